@@ -1,0 +1,120 @@
+#!/usr/bin/env bash
+# Installs what glowgraph needs on Debian 12, then runs the command given as arguments, if any.
+# It prints each change it makes. A second run changes nothing.
+set -euo pipefail
+
+readonly PREFIX=/usr/local
+readonly LIB=$PREFIX/lib/glowgraph
+readonly LAYER_MANIFEST=$PREFIX/share/vulkan/explicit_layer.d/glowgraph_khronos_validation.json
+readonly PACKAGES=(
+    build-essential pkg-config
+    libshaderc-dev glslang-dev spirv-tools glslc
+    libvulkan1 mesa-vulkan-drivers
+    libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
+    xvfb xdotool
+)
+
+say() { echo "setup: $*"; }
+fail() { say "$*" >&2; exit 1; }
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+
+lists_are_fresh=false
+refresh_lists() {
+    $lists_are_fresh || as_root apt-get update -qq
+    lists_are_fresh=true
+}
+
+# Writes standard input to a file, unless the file already holds exactly that.
+write_file() {
+    local path=$1 text
+    text=$(cat)
+    [ -f "$path" ] && [ "$(cat "$path")" = "$text" ] && return
+    say "writing $path"
+    as_root mkdir -p "$(dirname "$path")"
+    printf '%s\n' "$text" | as_root tee "$path" >/dev/null
+}
+
+install_packages() {
+    local package missing=()
+    for package in "${PACKAGES[@]}"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+    done
+    [ ${#missing[@]} = 0 ] && return
+    say "installing ${missing[*]}"
+    refresh_lists
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Debian 12's libshaderc.so leaves glslang's symbols undefined. A linker script of the same name,
+# found first through pkg-config, links the static libraries instead.
+repair_shaderc() {
+    local system_library pc_file=$PREFIX/lib/pkgconfig/shaderc.pc
+    system_library=/usr/lib/$(gcc -print-multiarch)/libshaderc.so
+    [[ $(ldd -r "$system_library" 2>&1) == *"undefined symbol"* ]] || return 0
+
+    # shaderc-sys does not notice that the library moved.
+    if [ ! -f "$pc_file" ] && [ -d "$project/target" ]; then
+        say "removing the stale build of shaderc-sys"
+        (cd "$project" && cargo clean -q -p shaderc-sys && cargo clean -q --release -p shaderc-sys)
+    fi
+    write_file "$LIB/shaderc/libshaderc.so" <<'END'
+GROUP(-lshaderc_combined -lglslang -lMachineIndependent -lGenericCodeGen -lOSDependent -lOGLCompiler -lHLSL -lSPIRV -lSPIRV-Tools-opt -lSPIRV-Tools -lstdc++)
+END
+    write_file "$pc_file" <<END
+libdir=$LIB/shaderc
+Name: shaderc
+Description: shaderc, linked statically through a linker script
+Version: 2023.2
+Libs: -L\${libdir} -lshaderc
+END
+}
+
+# Debian 12's validation layer (1.3.239) misses hazards around dynamic rendering. chromium-common
+# carries a current one, and SwiftShader as a second driver. Both are unpacked; Chromium is not installed.
+install_layer_and_swiftshader() {
+    local file files=(libVkLayer_khronos_validation.so libvk_swiftshader.so vk_swiftshader_icd.json) complete=true
+    for file in "${files[@]}"; do [ -f "$LIB/$file" ] || complete=false; done
+    if ! $complete; then
+        say "unpacking the validation layer and SwiftShader from chromium-common into $LIB"
+        refresh_lists
+        scratch=$(mktemp -d)
+        chmod 777 "$scratch" # apt downloads as its own user
+        (cd "$scratch" && apt-get download -qq chromium-common && dpkg -x chromium-common_*.deb unpacked)
+        for file in "${files[@]}"; do
+            [ -f "$scratch/unpacked/usr/lib/chromium/$file" ] || fail "chromium-common has no $file; install the Vulkan SDK instead"
+            as_root install -D -m 644 "$scratch/unpacked/usr/lib/chromium/$file" "$LIB/$file"
+        done
+        rm -rf "$scratch"
+    fi
+    write_file "$LAYER_MANIFEST" <<END
+{
+    "file_format_version": "1.2.0",
+    "layer": {
+        "name": "VK_LAYER_KHRONOS_validation",
+        "type": "GLOBAL",
+        "library_path": "$LIB/libVkLayer_khronos_validation.so",
+        "api_version": "1.4.0",
+        "implementation_version": "1",
+        "description": "Khronos validation layer, from chromium-common",
+        "instance_extensions": [
+            { "name": "VK_EXT_debug_utils", "spec_version": "2" },
+            { "name": "VK_EXT_layer_settings", "spec_version": "2" },
+            { "name": "VK_EXT_validation_features", "spec_version": "6" }
+        ]
+    }
+}
+END
+}
+
+project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+scratch=
+trap '[ -z "$scratch" ] || rm -rf "$scratch"' EXIT
+
+command -v apt-get >/dev/null || fail "this script is for Debian; elsewhere install the Vulkan SDK (see README.md)"
+command -v cargo >/dev/null || fail "cargo is not on PATH; install Rust from https://rustup.rs"
+install_packages
+repair_shaderc
+install_layer_and_swiftshader
+say "ready"
+
+[ $# = 0 ] || { cd "$project" && exec "$@"; }

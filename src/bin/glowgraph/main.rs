@@ -1,0 +1,3 @@
+//! The `glowgraph` command.
+
+fn main() {}
