@@ -1,1 +1,9 @@
 //! An explicit, inspectable Vulkan frame graph, and real-time bloom built on it.
+
+pub mod frame;
+pub mod gpu;
+pub mod graph;
+
+pub use ash::{self, vk};
+pub use glam;
+pub use gpu::{Error, Result};

@@ -1,0 +1,62 @@
+//! The pipelines and commands that a pass carries from its declaration to its recording.
+
+use bytemuck::NoUninit;
+
+use super::Pass;
+use crate::gpu::{Program, RasterPipeline, Shader};
+use crate::graph::{Graph, PassBuilder};
+
+/// A graph whose passes have commands. They are given a `&W`, the caller's state, in each frame.
+pub type FrameGraph<W = ()> = Graph<Body<W>>;
+
+type Commands<W> = Box<dyn Fn(&mut Pass<'_>, &W) + Send + Sync>;
+
+/// A pass's pipelines and commands.
+pub struct Body<W> {
+    pub(super) programs: Vec<Program>,
+    pub(super) commands: Vec<Commands<W>>,
+}
+
+impl<W> Default for Body<W> {
+    fn default() -> Self {
+        Self { programs: Vec::new(), commands: Vec::new() }
+    }
+}
+
+impl<W> PassBuilder<'_, Body<W>> {
+    /// Adds commands, which run after any that were added before.
+    ///
+    /// They find the barriers done, rendering begun, the viewport set, and the first pipeline bound
+    /// with the pass's descriptor set. What they capture lives until the device has finished with it.
+    pub fn record(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
+        self.body().commands.push(Box::new(commands));
+        self
+    }
+
+    /// Adds a pipeline for this pass's attachments and bindings. [`Pass::bind_pipeline`] counts
+    /// them from 0.
+    pub fn pipeline(mut self, pipeline: RasterPipeline) -> Self {
+        self.body().programs.push(Program::Raster(Box::new(pipeline)));
+        self
+    }
+
+    /// Adds a compute pipeline for this pass's bindings. [`Pass::bind_pipeline`] counts them from 0.
+    pub fn shader(mut self, shader: Shader) -> Self {
+        self.body().programs.push(Program::Compute(shader));
+        self
+    }
+
+    /// Runs a fragment shader on every pixel, with the push constants that `constants` gives each frame.
+    pub fn fullscreen<C: NoUninit>(
+        mut self,
+        fragment: Shader,
+        constants: impl Fn(&W) -> C + Send + Sync + 'static,
+    ) -> Self {
+        let index = self.body().programs.len();
+        self.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
+            pass.bind_pipeline(index);
+            pass.push(&constants(world));
+            pass.draw_fullscreen();
+        })
+    }
+}

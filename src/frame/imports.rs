@@ -1,0 +1,190 @@
+//! What changes between recordings: imports, histories and host buffers.
+
+use std::sync::{Arc, PoisonError};
+
+use ash::vk;
+
+use super::Frame;
+use super::resources::{Object, Resources};
+use crate::gpu::{Buffer, Error, Image, Owned, Result};
+use crate::graph::{BufferHandle, Handle, ImageHandle, Origin, Plan, Resource, Shape, aspects};
+
+/// What was supplied for an import.
+#[derive(Clone, Default)]
+struct Supplied {
+    object: Object,
+    view: vk::ImageView,
+    _image: Option<Image>,
+    _buffer: Option<Buffer>,
+}
+
+pub(super) struct Imports {
+    /// By resource.
+    supplied: Vec<Option<Supplied>>,
+    /// The resources and views that a recording has to look up afresh.
+    changing: Vec<usize>,
+    changing_views: Vec<usize>,
+}
+
+/// What recordings in flight depend on, beyond the frame's own resources.
+pub(super) struct Held {
+    slots: Vec<Slot>,
+    pub query_pool: Option<Arc<Owned<vk::QueryPool>>>,
+}
+
+struct Slot {
+    views: Vec<Owned<vk::ImageView>>,
+    imports: Vec<Supplied>,
+}
+
+impl Imports {
+    pub fn new(plan: &Plan, resources: &Resources) -> (Self, Held) {
+        let mut touched: Vec<_> = plan.resources.iter().map(|resource| resource.lifetime.is_some()).collect();
+        plan.exit_barriers.iter().filter_map(|barrier| barrier.resource).for_each(|resource| touched[resource] = true);
+        let changes = |resource: usize| touched[resource] && plan.resources[resource].origin != Origin::Transient;
+        let changing: Vec<_> = (0..touched.len()).filter(|&resource| changes(resource)).collect();
+        let keys = &resources.view_keys;
+        let changing_views: Vec<_> = (0..keys.len()).filter(|&view| changes(keys[view].resource)).collect();
+        let slot =
+            |_| Slot { views: Vec::with_capacity(changing_views.len()), imports: Vec::with_capacity(changing.len()) };
+        let held = Held { slots: (0..plan.frames_in_flight).map(slot).collect(), query_pool: None };
+        (Self { supplied: vec![None; touched.len()], changing, changing_views }, held)
+    }
+}
+
+impl<W> Frame<W> {
+    /// Supplies an imported image for the recordings from now on. It must be in its import's entry
+    /// state whenever one of them runs.
+    pub fn import_image(&mut self, handle: ImageHandle, image: &Image) -> Result<()> {
+        let resource = self.imported(handle.into())?;
+        let reason = match resource.shape {
+            _ if !image.gpu().is(&self.built.gpu) => "it belongs to another device".into(),
+            Shape::Image(info, _) if info != image.info() => format!("it is {:?}, not {info:?}", image.info()),
+            Shape::Image(_, usage) if !image.usage().contains(usage) => {
+                format!("it lacks the usage {:?}", usage & !image.usage())
+            }
+            _ => {
+                let object = Object { image: image.raw(), ..Object::default() };
+                return self.supply(
+                    handle.into(),
+                    Supplied { object, view: image.view(), _image: Some(image.clone()), _buffer: None },
+                );
+            }
+        };
+        Err(Error::BadImport { resource: resource.name.clone(), reason })
+    }
+
+    /// Supplies an imported buffer for the recordings from now on.
+    pub fn import_buffer(&mut self, handle: BufferHandle, buffer: &Buffer) -> Result<()> {
+        let resource = self.imported(handle.into())?;
+        let reason = match resource.shape {
+            _ if !buffer.gpu().is(&self.built.gpu) => "it belongs to another device".into(),
+            Shape::Buffer(size, _) if size > buffer.size() => format!("it has {} bytes, not {size}", buffer.size()),
+            Shape::Buffer(_, usage) if !buffer.usage().contains(usage) => {
+                format!("it lacks the usage {:?}", usage & !buffer.usage())
+            }
+            _ => {
+                let object = Object { buffer: buffer.raw(), ..Object::default() };
+                return self
+                    .supply(handle.into(), Supplied { object, _buffer: Some(buffer.clone()), ..Supplied::default() });
+            }
+        };
+        Err(Error::BadImport { resource: resource.name.clone(), reason })
+    }
+
+    /// Supplies an image of the caller's own. `view` covers all of it, or is null. Any view that a
+    /// pass needs beyond that one is created in each recording.
+    ///
+    /// # Safety
+    /// The image must be as declared, with the usage flags in the plan. It and its view must live until
+    /// every recording that uses them has finished.
+    pub unsafe fn import_raw_image(
+        &mut self,
+        handle: ImageHandle,
+        image: vk::Image,
+        view: vk::ImageView,
+    ) -> Result<()> {
+        self.supply(
+            handle.into(),
+            Supplied { object: Object { image, ..Object::default() }, view, ..Supplied::default() },
+        )
+    }
+
+    /// Supplies a buffer of the caller's own.
+    ///
+    /// # Safety
+    /// The buffer must be as large as declared, with the usage flags in the plan, and must live until
+    /// every recording that uses it has finished.
+    pub unsafe fn import_raw_buffer(&mut self, handle: BufferHandle, buffer: vk::Buffer) -> Result<()> {
+        self.supply(handle.into(), Supplied { object: Object { buffer, ..Object::default() }, ..Supplied::default() })
+    }
+
+    pub(super) fn resource(&self, handle: Handle) -> Result<&Resource> {
+        let resource = self.plan().resources.get(handle.index).filter(|_| handle.graph == self.built.graph);
+        resource.ok_or_else(|| Error::bad_argument(format!("resource {} is of another graph", handle.index)))
+    }
+
+    fn imported(&self, handle: Handle) -> Result<&Resource> {
+        match self.resource(handle)? {
+            resource @ Resource { origin: Origin::Imported(_), .. } => Ok(resource),
+            Resource { name, .. } => {
+                Err(Error::BadImport { resource: name.clone(), reason: "it was not declared as an import".into() })
+            }
+        }
+    }
+
+    fn supply(&mut self, handle: Handle, supplied: Supplied) -> Result<()> {
+        let resource = self.imported(handle)?;
+        if supplied.object.image == vk::Image::null() && supplied.object.buffer == vk::Buffer::null() {
+            return Err(Error::BadImport { resource: resource.name.clone(), reason: "its handle is null".into() });
+        }
+        self.imports.supplied[handle.index] = Some(supplied);
+        Ok(())
+    }
+
+    /// Points `objects` and `views` at what the next recording uses.
+    ///
+    /// # Safety
+    /// The last recording in this slot must have finished.
+    pub(super) unsafe fn look_up(&mut self, slot: usize) -> Result<()> {
+        let (built, odd) = (&*self.built, self.count % 2 == 1);
+        let mut held = built.held.lock().unwrap_or_else(PoisonError::into_inner);
+        let held = &mut held.slots[slot];
+        held.views.clear();
+        held.imports.clear();
+        for &index in &self.imports.changing {
+            let resource = &built.plan.resources[index];
+            self.objects[index] = match (resource.origin, &self.imports.supplied[index]) {
+                (Origin::Imported(_), None) => return Err(Error::MissingImport { resource: resource.name.clone() }),
+                (_, Some(supplied)) => {
+                    held.imports.push(supplied.clone());
+                    supplied.object
+                }
+                (Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other), _) => {
+                    built.resources.objects[if odd { other } else { index }]
+                }
+                _ => Object { buffer: built.resources.host_buffers[index][slot].raw(), ..Object::default() },
+            };
+        }
+        for &index in &self.imports.changing_views {
+            let key = built.resources.view_keys[index];
+            let info = built.plan.resources[key.resource].shape.image();
+            let Some((supplied, info)) = self.imports.supplied[key.resource].as_ref().zip(info) else {
+                self.views[index] = built.resources.views[index][usize::from(odd)];
+                continue;
+            };
+            self.views[index] = supplied.view;
+            if supplied.view == vk::ImageView::null()
+                || key.range != info.whole()
+                || key.aspects != aspects(info.format)
+            {
+                // Made anew each time: an image's handle can come back as another image's.
+                // SAFETY: the image was vouched for when supplied, and the slot keeps the view while in use.
+                let view = unsafe { built.gpu.view(supplied.object.image, info.format, key.range, key.aspects, None) }?;
+                self.views[index] = *view;
+                held.views.push(view);
+            }
+        }
+        Ok(())
+    }
+}

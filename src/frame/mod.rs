@@ -1,0 +1,19 @@
+//! Give a plan its resources, and record it into a command buffer.
+
+mod body;
+mod build;
+mod descriptors;
+mod imports;
+mod pass;
+mod pixels;
+mod record;
+mod resources;
+mod runner;
+mod timing;
+mod transfers;
+
+pub use body::{Body, FrameGraph};
+pub use build::Frame;
+pub use pass::Pass;
+pub use pixels::{download, upload};
+pub use runner::Runner;

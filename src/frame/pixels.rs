@@ -1,0 +1,58 @@
+//! Moves an image's pixels to and from the host, through graphs of one pass.
+
+use ash::vk;
+
+use super::{FrameGraph, Runner};
+use crate::gpu::{Buffer, Error, Gpu, Image, Result};
+use crate::graph::{ImageInfo, Import, State, texel_bytes};
+
+/// Makes an image from tightly packed texels, submits the copy and waits for it.
+///
+/// Further mips are blitted from the first. The image is left in [`State::SAMPLED`], with `usage` and
+/// the sampled and transfer usages.
+pub fn upload(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags, texels: &[u8]) -> Result<Image> {
+    let always = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+    let image = Image::new(gpu, name, info, usage | always)?;
+    let size = packed_size(&info)?;
+    if texels.len() as u64 != size {
+        return Err(Error::bad_argument(format!("'{name}' takes {size} bytes, and {} were given", texels.len())));
+    }
+    let staging = Buffer::with_bytes(gpu, name, texels, vk::BufferUsageFlags::TRANSFER_SRC)?;
+
+    let mut graph = FrameGraph::new(info.extent);
+    let source = graph.import_buffer("texels", size, Import::consumed(State::UNDEFINED));
+    let target = graph.import_image(name, info.into(), Import::new(State::UNDEFINED, State::SAMPLED));
+    graph.transfer("upload").copy_to_image(source, target.mip(0));
+    for mip in 1..info.mips {
+        graph.transfer(format!("mip {mip}")).blit(target.mip(mip - 1), target.mip(mip), vk::Filter::LINEAR);
+    }
+    let mut frame = graph.compile(gpu)?.build(gpu)?;
+    frame.import_buffer(source, &staging)?;
+    frame.import_image(target, &image)?;
+    let mut runner = Runner::new(gpu)?;
+    runner.submit(&mut frame, &())?;
+    runner.wait()?;
+    Ok(image)
+}
+
+/// Submits a copy of an image's first mip, waits for it, and returns the tightly packed texels.
+/// The image is in `state` before and after.
+pub fn download(image: &Image, state: State) -> Result<Vec<u8>> {
+    let (gpu, info) = (image.gpu(), image.info());
+    let mut graph = FrameGraph::new(info.extent);
+    let source = graph.import_image("image", info.into(), Import::kept_in(state));
+    let target = graph.readback_buffer("texels", packed_size(&info)?);
+    graph.transfer("download").copy_to_buffer(source.mip(0), target);
+    let options = crate::graph::Options { frames_in_flight: 1, ..Default::default() };
+    let mut frame = graph.compile_with(gpu, options)?.build(gpu)?;
+    frame.import_image(source, image)?;
+    let mut runner = Runner::new(gpu)?;
+    runner.submit(&mut frame, &())?;
+    Ok(runner.read(&frame, target)?.to_vec())
+}
+
+fn packed_size(info: &ImageInfo) -> Result<u64> {
+    let unknown = || Error::bad_argument(format!("the size of a texel of {:?} is unknown", info.format));
+    let texels = u64::from(info.extent.width) * u64::from(info.extent.height) * u64::from(info.layers);
+    Ok(texels * texel_bytes(info.format).ok_or_else(unknown)?)
+}

@@ -1,0 +1,162 @@
+//! Creates a plan's memory, images, buffers and views.
+
+use std::collections::HashMap;
+
+use ash::vk;
+
+use crate::gpu::{Block, Buffer, Error, Gpu, MemoryLocation, Owned, Result};
+use crate::graph::{Access, DeviceInfo, Origin, Plan, Resource, Shape, Subresources, aspects};
+
+/// The Vulkan object that stands for a resource in one recording. The other kind is null.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Object {
+    pub image: vk::Image,
+    pub buffer: vk::Buffer,
+}
+
+/// A view that some access needs.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ViewKey {
+    pub resource: usize,
+    pub range: Subresources,
+    pub aspects: vk::ImageAspectFlags,
+}
+
+/// What a frame owns. Fields drop in order: views, then objects, then their memory.
+pub(super) struct Resources {
+    _views: Vec<Owned<vk::ImageView>>,
+    _images: Vec<Owned<vk::Image>>,
+    _buffers: Vec<Owned<vk::Buffer>>,
+    /// By resource and frame slot; empty but for upload and readback buffers.
+    pub host_buffers: Vec<Vec<Buffer>>,
+    _heaps: Vec<Block>,
+    /// By resource. A history's halves are as even frames have them.
+    pub objects: Vec<Object>,
+    pub view_keys: Vec<ViewKey>,
+    /// By view, for even and odd frames. Those of imports are null.
+    pub views: Vec<[vk::ImageView; 2]>,
+    /// By pass and access: an index into `views`, where the access has one.
+    pub view_of: Vec<Vec<Option<usize>>>,
+}
+
+impl Resources {
+    pub fn new(gpu: &Gpu, plan: &Plan) -> Result<Self> {
+        let (view_keys, view_of) = number_views(plan);
+        let (_views, _images, _buffers, host_buffers, _heaps, objects, views) = Default::default();
+        let mut made = Self { _views, _images, _buffers, host_buffers, _heaps, objects, view_keys, views, view_of };
+        for (index, heap) in plan.memory.heaps.iter().enumerate() {
+            let needs = vk::MemoryRequirements {
+                size: heap.size,
+                alignment: heap.alignment,
+                memory_type_bits: heap.memory_types,
+            };
+            made._heaps.push(Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device)?);
+        }
+        require_same_device(gpu, plan)?;
+        for resource in &plan.resources {
+            let object = made.place(gpu, resource)?;
+            made.objects.push(object);
+            made.host_buffers.push(host_buffers_of(gpu, resource, plan.frames_in_flight)?);
+        }
+        for index in 0..made.view_keys.len() {
+            let key = made.view_keys[index];
+            let pair = match plan.resources[key.resource].origin {
+                Origin::Imported(_) => [vk::ImageView::null(); 2],
+                Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other) => {
+                    [made.view(gpu, plan, key)?, made.view(gpu, plan, ViewKey { resource: other, ..key })?]
+                }
+                _ => [made.view(gpu, plan, key)?; 2],
+            };
+            made.views.push(pair);
+        }
+        Ok(made)
+    }
+
+    fn place(&mut self, gpu: &Gpu, resource: &Resource) -> Result<Object> {
+        let mut object = Object::default();
+        let Some(placement) = resource.placement else { return Ok(object) };
+        let place = (&self._heaps[placement.heap], placement.offset);
+        // SAFETY: the plan's placements suit this device, and `self` lives until the device is done.
+        unsafe {
+            match resource.shape {
+                Shape::Image(info, usage) => {
+                    let image = gpu.placed_image(&resource.name, &info, usage, place)?;
+                    object.image = *image;
+                    self._images.push(image);
+                }
+                Shape::Buffer(size, usage) => {
+                    let buffer = gpu.placed_buffer(&resource.name, size, usage, place)?;
+                    object.buffer = *buffer;
+                    self._buffers.push(buffer);
+                }
+            }
+        }
+        Ok(object)
+    }
+
+    fn view(&mut self, gpu: &Gpu, plan: &Plan, key: ViewKey) -> Result<vk::ImageView> {
+        let Resource { name, shape, .. } = &plan.resources[key.resource];
+        let format = shape.image().map(|info| info.format).unwrap_or_default();
+        // SAFETY: the image was made with the usage of the access that needs this view, and outlives it.
+        let view = unsafe { gpu.view(self.objects[key.resource].image, format, key.range, key.aspects, Some(name)) }?;
+        let raw = *view;
+        self._views.push(view);
+        Ok(raw)
+    }
+}
+
+/// A plan from another device, or from a nominal one, could bind resources out of bounds.
+fn require_same_device(gpu: &Gpu, plan: &Plan) -> Result<()> {
+    let mut known = HashMap::new();
+    for (resource, place) in plan.resources.iter().filter_map(|resource| Some((resource, resource.placement?))) {
+        let needs = known.entry(resource.shape).or_insert_with(|| match &resource.shape {
+            Shape::Image(info, usage) => gpu.image_memory(info, *usage),
+            Shape::Buffer(size, usage) => gpu.buffer_memory(*size, *usage),
+        });
+        let needs =
+            needs.clone().map_err(|refusal| refusal.of("the query for a resource's memory needs", &resource.name))?;
+        let heap = plan.memory.heaps[place.heap];
+        let page = if resource.shape.image().is_some() { 1 } else { gpu.granularity() };
+        let aligned = [place.offset, heap.alignment].iter().all(|at| at.is_multiple_of(needs.alignment.max(page)));
+        if needs.size > place.size
+            || !aligned
+            || !place.size.is_multiple_of(page)
+            || heap.memory_types & !needs.memory_types != 0
+        {
+            let name = &resource.name;
+            return Err(Error::bad_argument(format!(
+                "'{name}' does not fit its place: compile the graph for this device"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn host_buffers_of(gpu: &Gpu, resource: &Resource, slots: usize) -> Result<Vec<Buffer>> {
+    let (location, size, usage) = match (resource.origin, resource.shape) {
+        _ if resource.lifetime.is_none() => return Ok(Vec::new()),
+        (Origin::Upload, Shape::Buffer(size, usage)) => (MemoryLocation::Upload, size, usage),
+        (Origin::Readback, Shape::Buffer(size, usage)) => (MemoryLocation::Readback, size, usage),
+        _ => return Ok(Vec::new()),
+    };
+    (0..slots).map(|_| Buffer::located(gpu, &resource.name, size, usage, location)).collect()
+}
+
+fn number_views(plan: &Plan) -> (Vec<ViewKey>, Vec<Vec<Option<usize>>>) {
+    let (mut keys, mut numbers) = (Vec::new(), HashMap::new());
+    let mut number = |&Access { resource, range, usage, .. }: &Access| {
+        let all = aspects(plan.resources[resource].shape.image()?.format);
+        let aspects = match usage.descriptor(true) {
+            // A shader sees one aspect: depth, where there are two.
+            Some(_) if all.contains(vk::ImageAspectFlags::DEPTH) => vk::ImageAspectFlags::DEPTH,
+            None if !usage.is_attachment() => return None,
+            _ => all,
+        };
+        Some(*numbers.entry(ViewKey { resource, range, aspects }).or_insert_with_key(|&key| {
+            keys.push(key);
+            keys.len() - 1
+        }))
+    };
+    let view_of = plan.passes.iter().map(|pass| pass.accesses.iter().map(&mut number).collect()).collect();
+    (keys, view_of)
+}

@@ -1,0 +1,96 @@
+//! How long each pass takes on the device.
+
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use ash::vk;
+
+use super::Frame;
+use crate::gpu::{Call, Owned, Result};
+
+/// One timestamp before the first pass and one after each, for every frame in flight.
+pub(super) struct Timing {
+    pool: Arc<Owned<vk::QueryPool>>,
+    ticks: Vec<u64>,
+    /// By slot: whether its queries were written and not yet read.
+    pending: Vec<bool>,
+    /// Empty until the first results are in.
+    durations: Vec<Duration>,
+}
+
+impl<W> Frame<W> {
+    /// Times each pass from the next recording on. Off, no timestamp is written.
+    pub fn enable_timing(&mut self) -> Result<()> {
+        let (gpu, plan) = (&self.built.gpu, &self.built.plan);
+        if self.timing.is_some() {
+            return Ok(());
+        }
+        if gpu.timestamp_bits() == 0 {
+            return Err(gpu.lacks("timestamps on this queue"));
+        }
+        let (passes, slots) = (plan.passes.len(), plan.frames_in_flight);
+        let info = vk::QueryPoolCreateInfo::default()
+            .query_type(vk::QueryType::TIMESTAMP)
+            .query_count(((passes + 1) * slots) as u32);
+        // SAFETY: `info` is complete, and `held` keeps the pool until the device is done.
+        let pool = unsafe {
+            Owned::new(gpu, gpu.device().create_query_pool(&info, None).call("vkCreateQueryPool")?, "pass times")
+        };
+        let pool = Arc::new(pool);
+        self.built.held.lock().unwrap_or_else(PoisonError::into_inner).query_pool = Some(pool.clone());
+        let (ticks, pending, durations) = (vec![0; passes + 1], vec![false; slots], Vec::with_capacity(passes));
+        self.timing = Some(Timing { pool, ticks, pending, durations });
+        Ok(())
+    }
+
+    /// The time of each of the plan's passes, with its barriers. Nothing waits for these, so they
+    /// are from the recording `frames_in_flight` before the last, and empty until then.
+    pub fn pass_times(&self) -> &[Duration] {
+        self.timing.as_ref().map_or(&[], |timing| &timing.durations)
+    }
+}
+
+impl Timing {
+    /// Collects the slot's old results, and starts it again.
+    ///
+    /// # Safety
+    /// The slot's last recording must have finished, and `cmd` must be recording, outside rendering.
+    pub unsafe fn begin(&mut self, cmd: vk::CommandBuffer, slot: usize) {
+        let (gpu, count) = (self.pool.gpu(), self.ticks.len() as u32);
+        let first = slot as u32 * count;
+        // SAFETY: the queries were written, and `ticks` has room for them.
+        let read = |ticks| unsafe {
+            gpu.device().get_query_pool_results(**self.pool, first, ticks, vk::QueryResultFlags::TYPE_64)
+        };
+        if std::mem::take(&mut self.pending[slot]) && read(&mut self.ticks).is_ok() {
+            let (mask, period) =
+                (u64::MAX >> (64 - gpu.timestamp_bits()), f64::from(gpu.properties().limits.timestamp_period));
+            let duration = |pair: &[u64]| {
+                // A step backwards is a device that ran two passes side by side, not a wrap.
+                let ticks = Some(pair[1].wrapping_sub(pair[0]) & mask).filter(|&ticks| ticks <= mask / 2).unwrap_or(0);
+                Duration::from_nanos((ticks as f64 * period) as u64)
+            };
+            self.durations.clear();
+            self.durations.extend(self.ticks.windows(2).map(duration));
+        }
+        // SAFETY: passed on to the caller.
+        unsafe {
+            gpu.device().cmd_reset_query_pool(cmd, **self.pool, first, count);
+            self.mark(cmd, slot, 0);
+        }
+    }
+
+    /// # Safety
+    /// `cmd` must be recording, after `begin` for this slot.
+    pub unsafe fn mark(&self, cmd: vk::CommandBuffer, slot: usize, nth: usize) {
+        let query = (slot * self.ticks.len() + nth) as u32;
+        // SAFETY: passed on to the caller.
+        unsafe {
+            (self.pool.gpu().commands().write_timestamp)(cmd, vk::PipelineStageFlags2::ALL_COMMANDS, **self.pool, query)
+        };
+    }
+
+    pub fn set_pending(&mut self, slot: usize, pending: bool) {
+        self.pending[slot] = pending;
+    }
+}

@@ -1,0 +1,233 @@
+//! Blits, copies and clears, each declared and recorded by one call.
+
+use ash::vk;
+
+use super::resources::Object;
+use super::{Body, Pass};
+use crate::gpu::{Gpu, subresource_range};
+use crate::graph::{
+    BufferHandle, ClearValue, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, Shape, Subresources, Use,
+    aspects, is_integer, texel_bytes,
+};
+
+const SOURCE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+const TARGET: vk::ImageLayout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+
+impl<W> PassBuilder<'_, Body<W>> {
+    /// Stretches all of one mip over all of another.
+    pub fn blit(self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
+        let whole = |image| self.graph().image_info(image).map(|info| info.extent.into()).unwrap_or_default();
+        let region = (whole(source), whole(target));
+        self.blits(source, target, filter).record(move |pass, _| pass.blit(source, target, region))
+    }
+
+    /// Declares the two sides of blits that the pass's commands make with [`Pass::blit`].
+    pub fn blits(mut self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
+        if let Some((from, to)) = self.graph().image_info(source).zip(self.graph().image_info(target)) {
+            let color = [from, to].iter().all(|info| aspects(info.format) == vk::ImageAspectFlags::COLOR);
+            let converts = color && !is_integer(from.format) && !is_integer(to.format);
+            if from.layers != to.layers {
+                self.refuse(target.into(), format!("it has {} layers, and the source {}", to.layers, from.layers));
+            } else if !converts && from.format != to.format {
+                self.refuse(target.into(), format!("a blit cannot convert {:?} to {:?}", from.format, to.format));
+            } else if !color && filter != vk::Filter::NEAREST {
+                self.refuse(target.into(), "depth and stencil are blitted with NEAREST".into());
+            }
+        }
+        self.access(source, Use::BlitSource(filter)).access(target, Use::BlitTarget)
+    }
+
+    /// Copies one mip of an image to another of the same format and size.
+    pub fn copy_image(mut self, source: ImageHandle, target: ImageHandle) -> Self {
+        let (Some((from, source_layers)), Some((to, target_layers))) = (self.one_mip(source), self.one_mip(target))
+        else {
+            return self.access(source, Use::CopySource).access(target, Use::CopyTarget);
+        };
+        if from != to {
+            self.refuse(target.into(), format!("it is {to:?}, and the source {from:?}"));
+        }
+        let region = vk::ImageCopy::default()
+            .src_subresource(source_layers)
+            .dst_subresource(target_layers)
+            .extent(from.extent.into());
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+            let (source, target) = (pass.image(source), pass.image(target));
+            // SAFETY: the graph put both in these layouts, and they were checked to match.
+            unsafe { pass.device().cmd_copy_image(pass.raw(), source, SOURCE, target, TARGET, &[region]) };
+        })
+    }
+
+    /// Copies one mip to the start of a buffer, tightly packed. Of depth and stencil it takes depth.
+    pub fn copy_to_buffer(mut self, source: ImageHandle, target: BufferHandle) -> Self {
+        let region = self.packed(source, target, target.into());
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+            let (source, target) = (pass.image(source), pass.buffer(target));
+            // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
+            unsafe { pass.device().cmd_copy_image_to_buffer(pass.raw(), source, SOURCE, target, &[region]) };
+        })
+    }
+
+    /// Fills one mip from tightly packed texels at the start of a buffer.
+    pub fn copy_to_image(mut self, source: BufferHandle, target: ImageHandle) -> Self {
+        let region = self.packed(target, source, target.into());
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+            let (source, target) = (pass.buffer(source), pass.image(target));
+            // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
+            unsafe { pass.device().cmd_copy_buffer_to_image(pass.raw(), source, target, TARGET, &[region]) };
+        })
+    }
+
+    /// Fills a buffer from the start of one that is at least as large.
+    pub fn copy_buffer(mut self, source: BufferHandle, target: BufferHandle) -> Self {
+        let (available, size) = (self.size_of(source), self.size_of(target));
+        if available.zip(size).is_some_and(|(available, size)| available < size) {
+            self.refuse(target.into(), "it is larger than the source".into());
+        }
+        let region = vk::BufferCopy::default().size(size.unwrap_or(0));
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+            let (source, target) = (pass.buffer(source), pass.buffer(target));
+            // SAFETY: the region was checked to be within both.
+            unsafe { pass.device().cmd_copy_buffer(pass.raw(), source, target, &[region]) };
+        })
+    }
+
+    /// Clears an image, or fills a buffer of whole words with the value's first word.
+    pub fn clear(mut self, target: impl Into<Handle>, value: ClearValue) -> Self {
+        let target = target.into();
+        let Some((shape, range)) = self.graph().find(target).map(|(resource, range)| (resource.shape, range)) else {
+            return self.access(target, Use::Clear);
+        };
+        if matches!(shape, Shape::Buffer(size, _) if !size.is_multiple_of(4)) {
+            self.refuse(target, "only whole words can be filled".into());
+        }
+        self.access(target, Use::Clear).record(move |pass, _| {
+            // SAFETY: the graph put the resource in the state for a clear.
+            unsafe { clear(pass.gpu, pass.raw(), pass.objects[target.index], &shape, range, value) };
+        })
+    }
+
+    fn refuse(&mut self, target: Handle, reason: String) {
+        let resource = self.graph().find(target).map(|(resource, _)| resource.name.clone()).unwrap_or_default();
+        self.fail(|pass| GraphError::BadTransfer { pass, resource, reason });
+    }
+
+    fn size_of(&self, buffer: BufferHandle) -> Option<u64> {
+        if let Shape::Buffer(size, _) = self.graph().find(buffer.into())?.0.shape { Some(size) } else { None }
+    }
+
+    /// `None` for a handle of another graph, which declaring the access reports.
+    fn one_mip(&mut self, image: ImageHandle) -> Option<(ImageInfo, vk::ImageSubresourceLayers)> {
+        let (info, (resource, range)) = (self.graph().image_info(image)?, self.graph().find(image.into())?);
+        if info.mips > 1 {
+            let resource = resource.name.clone();
+            self.fail(|pass| GraphError::SeveralMips { pass, resource, usage: Use::CopySource });
+        }
+        Some((info, layers(range, aspects(info.format))))
+    }
+
+    fn packed(&mut self, image: ImageHandle, buffer: BufferHandle, target: Handle) -> vk::BufferImageCopy {
+        let Some(((info, mut layers), size)) = self.one_mip(image).zip(self.size_of(buffer)) else {
+            return Default::default();
+        };
+        let texels = u64::from(info.extent.width) * u64::from(info.extent.height);
+        match texel_bytes(info.format).map(|bytes| texels.saturating_mul(bytes * u64::from(info.layers))) {
+            _ if info.samples != vk::SampleCountFlags::TYPE_1 => {
+                self.refuse(target, "the image is multisampled".into())
+            }
+            None => self.refuse(target, format!("the size of a texel of {:?} is unknown", info.format)),
+            Some(needed) if needed > size => {
+                self.refuse(target, format!("the image takes {needed} bytes, and the buffer has {size}"))
+            }
+            Some(_) => {}
+        }
+        if layers.aspect_mask.contains(vk::ImageAspectFlags::DEPTH) {
+            layers.aspect_mask = vk::ImageAspectFlags::DEPTH;
+        }
+        vk::BufferImageCopy::default().image_subresource(layers).image_extent(info.extent.into())
+    }
+}
+
+impl Pass<'_> {
+    /// Stretches a rectangle of `source` over one of `target`, as declared with
+    /// [`blits`](PassBuilder::blits). An empty rectangle does nothing.
+    pub fn blit(&mut self, source: ImageHandle, target: ImageHandle, (from, to): (vk::Rect2D, vk::Rect2D)) {
+        let Some((source, src_subresource, src_offsets, Use::BlitSource(filter))) = self.blit_side(source, from, false)
+        else {
+            return;
+        };
+        let Some((target, dst_subresource, dst_offsets, _)) = self.blit_side(target, to, true) else { return };
+        let region = vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets };
+        // SAFETY: the graph put both in these layouts, and the rectangles are within them.
+        unsafe { self.device().cmd_blit_image(self.raw(), source, SOURCE, target, TARGET, &[region], filter) };
+    }
+
+    fn blit_side(
+        &mut self,
+        image: ImageHandle,
+        rect: vk::Rect2D,
+        written: bool,
+    ) -> Option<(vk::Image, vk::ImageSubresourceLayers, [vk::Offset3D; 2], Use)> {
+        let (handle, resources) = (Handle::from(image), &self.plan.resources);
+        let access = self.declared(handle, |access| {
+            let role =
+                if written { access.usage == Use::BlitTarget } else { matches!(access.usage, Use::BlitSource(_)) };
+            role && access.range == handle.select(resources[access.resource].shape.whole())
+        })?;
+        let resource = &resources[access.resource];
+        let info = resource.shape.image()?;
+        let (vk::Offset2D { x, y }, size) = (rect.offset, info.mip_extent(access.range.first_mip));
+        let (right, bottom) =
+            (x.saturating_add_unsigned(rect.extent.width), y.saturating_add_unsigned(rect.extent.height));
+        if x < 0 || y < 0 || right as u32 > size.width || bottom as u32 > size.height {
+            self.misuse(format!("blits {rect:?} of '{}', which is {}x{}", resource.name, size.width, size.height));
+            return None;
+        }
+        let corners = [vk::Offset3D { x, y, z: 0 }, vk::Offset3D { x: right, y: bottom, z: 1 }];
+        let side =
+            (self.objects[access.resource].image, layers(access.range, aspects(info.format)), corners, access.usage);
+        (right > x && bottom > y).then_some(side)
+    }
+}
+
+fn layers(range: Subresources, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceLayers {
+    vk::ImageSubresourceLayers {
+        aspect_mask,
+        mip_level: range.first_mip,
+        base_array_layer: range.first_layer,
+        layer_count: range.layers,
+    }
+}
+
+/// # Safety
+/// `cmd` must be recording, outside rendering, with the object ready as a transfer's target.
+pub(super) unsafe fn clear(
+    gpu: &Gpu,
+    cmd: vk::CommandBuffer,
+    object: Object,
+    shape: &Shape,
+    range: Subresources,
+    value: ClearValue,
+) {
+    let (device, value) = (gpu.device(), value.raw());
+    // SAFETY: passed on to the caller; `raw` initialises every member of the union.
+    unsafe {
+        match shape {
+            Shape::Buffer(size, _) => device.cmd_fill_buffer(cmd, object.buffer, 0, size & !3, value.color.uint32[0]),
+            Shape::Image(info, _) => match aspects(info.format) {
+                color @ vk::ImageAspectFlags::COLOR => {
+                    device.cmd_clear_color_image(
+                        cmd,
+                        object.image,
+                        TARGET,
+                        &value.color,
+                        &[subresource_range(range, color)],
+                    );
+                }
+                other => {
+                    let ranges = [subresource_range(range, other)];
+                    device.cmd_clear_depth_stencil_image(cmd, object.image, TARGET, &value.depth_stencil, &ranges);
+                }
+            },
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The caller's Vulkan objects, lent to us.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::Allocator;
+
+/// What [`Gpu::adopt`](super::Gpu::adopt) borrows. None of it is ever destroyed, submitted to or
+/// waited on unasked.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Adopt {
+    /// The instance.
+    pub instance: ash::Instance,
+    /// The physical device.
+    pub physical: vk::PhysicalDevice,
+    /// The device, created with the [`Requirements`](super::Requirements).
+    pub device: ash::Device,
+    /// The family, with graphics and compute, of the command buffers that will be recorded into.
+    pub queue_family: u32,
+    /// The `apiVersion` that the instance was created with.
+    pub api_version: u32,
+    /// A queue of that family. Only a [`Runner`](crate::frame::Runner) needs one; the caller must
+    /// not use it while a runner submits.
+    pub queue: Option<vk::Queue>,
+    /// Where memory comes from. By default, a gpu-allocator of our own.
+    pub allocator: Option<Arc<dyn Allocator>>,
+    /// A cache to create pipelines through, or null.
+    pub pipeline_cache: vk::PipelineCache,
+    /// The Vulkan 1.0 features that are enabled. The bloom needs none.
+    pub features: vk::PhysicalDeviceFeatures,
+    /// Name objects and label passes. The instance must have `VK_EXT_debug_utils`.
+    pub labels: bool,
+}
+
+impl Adopt {
+    /// The five things that are needed; the other fields start empty.
+    pub fn new(
+        instance: &ash::Instance,
+        physical: vk::PhysicalDevice,
+        device: &ash::Device,
+        queue_family: u32,
+        api_version: u32,
+    ) -> Self {
+        Self {
+            instance: instance.clone(),
+            physical,
+            device: device.clone(),
+            queue_family,
+            api_version,
+            queue: None,
+            allocator: None,
+            pipeline_cache: vk::PipelineCache::null(),
+            features: vk::PhysicalDeviceFeatures::default(),
+            labels: false,
+        }
+    }
+}

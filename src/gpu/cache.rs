@@ -1,0 +1,175 @@
+//! Pipelines, layouts and samplers, made once for each description and kept until the device goes.
+
+use std::collections::HashMap;
+
+use ash::vk;
+
+use super::{Call, Gpu, RasterPipeline, Result, Shader};
+use crate::graph::Sampler;
+
+/// The fewest that a device may have.
+const PUSH_CONSTANT_BYTES: u32 = 128;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Program {
+    Raster(Box<RasterPipeline>),
+    Compute(Shader),
+}
+
+/// The attachments that a pipeline draws to.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Targets {
+    pub colors: Vec<vk::Format>,
+    pub depth: vk::Format,
+    pub stencil: vk::Format,
+    pub samples: vk::SampleCountFlags,
+}
+
+/// All that a pipeline depends on. No size is part of it, so a resize finds its pipelines again.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PipelineKey {
+    pub program: Program,
+    pub targets: Targets,
+    /// Descriptor set 0.
+    pub bindings: Vec<vk::DescriptorType>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pipeline {
+    pub raw: vk::Pipeline,
+    pub layout: vk::PipelineLayout,
+    pub bind_point: vk::PipelineBindPoint,
+}
+
+impl Pipeline {
+    pub const PUSH_CONSTANTS: vk::PushConstantRange =
+        vk::PushConstantRange { stage_flags: vk::ShaderStageFlags::ALL, offset: 0, size: PUSH_CONSTANT_BYTES };
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    samplers: HashMap<Sampler, vk::Sampler>,
+    set_layouts: HashMap<Vec<vk::DescriptorType>, vk::DescriptorSetLayout>,
+    layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
+    pipelines: HashMap<PipelineKey, Pipeline>,
+}
+
+impl Cache {
+    /// # Safety
+    /// The objects must be `device`'s, and no longer in use.
+    pub unsafe fn destroy(&mut self, device: &ash::Device) {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            self.pipelines.drain().for_each(|(_, pipeline)| device.destroy_pipeline(pipeline.raw, None));
+            self.layouts.drain().for_each(|(_, layout)| device.destroy_pipeline_layout(layout, None));
+            self.set_layouts.drain().for_each(|(_, layout)| device.destroy_descriptor_set_layout(layout, None));
+            self.samplers.drain().for_each(|(_, sampler)| device.destroy_sampler(sampler, None));
+        }
+    }
+}
+
+impl Gpu {
+    /// The layout of a set with one descriptor of each type, at bindings 0, 1, 2, ..., for all
+    /// stages. It lives as long as the device.
+    pub fn set_layout(&self, types: &[vk::DescriptorType]) -> Result<vk::DescriptorSetLayout> {
+        let mut cache = self.cache();
+        if let Some(&layout) = cache.set_layouts.get(types) {
+            return Ok(layout);
+        }
+        let one = vk::DescriptorSetLayoutBinding::default().descriptor_count(1).stage_flags(vk::ShaderStageFlags::ALL);
+        let bindings: Vec<_> =
+            (0..).zip(types).map(|(index, &kind)| one.binding(index).descriptor_type(kind)).collect();
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: `info` is complete.
+        let layout =
+            unsafe { self.device().create_descriptor_set_layout(&info, None) }.call("vkCreateDescriptorSetLayout")?;
+        // SAFETY: the layout is new.
+        unsafe { self.set_name(layout, &format!("{types:?}")) };
+        Ok(*cache.set_layouts.entry(types.to_vec()).or_insert(layout))
+    }
+
+    pub(crate) fn sampler(&self, sampler: Sampler) -> Result<vk::Sampler> {
+        let mut cache = self.cache();
+        if let Some(&raw) = cache.samplers.get(&sampler) {
+            return Ok(raw);
+        }
+        let linear = sampler.filter == vk::Filter::LINEAR;
+        let info = vk::SamplerCreateInfo::default()
+            .mag_filter(sampler.filter)
+            .min_filter(sampler.filter)
+            .mipmap_mode(if linear { vk::SamplerMipmapMode::LINEAR } else { vk::SamplerMipmapMode::NEAREST })
+            .address_mode_u(sampler.address)
+            .address_mode_v(sampler.address)
+            .address_mode_w(sampler.address)
+            .max_lod(vk::LOD_CLAMP_NONE);
+        // SAFETY: `info` is complete.
+        let raw = unsafe { self.device().create_sampler(&info, None) }.call("vkCreateSampler")?;
+        // SAFETY: the sampler is new.
+        unsafe { self.set_name(raw, &format!("{:?} {:?}", sampler.filter, sampler.address)) };
+        Ok(*cache.samplers.entry(sampler).or_insert(raw))
+    }
+
+    pub(crate) fn pipeline(&self, key: PipelineKey) -> Result<Pipeline> {
+        if let Some(&pipeline) = self.cache().pipelines.get(&key) {
+            return Ok(pipeline);
+        }
+        // Compiling is slow, so it happens outside the lock.
+        let (pipeline, shader) = match &key.program {
+            Program::Raster(raster) => {
+                let layout = self.pipeline_layout(&key.bindings, &raster.sets)?;
+                let raw = raster.create(self, &key.targets, layout)?;
+                let named_after = raster.fragment.as_ref().unwrap_or(&raster.vertex);
+                (Pipeline { raw, layout, bind_point: vk::PipelineBindPoint::GRAPHICS }, named_after)
+            }
+            Program::Compute(shader) => {
+                let layout = self.pipeline_layout(&key.bindings, &[])?;
+                let raw = self.compute_pipeline(shader, layout)?;
+                (Pipeline { raw, layout, bind_point: vk::PipelineBindPoint::COMPUTE }, shader)
+            }
+        };
+        // SAFETY: the pipeline is new.
+        unsafe { self.set_name(pipeline.raw, shader.name()) };
+        let kept = *self.cache().pipelines.entry(key).or_insert(pipeline);
+        if kept.raw != pipeline.raw {
+            // SAFETY: another thread was quicker, and this one was never used.
+            unsafe { self.device().destroy_pipeline(pipeline.raw, None) };
+        }
+        Ok(kept)
+    }
+
+    fn pipeline_layout(
+        &self,
+        first: &[vk::DescriptorType],
+        others: &[Vec<vk::DescriptorType>],
+    ) -> Result<vk::PipelineLayout> {
+        let most = self.properties().limits.max_bound_descriptor_sets as usize;
+        if others.len() >= most {
+            return Err(self.lacks(format!("room for {} descriptor sets (it has {most})", others.len() + 1)));
+        }
+        let sets = [first].into_iter().chain(others.iter().map(Vec::as_slice));
+        let sets = sets.map(|types| self.set_layout(types)).collect::<Result<Vec<_>>>()?;
+        let mut cache = self.cache();
+        if let Some(&layout) = cache.layouts.get(&sets) {
+            return Ok(layout);
+        }
+        let info = vk::PipelineLayoutCreateInfo::default()
+            .set_layouts(&sets)
+            .push_constant_ranges(&[Pipeline::PUSH_CONSTANTS]);
+        // SAFETY: the set layouts are this device's.
+        let layout = unsafe { self.device().create_pipeline_layout(&info, None) }.call("vkCreatePipelineLayout")?;
+        // SAFETY: the layout is new.
+        unsafe { self.set_name(layout, &format!("{first:?}")) };
+        Ok(*cache.layouts.entry(sets).or_insert(layout))
+    }
+
+    fn compute_pipeline(&self, shader: &Shader, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {
+        let module = shader.load(self)?;
+        let constants = module.specialization();
+        let info =
+            vk::ComputePipelineCreateInfo::default().stage(module.stage(vk::ShaderStageFlags::COMPUTE, &constants));
+        // SAFETY: `info` points at locals that outlive the call, and the shader was vouched for.
+        let created =
+            unsafe { self.device().create_compute_pipelines(self.pipeline_cache(), &[info.layout(layout)], None) };
+        Ok(created.map_err(|(_, result)| result).call("vkCreateComputePipelines")?[0])
+    }
+}

@@ -1,0 +1,76 @@
+//! Reads a push-constant block's layout out of SPIR-V.
+
+use rspirv::dr::{Instruction, Module, Operand};
+use rspirv::spirv::{Decoration, Op, StorageClass};
+
+/// A member, flattened to a run of one scalar type.
+#[derive(Debug, PartialEq)]
+pub struct Field {
+    pub name: String,
+    offset: usize,
+    scalar: &'static str,
+    bytes: usize,
+}
+
+impl Field {
+    pub fn of<T: Scalars>(name: &str, offset: usize) -> Self {
+        Self { name: name.into(), offset, scalar: T::SCALAR, bytes: size_of::<T>() }
+    }
+}
+
+pub trait Scalars {
+    const SCALAR: &'static str;
+}
+
+macro_rules! made_of {
+    ($scalar:literal: $($kind:ty),+) => {$(impl Scalars for $kind { const SCALAR: &'static str = $scalar; })+};
+}
+made_of!("float": f32, glam::Vec2, glam::Vec3, glam::Vec4, glam::Mat4);
+made_of!("int": i32, glam::IVec2, glam::IVec4);
+made_of!("uint": u32, glam::UVec2, glam::UVec4);
+
+impl<T: Scalars, const N: usize> Scalars for [T; N] {
+    const SCALAR: &'static str = T::SCALAR;
+}
+
+/// The members of a module's push-constant block.
+pub fn block_of(spirv: &[u8]) -> Vec<Field> {
+    let module = rspirv::dr::load_words(ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap()).unwrap();
+    let is_block = |pointer: &&Instruction| {
+        pointer.class.opcode == Op::TypePointer
+            && pointer.operands[0] == Operand::StorageClass(StorageClass::PushConstant)
+    };
+    let pointer = module.types_global_values.iter().find(is_block).expect("the shader has no push constants");
+    let block = &pointer.operands[1];
+    let members = (0..).zip(&definition(&module, block).operands).map(|(index, kind)| {
+        let about = |instruction: &&Instruction| {
+            instruction.operands.starts_with(&[block.clone(), Operand::LiteralBit32(index)])
+        };
+        let name = module.debug_names.iter().find(about).unwrap().operands[2].unwrap_literal_string().into();
+        let mut decorations = module.annotations.iter().filter(about);
+        let offset = decorations.find(|d| d.operands[2] == Operand::Decoration(Decoration::Offset)).unwrap();
+        let (scalar, bytes) = flatten(&module, kind);
+        Field { name, offset: offset.operands[3].unwrap_literal_bit32() as usize, scalar, bytes }
+    });
+    members.collect()
+}
+
+fn definition<'a>(module: &'a Module, id: &Operand) -> &'a Instruction {
+    module.types_global_values.iter().find(|value| value.result_id == Some(id.unwrap_id_ref())).unwrap()
+}
+
+fn flatten(module: &Module, id: &Operand) -> (&'static str, usize) {
+    let kind = definition(module, id);
+    let number = |operand: &Operand| operand.unwrap_literal_bit32() as usize;
+    let count = match kind.class.opcode {
+        Op::TypeFloat => return ("float", number(&kind.operands[0]) / 8),
+        Op::TypeInt => return (["uint", "int"][number(&kind.operands[1])], number(&kind.operands[0]) / 8),
+        Op::TypeVector | Op::TypeMatrix => number(&kind.operands[1]),
+        Op::TypeArray => number(&definition(module, &kind.operands[1]).operands[0]),
+        other => panic!("{other:?} in a push-constant block"),
+    };
+    let (scalar, bytes) = flatten(module, &kind.operands[0]);
+    // Rust packs elements tightly, and GLSL pads those of three scalars.
+    assert!(bytes != 12, "an array or matrix of three-component vectors");
+    (scalar, bytes * count)
+}

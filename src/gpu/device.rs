@@ -1,0 +1,191 @@
+//! The device that everything else is made on.
+
+use std::ffi::CString;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::{ext, vk};
+
+use super::cache::Cache;
+use super::capabilities::Capabilities;
+use super::commands::Commands;
+use super::requirements::device_name;
+use super::{Adopt, Allocator, Error, GpuOptions, Instance, Requirements, Result, Validation, memory};
+
+/// A Vulkan device, owned or adopted, with its pipelines.
+///
+/// Clones share it, and every object made on it holds one, so they can be dropped in any order.
+#[derive(Clone)]
+pub struct Gpu(Arc<Shared>);
+
+struct Shared {
+    /// Its allocator is always set, until the drop.
+    parts: Adopt,
+    api_version: u32,
+    commands: Commands,
+    capabilities: Capabilities,
+    debug: Option<ext::debug_utils::Device>,
+    queue: Option<Mutex<vk::Queue>>,
+    cache: Mutex<Cache>,
+    /// Set if the device is ours to destroy.
+    owner: Option<Instance>,
+}
+
+impl Gpu {
+    /// Opens a device of our own.
+    pub fn new(options: &GpuOptions) -> Result<Self> {
+        Instance::new(options)?.open(|_, _| true)
+    }
+
+    /// Works on the caller's device.
+    ///
+    /// # Safety
+    /// The objects in `parts` must be as its fields describe, and must outlive this `Gpu`, its clones
+    /// and everything made with them.
+    pub unsafe fn adopt(parts: Adopt) -> Result<Self> {
+        // SAFETY: passed on to the caller.
+        unsafe { Self::assemble(parts, None) }
+    }
+
+    /// # Safety
+    /// As for [`adopt`](Self::adopt).
+    pub(super) unsafe fn assemble(mut parts: Adopt, owner: Option<Instance>) -> Result<Self> {
+        // SAFETY: the caller vouches for the handles.
+        let (api_version, capabilities) = unsafe {
+            (
+                Requirements::of(&parts.instance, parts.physical, parts.api_version)?.api_version(),
+                Capabilities::of(&parts)?,
+            )
+        };
+        if parts.allocator.is_none() {
+            parts.allocator = Some(memory::default_allocator(&parts)?);
+        }
+        Ok(Self(Arc::new(Shared {
+            api_version,
+            commands: Commands::load(&parts.instance, &parts.device, api_version),
+            capabilities,
+            debug: parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)),
+            queue: parts.queue.map(Mutex::new),
+            cache: Mutex::default(),
+            parts,
+            owner,
+        })))
+    }
+
+    /// The instance.
+    pub fn instance(&self) -> &ash::Instance {
+        &self.0.parts.instance
+    }
+
+    /// The physical device.
+    pub fn physical(&self) -> vk::PhysicalDevice {
+        self.0.parts.physical
+    }
+
+    /// The device.
+    pub fn device(&self) -> &ash::Device {
+        &self.0.parts.device
+    }
+
+    /// The queue family that frames are recorded for.
+    pub fn queue_family(&self) -> u32 {
+        self.0.parts.queue_family
+    }
+
+    /// The queue, locked against other threads.
+    pub fn queue(&self) -> Result<MutexGuard<'_, vk::Queue>> {
+        Ok(self.0.queue.as_ref().ok_or(Error::NoQueue)?.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The Vulkan version in use. Below 1.3, the KHR extensions stand in.
+    pub fn api_version(&self) -> u32 {
+        self.0.api_version
+    }
+
+    /// The device's name.
+    pub fn name(&self) -> String {
+        device_name(self.properties())
+    }
+
+    /// The device's type and limits.
+    pub fn properties(&self) -> &vk::PhysicalDeviceProperties {
+        &self.0.capabilities.properties
+    }
+
+    /// The Vulkan 1.0 features that are enabled.
+    pub fn features(&self) -> &vk::PhysicalDeviceFeatures {
+        &self.0.parts.features
+    }
+
+    /// The layer's messages, if the device is ours and validation is on.
+    pub fn validation(&self) -> Option<Validation> {
+        self.0.owner.as_ref()?.validation()
+    }
+
+    /// Names an object for debuggers.
+    ///
+    /// # Safety
+    /// `object` must be alive, of this device, and not in use on another thread.
+    pub unsafe fn set_name(&self, object: impl vk::Handle, name: &str) {
+        let Some(debug) = &self.0.debug else { return };
+        let name = label(name);
+        let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
+        // SAFETY: passed on to the caller. A name that does not stick harms nothing.
+        let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(crate) fn commands(&self) -> &Commands {
+        &self.0.commands
+    }
+
+    pub(crate) fn debug(&self) -> Option<&ext::debug_utils::Device> {
+        self.0.debug.as_ref()
+    }
+
+    pub(crate) fn lacks(&self, missing: impl Into<String>) -> Error {
+        Error::Unsupported { device: self.name(), missing: missing.into() }
+    }
+
+    pub(super) fn capabilities(&self) -> &Capabilities {
+        &self.0.capabilities
+    }
+
+    pub(super) fn allocator(&self) -> &dyn Allocator {
+        self.0.parts.allocator.as_deref().expect("set in `assemble`")
+    }
+
+    pub(super) fn pipeline_cache(&self) -> vk::PipelineCache {
+        self.0.parts.pipeline_cache
+    }
+
+    pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.0.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl std::fmt::Debug for Gpu {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Gpu").field(&self.name()).finish()
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        let device = &self.parts.device;
+        // SAFETY: every frame holds a clone of the `Gpu` until its work has finished, so nothing is in use.
+        unsafe { self.cache.get_mut().unwrap_or_else(PoisonError::into_inner).destroy(device) };
+        self.parts.allocator = None;
+        if self.owner.is_some() {
+            // SAFETY: as above, and our allocator has just given back its memory.
+            unsafe { device.destroy_device(None) };
+        }
+    }
+}
+
+/// A name as Vulkan takes it.
+pub(crate) fn label(name: &str) -> CString {
+    CString::new(name.replace('\0', " ")).unwrap_or_default()
+}

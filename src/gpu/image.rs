@@ -1,0 +1,136 @@
+//! Images and their views.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::{Block, Call, Gpu, MemoryLocation, Owned, Result};
+use crate::graph::{ImageInfo, Refusal, Subresources, aspects};
+
+/// An image with memory of its own, to import into frames. Clones share it, and a frame keeps it
+/// alive while it is in use.
+#[derive(Clone)]
+pub struct Image(Arc<Shared>);
+
+struct Shared {
+    view: Option<Owned<vk::ImageView>>,
+    image: Owned<vk::Image>,
+    _memory: Block,
+    info: ImageInfo,
+    usage: vk::ImageUsageFlags,
+}
+
+impl Image {
+    /// An optimally tiled image in `UNDEFINED` layout.
+    pub fn new(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags) -> Result<Self> {
+        let image = unbound(gpu, name, &info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
+        // SAFETY: the image is alive.
+        let requirements = unsafe { gpu.device().get_image_memory_requirements(*image) };
+        let memory = Block::new(gpu, name, requirements, MemoryLocation::Device)?;
+        // SAFETY: the memory meets the image's requirements.
+        unsafe { gpu.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
+        let transfers = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+        let view = (!transfers.contains(usage)).then(|| {
+            // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
+            unsafe { gpu.view(*image, info.format, info.whole(), aspects(info.format), Some(name)) }
+        });
+        Ok(Self(Arc::new(Shared { view: view.transpose()?, image, _memory: memory, info, usage })))
+    }
+
+    /// The image.
+    pub fn raw(&self) -> vk::Image {
+        *self.0.image
+    }
+
+    /// A view of all of it, or null if it is only for transfers.
+    pub fn view(&self) -> vk::ImageView {
+        self.0.view.as_deref().copied().unwrap_or_default()
+    }
+
+    /// Its format and dimensions.
+    pub fn info(&self) -> ImageInfo {
+        self.0.info
+    }
+
+    /// Its usage flags.
+    pub fn usage(&self) -> vk::ImageUsageFlags {
+        self.0.usage
+    }
+
+    pub(crate) fn gpu(&self) -> &Gpu {
+        self.0.image.gpu()
+    }
+}
+
+impl Gpu {
+    /// An image at `offset` in `block`.
+    ///
+    /// # Safety
+    /// That place must meet the image's requirements, and the image must not drop while in use.
+    pub(crate) unsafe fn placed_image(
+        &self,
+        name: &str,
+        info: &ImageInfo,
+        usage: vk::ImageUsageFlags,
+        (block, offset): (&Block, u64),
+    ) -> Result<Owned<vk::Image>> {
+        let image = unbound(self, name, info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
+        // SAFETY: passed on to the caller.
+        unsafe { self.device().bind_image_memory(*image, block.memory, block.offset + offset) }
+            .call("vkBindImageMemory")?;
+        Ok(image)
+    }
+
+    /// A 2D view, or an array view of several layers.
+    ///
+    /// # Safety
+    /// The image must allow such a view and outlive it, and the view must not drop while in use.
+    pub(crate) unsafe fn view(
+        &self,
+        image: vk::Image,
+        format: vk::Format,
+        range: Subresources,
+        aspects: vk::ImageAspectFlags,
+        name: Option<&str>,
+    ) -> Result<Owned<vk::ImageView>> {
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .view_type(if range.layers > 1 { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D })
+            .format(format)
+            .subresource_range(subresource_range(range, aspects));
+        // SAFETY: passed on to the caller.
+        unsafe {
+            let view = self.device().create_image_view(&info, None).call("vkCreateImageView")?;
+            Ok(name.map_or_else(|| Owned::unnamed(self, view), |name| Owned::new(self, view, name)))
+        }
+    }
+}
+
+pub(super) fn unbound(
+    gpu: &Gpu,
+    name: &str,
+    info: &ImageInfo,
+    usage: vk::ImageUsageFlags,
+) -> Result<Owned<vk::Image>, Refusal> {
+    gpu.allows_image(info, usage)?;
+    let info = vk::ImageCreateInfo::default()
+        .image_type(vk::ImageType::TYPE_2D)
+        .format(info.format)
+        .extent(info.extent.into())
+        .mip_levels(info.mips)
+        .array_layers(info.layers)
+        .samples(info.samples)
+        .usage(usage);
+    // SAFETY: the image is within the device's limits, and each owner outlives its use.
+    unsafe { Ok(Owned::new(gpu, gpu.device().create_image(&info, None).map_err(Refusal::Failed)?, name)) }
+}
+
+pub(crate) fn subresource_range(range: Subresources, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
+    vk::ImageSubresourceRange {
+        aspect_mask,
+        base_mip_level: range.first_mip,
+        level_count: range.mips,
+        base_array_layer: range.first_layer,
+        layer_count: range.layers,
+    }
+}

@@ -1,0 +1,100 @@
+//! SPIR-V with its specialization constants.
+
+use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
+
+use ash::vk;
+
+use super::{Call, Error, Gpu, Owned, Result};
+
+/// One shader stage, whose entry point is `main`. It is plain data: equal shaders share pipelines.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Shader {
+    name: Cow<'static, str>,
+    spirv: Cow<'static, [u8]>,
+    constants: Vec<u32>,
+}
+
+/// One of this crate's shaders, by its path under `shaders/`.
+macro_rules! shader {
+    ($path:literal) => {
+        $crate::gpu::Shader::built_in($path, include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv")))
+    };
+}
+pub(crate) use shader;
+
+impl Shader {
+    /// A shader from the bytes of a SPIR-V module.
+    ///
+    /// # Safety
+    /// The module must be valid for the device. Every pass that it is given to must declare the
+    /// bindings that it uses, and it must stay within their bounds.
+    pub unsafe fn from_spirv(name: impl Into<Cow<'static, str>>, spirv: impl Into<Cow<'static, [u8]>>) -> Self {
+        Self { name: name.into(), spirv: spirv.into(), constants: Vec::new() }
+    }
+
+    pub(crate) const fn built_in(name: &'static str, spirv: &'static [u8]) -> Self {
+        Self { name: Cow::Borrowed(name), spirv: Cow::Borrowed(spirv), constants: Vec::new() }
+    }
+
+    /// With the 32-bit specialization constants 0, 1, 2, ... set to these values.
+    pub fn specialized(mut self, constants: impl Into<Vec<u32>>) -> Self {
+        self.constants = constants.into();
+        self
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(super) fn load(&self, gpu: &Gpu) -> Result<Module<'_>> {
+        let bad = |reason| Error::BadShader { shader: self.name.to_string(), reason };
+        let words =
+            ash::util::read_spv(&mut std::io::Cursor::new(&self.spirv)).map_err(|error| bad(error.to_string()))?;
+        let info = vk::ShaderModuleCreateInfo::default().code(&words);
+        // SAFETY: the code was vouched for in `from_spirv`, and a pipeline does not need its modules to live on.
+        let raw = unsafe {
+            Owned::new(gpu, gpu.device().create_shader_module(&info, None).call("vkCreateShaderModule")?, &self.name)
+        };
+        let entry = |id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 };
+        Ok(Module { raw, entries: (0..self.constants.len() as u32).map(entry).collect(), constants: &self.constants })
+    }
+}
+
+impl Hash for Shader {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.name, self.spirv.len(), &self.constants).hash(state);
+    }
+}
+
+impl std::fmt::Debug for Shader {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Shader").field(&self.name).field(&self.constants).finish()
+    }
+}
+
+/// A shader on the device, while a pipeline is made from it.
+pub(super) struct Module<'a> {
+    raw: Owned<vk::ShaderModule>,
+    entries: Vec<vk::SpecializationMapEntry>,
+    constants: &'a [u32],
+}
+
+impl Module<'_> {
+    pub fn specialization(&self) -> vk::SpecializationInfo<'_> {
+        vk::SpecializationInfo::default().map_entries(&self.entries).data(bytemuck::cast_slice(self.constants))
+    }
+
+    pub fn stage<'a>(
+        &self,
+        stage: vk::ShaderStageFlags,
+        specialization: &'a vk::SpecializationInfo<'a>,
+    ) -> vk::PipelineShaderStageCreateInfo<'a> {
+        vk::PipelineShaderStageCreateInfo::default()
+            .stage(stage)
+            .module(*self.raw)
+            .name(c"main")
+            .specialization_info(specialization)
+    }
+}

@@ -1,0 +1,196 @@
+//! The mistakes that show in one resource or one pass alone.
+
+use std::collections::HashMap;
+
+use ash::vk;
+
+use crate::graph::pass::Declared;
+use crate::graph::{Access, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resource, Shape, Use};
+
+/// Far above any device's `maxImageArrayLayers`; it bounds the compiler's own memory.
+const MAX_LAYERS: u32 = 1 << 16;
+
+/// Also gives each raster pass its area.
+pub fn all(resources: &[Resource], passes: &mut [Declared], device: &dyn DeviceInfo) -> Result<(), GraphError> {
+    for resource in resources {
+        if let Some(reason) = flaw(resource) {
+            return Err(GraphError::BadResource { resource: resource.name.clone(), reason });
+        }
+    }
+    let mut known = HashMap::new();
+    let mut features = |format| *known.entry(format).or_insert_with(|| device.format_features(format));
+    for Declared { planned, .. } in passes {
+        let check = Check { pass: planned, resources };
+        for (index, access) in planned.accesses.iter().enumerate() {
+            check.access(access, &mut features)?;
+            planned.accesses[..index].iter().try_for_each(|earlier| check.pair(earlier, access))?;
+        }
+        if planned.kind == PassKind::Raster {
+            planned.area = check.attachments()?;
+        }
+    }
+    Ok(())
+}
+
+fn flaw(resource: &Resource) -> Option<String> {
+    let info = match resource.shape {
+        Shape::Buffer(size, _) => return (size == 0).then(|| "has a size of 0 bytes".into()),
+        Shape::Image(info, _) => info,
+    };
+    let vk::Extent2D { width, height } = info.extent;
+    let samples = info.samples.as_raw();
+    let exit = if let Origin::Imported(import) = resource.origin { import.exit } else { None };
+    Some(if width == 0 || height == 0 {
+        format!("has no pixels: its size is {width}x{height}")
+    } else if !(1..=info.max_mips()).contains(&info.mips) {
+        format!("has {} mips, and {width}x{height} allows 1 to {}", info.mips, info.max_mips())
+    } else if !(1..=MAX_LAYERS).contains(&info.layers) {
+        format!("has {} layers, and 1 to {MAX_LAYERS} are allowed", info.layers)
+    } else if !samples.is_power_of_two() || samples > 64 {
+        format!("has {samples} samples, which is not a power of two up to 64")
+    } else if samples > 1 && info.mips > 1 {
+        "is multisampled and has mips".into()
+    } else if exit
+        .is_some_and(|exit| [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED].contains(&exit.layout))
+    {
+        "cannot leave in a layout without contents; use `Import::consumed`".into()
+    } else {
+        return None;
+    })
+}
+
+struct Check<'a> {
+    pass: &'a PlannedPass,
+    resources: &'a [Resource],
+}
+
+impl Check<'_> {
+    /// Fails with an error made from the names of the pass and the resource.
+    fn fail<T>(&self, access: &Access, error: impl FnOnce(String, String) -> GraphError) -> Result<T, GraphError> {
+        Err(error(self.pass.name.clone(), self.resources[access.resource].name.clone()))
+    }
+
+    fn access(
+        &self,
+        access: &Access,
+        features: &mut impl FnMut(vk::Format) -> vk::FormatFeatureFlags,
+    ) -> Result<(), GraphError> {
+        let (target, usage, kind) = (&self.resources[access.resource], access.usage, self.pass.kind);
+        if !usage.fits(kind) {
+            return self.fail(access, |pass, resource| GraphError::WrongPassKind { pass, resource, kind, usage });
+        }
+        if usage.writes() && matches!(target.origin, Origin::Upload | Origin::HistoryPrevious(_)) {
+            return self.fail(access, |pass, resource| GraphError::ReadOnlyResource { pass, resource });
+        }
+        match (target.shape.image(), usage.image_needs(target.is_depth())) {
+            (Some(info), Some((_, needed))) => {
+                self.image_range(access, info)?;
+                let (format, missing) = (info.format, needed & !features(info.format));
+                if missing.is_empty() {
+                    return Ok(());
+                }
+                self.fail(access, |pass, resource| GraphError::UnsupportedFormat { pass, resource, format, missing })
+            }
+            (None, _) if usage.buffer_needs().is_some() => Ok(()),
+            _ => self.fail(access, |pass, resource| GraphError::WrongResourceKind { pass, resource, usage }),
+        }
+    }
+
+    fn image_range(&self, access: &Access, info: &ImageInfo) -> Result<(), GraphError> {
+        let (range, usage, ImageInfo { mips, layers, .. }) = (access.range, access.usage, *info);
+        let (first, end) = (range.first_mip, range.first_mip.saturating_add(range.mips));
+        if first >= end || end > mips {
+            return self.fail(access, |pass, resource| GraphError::MipOutOfRange { pass, resource, first, end, mips });
+        }
+        let (first, end) = (range.first_layer, range.first_layer.saturating_add(range.layers));
+        if first >= end || end > layers {
+            return self.fail(access, |pass, resource| GraphError::LayerOutOfRange {
+                pass,
+                resource,
+                first,
+                end,
+                layers,
+            });
+        }
+        if range.mips > 1 && !matches!(usage, Use::Sampled(_) | Use::CopySource | Use::CopyTarget | Use::Clear) {
+            return self.fail(access, |pass, resource| GraphError::SeveralMips { pass, resource, usage });
+        }
+        if matches!(usage, Use::BlitSource(_) | Use::BlitTarget | Use::Resolve) {
+            self.samples(access, 1, info)?;
+        }
+        Ok(())
+    }
+
+    fn samples(&self, access: &Access, expected: u32, info: &ImageInfo) -> Result<(), GraphError> {
+        let found = info.samples.as_raw();
+        if found == expected {
+            return Ok(());
+        }
+        self.fail(access, |pass, resource| GraphError::SampleCountMismatch { pass, resource, expected, found })
+    }
+
+    fn pair(&self, a: &Access, b: &Access) -> Result<(), GraphError> {
+        if a.resource != b.resource || !a.range.overlaps(b.range) {
+            return Ok(());
+        }
+        let (first, second) = (a.usage, b.usage);
+        if first.writes() || second.writes() {
+            return self.fail(a, |pass, resource| GraphError::FeedbackLoop { pass, resource, first, second });
+        }
+        let target = &self.resources[a.resource];
+        let [first, second] = [a, b].map(|x| x.usage.state(x.state.stages, target.is_depth(), false).layout);
+        if first != second && target.shape.image().is_some() {
+            return self.fail(a, |pass, resource| GraphError::LayoutConflict { pass, resource, first, second });
+        }
+        Ok(())
+    }
+
+    /// Checks that the attachments agree, and returns their size.
+    fn attachments(&self) -> Result<vk::Extent2D, GraphError> {
+        let info_of = |access: &Access| self.resources[access.resource].shape.image().copied();
+        let attached = || self.pass.accesses.iter().filter(|access| access.usage.is_attachment());
+        let mut area = Some(self.pass.area).filter(|area| area.width > 0 && area.height > 0);
+        let (mut layers, mut samples) = (None, None);
+        for (access, info) in attached().filter_map(|access| Some((access, info_of(access)?))) {
+            let found = info.mip_extent(access.range.first_mip);
+            let expected = *area.get_or_insert(found);
+            if found != expected {
+                return self.fail(access, |pass, resource| GraphError::AttachmentSizeMismatch {
+                    pass,
+                    resource,
+                    expected,
+                    found,
+                });
+            }
+            let found = access.range.layers;
+            let expected = *layers.get_or_insert(found);
+            if found != expected {
+                return self.fail(access, |pass, resource| GraphError::AttachmentLayerMismatch {
+                    pass,
+                    resource,
+                    expected,
+                    found,
+                });
+            }
+            if access.usage != Use::Resolve {
+                self.samples(access, *samples.get_or_insert(info.samples.as_raw()), &info)?;
+            }
+        }
+        if let Some(second) = attached().filter(|access| matches!(access.usage, Use::Depth | Use::DepthRead)).nth(1) {
+            return self.fail(second, |pass, resource| GraphError::SecondDepthAttachment { pass, resource });
+        }
+        for (index, target) in self.pass.accesses.iter().enumerate().filter(|(_, a)| a.usage == Use::Resolve) {
+            let source = self.pass.attachments.iter().find(|attachment| attachment.resolve == Some(index));
+            let source = source.map(|attachment| &self.pass.accesses[attachment.access]);
+            let reason = match source.and_then(info_of).zip(info_of(target)) {
+                None => "no attachment resolves to it",
+                Some(_) if source.is_some_and(|source| source.usage == Use::DepthRead) => "its source is read-only",
+                Some((from, _)) if from.samples == vk::SampleCountFlags::TYPE_1 => "its source is not multisampled",
+                Some((from, to)) if from.format != to.format => "its source has another format",
+                Some(_) => continue,
+            };
+            return self.fail(target, |pass, resource| GraphError::BadResolve { pass, resource, reason });
+        }
+        area.ok_or_else(|| GraphError::NoAttachments { pass: self.pass.name.clone() })
+    }
+}

@@ -1,0 +1,99 @@
+//! What compiling asks of a device, and a stand-in for working without one.
+
+use ash::vk;
+
+use super::{ImageInfo, aspects, texel_bytes};
+
+/// The memory that a resource needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MemoryNeeds {
+    /// Bytes.
+    pub size: u64,
+    /// What its offset must be a multiple of.
+    pub alignment: u64,
+    /// A bit for each memory type that can hold it.
+    pub memory_types: u32,
+}
+
+impl MemoryNeeds {
+    /// Needs from their three parts.
+    pub const fn new(size: u64, alignment: u64, memory_types: u32) -> Self {
+        Self { size, alignment, memory_types }
+    }
+}
+
+/// Why a device cannot say what a resource needs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The resource is beyond the device; the text names the limit.
+    Unsupported(String),
+    /// A Vulkan call failed.
+    Failed(vk::Result),
+}
+
+/// The facts about a device that a plan depends on. [`Gpu`](crate::gpu::Gpu) gives real ones.
+pub trait DeviceInfo {
+    /// What optimally tiled images of a format can do.
+    fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags;
+    /// What such an image needs.
+    fn image_memory(&self, info: &ImageInfo, usage: vk::ImageUsageFlags) -> Result<MemoryNeeds, Refusal>;
+    /// What such a buffer needs.
+    fn buffer_memory(&self, size: u64, usage: vk::BufferUsageFlags) -> Result<MemoryNeeds, Refusal>;
+    /// `bufferImageGranularity`.
+    fn granularity(&self) -> u64;
+    /// The most bytes that one allocation can hold.
+    fn max_allocation(&self) -> u64;
+}
+
+/// A device on paper, for compiling and inspecting graphs with no Vulkan driver.
+///
+/// Every uncompressed format can do all that its kind allows, and texels are tightly packed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NominalDevice {
+    /// The alignment of every resource.
+    pub alignment: u64,
+    /// `bufferImageGranularity`.
+    pub granularity: u64,
+}
+
+impl Default for NominalDevice {
+    fn default() -> Self {
+        Self { alignment: 256, granularity: 1024 }
+    }
+}
+
+impl DeviceInfo for NominalDevice {
+    fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
+        use vk::FormatFeatureFlags as F;
+        let common = F::SAMPLED_IMAGE | F::SAMPLED_IMAGE_FILTER_LINEAR | F::TRANSFER_SRC | F::TRANSFER_DST;
+        if texel_bytes(format).is_none() {
+            F::empty()
+        } else if aspects(format) == vk::ImageAspectFlags::COLOR {
+            common | F::BLIT_SRC | F::BLIT_DST | F::COLOR_ATTACHMENT | F::COLOR_ATTACHMENT_BLEND | F::STORAGE_IMAGE
+        } else {
+            common | F::DEPTH_STENCIL_ATTACHMENT
+        }
+    }
+
+    fn image_memory(&self, info: &ImageInfo, _: vk::ImageUsageFlags) -> Result<MemoryNeeds, Refusal> {
+        let area = |mip| u128::from(info.mip_extent(mip).width) * u128::from(info.mip_extent(mip).height);
+        let texel = u128::from(texel_bytes(info.format).unwrap_or(1)) * u128::from(info.samples.as_raw());
+        let size = (0..info.mips).map(area).sum::<u128>() * texel * u128::from(info.layers);
+        self.buffer_memory(size.try_into().unwrap_or(u64::MAX), vk::BufferUsageFlags::empty())
+    }
+
+    fn buffer_memory(&self, size: u64, _: vk::BufferUsageFlags) -> Result<MemoryNeeds, Refusal> {
+        Ok(MemoryNeeds::new(size, self.alignment, 1))
+    }
+
+    fn granularity(&self) -> u64 {
+        self.granularity
+    }
+
+    fn max_allocation(&self) -> u64 {
+        1 << 32
+    }
+}

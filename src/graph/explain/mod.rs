@@ -1,0 +1,120 @@
+//! A plan in words, as a picture and as JSON.
+
+mod dot;
+mod json;
+mod text;
+
+use std::fmt::Debug;
+
+use super::{Barrier, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources};
+
+impl Plan {
+    /// One line on why a barrier is there: what it covers, the hazard, and the two accesses.
+    pub fn describe(&self, barrier: &Barrier) -> String {
+        let what = barrier.resource.map_or("all memory".into(), |resource| self.part(resource, barrier.range));
+        let (first, second) = (self.party(barrier.waits_for, barrier), self.party(barrier.needed_by, barrier));
+        format!("{what}: {}, from {first} to {second}", barrier.reason.name())
+    }
+
+    /// A resource's name, with the mips and layers unless they are all of them.
+    fn part(&self, resource: usize, range: Subresources) -> String {
+        let resource = &self.resources[resource];
+        let whole = resource.shape.whole();
+        let run = |word: &str, first: u32, count: u32, all: u32| match count {
+            _ if count == all => String::new(),
+            1 => format!(" {word} {first}"),
+            _ => format!(" {word}s {first}..{}", first + count),
+        };
+        let mips = run("mip", range.first_mip, range.mips, whole.mips);
+        format!("'{}'{mips}{}", resource.name, run("layer", range.first_layer, range.layers, whole.layers))
+    }
+
+    fn party(&self, party: Party, barrier: &Barrier) -> String {
+        match party {
+            Party::Entry => "its state on entry".into(),
+            Party::Exit => "its state on exit".into(),
+            Party::Everything => "all work in scope".into(),
+            Party::Access { pass, access, earlier_frame } => {
+                let (pass, access) = (&self.passes[pass], &self.passes[pass].accesses[access]);
+                let other = Some(access.resource).filter(|&resource| Some(resource) != barrier.resource);
+                let of = other.map_or(String::new(), |resource| format!(" of '{}'", self.resources[resource].name));
+                let when = if earlier_frame { " of an earlier frame" } else { "" };
+                format!("{}{of} in '{}'{when}", access.usage.name(), pass.name)
+            }
+        }
+    }
+}
+
+impl Reason {
+    fn name(self) -> &'static str {
+        match self {
+            Self::ReadAfterWrite => "read after write",
+            Self::WriteAfterRead => "write after read",
+            Self::WriteAfterWrite => "write after write",
+            Self::LayoutChange => "layout change",
+            Self::MemoryReuse => "memory reuse",
+            Self::Handover => "handover",
+            Self::Requested => "requested",
+        }
+    }
+}
+
+impl PassKind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Raster => "raster",
+            Self::Compute => "compute",
+            Self::Transfer => "transfer",
+        }
+    }
+}
+
+impl Origin {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Transient => "transient",
+            Self::Imported(_) => "imported",
+            Self::HistoryCurrent(_) | Self::HistoryPrevious(_) => "history",
+            Self::Upload => "upload",
+            Self::Readback => "readback",
+        }
+    }
+}
+
+impl Shape {
+    fn summary(&self) -> String {
+        match self {
+            Self::Buffer(size, _) => format!("{size} bytes"),
+            Self::Image(info, _) => {
+                let counts = [(info.mips, "mips"), (info.layers, "layers"), (info.samples.as_raw(), "samples")];
+                let extras: String =
+                    counts.iter().filter(|(n, _)| *n > 1).map(|(n, word)| format!(", {n} {word}")).collect();
+                format!("{}x{} {:?}{extras}", info.extent.width, info.extent.height, info.format)
+            }
+        }
+    }
+
+    fn usage(&self) -> String {
+        match self {
+            Self::Image(_, usage) => flags(usage),
+            Self::Buffer(_, usage) => flags(usage),
+        }
+    }
+}
+
+impl State {
+    fn scope(self) -> String {
+        format!("{} / {}", flags(self.stages), flags(self.access))
+    }
+}
+
+/// Vulkan's names for a set of flags. ash prints an empty set as nothing, or as every name for 0.
+fn flags(flags: impl Debug) -> String {
+    let text = format!("{flags:?}");
+    let names: Vec<_> = text.split(" | ").filter(|name| !name.is_empty() && *name != "NONE").collect();
+    if names.is_empty() { "NONE".into() } else { names.join("|") }
+}
+
+fn mebibytes(bytes: u64) -> String {
+    format!("{:.2} MiB", bytes as f64 / f64::from(1 << 20))
+}

@@ -1,0 +1,78 @@
+//! The plan for reading in a terminal.
+
+use super::mebibytes;
+use crate::graph::{Barrier, Plan, PlannedPass};
+
+impl Plan {
+    /// Every pass, barrier, load and store op, what was culled, and the memory map.
+    pub fn to_text(&self) -> String {
+        let (passes, barriers) = (self.passes.len(), self.barriers().count());
+        let mut lines =
+            vec![format!("{}x{}: {passes} passes, {barriers} barriers", self.extent.width, self.extent.height)];
+        if !self.first_frame.clears.is_empty() {
+            lines.push("\nfirst frame only".into());
+            self.barrier_lines(&self.first_frame.before, &mut lines);
+            lines.extend(
+                self.first_frame.clears.iter().map(|&index| format!("    clear '{}'", self.resources[index].name)),
+            );
+            self.barrier_lines(&self.first_frame.after, &mut lines);
+        }
+        for (index, pass) in self.passes.iter().enumerate() {
+            lines.push(format!("\n{index}. {} ({})", pass.name, pass.kind.name()));
+            self.barrier_lines(&pass.barriers, &mut lines);
+            self.access_lines(pass, &mut lines);
+        }
+        if !self.exit_barriers.is_empty() {
+            lines.push("\nexit".into());
+            self.barrier_lines(&self.exit_barriers, &mut lines);
+        }
+        lines.push(format!(
+            "\nculled: {}",
+            if self.culled.is_empty() { "nothing".into() } else { self.culled.join(", ") }
+        ));
+        self.memory_lines(&mut lines);
+        lines.join("\n") + "\n"
+    }
+
+    fn barrier_lines(&self, barriers: &[Barrier], lines: &mut Vec<String>) {
+        for barrier @ Barrier { before, after, .. } in barriers {
+            lines.push(format!("    barrier {}", self.describe(barrier)));
+            let global = if barrier.flushes_alias { ", also as a global barrier" } else { "" };
+            let layouts =
+                (before.layout != after.layout).then(|| format!(", {:?} -> {:?}", before.layout, after.layout));
+            lines.push(format!(
+                "        {} -> {}{}{global}",
+                before.scope(),
+                after.scope(),
+                layouts.unwrap_or_default()
+            ));
+        }
+    }
+
+    fn access_lines(&self, pass: &PlannedPass, lines: &mut Vec<String>) {
+        for (index, access) in pass.accesses.iter().enumerate() {
+            let attachment = pass.attachments.iter().find(|attachment| attachment.access == index);
+            let ops =
+                attachment.map(|attachment| format!(", load {:?}, store {:?}", attachment.load, attachment.store));
+            let part = self.part(access.resource, access.range);
+            lines.push(format!("    {} {part}{}", access.usage.name(), ops.unwrap_or_default()));
+        }
+    }
+
+    fn memory_lines(&self, lines: &mut Vec<String>) {
+        let [bytes, apart, host] =
+            [self.memory.bytes, self.memory.bytes_without_aliasing, self.memory.host_bytes].map(mebibytes);
+        lines.push(format!("\nmemory: {bytes} on the device ({apart} without aliasing), {host} on the host"));
+        let width = self.resources.iter().map(|resource| resource.name.chars().count()).max().unwrap_or(0);
+        for resource in &self.resources {
+            let passes = resource
+                .lifetime
+                .as_ref()
+                .map_or("unused".into(), |life| format!("passes {}-{}", life.start(), life.end()));
+            let place = resource.placement.map_or(resource.origin.name().into(), |place| {
+                format!("heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
+            });
+            lines.push(format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary()));
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What the graph needs to know about Vulkan formats.
+
+use ash::vk::{Format, ImageAspectFlags as Aspect};
+
+/// Every aspect of a format.
+pub(crate) fn aspects(format: Format) -> Aspect {
+    match format {
+        Format::D16_UNORM | Format::X8_D24_UNORM_PACK32 | Format::D32_SFLOAT => Aspect::DEPTH,
+        Format::S8_UINT => Aspect::STENCIL,
+        Format::D16_UNORM_S8_UINT | Format::D24_UNORM_S8_UINT | Format::D32_SFLOAT_S8_UINT => {
+            Aspect::DEPTH | Aspect::STENCIL
+        }
+        _ => Aspect::COLOR,
+    }
+}
+
+/// Bytes of one texel when copied to a buffer (the depth aspect of a depth-stencil format).
+/// `None` for compressed and extension formats.
+pub(crate) fn texel_bytes(format: Format) -> Option<u64> {
+    // The core formats are numbered in runs of equal size; each entry ends one.
+    const LAST_OF_SIZE: [(Format, u64); 23] = [
+        (Format::R4G4_UNORM_PACK8, 1),
+        (Format::A1R5G5B5_UNORM_PACK16, 2),
+        (Format::R8_SRGB, 1),
+        (Format::R8G8_SRGB, 2),
+        (Format::B8G8R8_SRGB, 3),
+        (Format::A2B10G10R10_SINT_PACK32, 4),
+        (Format::R16_SFLOAT, 2),
+        (Format::R16G16_SFLOAT, 4),
+        (Format::R16G16B16_SFLOAT, 6),
+        (Format::R16G16B16A16_SFLOAT, 8),
+        (Format::R32_SFLOAT, 4),
+        (Format::R32G32_SFLOAT, 8),
+        (Format::R32G32B32_SFLOAT, 12),
+        (Format::R32G32B32A32_SFLOAT, 16),
+        (Format::R64_SFLOAT, 8),
+        (Format::R64G64_SFLOAT, 16),
+        (Format::R64G64B64A64_SFLOAT, 32),
+        (Format::E5B9G9R9_UFLOAT_PACK32, 4),
+        (Format::D16_UNORM, 2),
+        (Format::D32_SFLOAT, 4),
+        (Format::S8_UINT, 1),
+        (Format::D16_UNORM_S8_UINT, 2),
+        (Format::D32_SFLOAT_S8_UINT, 4),
+    ];
+    match format {
+        Format::UNDEFINED => None,
+        Format::R64G64B64_UINT | Format::R64G64B64_SINT | Format::R64G64B64_SFLOAT => Some(24),
+        _ => LAST_OF_SIZE.iter().find(|(last, _)| format <= *last).map(|&(_, bytes)| bytes),
+    }
+}
+
+/// Whether shaders see a colour format's texels as integers, which cannot be filtered or averaged.
+pub(crate) fn is_integer(format: Format) -> bool {
+    // Each family lists its unsigned form just before its signed one.
+    const UNSIGNED: [Format; 21] = [
+        Format::R8_UINT,
+        Format::R8G8_UINT,
+        Format::R8G8B8_UINT,
+        Format::B8G8R8_UINT,
+        Format::R8G8B8A8_UINT,
+        Format::B8G8R8A8_UINT,
+        Format::A8B8G8R8_UINT_PACK32,
+        Format::A2R10G10B10_UINT_PACK32,
+        Format::A2B10G10R10_UINT_PACK32,
+        Format::R16_UINT,
+        Format::R16G16_UINT,
+        Format::R16G16B16_UINT,
+        Format::R16G16B16A16_UINT,
+        Format::R32_UINT,
+        Format::R32G32_UINT,
+        Format::R32G32B32_UINT,
+        Format::R32G32B32A32_UINT,
+        Format::R64_UINT,
+        Format::R64G64_UINT,
+        Format::R64G64B64_UINT,
+        Format::R64G64B64A64_UINT,
+    ];
+    UNSIGNED.iter().any(|unsigned| (0..=1).contains(&(format.as_raw() - unsigned.as_raw())))
+}

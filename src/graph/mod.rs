@@ -1,0 +1,46 @@
+//! Declare passes and resources, and compile them to a [`Plan`]: order, barriers, load and store
+//! ops and memory layout, all as plain data. Nothing here touches a device.
+//!
+//! ```
+//! use glowgraph::graph::{Graph, ImageDesc, Import, Load, NominalDevice, Sampler, State};
+//! use glowgraph::vk;
+//!
+//! let mut graph: Graph = Graph::new(vk::Extent2D { width: 1280, height: 720 });
+//! let scene = graph.image("scene", ImageDesc::color(vk::Format::R16G16B16A16_SFLOAT));
+//! let screen = graph.import_image("screen", ImageDesc::color(vk::Format::B8G8R8A8_SRGB), Import::SWAPCHAIN);
+//! graph.raster("draw").color(scene, Load::BLACK);
+//! graph.raster("tone map").sample(scene, Sampler::NEAREST).color(screen, Load::Overwrite);
+//!
+//! let compiled = graph.compile(&NominalDevice::default())?;
+//! assert_eq!(compiled.plan().passes[1].barriers[0].after.layout, State::SAMPLED.layout);
+//! println!("{}", compiled.plan().to_text());
+//! # Ok::<(), glowgraph::graph::GraphError>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod compile;
+mod declare;
+mod device;
+mod error;
+mod explain;
+mod format;
+mod pass;
+mod plan;
+mod resource;
+mod state;
+mod usage;
+
+pub use compile::{Compiled, Options, Order};
+pub use declare::Graph;
+pub use device::{DeviceInfo, MemoryNeeds, NominalDevice, Refusal};
+pub use error::GraphError;
+pub(crate) use format::{aspects, is_integer, texel_bytes};
+pub use pass::{ClearValue, Load, PassBuilder, PassKind};
+pub use plan::{
+    Access, Attachment, Barrier, FirstFrame, Heap, Memory, Origin, Party, Placement, Plan, PlannedPass, Reason,
+    Resource, Shape,
+};
+pub use resource::{BufferHandle, Handle, History, ImageDesc, ImageHandle, ImageInfo, Subresources};
+pub use state::{Import, State};
+pub use usage::{Sampler, Use};

@@ -1,0 +1,271 @@
+//! The compiled frame, as plain data.
+
+use std::ops::RangeInclusive;
+
+use ash::vk;
+
+use super::{ClearValue, ImageInfo, Import, PassKind, State, Subresources, Use};
+
+/// Everything that a frame does. Passes and resources refer to each other by index.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The graph's size.
+    pub extent: vk::Extent2D,
+    /// Every declared resource, used or not, in declaration order.
+    pub resources: Vec<Resource>,
+    /// The passes that run, in the order that they run.
+    pub passes: Vec<PlannedPass>,
+    /// The names of the passes whose results nothing uses.
+    pub culled: Vec<String>,
+    /// One call after the last pass, which leaves imports and readbacks as they were asked for.
+    pub exit_barriers: Vec<Barrier>,
+    /// What the first frame does before its first pass.
+    pub first_frame: FirstFrame,
+    /// Where the resources live.
+    pub memory: Memory,
+    /// How many recordings may be unfinished at once.
+    pub frames_in_flight: usize,
+}
+
+impl Plan {
+    /// The barriers of every frame, in order.
+    pub fn barriers(&self) -> impl Iterator<Item = &Barrier> {
+        self.passes.iter().flat_map(|pass| &pass.barriers).chain(&self.exit_barriers)
+    }
+
+    /// Takes out the nth of [`barriers`](Self::barriers), to see what then goes wrong.
+    pub fn remove_barrier(&mut self, mut nth: usize) -> Option<Barrier> {
+        for call in self.passes.iter_mut().map(|pass| &mut pass.barriers).chain([&mut self.exit_barriers]) {
+            match nth.checked_sub(call.len()) {
+                Some(rest) => nth = rest,
+                None => return Some(call.remove(nth)),
+            }
+        }
+        None
+    }
+}
+
+/// An image or a buffer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Resource {
+    /// The name it was declared with.
+    pub name: String,
+    /// Its dimensions and inferred usage flags.
+    pub shape: Shape,
+    /// Who owns it, and for how long.
+    pub origin: Origin,
+    /// The first and last pass that use it, if any does.
+    pub lifetime: Option<RangeInclusive<usize>>,
+    /// Its place in the plan's device memory. Imports, host buffers and unused resources have none.
+    pub placement: Option<Placement>,
+}
+
+/// A resource's dimensions and inferred usage flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// An image.
+    Image(ImageInfo, vk::ImageUsageFlags),
+    /// A buffer of this many bytes.
+    Buffer(u64, vk::BufferUsageFlags),
+}
+
+impl Shape {
+    /// All its mips and layers.
+    pub fn whole(&self) -> Subresources {
+        self.image().map_or(Subresources::one(0, 0), ImageInfo::whole)
+    }
+
+    /// Its dimensions, if it is an image.
+    pub fn image(&self) -> Option<&ImageInfo> {
+        match self {
+            Self::Image(info, _) => Some(info),
+            Self::Buffer(..) => None,
+        }
+    }
+}
+
+/// Who owns a resource, and for how long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The graph, from its first to its last use in a frame. Frames in flight share it.
+    Transient,
+    /// The caller.
+    Imported(Import),
+    /// The half of a history that this frame writes, with the index of the other half.
+    HistoryCurrent(usize),
+    /// The half of a history that the frame before wrote, with the index of the other half.
+    HistoryPrevious(usize),
+    /// A buffer that the host writes while recording. Each frame in flight has its own.
+    Upload,
+    /// A buffer that the host reads when the frame has finished. Each frame in flight has its own.
+    Readback,
+}
+
+/// The bytes that a resource takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// An index into [`Memory::heaps`].
+    pub heap: usize,
+    /// From the start of the heap.
+    pub offset: u64,
+    /// With any padding for `bufferImageGranularity`.
+    pub size: u64,
+}
+
+/// A plan's memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Memory {
+    /// The device allocations.
+    pub heaps: Vec<Heap>,
+    /// Their total size.
+    pub bytes: u64,
+    /// What that would be if nothing shared memory.
+    pub bytes_without_aliasing: u64,
+    /// Upload and readback buffers, for all frames in flight.
+    pub host_bytes: u64,
+}
+
+/// One device allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Heap {
+    /// Bytes.
+    pub size: u64,
+    /// The largest alignment of anything in it.
+    pub alignment: u64,
+    /// A bit for each memory type that suits everything in it.
+    pub memory_types: u32,
+}
+
+/// A pass that runs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PlannedPass {
+    /// The name it was declared with.
+    pub name: String,
+    /// Raster, compute or transfer.
+    pub kind: PassKind,
+    /// Its place among the declared passes.
+    pub declared: usize,
+    /// One call before the pass, or none if this is empty.
+    pub barriers: Vec<Barrier>,
+    /// What it uses, in declaration order.
+    pub accesses: Vec<Access>,
+    /// Its attachments, in declaration order.
+    pub attachments: Vec<Attachment>,
+    /// A raster pass's render area.
+    pub area: vk::Extent2D,
+}
+
+/// One use of a resource by a pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Access {
+    /// An index into [`Plan::resources`].
+    pub resource: usize,
+    /// The mips and layers used.
+    pub range: Subresources,
+    /// How they are used.
+    pub usage: Use,
+    /// The layout, stages and accesses of that use.
+    pub state: State,
+    /// Whether what was there before is read or must survive.
+    pub keeps_contents: bool,
+}
+
+/// An attachment of a raster pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Attachment {
+    /// An index into [`PlannedPass::accesses`].
+    pub access: usize,
+    /// The load op.
+    pub load: vk::AttachmentLoadOp,
+    /// The store op.
+    pub store: vk::AttachmentStoreOp,
+    /// What a `CLEAR` load op writes.
+    pub clear: ClearValue,
+    /// The access that it resolves to.
+    pub resolve: Option<usize>,
+}
+
+/// A synchronization2 barrier, with the reason for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Barrier {
+    /// An index into [`Plan::resources`]; `None` for a global memory barrier.
+    pub resource: Option<usize>,
+    /// The mips and layers that it covers.
+    pub range: Subresources,
+    /// The old layout and the source scope.
+    pub before: State,
+    /// The new layout and the destination scope.
+    pub after: State,
+    /// The same scopes also go into the call as a global memory barrier, because the writes to wait
+    /// for went through another resource in the same memory.
+    pub flushes_alias: bool,
+    /// The hazard that it prevents.
+    pub reason: Reason,
+    /// The access that it waits for; the last, if there are several.
+    pub waits_for: Party,
+    /// The access that needs it.
+    pub needed_by: Party,
+}
+
+/// Why a barrier is there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// A write must be visible to a read.
+    ReadAfterWrite,
+    /// A read must finish before a write.
+    WriteAfterRead,
+    /// Two writes must not cross.
+    WriteAfterWrite,
+    /// The image needs another layout.
+    LayoutChange,
+    /// Another resource's memory is taken over.
+    MemoryReuse,
+    /// An import's reads are chained to its exit state.
+    Handover,
+    /// A pass or the compile options asked for it.
+    Requested,
+}
+
+/// One side of a barrier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Party {
+    /// An access of a pass.
+    Access {
+        /// An index into [`Plan::passes`].
+        pass: usize,
+        /// An index into that pass's accesses.
+        access: usize,
+        /// Whether it happened in an earlier frame.
+        earlier_frame: bool,
+    },
+    /// Whatever came before the frame.
+    Entry,
+    /// Whatever comes after the frame.
+    Exit,
+    /// All work within the barrier's scope.
+    Everything,
+}
+
+/// Gives last frame's histories their zeros when there was no last frame.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FirstFrame {
+    /// One call before the clears.
+    pub before: Vec<Barrier>,
+    /// The resources to clear.
+    pub clears: Vec<usize>,
+    /// One call after the clears.
+    pub after: Vec<Barrier>,
+}

@@ -1,0 +1,108 @@
+//! Synchronization states, and what an import says about itself.
+
+use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+
+/// A layout with the stages and accesses that use a resource in it. Buffers ignore the layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// The image layout.
+    pub layout: L,
+    /// The pipeline stages. None means that a fence or semaphore does the waiting.
+    pub stages: S,
+    /// The memory accesses.
+    pub access: A,
+}
+
+impl State {
+    /// No contents, and nothing to wait for.
+    pub const UNDEFINED: Self = Self::settled(L::UNDEFINED);
+    /// Read and written as a colour attachment.
+    pub const COLOR_ATTACHMENT: Self = Self::new(
+        L::COLOR_ATTACHMENT_OPTIMAL,
+        S::COLOR_ATTACHMENT_OUTPUT,
+        A::from_raw(A::COLOR_ATTACHMENT_READ.as_raw() | A::COLOR_ATTACHMENT_WRITE.as_raw()),
+    );
+    /// Sampled by a fragment shader.
+    pub const SAMPLED: Self = Self::new(L::SHADER_READ_ONLY_OPTIMAL, S::FRAGMENT_SHADER, A::SHADER_SAMPLED_READ);
+    /// Read by a copy or a blit.
+    pub const TRANSFER_SOURCE: Self = Self::new(L::TRANSFER_SRC_OPTIMAL, S::ALL_TRANSFER, A::TRANSFER_READ);
+    /// Written by a copy, a blit or a clear.
+    pub const TRANSFER_TARGET: Self = Self::new(L::TRANSFER_DST_OPTIMAL, S::ALL_TRANSFER, A::TRANSFER_WRITE);
+    /// A swapchain image whose acquire semaphore is waited for at `COLOR_ATTACHMENT_OUTPUT`.
+    pub const ACQUIRED: Self = Self::new(L::UNDEFINED, S::COLOR_ATTACHMENT_OUTPUT, A::NONE);
+    /// A swapchain image for a present that waits on a semaphore signalled at `ALL_COMMANDS`.
+    pub const PRESENT: Self = Self::settled(L::PRESENT_SRC_KHR);
+
+    /// An image's state.
+    pub const fn new(layout: L, stages: S, access: A) -> Self {
+        Self { layout, stages, access }
+    }
+
+    /// A buffer's state, or one side of a global barrier.
+    pub const fn memory(stages: S, access: A) -> Self {
+        Self::new(L::UNDEFINED, stages, access)
+    }
+
+    /// In a layout, with nothing to wait for.
+    pub const fn settled(layout: L) -> Self {
+        Self::new(layout, S::NONE, A::NONE)
+    }
+
+    /// In a layout, and read or written by anything at all.
+    pub const fn any_access(layout: L) -> Self {
+        Self::new(layout, S::ALL_COMMANDS, A::from_raw(A::MEMORY_READ.as_raw() | A::MEMORY_WRITE.as_raw()))
+    }
+
+    /// The accesses that write.
+    pub(crate) fn writes(self) -> A {
+        self.access
+            & (A::SHADER_WRITE
+                | A::SHADER_STORAGE_WRITE
+                | A::COLOR_ATTACHMENT_WRITE
+                | A::DEPTH_STENCIL_ATTACHMENT_WRITE
+                | A::TRANSFER_WRITE
+                | A::HOST_WRITE
+                | A::MEMORY_WRITE
+                | A::TRANSFORM_FEEDBACK_WRITE_EXT
+                | A::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT
+                | A::ACCELERATION_STRUCTURE_WRITE_KHR
+                | A::VIDEO_DECODE_WRITE_KHR
+                | A::VIDEO_ENCODE_WRITE_KHR)
+    }
+
+    /// Both scopes together, in this one's layout.
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self::new(self.layout, self.stages | other.stages, self.access | other.access)
+    }
+}
+
+/// The states in which a resource from outside enters and leaves each frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Import {
+    /// Its layout and last access before the frame. An image in `UNDEFINED` has no contents.
+    pub entry: State,
+    /// What comes after the frame, with no further barrier. `None`: its contents are not needed,
+    /// and it stays as its last pass left it.
+    pub exit: Option<State>,
+}
+
+impl Import {
+    /// A freshly acquired swapchain image that will be presented.
+    pub const SWAPCHAIN: Self = Self::new(State::ACQUIRED, State::PRESENT);
+
+    /// Enters in one state and leaves in another.
+    pub const fn new(entry: State, exit: State) -> Self {
+        Self { entry, exit: Some(exit) }
+    }
+
+    /// Enters and leaves in the same state.
+    pub const fn kept_in(state: State) -> Self {
+        Self::new(state, state)
+    }
+
+    /// Enters in a state, and nothing needs its contents afterwards.
+    pub const fn consumed(entry: State) -> Self {
+        Self { entry, exit: None }
+    }
+}

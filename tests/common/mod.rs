@@ -1,0 +1,58 @@
+//! What every GPU test shares: a device under the validation layer.
+#![allow(dead_code, reason = "each test binary uses its own part")]
+
+use glowgraph::gpu::{Gpu, GpuOptions};
+use glowgraph::vk;
+
+/// One of the shaders under `shaders/`, by its path.
+#[allow(unused_macros, reason = "each test binary uses its own part")]
+macro_rules! shader {
+    ($path:literal) => {{
+        let spirv: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv"));
+        // SAFETY: build.rs compiled it, and the validation layer checks how it is used.
+        unsafe { glowgraph::gpu::Shader::from_spirv($path, spirv) }
+    }};
+}
+#[allow(unused_imports, reason = "each test binary uses its own part")]
+pub(crate) use shader;
+
+/// Validation on. The device is lavapipe, unless `GLOWGRAPH_TEST_DEVICE` names another or
+/// `VK_ICD_FILENAMES` has already picked the driver.
+pub fn options() -> GpuOptions {
+    let mut options = GpuOptions::default();
+    options.validate = true;
+    let lavapipe = || std::env::var_os("VK_ICD_FILENAMES").is_none().then(|| "llvmpipe".to_owned());
+    options.device = std::env::var("GLOWGRAPH_TEST_DEVICE").ok().or_else(lavapipe);
+    options
+}
+
+/// Runs a test on a device of its own, and fails it on any validation message, teardown included.
+pub fn with_gpu<T>(test: impl FnOnce(&Gpu) -> T) -> T {
+    with_gpu_options(&options(), test)
+}
+
+/// [`with_gpu`], for options that start from [`options`].
+pub fn with_gpu_options<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> T {
+    let (result, messages) = messages_of(options, test);
+    assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
+    result
+}
+
+/// Runs a test on a device of its own, and returns what the layer reported up to the end of teardown.
+pub fn messages_of<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> (T, Vec<String>) {
+    let gpu = Gpu::new(options).unwrap_or_else(|error| panic!("{error}"));
+    let validation = gpu.validation().expect("validation is off");
+    let result = test(&gpu);
+    drop(gpu);
+    assert!(validation.is_final(), "something made on the device outlives the test");
+    (result, validation.messages())
+}
+
+pub fn extent(width: u32, height: u32) -> vk::Extent2D {
+    vk::Extent2D { width, height }
+}
+
+/// The folder of public sample files, for tests marked `#[ignore = "needs GLOWGRAPH_SAMPLES"]`.
+pub fn samples() -> std::path::PathBuf {
+    std::env::var_os("GLOWGRAPH_SAMPLES").expect("GLOWGRAPH_SAMPLES is not set").into()
+}
