@@ -7,3 +7,6 @@ pub mod graph;
 pub use ash::{self, vk};
 pub use glam;
 pub use gpu::{Error, Result};
+
+#[cfg(feature = "scene")]
+pub mod scene;
