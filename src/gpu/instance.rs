@@ -94,7 +94,8 @@ impl Instance {
         // Without this the loader hides MoltenVK and other portability drivers.
         let portability = has(khr::portability_enumeration::NAME);
         extensions.extend(debug_utils.then_some(ext::debug_utils::NAME));
-        extensions.extend(options.validate.then_some(ext::layer_settings::NAME));
+        // An older loader refuses an extension that it has never heard of. The layer reads its settings either way.
+        extensions.extend((options.validate && version >= OLDEST_LAYER).then_some(ext::layer_settings::NAME));
         extensions.extend(portability.then_some(khr::portability_enumeration::NAME));
         extensions.sort_unstable();
         extensions.dedup();
