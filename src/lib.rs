@@ -1,5 +1,6 @@
 //! An explicit, inspectable Vulkan frame graph, and real-time bloom built on it.
 
+pub mod bloom;
 pub mod frame;
 pub mod gpu;
 pub mod graph;

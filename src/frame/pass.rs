@@ -167,6 +167,12 @@ impl<'a> Pass<'a> {
         }
     }
 
+    /// Sets the colour behind the `CONSTANT_*` blend factors. A pipeline that uses them needs it before it draws.
+    pub fn set_blend_constants(&mut self, color: [f32; 4]) {
+        // SAFETY: the command buffer is recording, and any values are allowed.
+        unsafe { self.device().cmd_set_blend_constants(self.cmd, &color) };
+    }
+
     /// Draws the one triangle of a [`RasterPipeline::fullscreen`](crate::gpu::RasterPipeline::fullscreen).
     pub fn draw_fullscreen(&mut self) {
         self.draw(3, 1);

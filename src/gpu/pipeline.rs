@@ -4,7 +4,7 @@ use ash::vk::{self, BlendFactor as Factor};
 
 use super::{Call, Gpu, Result, Shader, Targets, shader};
 
-/// The shaders and fixed-function state of a draw. Viewport and scissor are dynamic.
+/// The shaders and fixed-function state of a draw. Viewport, scissor and blend constants are dynamic.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct RasterPipeline {
@@ -111,7 +111,7 @@ impl RasterPipeline {
             .back(stencil);
         let blends: Vec<_> = (0..targets.colors.len()).map(|index| self.blend_of(index).state()).collect();
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
-        let dynamic = [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR];
+        let dynamic = [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR, vk::DynamicState::BLEND_CONSTANTS];
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
             .color_attachment_formats(&targets.colors)

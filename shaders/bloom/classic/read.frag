@@ -1,0 +1,14 @@
+#version 450
+// A bare texture read, of `rect` in texture coordinates.
+
+layout(binding = 0) uniform sampler2D source;
+layout(push_constant) uniform Constants {
+    vec4 rect;
+    float mip;
+};
+layout(location = 0) in vec2 uv;
+layout(location = 0) out vec4 color;
+
+void main() {
+    color = textureLod(source, rect.xy + uv * rect.zw, mip);
+}

@@ -1,0 +1,142 @@
+//! Down the pyramid, blurring, and up again, adding.
+
+use ash::vk;
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+use super::profile::KNOTS;
+use super::{Schedule, SharedSchedule};
+use crate::bloom::context::{Context, corner, draw};
+use crate::bloom::source::largest_in;
+use crate::gpu::{RasterPipeline, push_constants, shader};
+use crate::graph::{ImageHandle, Load, Sampler};
+
+push_constants! {
+    struct Blur for ["bloom/natural/blur.frag", "bloom/natural/blur_and_split.frag"], tested by blur_matches_its_shaders {
+        taps: Vec4,
+        shares: [f32; KNOTS],
+        edge: f32,
+        last_centre: Vec2,
+        texel: Vec2,
+        _padding: Vec2,
+    }
+}
+
+push_constants! {
+    struct Add for ["bloom/natural/add.frag"], tested by add_matches_its_shader {
+        gain: Vec4,
+        below_gain: Vec4,
+        to_below: Vec2,
+        below_last_centre: Vec2,
+    }
+}
+
+/// How far a tap may go among this many texels. It stops just short of the last centre, because
+/// what lies beyond is undefined, and a NaN there would survive a weight of 0.
+pub fn last_centre(texels: UVec2) -> Vec2 {
+    texels.as_vec2() - (0.5 + 1.0 / 128.0)
+}
+
+/// Returns the halo, on the grid of the first level.
+pub fn add_passes<W: 'static>(
+    context: &mut Context<'_, W>,
+    schedule: &SharedSchedule,
+    format: vk::Format,
+    sizes: &[UVec2],
+    first: ImageHandle,
+) -> ImageHandle {
+    let mut chain = Chain { context, schedule, format, sizes };
+    let (mut kept, mut passed_on) = (Vec::new(), first);
+    for level in 0..sizes.len() {
+        let input = if level == 0 { first } else { chain.shrink(level, passed_on) };
+        let (across, _) = chain.blur(level, 0, input, false);
+        let splits = chain.context.live.built.per_emitter_radius && level + 1 < sizes.len();
+        let (stays, rest) = chain.blur(level, 1, across, splits);
+        kept.push(stays);
+        passed_on = rest;
+    }
+    kept.into_iter().enumerate().rev().skip(1).fold(passed_on, |below, (level, kept)| chain.add(level, kept, below))
+}
+
+struct Chain<'a, 'g, W> {
+    context: &'a mut Context<'g, W>,
+    schedule: &'a SharedSchedule,
+    format: vk::Format,
+    sizes: &'a [UVec2],
+}
+
+impl<W: 'static> Chain<'_, '_, W> {
+    fn image(&mut self, level: usize, suffix: &str) -> ImageHandle {
+        self.context.image(format!("bloom level {level}{suffix}"), self.format, self.sizes[level])
+    }
+
+    fn shrink(&mut self, level: usize, above: ImageHandle) -> ImageHandle {
+        let (image, schedule) = (self.image(level, ""), self.schedule.clone());
+        self.context.graph.transfer(format!("bloom shrink {level}")).blits(above, image, vk::Filter::LINEAR).record(
+            move |pass, _| {
+                let grid = schedule.with(|schedule| schedule.geometry.levels[level]);
+                pass.blit(
+                    above,
+                    image,
+                    (corner(grid.texels(|axis| axis.taken)), corner(grid.texels(|axis| axis.given))),
+                );
+            },
+        );
+        image
+    }
+
+    /// Returns the light that stays at this level and the light that goes on: one image unless it `splits`.
+    fn blur(&mut self, level: usize, axis: usize, input: ImageHandle, splits: bool) -> (ImageHandle, ImageHandle) {
+        let name = ["x", "y"][axis];
+        let stays = self.image(level, [" blurred in x", " blurred"][axis]);
+        let rest = if splits { self.image(level, " passed on") } else { stays };
+        let fragment =
+            if splits { shader!("bloom/natural/blur_and_split.frag") } else { shader!("bloom/natural/blur.frag") };
+        let fragment = fragment.specialized([axis as u32, self.context.live.built.per_emitter_radius.into()]);
+        let (schedule, texel) = (self.schedule.clone(), self.sizes[level].as_vec2().recip());
+
+        let pass = self.context.graph.raster(format!("bloom blur {name} {level}")).sample(input, Sampler::LINEAR);
+        let pass = pass.color(stays, Load::Overwrite);
+        let pass = if splits { pass.color(rest, Load::Overwrite) } else { pass };
+        pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, _| {
+            let (grid, shares) =
+                schedule.with(|schedule| (schedule.geometry.levels[level], schedule.profile.shares[level]));
+            let (given, written) = (grid.texels(|axis| axis.given), grid.texels(|axis| axis.written));
+            let between = UVec2::new(written.x, given.y);
+            let (read, area) = [(given, between), (between, written)][axis];
+            let (taps, edge) = (grid.0[axis].kernel.taps(), grid.0[axis].edge);
+            draw(
+                pass,
+                corner(area),
+                &Blur { taps, shares, edge, last_centre: last_centre(read), texel, _padding: Vec2::ZERO },
+            );
+        });
+        (stays, rest)
+    }
+
+    fn add(&mut self, level: usize, kept: ImageHandle, below: ImageHandle) -> ImageHandle {
+        let (sum, schedule) = (self.image(level, " sum"), self.schedule.clone());
+        let (below_size, below_is_last) = (self.sizes[level + 1].as_vec2(), level + 2 == self.sizes.len());
+        let constants = move |Schedule { geometry, profile }: &Schedule| {
+            let (grid, below) = (&geometry.levels[level], &geometry.levels[level + 1]);
+            let constants = Add {
+                gain: profile.gains[level].extend(0.0),
+                below_gain: if below_is_last { profile.gains[level + 1] } else { Vec3::ONE }.extend(0.0),
+                to_below: grid.lengths(|axis| axis.texel) / below.lengths(|axis| axis.texel) / below_size,
+                below_last_centre: last_centre(below.texels(|axis| axis.written)) / below_size,
+            };
+            (corner(grid.texels(|axis| axis.written)), constants)
+        };
+        let fragment = shader!("bloom/natural/add.frag").specialized([largest_in(self.format).to_bits()]);
+        let pass = self
+            .context
+            .graph
+            .raster(format!("bloom add {level}"))
+            .sample(kept, Sampler::NEAREST)
+            .sample(below, Sampler::LINEAR);
+        pass.color(sum, Load::Overwrite).pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, _| {
+            let (area, constants) = schedule.with(constants);
+            draw(pass, area, &constants);
+        });
+        sum
+    }
+}

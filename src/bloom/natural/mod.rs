@@ -1,0 +1,56 @@
+//! The default technique: a sum of Gaussians an octave apart, which keeps all light.
+//!
+//! The glow is halved by a blit and again by a tent filter. Each level is blurred along both axes
+//! and blitted to the next. The levels are then weighed and added up from the smallest, so that the
+//! composite needs one tap.
+
+mod composite;
+mod first_level;
+mod geometry;
+mod levels;
+mod profile;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Tuning;
+use super::context::{Context, View};
+use geometry::Geometry;
+use profile::Profile;
+
+/// What one frame's passes need, worked out by the first of them.
+#[derive(Default)]
+struct Schedule {
+    geometry: Geometry,
+    profile: Profile,
+}
+
+#[derive(Clone)]
+struct SharedSchedule {
+    schedule: Arc<Mutex<Schedule>>,
+    level_count: usize,
+}
+
+impl SharedSchedule {
+    fn update(&self, view: &View<'_>) {
+        let stretch = view.settings.stretch.unwrap_or(1.0);
+        let geometry = Geometry::new(view.size, self.level_count, stretch);
+        let profile = Profile::new(view.settings, view.size.y, self.level_count);
+        *self.schedule.lock().unwrap_or_else(PoisonError::into_inner) = Schedule { geometry, profile };
+    }
+
+    fn with<T>(&self, read: impl FnOnce(&Schedule) -> T) -> T {
+        read(&self.schedule.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
+    let stretches = context.live.built.stretch.is_some();
+    let sizes = geometry::image_sizes(context.size(), stretches);
+    let schedule = SharedSchedule { schedule: Arc::default(), level_count: sizes.len() };
+    // Never B10G11R11: its channels round differently, which tints the halo.
+    let format = context.float_format(context.tuning == Tuning::Software || context.source_is_full_float());
+
+    let first = first_level::add_passes(context, &schedule, format, sizes[0]);
+    let halo = levels::add_passes(context, &schedule, format, &sizes, first);
+    composite::add_pass(context, halo, sizes[0]);
+}

@@ -1,0 +1,100 @@
+//! The end of every composite, as `shaders/bloom/output.glsl` does it: exposure, tone mapping,
+//! encoding and dither.
+
+use ash::vk::Format;
+use glam::Vec4;
+
+use super::Settings;
+use super::context::Context;
+use super::source::largest_in;
+use crate::frame::Body;
+use crate::gpu::{Error, Result};
+use crate::graph::{Load, PassBuilder};
+
+/// What the target's values mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Scene light, with no exposure, tone mapping or dither: for a tone mapper of your own.
+    Linear,
+    /// For an ordinary display. `*_SRGB` and `*_UNORM` targets get the same bytes, and float targets
+    /// the encoded values.
+    Srgb,
+    /// Linear Rec. 709 with 1 at 80 nits, in a float target.
+    ScRgb,
+    /// Rec. 2020 with the PQ curve.
+    Hdr10,
+}
+
+impl Encoding {
+    /// `Linear` for float formats, and `Srgb` for the others.
+    pub fn usual_for(format: Format) -> Self {
+        if is_float(format) { Self::Linear } else { Self::Srgb }
+    }
+
+    pub(super) fn require_fit(self, format: Format) -> Result<()> {
+        let fits = match self {
+            Self::Linear | Self::Srgb => true,
+            Self::ScRgb => is_float(format),
+            Self::Hdr10 => !is_srgb(format),
+        };
+        fits.then_some(()).ok_or_else(|| Error::bad_argument(format!("{format:?} cannot hold the {self:?} encoding")))
+    }
+}
+
+fn is_float(format: Format) -> bool {
+    matches!(
+        format,
+        Format::R16G16B16A16_SFLOAT
+            | Format::R32G32B32A32_SFLOAT
+            | Format::B10G11R11_UFLOAT_PACK32
+            | Format::E5B9G9R9_UFLOAT_PACK32
+    )
+}
+
+fn is_srgb(format: Format) -> bool {
+    matches!(format, Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
+}
+
+/// The largest code of a format that needs dither, or 0.
+fn steps(format: Format) -> u32 {
+    match format {
+        Format::A2B10G10R10_UNORM_PACK32 | Format::A2R10G10B10_UNORM_PACK32 => 1023,
+        Format::R8G8B8A8_UNORM | Format::B8G8R8A8_UNORM | Format::A8B8G8R8_UNORM_PACK32 => 255,
+        _ if is_srgb(format) => 255,
+        _ => 0,
+    }
+}
+
+/// Gives the `display` push constant.
+#[derive(Clone, Copy)]
+pub(super) struct Display {
+    largest: f32,
+}
+
+impl Display {
+    pub fn constants(self, settings: &Settings) -> Vec4 {
+        let headroom = (settings.peak_brightness / settings.paper_white).max(1.0);
+        Vec4::new(settings.exposure.exp2(), settings.paper_white, headroom, self.largest)
+    }
+}
+
+impl<W: 'static> Context<'_, W> {
+    pub fn display(&self) -> Display {
+        Display { largest: largest_in(self.target.1.format) }
+    }
+
+    /// The output's specialization constants, then the composite's own.
+    pub fn output_constants(&self, own: &[u32]) -> Vec<u32> {
+        let (settings, format) = (&self.live.built, self.target.1.format);
+        let (dither, srgb) = (settings.dither.into(), is_srgb(format).into());
+        [&[self.encoding as u32, settings.tone_map as u32, steps(format), dither, srgb, self.premultiplied.into()], own]
+            .concat()
+    }
+
+    /// Starts the pass that writes the target, and leaves alone what lies outside a viewport.
+    pub fn output_pass(&mut self, name: &str) -> PassBuilder<'_, Body<W>> {
+        let pass = self.graph.raster(name).color(self.target.0, Load::Overwrite);
+        if self.live.viewport.is_some() { pass.partial() } else { pass }
+    }
+}

@@ -1,0 +1,122 @@
+//! One table of every setting, for validation, files and the viewer's panel.
+
+use std::ops::RangeInclusive;
+
+use super::choices::Choice;
+use super::{Settings, SettingsError, Technique};
+
+const TINT: RangeInclusive<f32> = 0.0..=16.0;
+
+/// A setting's value, with what it may be.
+#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the panel needs all of it"))]
+pub(crate) enum Control<'a> {
+    Switch(&'a mut bool),
+    Choice(&'a mut dyn Choice),
+    Number(&'a mut f32, RangeInclusive<f32>),
+    /// The last part is a value to start from when it is turned on.
+    Optional(&'a mut Option<f32>, RangeInclusive<f32>, f32),
+    Whole(&'a mut u32, RangeInclusive<u32>),
+    Color(&'a mut [f32; 3]),
+    Numbers(&'a mut [f32; 8], RangeInclusive<f32>),
+    Colors(&'a mut [[f32; 3]; 8]),
+}
+
+#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the panel needs all of it"))]
+pub(crate) struct Field {
+    pub key: &'static str,
+    pub about: &'static str,
+    /// The techniques that it affects.
+    pub techniques: &'static [Technique],
+    pub control: fn(&mut Settings) -> Control<'_>,
+}
+
+macro_rules! fields {
+    ($($key:ident, $techniques:expr, $about:literal, $kind:ident $(($($limit:expr),+))?;)+) => {
+        &[$(Field {
+            key: stringify!($key),
+            about: $about,
+            techniques: $techniques,
+            control: |settings| Control::$kind(&mut settings.$key $($(, $limit)+)?),
+        }),+]
+    };
+}
+
+const ALL: &[Technique] = Technique::ALL;
+const NATURAL: &[Technique] = &[Technique::Natural];
+
+pub(crate) const FIELDS: &[Field] = fields! {
+    enabled, ALL, "Whether there is any bloom", Switch;
+    technique, ALL, "How the halo is made", Choice;
+    source, ALL, "What glows", Choice;
+    threshold, ALL, "The brightness above which the scene glows, when it is a source", Number(0.0..=10000.0);
+    knee, ALL, "The width of the fade around the threshold, as a share of it", Number(0.0..=1.0);
+    firefly_limit, NATURAL, "Holds lone pixels to about this brightness", Optional(0.01..=10000.0, 4.0);
+    intensity, ALL, "The halo's gain; without it, the technique's own", Optional(0.0..=16.0, 0.3);
+    radius, &[Technique::Natural, Technique::Atomic], "The halo's width, as a multiple of the usual", Number(0.0625..=16.0);
+    per_emitter_radius, NATURAL, "Whether the glow's alpha gives each emitter a radius", Switch;
+    tail, NATURAL, "From a compact halo to a long veil", Number(0.0..=1.0);
+    stretch, NATURAL, "Anamorphic stretch: the halo's width over its height", Optional(0.125..=8.0, 4.0);
+    tint, ALL, "Multiplies the halo, in linear RGB", Color;
+    level_weights, NATURAL, "The weight of each octave of width, narrowest first", Numbers(0.0..=16.0);
+    level_tints, NATURAL, "The tint of each octave of width, narrowest first", Colors;
+    dirt_intensity, NATURAL, "How strongly a lens-dirt texture lights up", Number(0.0..=64.0);
+    composite, NATURAL, "How halo and scene combine", Choice;
+    exposure, ALL, "In stops", Number(-24.0..=24.0);
+    tone_map, ALL, "How scene values become display values", Choice;
+    dither, ALL, "Whether 8- and 10-bit targets are dithered", Switch;
+    paper_white, ALL, "HDR displays: the nits of a scene value of 1", Number(10.0..=1000.0);
+    peak_brightness, ALL, "HDR displays: the nits of the brightest white", Number(100.0..=10000.0);
+    glow_map_divisor, &[Technique::GlowMap], "The frame's size over the glow map's", Whole(1..=16);
+    atomic_texels, &[Technique::Atomic], "The radius, in texels, of a magnitude of 1", Number(0.0..=96.0);
+    atomic_taps, &[Technique::Atomic], "The taps on each side of the centre", Whole(1..=16);
+};
+
+impl Field {
+    pub(super) fn validate(&self, settings: &Settings) -> Result<(), SettingsError> {
+        let mut settings = *settings;
+        let control = (self.control)(&mut settings);
+        let all_in = |values: &[f32], range: &RangeInclusive<f32>| values.iter().all(|value| range.contains(value));
+        let valid = match &control {
+            Control::Switch(_) | Control::Choice(_) => true,
+            Control::Number(value, range) => range.contains(*value),
+            Control::Optional(value, range, _) => all_in(value.as_slice(), range),
+            Control::Whole(value, range) => range.contains(*value),
+            Control::Color(color) => all_in(*color, &TINT),
+            Control::Numbers(values, range) => all_in(*values, range) && values.iter().any(|&value| value > 0.0),
+            Control::Colors(colors) => all_in(colors.as_flattened(), &TINT),
+        };
+        if valid {
+            Ok(())
+        } else {
+            Err(SettingsError::not_allowed(self.key, &control.number_text(), &control.allowed()))
+        }
+    }
+}
+
+impl Control<'_> {
+    pub(super) fn allowed(&self) -> String {
+        let between = |range: &RangeInclusive<f32>| format!("from {} to {}", range.start(), range.end());
+        match self {
+            Self::Switch(_) => "true or false".into(),
+            Self::Choice(choice) => format!("one of \"{}\"", choice.names().join("\", \"")),
+            Self::Number(_, range) | Self::Optional(_, range, _) => format!("a number {}", between(range)),
+            Self::Whole(_, range) => format!("a whole number from {} to {}", range.start(), range.end()),
+            Self::Color(_) => format!("a list of 3 numbers {}", between(&TINT)),
+            Self::Numbers(_, range) => format!("a list of 8 numbers {}, not all 0", between(range)),
+            Self::Colors(_) => format!("a list of 8 lists of 3 numbers {}", between(&TINT)),
+        }
+    }
+
+    /// Numbers as TOML, with enough digits to read back the same. Empty for anything else.
+    pub(super) fn number_text(&self) -> String {
+        match self {
+            Self::Switch(_) | Self::Choice(_) | Self::Optional(None, ..) => String::new(),
+            Self::Number(value, _) => format!("{value:?}"),
+            Self::Optional(Some(value), ..) => format!("{value:?}"),
+            Self::Whole(value, _) => value.to_string(),
+            Self::Color(color) => format!("{color:?}"),
+            Self::Numbers(values, _) => format!("{values:?}"),
+            Self::Colors(colors) => format!("{colors:?}"),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Settings files, as editors save them.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::{Settings, SettingsError};
+
+const MAX_BYTES: u64 = 1 << 20;
+
+impl Settings {
+    /// Reads a TOML file in UTF-8 or UTF-16. What it leaves out keeps its default.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, SettingsError> {
+        Self::default().overridden_by_file(path)
+    }
+
+    /// These settings, with those that the file gives in their place.
+    pub fn overridden_by_file(self, path: impl AsRef<Path>) -> Result<Self, SettingsError> {
+        let path = path.as_ref();
+        let bytes = read(path).map_err(|error| SettingsError::new(None, format!("cannot read it: {error}")));
+        bytes.and_then(|bytes| self.overridden_by_toml(&decode(&bytes))).map_err(|error| error.in_file(path))
+    }
+
+    /// Writes a TOML file whole, or leaves what was there.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), SettingsError> {
+        let path = path.as_ref();
+        let write = |()| {
+            replace(path, &self.to_toml())
+                .map_err(|error| SettingsError::new(None, format!("cannot write it: {error}")))
+        };
+        self.validate().and_then(write).map_err(|error| error.in_file(path))
+    }
+}
+
+impl SettingsError {
+    fn in_file(self, path: &Path) -> Self {
+        Self { path: Some(path.into()), ..self }
+    }
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is larger than 1 MiB, the limit for a settings file"));
+    }
+    Ok(bytes)
+}
+
+/// Keys and values are ASCII, so what does not decode is either in a comment or an error anyway.
+fn decode(bytes: &[u8]) -> String {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8_lossy(bytes).into(),
+    };
+    String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    static SAVES: AtomicU32 = AtomicU32::new(0);
+    // Through a symbolic link, it is the file behind it that changes.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let permissions = fs::metadata(&path).map(|old| old.permissions()).ok();
+    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let draft =
+        path.with_added_extension(format!("{}-{}.tmp", std::process::id(), SAVES.fetch_add(1, Ordering::Relaxed)));
+    let finish = |mut file: File| {
+        file.write_all(text.as_bytes())?;
+        permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
+        file.sync_all()?;
+        drop(file);
+        fs::rename(&draft, &path)
+    };
+    finish(File::create(&draft)?).inspect_err(|_| drop(fs::remove_file(&draft)))
+}

@@ -1,0 +1,124 @@
+//! Settings as TOML.
+
+use std::ops::Range;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::choices::same_name;
+use super::fields::{Control, FIELDS};
+use super::{Settings, SettingsError};
+
+/// The format that is written, and the newest that is read. A file without a version is version 1.
+const VERSION: u32 = 1;
+
+impl Settings {
+    /// Reads settings from TOML. What it leaves out keeps its default.
+    pub fn from_toml(text: &str) -> Result<Self, SettingsError> {
+        Self::default().overridden_by_toml(text)
+    }
+
+    /// These settings, with those that the TOML gives in their place.
+    pub fn overridden_by_toml(mut self, text: &str) -> Result<Self, SettingsError> {
+        let text = text.trim_start_matches('\u{feff}');
+        let line_of = |span: Range<usize>| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+        let table = DeTable::parse(text).map_err(|error| {
+            let line = error.span().map(line_of);
+            let quoted = line.and_then(|line| text.lines().nth(line - 1)).map(|line| format!(" in `{}`", brief(line)));
+            let problem = format!("not valid TOML: {}{}", brief(error.message()), quoted.unwrap_or_default());
+            SettingsError { line, ..SettingsError::new(None, problem) }
+        })?;
+        let mut entries: Vec<_> = table.get_ref().iter().collect();
+        if entries.is_empty() {
+            return Err(SettingsError::new(None, format!("it holds no settings, not even `version = {VERSION}`")));
+        }
+        // The version goes first, so that a newer file is not blamed for its new keys.
+        entries.sort_by_key(|(key, _)| (!same_name(key.get_ref(), "version"), key.span().start));
+        for (index, (key, value)) in entries.iter().enumerate() {
+            let (name, written) = (key.get_ref(), brief(text.get(value.span()).unwrap_or_default()));
+            let result = match entries[..index].iter().find(|(earlier, _)| same_name(earlier.get_ref(), name)) {
+                Some((earlier, _)) => Err(SettingsError::new(
+                    Some(name),
+                    format!("`{name}` is already set on line {}", line_of(earlier.span())),
+                )),
+                None => self.set(name, value.get_ref(), &written),
+            };
+            result.map_err(|error| SettingsError { line: Some(line_of(key.span())), ..error })?;
+        }
+        Ok(self)
+    }
+
+    /// Every setting as TOML, each with a comment on what it does and what it may be.
+    pub fn to_toml(&self) -> String {
+        let (mut settings, mut text) = (*self, format!("# Bloom settings for glowgraph.\nversion = {VERSION}\n"));
+        for field in FIELDS {
+            let control = (field.control)(&mut settings);
+            let (off, value) = match &control {
+                Control::Switch(on) => ("", on.to_string()),
+                Control::Choice(choice) => ("", format!("\"{}\"", choice.names()[choice.index()])),
+                Control::Optional(None, _, example) => ("# ", format!("{example:?}")),
+                numbers => ("", numbers.number_text()),
+            };
+            text += &format!("\n# {} ({}).\n{off}{} = {value}\n", field.about, control.allowed(), field.key);
+        }
+        text
+    }
+
+    fn set(&mut self, key: &str, value: &DeValue<'_>, written: &str) -> Result<(), SettingsError> {
+        if same_name(key, "version") {
+            let allowed = format!("{VERSION}; a higher one needs a newer glowgraph");
+            let known = number(value) == Some(VERSION as f32);
+            return known.then_some(()).ok_or_else(|| SettingsError::not_allowed("version", written, &allowed));
+        }
+        let Some(field) = FIELDS.iter().find(|field| same_name(field.key, key)) else {
+            let keys: Vec<_> = FIELDS.iter().map(|field| field.key).collect();
+            let problem = format!("`{}` is not a setting; the settings are version, {}", brief(key), keys.join(", "));
+            return Err(SettingsError::new(Some(key), problem));
+        };
+        let allowed = (field.control)(self).allowed();
+        let valid = assign((field.control)(self), value).is_some() && field.validate(self).is_ok();
+        valid.then_some(()).ok_or_else(|| SettingsError::not_allowed(field.key, written, &allowed))
+    }
+}
+
+/// `None` if the value is of the wrong kind.
+fn assign(control: Control<'_>, value: &DeValue<'_>) -> Option<()> {
+    match control {
+        Control::Switch(on) => *on = value.as_bool()?,
+        Control::Choice(choice) => {
+            let wanted = value.as_str()?;
+            choice.pick(choice.names().iter().position(|name| same_name(name, wanted))?);
+        }
+        Control::Number(target, _) => *target = number(value)?,
+        Control::Optional(target, ..) => *target = Some(number(value)?),
+        Control::Whole(target, _) => {
+            *target = number(value).filter(|number| *number == (*number as u32) as f32)? as u32
+        }
+        Control::Color(target) => *target = list(value, number)?,
+        Control::Numbers(target, _) => *target = list(value, number)?,
+        Control::Colors(target) => *target = list(value, |color| list(color, number))?,
+    }
+    Some(())
+}
+
+fn number(value: &DeValue<'_>) -> Option<f32> {
+    match value {
+        DeValue::Float(float) => float.as_str().parse().ok(),
+        DeValue::Integer(integer) => {
+            i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|whole| whole as f32)
+        }
+        _ => None,
+    }
+}
+
+fn list<T, const N: usize>(value: &DeValue<'_>, item: impl Fn(&DeValue<'_>) -> Option<T>) -> Option<[T; N]> {
+    value.as_array()?.iter().map(Spanned::get_ref).map(item).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+/// Some of the user's text, fit for a message of one line.
+fn brief(text: &str) -> String {
+    const MOST: usize = 100;
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let line = words.collect::<Vec<_>>().join(" ");
+    if line.chars().count() > MOST { line.chars().take(MOST).chain("...".chars()).collect() } else { line }
+}

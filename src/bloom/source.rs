@@ -1,0 +1,84 @@
+//! What glows, as `shaders/bloom/source.glsl` reads it from the scene and the glow image.
+
+use ash::vk;
+use glam::{IVec2, UVec2, Vec2};
+
+use super::context::{Context, FULL_FLOAT, View, rect, size};
+use super::{Settings, Source};
+use crate::graph::{ImageHandle, ImageInfo};
+
+/// The threshold, and the half-width of its knee.
+pub(super) fn threshold(settings: &Settings) -> Vec2 {
+    Vec2::new(settings.threshold, settings.threshold * settings.knee)
+}
+
+/// The largest value that a float format holds.
+pub(super) fn largest_in(format: vk::Format) -> f32 {
+    match format {
+        // Well short of the limit, so that sums of taps stay finite.
+        FULL_FLOAT | vk::Format::R32G32B32_SFLOAT => 1e30,
+        vk::Format::B10G11R11_UFLOAT_PACK32 => 64512.0,
+        _ => 65504.0,
+    }
+}
+
+/// How a view of the scene maps to a glow image, which may be smaller.
+#[derive(Clone, Copy)]
+pub(super) struct GlowMapping {
+    scene: UVec2,
+    glow: UVec2,
+}
+
+impl GlowMapping {
+    pub fn is_identity(self) -> bool {
+        self.scene == self.glow
+    }
+
+    /// Glow texels for each scene pixel.
+    pub fn scale(self) -> Vec2 {
+        self.glow.as_vec2() / self.scene.as_vec2()
+    }
+
+    /// The whole texels within the view, or the one at its centre.
+    pub fn texels(self, view: &View<'_>) -> vk::Rect2D {
+        let (scene, glow, origin) = (self.scene.as_u64vec2(), self.glow.as_u64vec2(), view.origin.as_u64vec2());
+        let end = ((origin + view.size.as_u64vec2()) * glow / scene).max(glam::U64Vec2::ONE);
+        let start = ((origin * glow + scene - 1) / scene).min(end - 1);
+        rect(IVec2::new(start.x as i32, start.y as i32), (end - start).as_uvec2())
+    }
+}
+
+impl<W: 'static> Context<'_, W> {
+    /// The glow image if it is a source, and else the scene, so that an unused glow costs nothing.
+    pub fn glow_source(&self) -> (ImageHandle, ImageInfo) {
+        if self.live.built.source == Source::Threshold { self.scene } else { self.glow }
+    }
+
+    /// The scene if it is a source. A shader's binding needs an image either way.
+    pub fn scene_source(&self) -> ImageHandle {
+        if self.source() == Source::Glow { self.glow.0 } else { self.scene.0 }
+    }
+
+    /// With no glow image, `Both` is the threshold alone.
+    pub fn source(&self) -> Source {
+        match self.live.built.source {
+            Source::Both if self.glow.0 == self.scene.0 => Source::Threshold,
+            source => source,
+        }
+    }
+
+    pub fn glow_mapping(&self) -> GlowMapping {
+        GlowMapping { scene: size(self.scene.1.extent), glow: size(self.glow_source().1.extent) }
+    }
+
+    /// Whether a source can be brighter than half floats hold.
+    pub fn source_is_full_float(&self) -> bool {
+        self.glow_source().1.format == FULL_FLOAT || self.source() != Source::Glow && self.scene.1.format == FULL_FLOAT
+    }
+
+    /// Whether a blit to `format` gives the source as it is.
+    pub fn source_blits_to(&self, format: vk::Format) -> bool {
+        let glow = self.glow.1.format;
+        self.source() == Source::Glow && self.can_blit_input(glow) && largest_in(glow) <= largest_in(format)
+    }
+}
