@@ -19,6 +19,7 @@
 
 #![forbid(unsafe_code)]
 
+mod check;
 mod compile;
 mod declare;
 mod device;
@@ -31,6 +32,7 @@ mod resource;
 mod state;
 mod usage;
 
+pub use check::{Hazard, HazardKind};
 pub use compile::{Compiled, Options, Order};
 pub use declare::Graph;
 pub use device::{DeviceInfo, MemoryNeeds, NominalDevice, Refusal};
