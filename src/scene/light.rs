@@ -57,12 +57,14 @@ pub struct Sun {
     pub direction: Vec3,
     /// Colour times lux. At π, a white matte surface that faces it shows 1.
     pub intensity: Vec3,
+    /// Its angular radius in radians. A large one gives broad highlights, like a soft box.
+    pub size: f32,
 }
 
 impl Sun {
-    /// A sun that lies in `direction`.
+    /// A small sun that lies in `direction`.
     pub fn new(direction: Vec3, intensity: Vec3) -> Self {
-        Self { direction, intensity }
+        Self { direction, intensity, size: 0.02 }
     }
 }
 
@@ -105,8 +107,8 @@ impl Lighting {
             horizon: Vec3::splat(0.30),
             ground: Vec3::new(0.10, 0.095, 0.09),
             suns: [
-                Some(Sun::new(Vec3::new(-0.5, 0.65, 0.6), Vec3::new(2.0, 1.94, 1.84))),
-                Some(Sun::new(Vec3::new(0.8, 0.25, -0.5), Vec3::new(0.8, 0.86, 1.0))),
+                Some(Sun { direction: Vec3::new(-0.5, 0.65, 0.6), intensity: Vec3::new(2.0, 1.94, 1.84), size: 0.3 }),
+                Some(Sun { direction: Vec3::new(0.8, 0.25, -0.5), intensity: Vec3::new(0.8, 0.86, 1.0), size: 0.4 }),
                 None,
             ],
             background: Vec3::new(0.012, 0.013, 0.016),

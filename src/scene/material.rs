@@ -173,6 +173,7 @@ impl Material {
         }
         for texture in self.textures().iter().flatten() {
             texture.image.check(images)?;
+            ensure!(texture.sampler.is_core(), "a sampler has a mode that needs a Vulkan extension or feature");
             ensure!(texture.uv_set < 2, "a texture reads UV set {}, and there are two", texture.uv_set);
             ensure!(texture.transform.is_finite(), "a texture transform is not finite");
         }

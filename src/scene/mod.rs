@@ -1,6 +1,7 @@
 //! Meshes, materials, lights, cameras and animation, built in code or loaded from glTF.
 //!
-//! A [`Scene`] is plain data that is valid by construction. [`Scene::pose`] evaluates it at a time.
+//! A [`Scene`] is plain data that is valid by construction. [`Scene::pose`] evaluates it at a time,
+//! and a [`SceneRenderer`] adds the passes that draw it to a graph.
 //! Conventions are glTF's: right-handed, +Y up, cameras and lights look along -Z, colours are linear.
 //!
 //! ```
@@ -25,6 +26,7 @@ mod material;
 mod mesh;
 mod node;
 mod pose;
+mod render;
 mod store;
 mod texture;
 
@@ -37,5 +39,6 @@ pub use material::{AlphaMode, Material};
 pub use mesh::{Influence, Mesh, MorphTarget, Primitive, Topology};
 pub use node::{Node, Skin, Space};
 pub use pose::Pose;
+pub use render::{GlowOutput, RenderOptions, SceneImages, SceneRenderer, Shot};
 pub use store::{ImageId, InvalidScene, MaterialId, MeshId, NodeId, Scene};
 pub use texture::{Image, Sampler, Texture};

@@ -177,6 +177,13 @@ impl Scene {
         self.playing().map(Animation::duration).fold(0.0, f32::max)
     }
 
+    /// Whether any material has, or is animated to have, a halo radius other than 1. If none does, the
+    /// bloom's per-emitter radius can stay off.
+    pub fn varies_glow_radius(&self) -> bool {
+        self.materials.iter().any(|material| material.glow_radius != 1.0)
+            || self.driven.iter().any(|target| matches!(target, Target::GlowRadius(_)))
+    }
+
     /// The images.
     pub fn images(&self) -> &[Image] {
         &self.images

@@ -66,6 +66,14 @@ impl Default for Sampler {
     }
 }
 
+impl Sampler {
+    pub(super) fn is_core(&self) -> bool {
+        let filters = [self.magnify.as_raw(), self.minify.as_raw(), self.mipmap.map_or(0, |mode| mode.as_raw())];
+        let wraps = vk::SamplerAddressMode::REPEAT..=vk::SamplerAddressMode::CLAMP_TO_BORDER;
+        filters.iter().all(|filter| matches!(filter, 0 | 1)) && self.wrap.iter().all(|wrap| wraps.contains(wrap))
+    }
+}
+
 /// An image as one slot of a material uses it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

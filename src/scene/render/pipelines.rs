@@ -1,0 +1,140 @@
+//! The pipelines of one geometry pass, and which of them draw each style.
+
+use std::collections::HashMap;
+
+use ash::vk::{self, BlendFactor as Factor, ColorComponentFlags as Channels, CullModeFlags as Cull};
+
+use super::layout::feature::*;
+use super::layout::vertex_layouts;
+use super::parts::Style;
+use super::textures;
+use crate::gpu::{Blend, RasterPipeline, shader};
+use crate::scene::{Scene, Topology};
+
+/// What a geometry pass writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Targets {
+    Shadow,
+    Scene,
+    SceneAndGlow,
+    /// As above, with the atomic technique's alpha.
+    SceneAndMagnitude,
+    Glow,
+    GlowLayer,
+}
+
+/// One draw of a batch.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub pipeline: usize,
+    /// It adds the radius term alone, and so does nothing at radius 1.
+    pub radius_term: bool,
+}
+
+pub struct Pipelines {
+    pub list: Vec<RasterPipeline>,
+    /// By style, and then by whether the instances are mirrored.
+    pub steps: Vec<[Vec<Step>; 2]>,
+}
+
+impl Pipelines {
+    pub fn new(scene: &Scene, styles: &[Style], targets: Targets) -> Self {
+        let (mut list, mut known) = (Vec::new(), HashMap::new());
+        let mut steps_of = |style: Style, mirrored: bool| -> Vec<Step> {
+            let draws = draws(scene, style, targets, mirrored && style.may_mirror).into_iter();
+            let step = |(pipeline, radius_term): (RasterPipeline, _)| {
+                let pipeline = *known.entry(pipeline).or_insert_with_key(|pipeline| {
+                    list.push(pipeline.clone());
+                    list.len() - 1
+                });
+                Step { pipeline, radius_term }
+            };
+            draws.map(step).collect()
+        };
+        let steps = styles.iter().map(|&style| [steps_of(style, false), steps_of(style, true)]).collect();
+        Self { list, steps }
+    }
+}
+
+/// The draws of one batch, each with whether it is a radius term.
+fn draws(scene: &Scene, style: Style, targets: Targets, mirrored: bool) -> Vec<(RasterPipeline, bool)> {
+    let transparent = style.has(BLENDED | ADDED);
+    if targets == Targets::Shadow && (transparent || style.has(OVERLAY)) {
+        return Vec::new();
+    }
+    let mut base = shaded(scene, style, targets, 0);
+    base.front_face = if mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
+    let sides: &[Cull] = match style.double_sided || targets == Targets::Shadow {
+        false => &[Cull::BACK],
+        // The far side of a pane of glass must be blended first.
+        true if style.has(BLENDED) && !style.has(OVERLAY) && style.topology == Topology::Triangles => {
+            &[Cull::FRONT, Cull::BACK]
+        }
+        true => &[Cull::NONE],
+    };
+
+    // Blending uses alpha for coverage, so a second draw writes what alpha should really hold.
+    let alpha_op = match targets {
+        Targets::SceneAndGlow if style.has(BLENDED) => Some(vk::BlendOp::ADD),
+        Targets::SceneAndMagnitude if transparent => Some(vk::BlendOp::MAX),
+        _ => None,
+    };
+    let second = alpha_op.map(|op| {
+        let blends = vec![Blend::REPLACE.channels(Channels::empty()), Blend { op, ..Blend::ADD.channels(Channels::A) }];
+        let fragment = shaded(scene, style, targets, RADIUS_ONLY).fragment;
+        (RasterPipeline { fragment, blends, ..base.clone() }, op == vk::BlendOp::ADD)
+    });
+    let draws = || [(base.clone(), false)].into_iter().chain(second.clone());
+    sides.iter().flat_map(|&cull| draws().map(move |(draw, term)| (RasterPipeline { cull, ..draw }, term))).collect()
+}
+
+fn shaded(scene: &Scene, style: Style, targets: Targets, extra: u32) -> RasterPipeline {
+    let shadows = scene.lighting.shadows;
+    let both =
+        if shadows { shader!("scene/scene_and_glow_shadowed.frag") } else { shader!("scene/scene_and_glow.frag") };
+    let (fragment, features) = match targets {
+        Targets::Shadow => {
+            let mask = if style.has(MASKED) { MASKED | BASE_COLOR_TEXTURE } else { 0 };
+            (shader!("scene/cutout.frag"), style.features & (DEFORMED | mask) | FROM_SUN | UNLIT)
+        }
+        Targets::Scene if shadows => (shader!("scene/scene_shadowed.frag"), style.features),
+        Targets::Scene => (shader!("scene/scene.frag"), style.features),
+        Targets::SceneAndGlow => (both, style.features),
+        Targets::SceneAndMagnitude => (both, style.features | GLOW_MAGNITUDE),
+        Targets::Glow => (shader!("scene/glow.frag"), style.features),
+        Targets::GlowLayer => (shader!("scene/glow.frag"), style.features | GLOW_LAYER),
+    };
+    let lights = [scene.lighting.suns.iter().flatten().count() as u32, scene.lights.len() as u32];
+    let vertex = shader!("scene/mesh.vert").specialized([features & OF_VERTICES]);
+    let (transparent, overlay) = (style.has(BLENDED | ADDED), style.has(OVERLAY));
+    RasterPipeline {
+        vertex_layouts: vertex_layouts(),
+        topology: match style.topology {
+            Topology::Points => vk::PrimitiveTopology::POINT_LIST,
+            Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
+            Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
+        },
+        depth_test: (!overlay).then_some(vk::CompareOp::GREATER_OR_EQUAL),
+        depth_write: !transparent && !overlay,
+        blends: blends(style, targets),
+        sets: vec![textures::SET.to_vec()],
+        ..RasterPipeline::new(vertex, fragment.specialized([features | extra, lights[0], lights[1]]))
+    }
+}
+
+fn blends(style: Style, targets: Targets) -> Vec<Blend> {
+    let (scene, glow) = if style.has(BLENDED) {
+        (Blend::OVER, Blend { alpha: (Factor::ZERO, Factor::ONE_MINUS_SRC_ALPHA), ..Blend::OVER })
+    } else if style.has(ADDED) {
+        (Blend::ADD, Blend::ADD)
+    } else {
+        return vec![Blend::REPLACE];
+    };
+    match targets {
+        Targets::Shadow | Targets::Scene => vec![scene],
+        Targets::SceneAndGlow => vec![scene, glow],
+        // A magnitude is not light: what is dimmed by a pane keeps its width.
+        Targets::SceneAndMagnitude => vec![scene, Blend { alpha: (Factor::ZERO, Factor::ONE), ..glow }],
+        Targets::Glow | Targets::GlowLayer => vec![glow],
+    }
+}
