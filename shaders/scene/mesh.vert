@@ -24,9 +24,6 @@ layout(set = 0, binding = 1) readonly buffer Pose { vec4 pose[]; };
 // For each vertex, its joints with their weights, and then each morph target's offsets.
 layout(set = 1, binding = 7) readonly buffer Deform { uint words[]; };
 
-// The radius draw must land on the same samples as the draw before it.
-invariant gl_Position;
-
 const uint NO_SKIN = 0xffffffffu;
 
 vec3 offset_at(uint word) {
