@@ -9,5 +9,11 @@ pub use ash::{self, vk};
 pub use glam;
 pub use gpu::{Error, Result};
 
+#[cfg(feature = "viewer")]
+pub mod picture;
 #[cfg(feature = "scene")]
 pub mod scene;
+#[cfg(feature = "viewer")]
+pub mod viewer;
+#[cfg(feature = "window")]
+pub mod window;

@@ -119,7 +119,13 @@ impl<W> Frame<W> {
         self.supply(handle.into(), Supplied { object: Object { buffer, ..Object::default() }, ..Supplied::default() })
     }
 
-    pub(super) fn resource(&self, handle: Handle) -> Result<&Resource> {
+    /// Takes back a raw import that will not outlive the next recording.
+    #[cfg(feature = "window")]
+    pub(crate) fn forget_import(&mut self, handle: ImageHandle) {
+        self.imports.supplied[handle.index()] = None;
+    }
+
+    pub(crate) fn resource(&self, handle: Handle) -> Result<&Resource> {
         let resource = self.plan().resources.get(handle.index).filter(|_| handle.graph == self.built.graph);
         resource.ok_or_else(|| Error::bad_argument(format!("resource {} is of another graph", handle.index)))
     }

@@ -1,0 +1,110 @@
+//! The groups of arguments that commands share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use glowgraph::bloom::{Source, Technique, ToneMap};
+use glowgraph::gpu::GpuOptions;
+use glowgraph::picture::Picture;
+use glowgraph::viewer::Look;
+
+use crate::Result;
+
+/// Lists an enum's names in `--help`, and parses them in any letter case.
+macro_rules! choice {
+    ($kind:ty) => {
+        PossibleValuesParser::new(<$kind>::ALL.iter().map(|choice| choice.name())).try_map(|name| name.parse::<$kind>())
+    };
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Bloom")]
+pub struct BloomArguments {
+    /// How the halo is made [default: natural]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice!(Technique))]
+    technique: Option<Technique>,
+    /// A TOML file of bloom settings; the options here override it
+    #[arg(long, value_name = "FILE")]
+    settings: Option<PathBuf>,
+    /// The halo's gain, 0 to 16 [default: 0.3 for natural, otherwise 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    intensity: Option<f32>,
+    /// The halo's width as a multiple of the usual, 0.0625 to 16 (natural and atomic) [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    radius: Option<f32>,
+    /// Let only the light above this brightness glow; 1 is white
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub threshold: Option<f32>,
+    /// A lens-dirt image that lights up in the halo (natural)
+    #[arg(long, value_name = "IMAGE")]
+    dirt: Option<PathBuf>,
+    /// Exposure in stops; .exr and .hdr output ignores it [default: 0]
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
+    exposure: Option<f32>,
+    /// The tone mapper; .exr and .hdr output ignores it [default: neutral; none for a PNG or JPEG input]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice!(ToneMap))]
+    tone_map: Option<ToneMap>,
+    /// Switch the bloom off
+    #[arg(long, conflicts_with = "halo_only")]
+    no_bloom: bool,
+    /// Give the halo alone, without the scene, the intensity or any clamp
+    #[arg(long)]
+    halo_only: bool,
+}
+
+impl BloomArguments {
+    /// `look` with the settings file over it, and the options over that.
+    pub fn over(&self, mut look: Look) -> Result<Look> {
+        if let Some(path) = &self.settings {
+            look.load_settings(path)?;
+        }
+        let settings = &mut look.settings;
+        settings.enabled &= !self.no_bloom;
+        settings.technique = self.technique.unwrap_or(settings.technique);
+        settings.intensity = self.intensity.or(settings.intensity);
+        settings.radius = self.radius.unwrap_or(settings.radius);
+        settings.exposure = self.exposure.unwrap_or(settings.exposure);
+        settings.tone_map = self.tone_map.unwrap_or(settings.tone_map);
+        if let Some(threshold) = self.threshold {
+            settings.threshold = threshold;
+            if settings.source == Source::Glow {
+                settings.source = Source::Threshold;
+            }
+        }
+        settings.validate()?;
+
+        let technique = settings.technique;
+        warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
+        warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
+        look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
+        look.halo_only = self.halo_only;
+        Ok(look)
+    }
+}
+
+pub fn warn_if_unused(option: &str, given: bool, technique: Technique, users: &[Technique]) {
+    if given && !users.contains(&technique) {
+        log::warn!("the {technique} technique does not use {option}");
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceArguments {
+    /// Use the device with this in its name; `glowgraph doctor` lists them [default: a discrete GPU first]
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Run under the validation layer with synchronization checks; fail on any message, or without the layer
+    #[arg(long)]
+    validate: bool,
+}
+
+impl DeviceArguments {
+    pub fn options(&self) -> GpuOptions {
+        let mut options = GpuOptions::default();
+        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options
+    }
+}

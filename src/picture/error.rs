@@ -1,0 +1,89 @@
+//! Why an image file could not be read or written.
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Format, MAX_FILE_BYTES, MAX_PIXELS, MAX_SIDE};
+
+/// An image file that could not be read or written. It prints as one line.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+#[non_exhaustive]
+pub struct Error {
+    /// The file.
+    pub path: PathBuf,
+    /// What is wrong with it.
+    pub cause: Cause,
+}
+
+impl Error {
+    pub(super) fn new(path: &Path, cause: Cause) -> Self {
+        Self { path: path.to_owned(), cause }
+    }
+}
+
+/// What is wrong with an image file.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The system could not read it.
+    #[error("cannot read it: {0}")]
+    Read(io::Error),
+    /// The system could not write it.
+    #[error("cannot write it: {0}")]
+    Write(io::Error),
+    /// It has no bytes.
+    #[error("the file is empty")]
+    Empty,
+    /// It starts like no image that we know.
+    #[error("this is not a PNG, JPEG, EXR or Radiance HDR image")]
+    NotAnImage,
+    /// It ends before its picture does.
+    #[error("this {0} file is cut off")]
+    CutOff(Format),
+    /// It breaks the rules of its format.
+    #[error("this {0} file is damaged: {1}")]
+    Damaged(Format, String),
+    /// It is sound, but uses something that we cannot read.
+    #[error("cannot read {0}")]
+    Unsupported(String),
+    /// Its size is zero, or over [`MAX_SIDE`] or [`MAX_PIXELS`].
+    #[error("the size {width}x{height} is outside the limits: 1 to {MAX_SIDE} pixels a side, {MAX_PIXELS} in all")]
+    Size {
+        /// The width that was asked for.
+        width: u64,
+        /// The height that was asked for.
+        height: u64,
+    },
+    /// It is longer than [`MAX_FILE_BYTES`].
+    #[error("the file is over the limit of {} GiB", MAX_FILE_BYTES >> 30)]
+    FileSize,
+    /// Its extension names no format that we write.
+    #[error("the name must end in .png, .jpg, .exr or .hdr, which picks the format")]
+    Extension,
+}
+
+impl Cause {
+    /// Decoders quote bytes of the file and span lines; a message stays one printable line.
+    pub(super) fn damaged(format: Format, detail: impl Display) -> Self {
+        let detail = detail.to_string();
+        let words: Vec<_> = detail.split(|c: char| c.is_whitespace() || c.is_control()).collect();
+        let words: Vec<_> = words.into_iter().filter(|word| !word.is_empty()).collect();
+        Self::Damaged(format, words.join(" ").trim_matches('"').chars().take(200).collect())
+    }
+
+    pub(super) fn from_image(format: Format, error: image::ImageError) -> Self {
+        use std::error::Error as _;
+        match error {
+            image::ImageError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => Self::CutOff(format),
+            image::ImageError::Unsupported(error) => {
+                Self::Unsupported(format!("this {format} file: {}", error.to_string().escape_debug()))
+            }
+            other => match other.source() {
+                Some(source) => Self::damaged(format, source),
+                None => Self::damaged(format, other),
+            },
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Writes OpenEXR as scan lines, losslessly compressed.
+
+use std::io::{self, Seek, Write};
+
+use exr::block::writer::ChunksWriter;
+use exr::block::{BlockIndex, UncompressedBlock};
+use exr::compression::Compression;
+use exr::meta::BlockDescription;
+use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
+use exr::meta::header::Header;
+use half::f16;
+
+use super::{Picture, Precision};
+
+/// Names and components, in the alphabetical order that the format demands.
+const CHANNELS: [(&str, usize); 4] = [("A", 3), ("B", 2), ("G", 1), ("R", 0)];
+
+pub(super) fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
+    // Deflate gains little on the noisy low bits of floats, and takes several times as long.
+    let (kind, compression) = match picture.precision {
+        Precision::Standard => (SampleType::F16, Compression::ZIP16),
+        Precision::High => (SampleType::F32, Compression::RLE),
+    };
+    let channels = &CHANNELS[usize::from(picture.is_opaque())..];
+    let descriptions = channels.iter().map(|&(name, _)| ChannelDescription::named(name, kind)).collect();
+    let size = (picture.extent.width as usize, picture.extent.height as usize);
+    let mut header = Header::new("rgba".into(), size, descriptions).with_encoding(
+        compression,
+        BlockDescription::ScanLines,
+        LineOrder::Increasing,
+    );
+    header.own_attributes.layer_name = None;
+
+    let written = exr::block::write(writer, [header].into_iter().collect(), true, |meta, chunks| {
+        for (number, index) in meta.enumerate_ordered_header_block_indices() {
+            let block = UncompressedBlock { index, data: block_bytes(picture, index, channels, kind) };
+            chunks.write_chunk(number, block.compress_to_chunk(&meta.headers)?)?;
+        }
+        Ok(())
+    });
+    written.map_err(|error| match error {
+        exr::error::Error::Io(error) => error,
+        other => io::Error::other(other),
+    })
+}
+
+/// A block holds its rows in turn, and a row its channels in turn.
+fn block_bytes(picture: &Picture, block: BlockIndex, channels: &[(&str, usize)], kind: SampleType) -> Vec<u8> {
+    let width = picture.extent.width as usize;
+    let mut bytes = vec![0; block.pixel_size.area() * channels.len() * kind.bytes_per_sample()];
+    let rows = picture.pixels.chunks(width).skip(block.pixel_position.1);
+    let sources = rows.flat_map(|row| channels.iter().map(move |&(_, component)| (row, component)));
+    for (line, (row, component)) in bytes.chunks_mut(width * kind.bytes_per_sample()).zip(sources) {
+        if kind == SampleType::F32 {
+            let (line, mut x) = (line.as_chunks_mut().0, 0);
+            while x < width {
+                line[x] = row[x][component].to_ne_bytes();
+                x += 1;
+            }
+        } else {
+            for (sample, pixel) in line.as_chunks_mut().0.iter_mut().zip(row) {
+                *sample = half(pixel[component]).to_ne_bytes();
+            }
+        }
+    }
+    bytes
+}
+
+/// Light too bright for a half stays bright, where rounding would make it infinite.
+pub(super) fn half(sample: f32) -> f16 {
+    f16::from_f32(sample.clamp(-65504.0, 65504.0))
+}

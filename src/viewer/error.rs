@@ -1,0 +1,44 @@
+//! What can go wrong between a file and the screen.
+
+use crate::bloom::SettingsError;
+use crate::graph::GraphError;
+use crate::scene::{InvalidScene, LoadError};
+
+/// A failure, with its cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The device failed, or lacks something.
+    #[error(transparent)]
+    Gpu(#[from] crate::Error),
+    /// An image file could not be read or written.
+    #[error(transparent)]
+    Picture(#[from] crate::picture::Error),
+    /// The settings cannot be used.
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    /// A model could not be loaded.
+    #[error(transparent)]
+    Model(#[from] LoadError),
+    /// The scene lacks what was asked of it.
+    #[error(transparent)]
+    Scene(#[from] InvalidScene),
+    /// There is nowhere to open a window.
+    #[error("there is no display to open a window on ({detail})")]
+    NoDisplay {
+        /// What the window system said.
+        detail: String,
+    },
+    /// The window could not be opened or kept open.
+    #[error("the window failed: {detail}")]
+    Window {
+        /// What the window system said.
+        detail: String,
+    },
+}
+
+impl From<GraphError> for Error {
+    fn from(error: GraphError) -> Self {
+        Self::Gpu(error.into())
+    }
+}

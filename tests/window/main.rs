@@ -1,0 +1,8 @@
+//! The swapchain and the viewer in real windows. Each test starts an X server of its own.
+#![cfg(target_os = "linux")]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod display;
+mod faults;
+mod swapchain;
