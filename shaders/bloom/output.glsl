@@ -4,6 +4,7 @@
 // and the largest value that the target holds.
 
 #include "source.glsl"
+#include "srgb.glsl"
 #include "tone_map.glsl"
 
 layout(constant_id = 0) const uint ENCODING = 0u;
@@ -17,14 +18,6 @@ layout(constant_id = 5) const bool PREMULTIPLIED = false;
 const uint ENCODING_LINEAR = 0u;
 const uint ENCODING_SRGB = 1u;
 const uint ENCODING_SCRGB = 2u;
-
-vec3 to_srgb(vec3 light) {
-    return mix(12.92 * light, 1.055 * pow(max(light, 1e-10), vec3(1.0 / 2.4)) - 0.055, greaterThan(light, vec3(0.0031308)));
-}
-
-vec3 from_srgb(vec3 code) {
-    return mix(code / 12.92, pow((code + 0.055) / 1.055, vec3(2.4)), greaterThan(code, vec3(0.04045)));
-}
 
 // SMPTE ST 2084 in Rec. 2020 primaries.
 vec3 to_hdr10(vec3 nits) {

@@ -23,6 +23,14 @@ pub enum Error {
     /// The scene lacks what was asked of it.
     #[error(transparent)]
     Scene(#[from] InvalidScene),
+    /// A model was read, and cannot be shown as asked.
+    #[error("{}: {cause}", path.display())]
+    Unusable {
+        /// The model.
+        path: std::path::PathBuf,
+        /// What it lacks, or what the device does.
+        cause: String,
+    },
     /// There is nowhere to open a window.
     #[error("there is no display to open a window on ({detail})")]
     NoDisplay {

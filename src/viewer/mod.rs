@@ -1,13 +1,33 @@
 //! Whole frames, ready made: a scene or a picture with its bloom, to a picture or a window.
+//!
+//! ```no_run
+//! use glowgraph::gpu::GpuOptions;
+//! use glowgraph::scene::LoadOptions;
+//! use glowgraph::viewer::{Error, Viewer};
+//!
+//! let (size, device) = (glowgraph::vk::Extent2D { width: 1280, height: 720 }, GpuOptions::default());
+//! let mut viewer = Viewer::open("ship.glb", &LoadOptions::default())?;
+//! viewer.look.settings.radius = 1.5;
+//! match viewer.run("ship", size, &device) {
+//!     Err(Error::NoDisplay { .. }) => viewer.save("ship.png", size, &device),
+//!     other => other,
+//! }?;
+//! # Ok::<(), Error>(())
+//! ```
 
 mod device;
 mod error;
+mod live;
 mod look;
+mod offscreen;
 mod readback;
+mod subject;
 
 pub use device::with_gpu;
 pub use error::Error;
 pub use look::Look;
+pub use offscreen::Offscreen;
+pub use subject::{Viewer, Viewpoint};
 
 /// Reads a size such as `1280x720`, within the limits of a [`Picture`](crate::picture::Picture).
 pub fn parse_size(text: &str) -> Result<ash::vk::Extent2D, String> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use glowgraph::bloom::{Source, Technique, ToneMap};
+use glowgraph::bloom::{Settings, Source, Technique, ToneMap};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::picture::Picture;
 use glowgraph::viewer::Look;
@@ -19,11 +19,19 @@ macro_rules! choice {
     };
 }
 
+pub fn technique_parser() -> impl TypedValueParser<Value = Technique> {
+    choice!(Technique)
+}
+
+pub fn finite(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number, such as 1.5")
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Bloom")]
 pub struct BloomArguments {
     /// How the halo is made [default: natural]
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice!(Technique))]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = technique_parser())]
     technique: Option<Technique>,
     /// A TOML file of bloom settings; the options here override it
     #[arg(long, value_name = "FILE")]
@@ -36,7 +44,7 @@ pub struct BloomArguments {
     radius: Option<f32>,
     /// Let only the light above this brightness glow; 1 is white
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
-    pub threshold: Option<f32>,
+    threshold: Option<f32>,
     /// A lens-dirt image that lights up in the halo (natural)
     #[arg(long, value_name = "IMAGE")]
     dirt: Option<PathBuf>,
@@ -58,9 +66,23 @@ impl BloomArguments {
     /// `look` with the settings file over it, and the options over that.
     pub fn over(&self, mut look: Look) -> Result<Look> {
         if let Some(path) = &self.settings {
+            // Under the file as well, for a window to fall back on when it reloads the file.
+            self.apply_to(&mut look.settings);
+            look.settings.validate()?;
             look.load_settings(path)?;
         }
-        let settings = &mut look.settings;
+        self.apply_to(&mut look.settings);
+        look.settings.validate()?;
+
+        let technique = look.settings.technique;
+        warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
+        warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
+        look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
+        look.halo_only = self.halo_only;
+        Ok(look)
+    }
+
+    fn apply_to(&self, settings: &mut Settings) {
         settings.enabled &= !self.no_bloom;
         settings.technique = self.technique.unwrap_or(settings.technique);
         settings.intensity = self.intensity.or(settings.intensity);
@@ -73,14 +95,6 @@ impl BloomArguments {
                 settings.source = Source::Threshold;
             }
         }
-        settings.validate()?;
-
-        let technique = settings.technique;
-        warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
-        warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
-        look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
-        look.halo_only = self.halo_only;
-        Ok(look)
     }
 }
 

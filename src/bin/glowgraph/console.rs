@@ -8,7 +8,6 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 use crate::Result;
 
 /// Writes to standard output. A reader that has had enough, like `head`, is no failure.
-#[allow(dead_code, reason = "for the commands that print")]
 pub fn print(text: &str) -> Result {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {

@@ -3,7 +3,13 @@
 mod apply;
 mod arguments;
 mod console;
+mod doctor;
+mod explain;
 mod glow;
+mod render;
+mod sequence;
+mod subject;
+mod view;
 
 use std::process::ExitCode;
 
@@ -22,14 +28,26 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Draw a glTF scene to a picture, or to numbered frames
+    Render(render::Render),
     /// Add bloom to an image file
     Apply(apply::Apply),
+    /// Show a glTF scene in a window, and tune its bloom live
+    View(view::View),
+    /// Print the compiled frame: passes, barriers, load and store ops, memory
+    Explain(explain::Explain),
+    /// List devices and layers, try each technique, and say how to get what is missing
+    Doctor(doctor::Doctor),
 }
 
 fn main() -> ExitCode {
     console::show_warnings();
     let result = match Arguments::parse().command {
+        Command::Render(command) => command.run(),
         Command::Apply(command) => command.run(),
+        Command::View(command) => command.run(),
+        Command::Explain(command) => command.run(),
+        Command::Doctor(command) => command.run(),
     };
     console::finish(result)
 }

@@ -1,0 +1,9 @@
+#version 450
+
+#include "show.glsl"
+
+layout(binding = 0) uniform sampler2DMS image;
+
+void main() {
+    show(texelFetch(image, ivec2(uv * vec2(textureSize(image))), 0));
+}

@@ -1,0 +1,171 @@
+//! What is shown: a scene, the place it is seen from, and its look.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::look::Imports;
+use super::{Error, Look};
+use crate::bloom::Bloom;
+use crate::frame::FrameGraph;
+use crate::gpu::{Gpu, Image};
+use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
+use crate::scene::{Camera, LoadOptions, Model, NodeId, Orbit, Pose, RenderOptions, Scene, SceneRenderer, Shot};
+
+type Animate = Arc<dyn Fn(f64, &mut Pose<'_>) + Send + Sync>;
+
+/// A scene with its bloom, to [`save`](Self::save) as a picture or to [`run`](Self::run) in a window.
+pub struct Viewer {
+    /// The bloom.
+    pub look: Look,
+    /// Where the scene is seen from. In a window, that is until the mouse moves it.
+    pub viewpoint: Viewpoint,
+    /// In seconds: the moment that is saved, or at which a window starts.
+    pub time: f64,
+    /// Whether a window shows its panel. It does by default, and the P key switches it.
+    pub shows_panel: bool,
+    pub(super) scene: Arc<Scene>,
+    pub(super) model: Option<ModelFile>,
+    pub(super) animate: Option<Animate>,
+}
+
+/// Where a scene is seen from.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Viewpoint {
+    /// As close as shows all of it. See [`Scene::framing_from`].
+    Framed {
+        /// As [`Orbit::yaw`].
+        yaw: f32,
+        /// As [`Orbit::pitch`].
+        pitch: f32,
+    },
+    /// From exactly here.
+    Orbit(Orbit),
+    /// Through the scene's camera with this name or number.
+    Camera(String),
+}
+
+impl Default for Viewpoint {
+    /// Framed from the front.
+    fn default() -> Self {
+        Self::Framed { yaw: 0.0, pitch: 0.0 }
+    }
+}
+
+/// A [`Viewpoint`] worked out for one scene and one shape of frame.
+#[derive(Clone, Copy)]
+pub(super) enum Eye {
+    Orbit(Orbit),
+    Node(NodeId),
+}
+
+/// Where a scene came from.
+#[derive(Clone)]
+pub(super) struct ModelFile {
+    pub path: PathBuf,
+    pub options: LoadOptions,
+    /// Its buffers and images too.
+    pub files: Vec<PathBuf>,
+}
+
+/// What a viewer keeps on a device.
+pub(super) struct Uploaded {
+    pub renderer: SceneRenderer,
+    pub dirt: Option<Image>,
+}
+
+impl Viewer {
+    /// A scene with the default look, and with per-emitter radius if a material asks for it.
+    pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
+        let (scene, mut look) = (scene.into(), Look::default());
+        look.settings.per_emitter_radius = scene.varies_glow_radius();
+        Self { look, viewpoint: Viewpoint::default(), time: 0.0, shows_panel: true, scene, model: None, animate: None }
+    }
+
+    /// Loads a glTF or GLB file, and logs its warnings. A window reloads it when it changes.
+    pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let Model { scene, warnings, files, .. } = Model::load_with(path, options)?;
+        warnings.iter().for_each(|warning| log::warn!("{}: {warning}", path.display()));
+        Ok(Self { model: Some(ModelFile { path: path.into(), options: options.clone(), files }), ..Self::new(scene) })
+    }
+
+    /// Changes each frame's pose, given its time, after the scene's own animations.
+    pub fn animate(&mut self, animate: impl Fn(f64, &mut Pose<'_>) + Send + Sync + 'static) {
+        self.animate = Some(Arc::new(animate));
+    }
+
+    /// The frame that a window of this size draws with its panel hidden.
+    pub fn plan(&self, gpu: &Gpu, size: vk::Extent2D) -> Result<Plan, Error> {
+        let mut graph = FrameGraph::<Shot>::new(size);
+        let screen = graph.import_image("screen", ImageDesc::color(vk::Format::B8G8R8A8_UNORM), Import::SWAPCHAIN);
+        let (bloom, _) =
+            self.upload(gpu)?.add_scene(&mut graph, &self.look, screen, &mut Imports::default(), |shot| shot);
+        bloom.add_passes(&mut graph, gpu)?;
+        Ok(graph.compile(gpu)?.plan().clone())
+    }
+
+    pub(super) fn upload(&self, gpu: &Gpu) -> Result<Uploaded, Error> {
+        let renderer = SceneRenderer::new(gpu, self.scene.clone()).map_err(|error| match error {
+            crate::Error::DeviceLost { .. } => error.into(),
+            _ => self.blame_model(error),
+        })?;
+        Ok(Uploaded { renderer, dirt: self.look.upload_dirt(gpu)? })
+    }
+
+    pub(super) fn eye(&self, size: vk::Extent2D) -> Result<Eye, Error> {
+        let aspect = size.width as f32 / size.height.max(1) as f32;
+        Ok(match &self.viewpoint {
+            Viewpoint::Framed { yaw, pitch } => Eye::Orbit(self.scene.framing_from(aspect, *yaw, *pitch)),
+            Viewpoint::Orbit(orbit) => Eye::Orbit(*orbit),
+            Viewpoint::Camera(name) => Eye::Node(self.camera(name)?),
+        })
+    }
+
+    pub(super) fn camera(&self, name: &str) -> Result<NodeId, Error> {
+        self.scene.find_camera(name).map_err(|error| self.blame_model(error))
+    }
+
+    pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, time: f64) -> Result<Shot, Error> {
+        let mut pose = self.scene.pose(time);
+        if let Some(animate) = &self.animate {
+            animate(time, &mut pose);
+        }
+        Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?)
+    }
+
+    fn blame_model(&self, error: impl std::fmt::Display + Into<Error>) -> Error {
+        match &self.model {
+            Some(model) => Error::Unusable { path: model.path.clone(), cause: error.to_string() },
+            None => error.into(),
+        }
+    }
+}
+
+impl Eye {
+    pub fn camera(self, pose: &Pose<'_>) -> Camera {
+        match self {
+            Self::Orbit(orbit) => orbit.camera(),
+            Self::Node(node) => pose.camera(node).expect("`find_camera` gives only nodes that hold one"),
+        }
+    }
+}
+
+impl Uploaded {
+    /// Adds the scene's passes. Returns the bloom from there to `target`, still to be added, and the scene's image.
+    pub fn add_scene<W: 'static>(
+        &self,
+        graph: &mut FrameGraph<W>,
+        look: &Look,
+        target: ImageHandle,
+        imports: &mut Imports,
+        shot: fn(&W) -> &Shot,
+    ) -> (Bloom<W>, ImageHandle) {
+        let mut options = RenderOptions::for_bloom(&look.settings);
+        options.transparent = look.transparent;
+        let images = self.renderer.add_passes(graph, &options, shot);
+        (look.bloom(graph, images.scene, target, self.dirt.as_ref(), imports).glow(images.glow), images.scene)
+    }
+}
