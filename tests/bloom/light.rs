@@ -1,0 +1,167 @@
+//! Images of linear light on the host: drawing lamps, and measuring halos.
+
+use std::ops::Range;
+
+pub type Pixel = [f32; 4];
+
+#[derive(Clone, PartialEq)]
+pub struct Light {
+    pub width: usize,
+    pub height: usize,
+    pub pixels: Vec<Pixel>,
+}
+
+pub fn grey(level: f32) -> Pixel {
+    [level, level, level, 0.0]
+}
+
+impl Light {
+    pub fn filled((width, height): (usize, usize), pixel: Pixel) -> Self {
+        Self { width, height, pixels: [pixel].repeat(width * height) }
+    }
+
+    pub fn black(size: (usize, usize)) -> Self {
+        Self::filled(size, [0.0; 4])
+    }
+
+    pub fn from_fn((width, height): (usize, usize), mut pixel: impl FnMut(usize, usize) -> Pixel) -> Self {
+        Self { width, height, pixels: (0..width * height).map(|index| pixel(index % width, index / width)).collect() }
+    }
+
+    pub fn size(&self) -> (usize, usize) {
+        (self.width, self.height)
+    }
+
+    pub fn at(&self, x: usize, y: usize) -> Pixel {
+        self.pixels[y * self.width + x]
+    }
+
+    pub fn green(&self, x: usize, y: usize) -> f64 {
+        self.at(x, y)[1].into()
+    }
+
+    pub fn with_rect(mut self, xs: Range<usize>, ys: Range<usize>, pixel: Pixel) -> Self {
+        ys.for_each(|y| self.pixels[y * self.width..][xs.clone()].fill(pixel));
+        self
+    }
+
+    pub fn with_pixel(self, x: usize, y: usize, pixel: Pixel) -> Self {
+        self.with_rect(x..x + 1, y..y + 1, pixel)
+    }
+
+    /// Adds an antialiased disc around the centre of a pixel.
+    pub fn with_disc(mut self, (x, y): (usize, usize), radius: f32, pixel: Pixel) -> Self {
+        let reach = radius as usize + 1;
+        for row in y - reach..=y + reach {
+            for column in x - reach..=x + reach {
+                let cover = (radius + 0.5 - (column as f32 - x as f32).hypot(row as f32 - y as f32)).clamp(0.0, 1.0);
+                let sum = &mut self.pixels[row * self.width + column];
+                sum.iter_mut().zip(pixel).for_each(|(sum, value)| *sum += value * cover);
+            }
+        }
+        self
+    }
+
+    pub fn cropped(&self, xs: Range<usize>, ys: Range<usize>) -> Self {
+        let rows: Vec<_> = ys.clone().map(|y| &self.pixels[y * self.width..][xs.clone()]).collect();
+        Self { width: xs.len(), height: ys.len(), pixels: rows.concat() }
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_fn((self.height, self.width), |x, y| self.at(y, x))
+    }
+
+    pub fn channel_total(&self, channel: usize) -> f64 {
+        let mut total = 0.0;
+        for pixel in &self.pixels {
+            total += pixel[channel] as f64;
+        }
+        total
+    }
+
+    pub fn total(&self) -> f64 {
+        self.channel_total(1)
+    }
+
+    /// The lowest and the highest value of red, green and blue.
+    pub fn range(&self) -> (f32, f32) {
+        let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
+        for &[red, green, blue, _] in &self.pixels {
+            assert!((red + green + blue).is_finite(), "a pixel is {red}, {green}, {blue}");
+            (low, high) = (low.min(red).min(green).min(blue), high.max(red).max(green).max(blue));
+        }
+        (low, high)
+    }
+
+    /// The largest difference in red, green or blue.
+    pub fn distance(&self, other: &Self) -> f32 {
+        assert_eq!(self.size(), other.size());
+        let pixels = self.pixels.iter().zip(&other.pixels).map(|(a, b)| [a[0] - b[0], a[1] - b[1], a[2] - b[2], 0.0]);
+        let (low, high) = Self { pixels: pixels.collect(), ..*self }.range();
+        high.max(-low)
+    }
+
+    /// The share of the green light that would have to move to make one halo the shape of the other.
+    pub fn moved_share(&self, other: &Self) -> f64 {
+        let (ours, theirs) = (self.total(), other.total());
+        let mut moved = 0.0;
+        for (a, b) in self.pixels.iter().zip(&other.pixels) {
+            moved += (a[1] as f64 / ours - b[1] as f64 / theirs).abs();
+        }
+        moved / 2.0
+    }
+
+    /// Green, between the centres of pixels.
+    pub fn interpolated(&self, x: f64, y: f64) -> f64 {
+        let along = |row| self.green(x as usize, row) * (1.0 - x.fract()) + self.green(x as usize + 1, row) * x.fract();
+        along(y as usize) * (1.0 - y.fract()) + along(y as usize + 1) * y.fract()
+    }
+
+    /// The radius around a pixel that holds this share of one channel's light.
+    pub fn radius_holding(&self, share: f64, (x, y): (usize, usize), channel: usize) -> f64 {
+        let mut rings = vec![0.0; self.width + self.height];
+        for (row, pixels) in self.pixels.chunks(self.width).enumerate() {
+            let (mut across, down) = (-(x as f64), row as f64 - y as f64);
+            for pixel in pixels {
+                rings[((across * across + down * down).sqrt() + 0.5) as usize] += pixel[channel] as f64;
+                across += 1.0;
+            }
+        }
+        let mut missing = share * rings.iter().sum::<f64>();
+        for (ring, light) in rings.into_iter().enumerate() {
+            if light >= missing {
+                return ring as f64 - 0.5 + missing / light;
+            }
+            missing -= light;
+        }
+        panic!("the image has no light");
+    }
+
+    pub fn half_light_radius(&self, centre: (usize, usize)) -> f64 {
+        self.radius_holding(0.5, centre, 1)
+    }
+
+    pub fn centroid(&self) -> (f64, f64) {
+        let moment = |position: fn(usize, usize) -> usize| {
+            let weighed = |(index, pixel): (usize, &Pixel)| position(index, self.width) as f64 * pixel[1] as f64;
+            self.pixels.iter().enumerate().map(weighed).sum::<f64>() / self.total()
+        };
+        (moment(|index, width| index % width), moment(|index, width| index / width))
+    }
+}
+
+/// The range of some values, in percent of their mean.
+pub fn spread(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    100.0 * (values[values.len() - 1] - values[0]) * values.len() as f64 / values.iter().sum::<f64>()
+}
+
+#[track_caller]
+pub fn assert_within(found: impl Into<f64>, expected: impl Into<f64>, percent: f64) {
+    let (found, expected) = (found.into(), expected.into());
+    assert!(
+        (found - expected).abs() <= expected.abs() * percent / 100.0,
+        "{found} is not within {percent}% of {expected}"
+    );
+}

@@ -1,0 +1,175 @@
+//! The bloom as one object in the caller's command buffer.
+
+use glowgraph::bloom::{BloomImages, BloomRecorder, ExternalImage, Settings, Technique};
+use glowgraph::frame::{download, upload};
+use glowgraph::gpu::{Gpu, Image};
+use glowgraph::graph::{ImageInfo, State};
+use glowgraph::vk::{self, ImageLayout as Layout};
+
+use crate::common::{extent, with_gpu};
+use crate::light::{Light, grey};
+use crate::rig::{FULL, Run, rect, settings, technique};
+
+/// An engine's command pool.
+struct Commands<'a> {
+    gpu: &'a Gpu,
+    pool: vk::CommandPool,
+}
+
+impl<'a> Commands<'a> {
+    fn new(gpu: &'a Gpu) -> Self {
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(gpu.queue_family());
+        // SAFETY: the info is complete.
+        Self { gpu, pool: unsafe { gpu.device().create_command_pool(&info, None) }.unwrap() }
+    }
+
+    /// Records one command buffer and submits it, with no wait.
+    fn submit(&self, recorder: &mut BloomRecorder, settings: &Settings, images: &BloomImages) {
+        let device = self.gpu.device();
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool).command_buffer_count(1);
+        // SAFETY: each test keeps its images, and waits as often as its recorder was told.
+        unsafe {
+            let cmd = device.allocate_command_buffers(&info).unwrap();
+            device.begin_command_buffer(cmd[0], &Default::default()).unwrap();
+            recorder.record(cmd[0], settings, images).unwrap();
+            device.end_command_buffer(cmd[0]).unwrap();
+            let submit = vk::SubmitInfo::default().command_buffers(&cmd);
+            device.queue_submit(*self.gpu.queue().unwrap(), &[submit], vk::Fence::null()).unwrap();
+        }
+    }
+
+    fn wait(&self) {
+        // SAFETY: the queue is locked.
+        unsafe { self.gpu.device().queue_wait_idle(*self.gpu.queue().unwrap()) }.unwrap();
+    }
+}
+
+impl Drop for Commands<'_> {
+    fn drop(&mut self) {
+        self.wait();
+        // SAFETY: its command buffers have finished.
+        unsafe { self.gpu.device().destroy_command_pool(self.pool, None) };
+    }
+}
+
+/// An engine's scene, glow and target.
+struct View {
+    lights: [Light; 2],
+    images: [Image; 3],
+}
+
+impl View {
+    fn new(gpu: &Gpu, size: (usize, usize)) -> Self {
+        let lights =
+            [Light::filled(size, grey(0.25)), Light::black(size).with_disc((12, 10), 3.0, [2.0, 1.0, 0.5, 1.0])];
+        let info = ImageInfo::new(FULL, extent(size.0 as u32, size.1 as u32));
+        let images = [&lights[0], &lights[1], &Light::black(size)].map(|light| {
+            upload(gpu, "engine's", info, vk::ImageUsageFlags::COLOR_ATTACHMENT, bytemuck::cast_slice(&light.pixels))
+                .unwrap()
+        });
+        Self { lights, images }
+    }
+
+    fn images(&self) -> BloomImages {
+        let [scene, glow, target] = self.images.each_ref().map(|image| {
+            let layouts = [Layout::SHADER_READ_ONLY_OPTIMAL; 2];
+            ExternalImage::new(image.raw(), image.view(), FULL, image.info().extent, layouts)
+        });
+        BloomImages::new(scene, Some(glow), target)
+    }
+
+    fn result(&self) -> Light {
+        let bytes = download(&self.images[2], State::SAMPLED).unwrap();
+        let pixels = bytes.as_chunks::<16>().0.iter().map(|bytes| bytemuck::pod_read_unaligned(bytes)).collect();
+        Light { pixels, ..self.lights[0] }
+    }
+
+    fn run<'a>(&'a self, gpu: &'a Gpu, settings: &Settings) -> Run<'a> {
+        Run::new(gpu, settings, &self.lights[0]).glow(&self.lights[1]).inputs_in(FULL)
+    }
+
+    #[track_caller]
+    fn assert_bloomed(&self, gpu: &Gpu, settings: &Settings) {
+        assert!(self.result().distance(&self.run(gpu, settings).light()) < 1e-3);
+    }
+}
+
+#[test]
+fn it_draws_what_the_graph_draws_with_every_technique() {
+    with_gpu(|gpu| {
+        let (view, mut recorder) = (View::new(gpu, (45, 30)), BloomRecorder::new(gpu, 1));
+        let commands = Commands::new(gpu);
+        for (index, &each) in Technique::ALL.iter().enumerate() {
+            let mut images = view.images();
+            images.may_blit_inputs = index % 2 == 0;
+            commands.submit(&mut recorder, &technique(each), &images);
+            commands.wait();
+            view.assert_bloomed(gpu, &technique(each));
+        }
+    });
+}
+
+#[test]
+fn resizing_with_frames_in_flight_is_safe() {
+    with_gpu(|gpu| {
+        let views = [(40, 30), (97, 55), (20, 20), (64, 64)].map(|size| View::new(gpu, size));
+        let (mut recorder, settings) = (BloomRecorder::new(gpu, 4), Settings::default());
+        let commands = Commands::new(gpu);
+        for _ in 0..2 {
+            views.iter().for_each(|view| commands.submit(&mut recorder, &settings, &view.images()));
+            commands.wait();
+        }
+        views.iter().for_each(|view| view.assert_bloomed(gpu, &settings));
+    });
+}
+
+#[test]
+fn two_recorders_split_one_screen() {
+    with_gpu(|gpu| {
+        let (view, settings) = (View::new(gpu, (48, 24)), Settings::default());
+        let mut recorders = [(); 2].map(|()| BloomRecorder::new(gpu, 1));
+        let commands = Commands::new(gpu);
+        for (recorder, x) in recorders.iter_mut().zip([0, 24]) {
+            let mut images = view.images();
+            images.viewport = Some(rect(x, 0, 24, 24));
+            commands.submit(recorder, &settings, &images);
+        }
+        commands.wait();
+        let (found, left) =
+            (view.result(), view.run(gpu, &settings).viewport(extent(24, 24), rect(0, 0, 24, 24)).light());
+        assert!(found.cropped(0..24, 0..24).distance(&left.cropped(0..24, 0..24)) < 1e-3);
+        assert_eq!(found.cropped(24..48, 0..24).range(), (0.25, 0.25));
+    });
+}
+
+#[test]
+fn it_moves_between_threads() {
+    with_gpu(|gpu| {
+        let (view, mut recorder) = (View::new(gpu, (32, 32)), BloomRecorder::new(gpu, 1));
+        for radius in [1.0, 8.0] {
+            let (settings, images, own) = (settings(|s| s.radius = radius), view.images(), gpu.clone());
+            let thread = std::thread::spawn(move || {
+                Commands::new(&own).submit(&mut recorder, &settings, &images);
+                recorder
+            });
+            recorder = thread.join().unwrap();
+            view.assert_bloomed(gpu, &settings);
+        }
+    });
+}
+
+#[test]
+fn images_that_do_not_fit_are_named_errors() {
+    with_gpu(|gpu| {
+        let (view, other) = (View::new(gpu, (32, 32)), View::new(gpu, (33, 32)));
+        let error = |change: &dyn Fn(&mut BloomImages)| {
+            let mut images = view.images();
+            change(&mut images);
+            BloomRecorder::new(gpu, 2).prepare(&Settings::default(), &images).unwrap_err().to_string()
+        };
+        assert!(error(&|images| images.target = images.scene).contains("target is also one of its inputs"));
+        assert!(error(&|images| images.glow = Some(images.scene)).contains("glow is its scene"));
+        assert!(error(&|images| images.target = other.images().target).contains("is 33x32, and its scene 32x32"));
+        assert!(error(&|images| images.viewport = Some(rect(0, 0, 40, 8))).contains("40x8 does not fit"));
+    });
+}

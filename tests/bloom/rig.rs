@@ -1,0 +1,197 @@
+//! Runs the bloom once on host images.
+
+use glowgraph::bloom::{Bloom, Settings, Technique, Tuning};
+use glowgraph::frame::{Frame, FrameGraph, Runner};
+use glowgraph::gpu::Gpu;
+use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, Options, Plan};
+use glowgraph::{Result, vk};
+
+use crate::common::{extent, with_gpu};
+use crate::light::{Light, Pixel};
+
+pub const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+pub const FULL: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
+pub const PACKED: vk::Format = vk::Format::B10G11R11_UFLOAT_PACK32;
+/// What a target holds before the bloom.
+pub const UNTOUCHED: Pixel = [0.25, 0.5, 0.75, 0.125];
+
+/// The default settings with a change.
+pub fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
+    let mut settings = Settings::default();
+    change(&mut settings);
+    settings
+}
+
+pub fn technique(technique: Technique) -> Settings {
+    settings(|settings| settings.technique = technique)
+}
+
+pub fn rect(x: i32, y: i32, width: u32, height: u32) -> vk::Rect2D {
+    vk::Rect2D { offset: vk::Offset2D { x, y }, extent: extent(width, height) }
+}
+
+/// Runs a test with the formats and shaders for GPUs, and again with those for software drivers.
+pub fn with_each_tuning(test: impl Fn(&Gpu, Tuning)) {
+    with_gpu(|gpu| {
+        for tuning in [Tuning::Hardware, Tuning::Software] {
+            println!("{tuning:?}");
+            test(gpu, tuning);
+        }
+    });
+}
+
+/// What can change from one frame to the next.
+#[derive(Clone, Copy)]
+pub struct World {
+    pub settings: Settings,
+    pub viewport: vk::Rect2D,
+}
+
+type Adjustment = Box<dyn FnOnce(Bloom<World>) -> Bloom<World>>;
+
+pub struct Run<'a> {
+    gpu: &'a Gpu,
+    world: World,
+    scene: &'a Light,
+    glow: Option<&'a Light>,
+    dirt: Option<&'a Light>,
+    input_format: vk::Format,
+    target_format: vk::Format,
+    adjustments: Vec<Adjustment>,
+}
+
+impl<'a> Run<'a> {
+    /// From half floats to full floats.
+    pub fn new(gpu: &'a Gpu, settings: &Settings, scene: &'a Light) -> Self {
+        let world = World { settings: *settings, viewport: vk::Rect2D::default() };
+        Self { gpu, world, scene, glow: None, dirt: None, input_format: HALF, target_format: FULL, adjustments: vec![] }
+    }
+
+    pub fn glow(self, glow: &'a Light) -> Self {
+        Self { glow: Some(glow), ..self }
+    }
+
+    pub fn dirt(self, dirt: &'a Light) -> Self {
+        Self { dirt: Some(dirt), ..self }
+    }
+
+    pub fn inputs_in(self, input_format: vk::Format) -> Self {
+        Self { input_format, ..self }
+    }
+
+    pub fn target_in(self, target_format: vk::Format) -> Self {
+        Self { target_format, ..self }
+    }
+
+    pub fn with(mut self, adjust: impl FnOnce(Bloom<World>) -> Bloom<World> + 'static) -> Self {
+        self.adjustments.push(Box::new(adjust));
+        self
+    }
+
+    pub fn tuned(self, tuning: Tuning) -> Self {
+        self.with(move |bloom| bloom.tuning(tuning))
+    }
+
+    pub fn viewport(mut self, largest: vk::Extent2D, viewport: vk::Rect2D) -> Self {
+        self.world.viewport = viewport;
+        self.with(move |bloom| bloom.viewport(largest, |world| world.viewport))
+    }
+
+    pub fn halo(self) -> Light {
+        self.with(|bloom| bloom.halo_only(true)).light()
+    }
+
+    pub fn light(self) -> Light {
+        let mut built = self.build().unwrap();
+        built.draw(&built.world.clone()).unwrap()
+    }
+
+    /// The texels of a target of four bytes a pixel.
+    pub fn codes(self) -> Vec<[u8; 4]> {
+        let mut built = self.build().unwrap();
+        built.runner.submit(&mut built.frame, &built.world).unwrap();
+        bytemuck::cast_slice(built.runner.read(&built.frame, built.pixels).unwrap()).to_vec()
+    }
+
+    pub fn build(self) -> Result<Built> {
+        let size = self.scene.size();
+        let mut graph = FrameGraph::new(extent(size.0 as u32, size.1 as u32));
+        let mut input = |name, light| add_input(&mut graph, name, light, self.input_format);
+        let scene = input("scene", self.scene);
+        let (glow, dirt) = (self.glow.map(|glow| input("glow", glow)), self.dirt.map(|dirt| input("dirt", dirt)));
+        let target = graph.image("target", ImageDesc::color(self.target_format));
+        graph.transfer("mark").clear(target, ClearValue::Float(UNTOUCHED));
+
+        let mut bloom = Bloom::new(&self.world.settings, scene, target).live(|world: &World| &world.settings);
+        bloom = glow.into_iter().fold(bloom, Bloom::glow);
+        bloom = dirt.into_iter().fold(bloom, Bloom::dirt);
+        self.adjustments.into_iter().fold(bloom, |bloom, adjust| adjust(bloom)).add_passes(&mut graph, self.gpu)?;
+
+        let mut result = target;
+        if self.target_format == HALF {
+            result = graph.image("widened", ImageDesc::color(FULL));
+            graph.transfer("widen").blit(target, result, vk::Filter::NEAREST);
+        }
+        let texel = if [HALF, FULL].contains(&self.target_format) { 16 } else { 4 };
+        let pixels = graph.readback_buffer("pixels", (size.0 * size.1 * texel) as u64);
+        graph.transfer("read").copy_to_buffer(result, pixels);
+        let mut options = Options::default();
+        options.frames_in_flight = 1;
+        let frame = graph.compile_with(self.gpu, options)?.build(self.gpu)?;
+        Ok(Built { runner: Runner::new(self.gpu)?, frame, pixels, size, world: self.world })
+    }
+}
+
+pub struct Built {
+    runner: Runner,
+    frame: Frame<World>,
+    pixels: BufferHandle,
+    size: (usize, usize),
+    pub world: World,
+}
+
+impl Built {
+    pub fn draw(&mut self, world: &World) -> Result<Light> {
+        self.runner.submit(&mut self.frame, world)?;
+        let pixels = bytemuck::cast_slice(self.runner.read(&self.frame, self.pixels)?).to_vec();
+        Ok(Light { width: self.size.0, height: self.size.1, pixels })
+    }
+
+    pub fn plan(&self) -> &Plan {
+        self.frame.plan()
+    }
+
+    pub fn pass_names(&self) -> Vec<String> {
+        self.plan().passes.iter().map(|pass| pass.name.clone()).collect()
+    }
+}
+
+/// The device converts the pixels where it can, which is much quicker than a debug build would.
+fn add_input(graph: &mut FrameGraph<World>, name: &str, light: &Light, format: vk::Format) -> ImageHandle {
+    let (sent_as, bytes): (_, Vec<u8>) = match format {
+        PACKED => (PACKED, light.pixels.iter().flat_map(packed).collect()),
+        _ => (FULL, bytemuck::cast_slice(&light.pixels).to_vec()),
+    };
+    let desc = ImageDesc::color(sent_as).extent(extent(light.width as u32, light.height as u32));
+    let sent = graph.image(format!("{name} as sent"), desc);
+    let staging = graph.upload_buffer(format!("{name} pixels"), bytes.len() as u64);
+    let upload = graph.transfer(format!("upload {name}")).copy_to_image(staging, sent);
+    upload.record(move |pass, _| pass.write(staging, 0, &bytes));
+    if format == sent_as {
+        return sent;
+    }
+    let image = graph.image(name, desc.format(format));
+    graph.transfer(format!("convert {name}")).blit(sent, image, vk::Filter::NEAREST);
+    image
+}
+
+/// Its channels are half floats without the sign and the lowest bits.
+fn packed(pixel: &Pixel) -> [u8; 4] {
+    let [red, green, blue, _] = pixel.map(|value| u32::from(half::f16::from_f32(value).to_bits()));
+    (red >> 4 | green >> 4 << 11 | blue >> 5 << 22).to_le_bytes()
+}
+
+/// The halo alone, of an image that all glows.
+pub fn halo(gpu: &Gpu, settings: &Settings, glow: &Light) -> Light {
+    Run::new(gpu, settings, glow).halo()
+}
