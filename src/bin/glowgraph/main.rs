@@ -2,6 +2,7 @@
 
 mod apply;
 mod arguments;
+mod bench;
 mod console;
 mod doctor;
 mod explain;
@@ -36,6 +37,8 @@ enum Command {
     View(view::View),
     /// Print the compiled frame: passes, barriers, load and store ops, memory
     Explain(explain::Explain),
+    /// Measure what the bloom costs on this device
+    Bench(bench::Bench),
     /// List devices and layers, try each technique, and say how to get what is missing
     Doctor(doctor::Doctor),
 }
@@ -47,6 +50,7 @@ fn main() -> ExitCode {
         Command::Apply(command) => command.run(),
         Command::View(command) => command.run(),
         Command::Explain(command) => command.run(),
+        Command::Bench(command) => command.run(),
         Command::Doctor(command) => command.run(),
     };
     console::finish(result)

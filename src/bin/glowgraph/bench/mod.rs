@@ -1,0 +1,105 @@
+//! `glowgraph bench`: what the bloom costs on this device.
+
+mod report;
+mod rig;
+
+use std::time::Duration;
+
+use clap::Args;
+use glowgraph::bloom::{Settings, Source, Technique, Tuning};
+use glowgraph::gpu::Gpu;
+use glowgraph::viewer::{self, Look};
+use glowgraph::vk;
+
+use crate::arguments::{BloomArguments, DeviceArguments};
+use crate::{Result, console};
+use report::{Cost, PassTime, Report};
+use rig::{Rig, Variant};
+
+#[derive(Args)]
+pub struct Bench {
+    /// The frame's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1920x1080", value_parser = viewer::parse_size)]
+    size: vk::Extent2D,
+    /// The frames that each median is taken over
+    #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// Also time every technique, the costlier switches and the other tuning
+    #[arg(long)]
+    all: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    bloom: BloomArguments,
+    #[command(flatten)]
+    device: DeviceArguments,
+}
+
+impl Bench {
+    pub fn run(self) -> Result {
+        let look = self.bloom.over(Look::default())?;
+        if look.dirt.is_some() {
+            log::warn!("bench does not use --dirt");
+        }
+        let report = viewer::with_gpu(&self.device.options(), |gpu| Ok(self.measure(gpu, &look)?))?;
+        console::print(&if self.json { serde_json::to_string_pretty(&report)? + "\n" } else { report.text() })
+    }
+
+    fn measure(&self, gpu: &Gpu, look: &Look) -> glowgraph::Result<Report> {
+        let chosen = Variant { settings: look.settings, tuning: Tuning::of(gpu), halo_only: look.halo_only };
+        let name = if look.settings.enabled { look.settings.technique.name() } else { "no bloom" };
+        let mut variants = vec![(name.to_owned(), chosen)];
+        if self.all {
+            variants.extend(comparisons(chosen));
+        }
+
+        let mut rig = Rig::new(gpu, self.size)?;
+        let blooms = variants.iter().map(|(_, variant)| rig.bloom(variant));
+        let mut frames = blooms.chain([rig.copy()]).collect::<glowgraph::Result<Vec<_>>>()?;
+        let times = rig.medians(&mut frames, self.rounds.into())?;
+        let pass_times = rig.pass_medians(&mut frames[0], self.rounds.into())?;
+
+        let mut costs = variants.into_iter().zip(frames.iter().zip(&times)).map(|((name, _), (frame, &time))| Cost {
+            name,
+            bloom_ms: milliseconds(time),
+            memory_bytes: frame.plan().memory.bytes,
+        });
+        let passes = frames[0].plan().passes.iter().zip(pass_times);
+        Ok(Report {
+            device: gpu.name(),
+            width: self.size.width,
+            height: self.size.height,
+            rounds: self.rounds,
+            copy_ms: milliseconds(times[times.len() - 1]),
+            chosen: costs.next().expect("the chosen variant comes first"),
+            passes: passes.map(|(pass, time)| PassTime { name: pass.name.clone(), ms: milliseconds(time) }).collect(),
+            variants: costs.collect(),
+        })
+    }
+}
+
+fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {
+    let with = |technique, change: fn(&mut Settings)| {
+        let mut settings = chosen.settings;
+        settings.technique = technique;
+        change(&mut settings);
+        Variant { settings, ..chosen }
+    };
+    let natural = |name: &str, change| (format!("natural, {name}"), with(Technique::Natural, change));
+    let tuning = if chosen.tuning == Tuning::Hardware { Tuning::Software } else { Tuning::Hardware };
+    let (name, plain) = natural(&format!("{tuning:?} tuning"), |_| ());
+    let switches = [
+        natural("per-emitter radius", |settings| settings.per_emitter_radius = true),
+        natural("threshold", |settings| settings.source = Source::Threshold),
+        natural("firefly limit", |settings| settings.firefly_limit = Some(8.0)),
+        natural("stretch 4", |settings| settings.stretch = Some(4.0)),
+        (name, Variant { tuning, ..plain }),
+    ];
+    let others = Technique::ALL.iter().filter(|&&technique| technique != chosen.settings.technique);
+    switches.into_iter().chain(others.map(|&technique| (technique.to_string(), with(technique, |_| ())))).collect()
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1000.0
+}
