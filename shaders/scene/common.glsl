@@ -5,8 +5,7 @@ layout(constant_id = 0) const uint FEATURES = 0;
 layout(constant_id = 1) const uint SUNS = 0;
 layout(constant_id = 2) const uint LIGHTS = 0;
 
-// Bits 0 to 5 say which texture slots are filled.
-const bool UNLIT = (FEATURES & 1u << 6) != 0;
+// Bits 0 to 6 say which texture slots are filled.
 const bool FLAT = (FEATURES & 1u << 7) != 0;
 const bool TANGENTS = (FEATURES & 1u << 8) != 0;
 const bool SPECULAR_GLOSSINESS = (FEATURES & 1u << 9) != 0;
@@ -22,6 +21,9 @@ const bool FROM_SUN = (FEATURES & 1u << 18) != 0;
 const bool GLOW_MAGNITUDE = (FEATURES & 1u << 19) != 0;
 const bool GLOW_LAYER = (FEATURES & 1u << 20) != 0;
 const bool RADIUS_ONLY = (FEATURES & 1u << 21) != 0;
+const bool UNLIT = (FEATURES & 1u << 22) != 0;
+const bool TRANSMITS = (FEATURES & 1u << 23) != 0;
+const bool ALPHA_COVERS = (FEATURES & 1u << 24) != 0;
 
 struct Sun {
     vec4 direction; // w: angular radius
@@ -60,6 +62,7 @@ layout(push_constant) uniform Draw {
     float occlusion_strength;
     float alpha_cutoff;
     float edge_fade;
+    float transmission;
     uint first_vertex;
     uint first_deform_word;
     uint influences;

@@ -19,15 +19,16 @@ layout(location = SCENE_OUT) out vec4 scene_out;
 layout(location = GLOW_OUT) out vec4 glow_out;
 #endif
 
-const uint BASE_COLOR = 0, METALLIC_ROUGHNESS = 1, NORMAL = 2, OCCLUSION = 3, EMISSIVE = 4, GLOW = 5;
+const uint BASE_COLOR = 0, METALLIC_ROUGHNESS = 1, NORMAL = 2, OCCLUSION = 3, EMISSIVE = 4, GLOW = 5, TRANSMISSION = 6;
 layout(set = 1, binding = BASE_COLOR) uniform sampler2D base_color_texture;
 layout(set = 1, binding = METALLIC_ROUGHNESS) uniform sampler2D metallic_roughness_texture;
 layout(set = 1, binding = NORMAL) uniform sampler2D normal_texture;
 layout(set = 1, binding = OCCLUSION) uniform sampler2D occlusion_texture;
 layout(set = 1, binding = EMISSIVE) uniform sampler2D emissive_texture;
 layout(set = 1, binding = GLOW) uniform sampler2D glow_texture;
+layout(set = 1, binding = TRANSMISSION) uniform sampler2D transmission_texture;
 // For each slot: how both UV sets add up to U, and to V, and an offset.
-layout(set = 1, binding = 6) uniform Placements { mat3x4 placements[6]; };
+layout(set = 1, binding = 7) uniform Placements { mat3x4 placements[7]; };
 
 #define HAS(slot) ((FEATURES & 1u << slot) != 0)
 #define UV(slot) (uvs * mat2x4(placements[slot]) + placements[slot][2].xy)
@@ -77,7 +78,18 @@ vec3 mapped_normal(vec3 front) {
     return unit((along * bent.x + cross(front, along) * handedness * bent.y) * draw.normal_scale + front * bent.z);
 }
 
-vec3 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
+// Blending cannot tint or blur what lies behind. So a grey share of the diffuse colour lets it through,
+// less of it the rougher the surface is, and the rest stays as the surface's own colour.
+float transmit(inout Surface surface) {
+    float share = draw.transmission * (1.0 - 0.75 * surface.roughness * surface.roughness);
+    if (HAS(TRANSMISSION)) share *= texture(transmission_texture, UV(TRANSMISSION)).r;
+    float grey = share * min(dot(surface.diffuse, vec3(1.0 / 3.0)), 1.0);
+    surface.diffuse = max(surface.diffuse - grey, 0.0);
+    return grey * 0.96 * (1.0 - pow(max(1.0 - abs(dot(surface.normal, surface.to_eye)), 0.0), 5.0));
+}
+
+// In alpha is how much of the background it hides.
+vec4 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
     Surface surface;
     surface.to_eye = to_eye;
     surface.normal = front;
@@ -105,11 +117,12 @@ vec3 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
 
     surface.occlusion = 1.0;
     if (HAS(OCCLUSION)) surface.occlusion = mix(1.0, texture(occlusion_texture, UV(OCCLUSION)).r, draw.occlusion_strength);
-    return shade(surface, position, sunlight(front * side));
+    float through = TRANSMITS ? transmit(surface) : 0.0;
+    return vec4(shade(surface, position, sunlight(front * side)), 1.0 - through);
 }
 
-vec4 encode_glow(vec3 light, float coverage) {
-    if (BLENDED && !RADIUS_ONLY) return glowgraph_glow_blended(light, coverage);
+vec4 encode_glow(vec3 light, float coverage, float opacity) {
+    if (BLENDED && !RADIUS_ONLY) return glowgraph_glow_blended(light, coverage) * vec4(1.0, 1.0, 1.0, opacity);
     if (GLOW_MAGNITUDE) return glowgraph_glow_magnitude(light * coverage, draw.glow_radius);
     return glowgraph_glow(light * coverage, draw.glow_radius);
 }
@@ -126,19 +139,19 @@ void main() {
     vec3 front = FLAT ? unit(cross(unit(dFdy(position)), unit(dFdx(position)))) * side : unit(normal);
     if (EDGE_FADE) base.a *= pow(max(abs(dot(front, to_eye)), 1e-6), draw.edge_fade);
 
-    vec3 light = base.rgb;
-    if (!UNLIT) light = reflected_light(base.rgb, front, side, to_eye);
-    light = finite(light + emission);
+    vec4 shaded = vec4(base.rgb, 1.0);
+    if (!UNLIT) shaded = reflected_light(base.rgb, front, side, to_eye);
+    vec3 light = finite(shaded.rgb + emission);
     vec3 glow = GLOW_SHARE ? light * draw.glow_share : finite(emission);
     if (GLOW_LAYER && HAS(GLOW)) glow = texture(glow_texture, UV(GLOW)).rgb;
 
     // Last, because derivatives are undefined beside a discarded fragment.
     if (MASKED && base.a < draw.alpha_cutoff) discard;
-    float coverage = (BLENDED || ADDED) ? (base.a > 0.0 ? min(base.a, 1.0) : 0.0) : 1.0;
+    float coverage = ALPHA_COVERS ? (base.a > 0.0 ? min(base.a, 1.0) : 0.0) : 1.0;
 #ifdef SCENE_OUT
-    scene_out = vec4(light * coverage, ADDED ? 0.0 : coverage);
+    scene_out = vec4(light * coverage, ADDED ? 0.0 : coverage * shaded.a);
 #endif
 #ifdef GLOW_OUT
-    glow_out = encode_glow(glow, coverage);
+    glow_out = encode_glow(glow, coverage, shaded.a);
 #endif
 }

@@ -13,6 +13,8 @@ const EXACT_VERTICES: usize = 500_000;
 const MOMENTS: usize = 16;
 /// The share of the frame that the scene fills. The rest is room for halos.
 const FILL: f32 = 0.86;
+/// A model is long if its depth is more than this many times its width and its height.
+const LONG: f32 = 1.75;
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,17 +94,24 @@ impl Pose<'_> {
     /// The box round every world-space mesh as it is posed, or `None` if there is none.
     pub fn bounds(&self) -> Option<Bounds> {
         let mut bounds = Bounds::EMPTY;
-        Outline::new(self.scene, 1).visit(self, |point| bounds.add(point));
+        self.visit_outline(|point| bounds.add(point));
         bounds.non_empty()
+    }
+
+    pub(super) fn visit_outline(&self, visit: impl FnMut(Vec3)) {
+        Outline::new(self.scene, 1).visit(self, visit);
     }
 }
 
 impl Scene {
     /// A view from the front (+Z) that fits the scene tightly into a frame of `aspect`, width over height.
+    /// A long model, which would be seen end-on, is seen from ahead and to one side.
     ///
     /// It covers the whole of the animation, so that every frame of a sequence has the same camera.
     pub fn framing(&self, aspect: f32) -> Orbit {
-        self.framing_from(aspect, 0.0, 0.0)
+        let size = self.pose(0.0).bounds().map_or(Vec3::ZERO, |bounds| bounds.size());
+        let (yaw, pitch) = if size.z > LONG * size.x.max(size.y) { (0.9, 0.12) } else { (0.0, 0.0) };
+        self.framing_from(aspect, yaw, pitch)
     }
 
     /// Like [`Self::framing`], from the [`Orbit::yaw`] and [`Orbit::pitch`] given.

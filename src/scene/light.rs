@@ -115,13 +115,6 @@ impl Lighting {
             ..Self::DARK
         }
     }
-
-    /// The studio without its suns and at half strength, for a scene that has lights of its own.
-    pub fn fill() -> Self {
-        let studio = Self::studio();
-        let [sky, horizon, ground] = [studio.sky, studio.horizon, studio.ground].map(|light| light * 0.5);
-        Self { sky, horizon, ground, suns: [None; 3], ..studio }
-    }
 }
 
 impl Default for Lighting {

@@ -54,6 +54,10 @@ pub struct Material {
     pub emissive_strength: f32,
     /// sRGB colour.
     pub emissive_texture: Option<Texture>,
+    /// From 0 to 1, how much of what lies behind shows through a lit dielectric, as through thin glass.
+    pub transmission: f32,
+    /// Transmission in red.
+    pub transmission_texture: Option<Texture>,
     /// How alpha is used.
     pub alpha_mode: AlphaMode,
     /// Alpha is multiplied by the cosine of the viewing angle to this power, so that a closed
@@ -89,6 +93,8 @@ impl Default for Material {
             emissive: Vec3::ZERO,
             emissive_strength: 1.0,
             emissive_texture: None,
+            transmission: 0.0,
+            transmission_texture: None,
             alpha_mode: AlphaMode::Opaque,
             edge_fade: 0.0,
             double_sided: false,
@@ -143,7 +149,7 @@ impl Material {
     }
 
     /// Every slot, in the order of the shader's bindings.
-    pub(super) fn textures(&self) -> [Option<Texture>; 6] {
+    pub(super) fn textures(&self) -> [Option<Texture>; 7] {
         [
             self.base_color_texture,
             self.metallic_roughness_texture,
@@ -151,6 +157,7 @@ impl Material {
             self.occlusion_texture,
             self.emissive_texture,
             self.glow_texture,
+            self.transmission_texture,
         ]
     }
 
@@ -162,6 +169,7 @@ impl Material {
             ("metallic", self.metallic, 0.0..=1.0),
             ("roughness", self.roughness, 0.0..=1.0),
             ("occlusion strength", self.occlusion_strength, 0.0..=1.0),
+            ("transmission", self.transmission, 0.0..=1.0),
             ("glow share", self.glow_share.unwrap_or(0.0), 0.0..=1.0),
             ("glow radius", self.glow_radius, Self::GLOW_RADII),
             ("normal scale", self.normal_scale, -1e9..=1e9),

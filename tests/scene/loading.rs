@@ -252,7 +252,7 @@ fn lights_and_cameras_belong_to_their_nodes() {
         (light.kind, light.range),
         (LightKind::Spot { inner: 0.0, outer: std::f32::consts::FRAC_PI_4 }, Some(5.0))
     );
-    assert_eq!(scene.lighting, Lighting::fill());
+    assert_eq!((scene.lighting.suns, scene.lighting.sky), ([None; 3], Lighting::studio().sky / 2.0));
     assert_eq!(scene.find_camera("0").unwrap().index(), 2);
     assert!(scene.find_camera("1").is_err());
 }
@@ -265,4 +265,23 @@ fn gpu_instances_share_one_mesh() {
         json!({ "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": translations } } });
     let scene = file.load().scene;
     assert_eq!((scene.meshes().len(), scene.pose(0.0).bounds().unwrap().max), (1, vec3(1.0, 1.0, 7.0)));
+}
+
+#[test]
+fn lights_that_would_burn_a_model_out_are_dimmed_unless_they_are_to_be_kept() {
+    let lit_by = |candela: f32, keep: bool| {
+        let mut file = File::triangle();
+        let lamp = json!({ "translation": [0, 0, 10], "extensions": { "KHR_lights_punctual": { "light": 0 } } });
+        file.json["scenes"][0]["nodes"] = json!([0, file.push("nodes", lamp)]);
+        file.json["extensions"] =
+            json!({ "KHR_lights_punctual": { "lights": [{ "type": "point", "intensity": candela }] } });
+        let mut options = LoadOptions::default();
+        options.keep_light_intensity = keep;
+        let model = file.load_with(&options).unwrap();
+        (model.scene.nodes()[1].light.unwrap().intensity.x.round(), model.warnings.concat())
+    };
+    assert_eq!(lit_by(500.0, false), (500.0, String::new()));
+    assert_eq!(lit_by(54_351.0, true), (54_351.0, String::new()));
+    // 2π lux at the median vertex, whose distance squared is 101.
+    assert_eq!(lit_by(54_351.0, false), (635.0, "its lights would burn it out, and are dimmed 85.6 times".to_owned()));
 }

@@ -121,3 +121,11 @@ fn an_orbit_follows_the_mouse() {
     orbit.zoom(1.0);
     assert_eq!(orbit.distance, 4.5);
 }
+
+#[test]
+fn a_long_model_is_framed_from_ahead_and_to_one_side() {
+    let corners = [vec3(0.0, 0.0, 0.0), vec3(1.0, 0.0, -4.0), vec3(0.0, 1.0, -4.0)];
+    let camera = File::with_positions(bytemuck::cast_slice(&corners)).load().scene.framing(2.0).camera();
+    let [nose, _, tail] = corners.map(|corner| camera.project(corner, 2.0));
+    assert!(camera.position.z > 0.0 && tail.x - nose.x > 0.5, "the nose is at {nose} and the tail at {tail}");
+}

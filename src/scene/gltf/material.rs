@@ -94,6 +94,8 @@ impl Reader<'_> {
             material.emissive_texture = self.texture(&source.emissive_texture)?;
             material.occlusion_texture = self.texture(&source.occlusion_texture)?;
             material.occlusion_strength = unit(source.occlusion_texture.as_ref().and_then(|info| info.strength));
+            material.transmission = source.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
+            material.transmission_texture = self.texture(&source.extensions.transmission.transmission_texture)?;
         }
         self.glow(&source.extras, &mut material)?;
         Ok(material)

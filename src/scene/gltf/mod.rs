@@ -8,6 +8,7 @@ mod draco;
 mod error;
 mod files;
 mod image;
+mod lighting;
 mod limits;
 mod material;
 mod mesh;
@@ -20,8 +21,8 @@ use std::path::{Path, PathBuf};
 pub use error::{LoadError, LoadErrorKind};
 pub use limits::Limits;
 
+use super::Scene;
 use super::store::choose;
-use super::{Lighting, Scene};
 use buffers::Document;
 use error::{Within, lookup, one_line};
 use limits::Ledger;
@@ -34,6 +35,9 @@ pub struct LoadOptions {
     pub scene: Option<String>,
     /// The name or number of the one animation to play. With `None`, see [`Scene::add_animation`].
     pub animation: Option<String>,
+    /// Leaves the file's lights as they are. Otherwise lights that would burn the model out are dimmed
+    /// together, with a warning.
+    pub keep_light_intensity: bool,
     /// The most that the model may ask for.
     pub limits: Limits,
 }
@@ -42,7 +46,7 @@ pub struct LoadOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
-    /// What it holds, under [`Lighting::studio`], or [`Lighting::fill`] if it has lights of its own.
+    /// What it holds, under [`Lighting::studio`](super::Lighting::studio), or a dim sky if it has lights of its own.
     pub scene: Scene,
     /// The names of the file's scenes, for [`LoadOptions::scene`]. One without a name is empty.
     pub scene_names: Vec<String>,
@@ -95,9 +99,7 @@ fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> er
     if let Some(animation) = &options.animation {
         scene.play(animation)?;
     }
-    if !scene.lights.is_empty() {
-        scene.lighting = Lighting::fill();
-    }
+    lighting::light(&mut scene, options.keep_light_intensity, ledger);
     if scene.meshes.iter().all(|mesh| mesh.primitives.is_empty()) {
         ledger.warn("the scene has nothing to draw".to_owned());
     }

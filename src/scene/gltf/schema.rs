@@ -132,7 +132,9 @@ objects! {
         #[serde(default, rename = "KHR_materials_emissive_strength")] emissive: EmissiveStrength,
         #[serde(rename = "KHR_materials_unlit")] unlit: Option<Empty>,
         #[serde(rename = "KHR_materials_pbrSpecularGlossiness")] specular_glossiness: Option<SpecularGlossiness>,
+        #[serde(default, rename = "KHR_materials_transmission")] transmission: Transmission,
     }
+    Transmission { #[serde(default)] transmission_factor: f32, transmission_texture: Option<TextureInfo> }
     Empty {}
     EmissiveStrength { emissive_strength: Option<f32> }
     SpecularGlossiness {

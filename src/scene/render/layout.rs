@@ -8,9 +8,8 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use crate::gpu::{VertexLayout, push_constants};
 
-/// The bits of the `FEATURES` specialization constant. Bits 0 to 5 are the filled texture slots.
+/// The bits of the `FEATURES` specialization constant. Bits 0 to 6 are the filled texture slots.
 pub mod feature {
-    pub const UNLIT: u32 = 1 << 6;
     pub const FLAT: u32 = 1 << 7;
     pub const TANGENTS: u32 = 1 << 8;
     pub const SPECULAR_GLOSSINESS: u32 = 1 << 9;
@@ -26,6 +25,9 @@ pub mod feature {
     pub const GLOW_MAGNITUDE: u32 = 1 << 19;
     pub const GLOW_LAYER: u32 = 1 << 20;
     pub const RADIUS_ONLY: u32 = 1 << 21;
+    pub const UNLIT: u32 = 1 << 22;
+    pub const TRANSMITS: u32 = 1 << 23;
+    pub const ALPHA_COVERS: u32 = 1 << 24;
 
     pub const BASE_COLOR_TEXTURE: u32 = 1;
     /// All that the vertex shader looks at.
@@ -132,6 +134,7 @@ push_constants! {
         occlusion_strength: f32,
         alpha_cutoff: f32,
         edge_fade: f32,
+        transmission: f32,
         first_vertex: u32,
         first_deform_word: u32,
         influences: u32,

@@ -97,13 +97,16 @@ fn features(primitive: &Primitive, material: &Material, space: Space, shadows: b
     let overlay = matches!(space, Space::Overlay { .. });
     let flat = primitive.normals.is_empty();
     let unlit = material.unlit || overlay || (flat && primitive.topology != Topology::Triangles);
+    let transmits = material.transmission > 0.0 && !unlit && material.alpha_mode != AlphaMode::Add;
     let flags = [
         (UNLIT, unlit),
         (FLAT, flat),
         (TANGENTS, !flat && !primitive.tangents.is_empty() && material.normal_texture.is_some()),
         (SPECULAR_GLOSSINESS, material.specular.is_some()),
         (MASKED, matches!(material.alpha_mode, AlphaMode::Mask(_))),
-        (BLENDED, material.alpha_mode == AlphaMode::Blend),
+        (BLENDED, material.alpha_mode == AlphaMode::Blend || transmits),
+        (TRANSMITS, transmits),
+        (ALPHA_COVERS, matches!(material.alpha_mode, AlphaMode::Blend | AlphaMode::Add)),
         (ADDED, material.alpha_mode == AlphaMode::Add),
         (EDGE_FADE, material.edge_fade > 0.0 && !overlay),
         (GLOW_SHARE, material.glow_share.is_some()),

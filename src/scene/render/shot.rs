@@ -125,6 +125,7 @@ fn constants(uploaded: &Uploaded, pose: &Pose, part: &Part) -> DrawConstants {
         occlusion_strength: material.occlusion_strength,
         alpha_cutoff: if let AlphaMode::Mask(cutoff) = material.alpha_mode { cutoff } else { 0.0 },
         edge_fade: material.edge_fade,
+        transmission: material.transmission,
         first_vertex: packed.first_vertex,
         first_deform_word: packed.first_deform_word,
         influences: primitive.influences_per_vertex() as u32,

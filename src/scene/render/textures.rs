@@ -12,11 +12,11 @@ use crate::gpu::{Buffer, Call, Gpu, Image, Owned, Result};
 use crate::graph::{ImageInfo, State};
 use crate::scene::{ImageId, Material, Sampler, Scene, Texture};
 
-const SLOTS: usize = 6;
+const SLOTS: usize = 7;
 const SAMPLED: Kind = Kind::COMBINED_IMAGE_SAMPLER;
 /// Set 1: the texture slots, their UV placements, and the skin and morph data.
-pub const SET: [Kind; 8] =
-    [SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, Kind::UNIFORM_BUFFER, Kind::STORAGE_BUFFER];
+pub const SET: [Kind; SLOTS + 2] =
+    [SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, Kind::UNIFORM_BUFFER, Kind::STORAGE_BUFFER];
 
 /// Three vectors a slot, padded to a multiple of the largest alignment that a device may ask for.
 type Placements = [Vec4; 32];
@@ -41,7 +41,7 @@ impl Textures {
         let mut sources = Sources::default();
         for (index, (material, &set)) in owners.iter().zip(&owned).enumerate() {
             // Data stays linear; the slot of metallic and roughness holds a colour in the other workflow.
-            let srgb = [true, material.specular.is_some(), false, false, true, true];
+            let srgb = [true, material.specular.is_some(), false, false, true, true, false];
             let slots = material.textures().into_iter().zip(srgb);
             let images =
                 slots.map(|(texture, srgb)| sources.describe(gpu, scene, texture, srgb)).collect::<Result<Vec<_>>>()?;

@@ -1,0 +1,54 @@
+//! Lights a model so that it can be seen without setting an exposure.
+
+use std::f32::consts::TAU;
+
+use glam::Vec3;
+
+use super::limits::Ledger;
+use crate::scene::{LightKind, Pose, Scene};
+
+/// In lux. It shows a white surface that faces the lights as 2, which a tone mapper can still shape.
+const BRIGHTEST: f32 = TAU;
+const METERED_POINTS: usize = 256;
+
+pub fn light(scene: &mut Scene, keep_intensity: bool, ledger: &Ledger) {
+    if scene.lights.is_empty() {
+        return;
+    }
+    let studio = &mut scene.lighting;
+    studio.suns = [None; 3];
+    [studio.sky, studio.horizon, studio.ground] = [studio.sky, studio.horizon, studio.ground].map(|light| light * 0.5);
+
+    // glTF has physical units but no exposure: Blender's default lamp alone gives a thousand lux.
+    let excess = median_illuminance(&scene.pose(0.0)) / BRIGHTEST;
+    if excess > 1.0 && excess.is_finite() && !keep_intensity {
+        ledger.warn(format!("its lights would burn it out, and are dimmed {excess:.1} times"));
+        scene.nodes.iter_mut().filter_map(|node| node.light.as_mut()).for_each(|light| light.intensity /= excess);
+    }
+}
+
+/// Over the model's vertices, as if each faced every light that reaches it.
+fn median_illuminance(pose: &Pose) -> f32 {
+    let mut points = Vec::new();
+    pose.visit_outline(|point| points.push(point));
+    let metered = points.iter().step_by(points.len().div_ceil(METERED_POINTS).max(1));
+    let mut readings: Vec<_> = metered.map(|&point| illuminance(pose, point)).collect();
+    readings.sort_by(f32::total_cmp);
+    readings.get(readings.len() / 2).copied().unwrap_or(0.0)
+}
+
+fn illuminance(pose: &Pose, point: Vec3) -> f32 {
+    let lights =
+        pose.scene.lights.iter().filter_map(|&node| Some((pose.scene.nodes[node.0].light?, pose.transform(node))));
+    let reaching = lights.map(|(light, transform)| {
+        let offset = transform.w_axis.truncate() - point;
+        let in_range = light.range.map_or(1.0, |range| (1.0 - (offset.length() / range).powi(4)).max(0.0));
+        let share = match light.kind {
+            LightKind::Directional => 1.0,
+            LightKind::Spot { outer, .. } if offset.angle_between(transform.z_axis.truncate()) > outer => 0.0,
+            _ => in_range / offset.length_squared().max(1e-12),
+        };
+        light.intensity.max_element() * share
+    });
+    reaching.sum()
+}
