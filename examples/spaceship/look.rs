@@ -1,0 +1,76 @@
+//! What glows, how brightly and how widely. Start here to change the look.
+//!
+//! Vertex colours multiply each material's colour.
+
+use glam::{Vec3, vec3};
+use glowgraph::bloom::Settings;
+use glowgraph::scene::{AlphaMode, Lighting, Material, Sun};
+
+/// Towards the sun.
+pub const SUN: Vec3 = vec3(-0.10, 0.62, -0.55);
+/// Towards the middle of the planet.
+pub const PLANET: Vec3 = vec3(-0.40, -0.74, -0.54);
+/// The planet's rim swells from the first radius to the second, and back.
+pub const RIM_RADII: [f32; 2] = [1.0, 3.5];
+
+pub fn bloom() -> Settings {
+    let mut settings = Settings::default();
+    settings.per_emitter_radius = true;
+    settings.intensity = Some(0.6);
+    settings
+}
+
+pub fn lighting() -> Lighting {
+    let mut lighting = Lighting::DARK;
+    let mut fill = Sun::new(vec3(0.9, 0.35, 0.25), vec3(0.42, 0.52, 0.75));
+    fill.size = 0.5;
+    lighting.suns = [Some(Sun::new(SUN, vec3(4.2, 3.9, 3.5))), Some(fill), None];
+    lighting.shadows = true;
+    // The planet's light comes from below.
+    lighting.up = -PLANET;
+    (lighting.sky, lighting.horizon, lighting.ground) =
+        (vec3(0.03, 0.035, 0.05), vec3(0.05, 0.07, 0.12), vec3(0.08, 0.20, 0.45));
+    lighting.background = vec3(0.001, 0.0015, 0.004);
+    lighting
+}
+
+/// However brightly it shines, it makes no halo.
+pub fn metal() -> Material {
+    Material::lit(Vec3::ONE, 0.6, 0.45)
+}
+
+pub fn windows() -> Material {
+    lamp(Vec3::splat(5.0), 0.35)
+}
+
+pub fn strips() -> Material {
+    lamp(vec3(0.35, 2.6, 6.0), 0.6)
+}
+
+pub fn running_light(color: Vec3) -> Material {
+    Material::emitter(color * 40.0).with_glow_radius(0.7)
+}
+
+pub fn engine_core() -> Material {
+    lamp(Vec3::splat(14.0), 2.5)
+}
+
+/// Fading towards its outline makes a shell look like a volume of gas.
+pub fn exhaust() -> Material {
+    let mut flame = lamp(Vec3::splat(3.0), 2.0).with_alpha_mode(AlphaMode::Add);
+    flame.edge_fade = 2.5;
+    flame
+}
+
+pub fn rim() -> Material {
+    lamp(Vec3::splat(3.0), RIM_RADII[0]).with_alpha_mode(AlphaMode::Add)
+}
+
+pub fn stars() -> Material {
+    lamp(Vec3::ONE, 0.4).with_alpha_mode(AlphaMode::Add)
+}
+
+/// All of its colour glows, with a halo `radius` times the usual width.
+fn lamp(color: Vec3, radius: f32) -> Material {
+    Material::unlit(color).with_glow_share(1.0).with_glow_radius(radius)
+}
