@@ -1,0 +1,3 @@
+#version 450
+#define COLORS 0
+#include "draw.glsl"

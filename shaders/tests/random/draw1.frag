@@ -1,0 +1,3 @@
+#version 450
+#define COLORS 1
+#include "draw.glsl"

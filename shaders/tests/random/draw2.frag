@@ -1,0 +1,3 @@
+#version 450
+#define COLORS 2
+#include "draw.glsl"

@@ -1,0 +1,46 @@
+// What every pass of a random graph reads. Each result is a hash of its inputs, so a wrong byte spreads.
+
+layout(binding = 0) uniform sampler2D plain;
+layout(binding = 1) uniform sampler2DArray layered;
+layout(binding = 2, rgba8) uniform readonly image2D stored;
+layout(binding = 3) readonly buffer Words { uint words[]; };
+layout(binding = 4) uniform Block { uvec4 block[3]; };
+
+layout(push_constant) uniform Constants {
+    uint seed;
+    bool leaves_gaps;
+    bool reads_target;
+    bool writes_commands;
+    uint mips;
+};
+
+uint stir(uint hash, uint value) {
+    hash = (hash ^ value) * 0x9e3779b1u;
+    return hash ^ (hash >> 15);
+}
+
+uint stir(uint hash, vec4 texel) {
+    return stir(hash, packUnorm4x8(texel));
+}
+
+// The smallest mip is 4x3.
+ivec2 corner(uint hash) {
+    return ivec2(hash % 4u, (hash >> 8) % 3u);
+}
+
+uint stir_words(uint hash) {
+    return stir(hash, words[hash % uint(words.length())]);
+}
+
+// The part that a raster pass reads in its vertex shader.
+uint stir_early(uint hash) {
+    hash = stir(hash, texelFetch(layered, ivec3(corner(hash), (hash >> 16) % 2u), 0));
+    return stir_words(stir(hash, block[hash % 3u].x));
+}
+
+// The part that it reads in its fragment shader.
+uint stir_late(uint hash) {
+    vec2 place = unpackUnorm2x16(hash);
+    hash = stir(hash, textureLod(plain, place, float(hash % mips)));
+    return stir_words(stir(hash, imageLoad(stored, corner(hash))));
+}

@@ -1,0 +1,15 @@
+//! Declaring, compiling, checking and explaining graphs, with no device.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/random/mod.rs"]
+mod random;
+
+mod barriers;
+mod checker;
+mod errors;
+mod explain;
+mod memory;
+mod passes;
+mod property;
+mod support;

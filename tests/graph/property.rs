@@ -1,0 +1,115 @@
+//! Seeded random graphs, through the compiler and the checker.
+
+use std::collections::HashSet;
+use std::mem::discriminant;
+
+use glowgraph::graph::{DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
+use glowgraph::vk;
+
+use crate::random::{RandomGraph, options};
+use crate::support::Device;
+
+const GRAPHS: u64 = 10_000;
+
+/// Tight, coarse, and split into memory types and small heaps.
+const DEVICES: [Device; 3] = [
+    Device { adjust: |_, needs| Ok(MemoryNeeds::new(needs.size, 4, 1)), ..Device::PLAIN },
+    Device {
+        granularity: 1024,
+        adjust: |format, needs| Ok(MemoryNeeds::new(needs.size, 64 << (format.as_raw() % 5), 1)),
+        ..Device::PLAIN
+    },
+    Device {
+        granularity: 64,
+        max_allocation: 32 << 10,
+        adjust: |format, needs| Ok(MemoryNeeds::new(needs.size, 16, [0b001, 0b011, 0b110][format.as_raw() as usize % 3])),
+        ..Device::PLAIN
+    },
+];
+
+fn plan_of(seed: u64) -> (Plan, &'static Device) {
+    let device = &DEVICES[seed as usize % DEVICES.len()];
+    let compiled = RandomGraph::new(seed).graph.compile_with(device, options(seed, true));
+    (compiled.unwrap_or_else(|error| panic!("seed {seed}: {error}")).plan().clone(), device)
+}
+
+/// What the checker cannot know without the device.
+fn assert_placements_suit(seed: u64, plan: &Plan, device: &Device) {
+    let mut pages = Vec::new();
+    for (resource, place) in plan.resources.iter().filter_map(|resource| Some((resource, resource.placement?))) {
+        let (needs, is_image) = match &resource.shape {
+            Shape::Image(info, usage) => (device.image_memory(info, *usage).unwrap(), true),
+            Shape::Buffer(size, usage) => (device.buffer_memory(*size, *usage).unwrap(), false),
+        };
+        let heap = plan.memory.heaps[place.heap];
+        assert!(place.size >= needs.size && heap.size <= device.max_allocation, "seed {seed}");
+        assert!(place.offset % needs.alignment == 0 && heap.alignment % needs.alignment == 0, "seed {seed}");
+        assert!(heap.memory_types != 0 && heap.memory_types & !needs.memory_types == 0, "seed {seed}");
+        let span = (place.offset / device.granularity, (place.offset + needs.size - 1) / device.granularity);
+        pages.push((is_image, place, span));
+    }
+    // An image and a buffer on one page alias, so the checker must see them as overlapping.
+    for (_, image, (first, last)) in pages.iter().filter(|(is_image, ..)| *is_image) {
+        for (_, buffer, span) in pages.iter().filter(|(is_image, other, _)| !is_image && other.heap == image.heap) {
+            let overlaps = image.offset < buffer.offset + buffer.size && buffer.offset < image.offset + image.size;
+            assert!(overlaps || *last < span.0 || span.1 < *first, "seed {seed}");
+        }
+    }
+    assert!(plan.memory.bytes <= plan.memory.bytes_without_aliasing, "seed {seed}");
+}
+
+fn check_all(seeds: std::ops::Range<u64>) {
+    for seed in seeds {
+        let (plan, device) = plan_of(seed);
+        if let Some(hazard) = plan.check().first() {
+            panic!("seed {seed}: {hazard}\n{}", plan.to_text());
+        }
+        assert_placements_suit(seed, &plan, device);
+    }
+}
+
+#[test]
+fn the_first_half_of_the_random_graphs_is_free_of_hazards() {
+    check_all(0..GRAPHS / 2);
+}
+
+#[test]
+fn the_second_half_of_the_random_graphs_is_free_of_hazards() {
+    check_all(GRAPHS / 2..GRAPHS);
+}
+
+#[test]
+fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
+    let plans: Vec<_> = (0..200).map(|seed| plan_of(seed).0).collect();
+    let passes = || plans.iter().flat_map(|plan| &plan.passes);
+    let barriers = || plans.iter().flat_map(Plan::barriers);
+    let uses: HashSet<_> = passes().flat_map(|pass| &pass.accesses).map(|access| access.usage.name()).collect();
+    let reasons: HashSet<_> = barriers().map(|barrier| discriminant(&barrier.reason)).collect();
+    let used = plans.iter().flat_map(|plan| &plan.resources).filter(|resource| resource.lifetime.is_some());
+    let origins: HashSet<_> = used.map(|resource| discriminant::<Origin>(&resource.origin)).collect();
+    assert_eq!((uses.len(), reasons.len(), origins.len()), (17, 7, 6));
+
+    let resolves_depth = |access: &glowgraph::graph::Access| {
+        access.usage.name() == "resolve target" && access.state.layout != vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL
+    };
+    assert!(passes().any(|pass| pass.accesses.iter().any(resolves_depth)));
+    assert!(barriers().any(|barrier| barrier.range.mips > 1) && barriers().any(|barrier| barrier.range.layers > 1));
+    assert!(barriers().any(|barrier| barrier.flushes_alias));
+    assert!(barriers().filter(|barrier| barrier.reason == Reason::MemoryReuse).count() > 200);
+    assert!(plans.iter().filter(|plan| !plan.culled.is_empty()).count() > 50);
+}
+
+#[test]
+fn the_checker_notices_each_lost_layout_transition_of_random_graphs() {
+    for seed in 0..60 {
+        let (plan, _) = plan_of(seed);
+        for (nth, barrier) in plan.barriers().enumerate() {
+            // From UNDEFINED, an image may still be in the right layout from the frame before.
+            if barrier.before.layout != barrier.after.layout && barrier.before.layout != vk::ImageLayout::UNDEFINED {
+                let mut broken = plan.clone();
+                broken.remove_barrier(nth);
+                assert_ne!(broken.check(), [], "seed {seed}: {}", plan.describe(barrier));
+            }
+        }
+    }
+}
