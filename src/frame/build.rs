@@ -5,14 +5,14 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 
-use super::Body;
 use super::descriptors::{self, PassSet};
 use super::imports::{Held, Imports};
 use super::record::Scratch;
 use super::resources::{Object, Resources};
 use super::timing::Timing;
-use crate::gpu::{Error, Gpu, Owned, Pipeline, PipelineKey, Program, Result, Targets, label};
-use crate::graph::{Compiled, DeviceInfo, GraphError, PassKind, Plan, PlannedPass, Use, aspects};
+use super::{Body, fit};
+use crate::gpu::{Gpu, Owned, Pipeline, PipelineKey, Result, Targets, label};
+use crate::graph::{Barrier, Compiled, Plan, PlannedPass, Use, aspects};
 
 /// A plan with its memory, images, descriptors and pipelines. Record it as often as needed; for
 /// another size, build another.
@@ -49,10 +49,21 @@ pub(super) struct BuiltPass {
 }
 
 impl<W> Compiled<Body<W>> {
+    /// Like [`Plan::remove_barrier`], for a frame that will run: it shows whether a validation layer
+    /// sees the hazard.
+    ///
+    /// # Safety
+    /// The frame breaks Vulkan's rules, so it may only be recorded for a driver that tolerates races
+    /// and wrong layouts, such as a software one.
+    pub unsafe fn remove_barrier(&mut self, nth: usize) -> Option<Barrier> {
+        self.plan.remove_barrier(nth)
+    }
+
     /// Creates what the plan lists, on the device that it was compiled for. Pipelines that the
     /// device has made before are reused. Nothing is submitted.
     pub fn build(self, gpu: &Gpu) -> Result<Frame<W>> {
         let Self { graph, plan, mut bodies } = self;
+        fit::plan(gpu, &plan)?;
         let resources = Resources::new(gpu, &plan)?;
         let sets = (0..plan.passes.len()).map(|index| PassSet::new(gpu, &plan, index, &resources));
         let mut sets = sets.collect::<Result<Vec<_>>>()?;
@@ -66,9 +77,9 @@ impl<W> Compiled<Body<W>> {
                 // SAFETY: the set is new, and holds only what `resources` has just made.
                 unsafe { set.write(gpu, 0, &objects, &views) };
             }
-            let targets = targets(gpu, &plan, pass)?;
+            let targets = targets(&plan, pass);
             let pipelines = body.programs.drain(..).map(|program| {
-                require_fit(gpu, &plan, pass, &program)?;
+                fit::pipeline(gpu, &plan, pass, &program)?;
                 gpu.pipeline(PipelineKey { program, targets: targets.clone(), bindings: set.types() })
             });
             passes.push(BuiltPass { label: label(&pass.name), pipelines: pipelines.collect::<Result<_>>()?, set });
@@ -88,7 +99,7 @@ impl<W> Frame<W> {
     }
 }
 
-fn targets(gpu: &Gpu, plan: &Plan, pass: &PlannedPass) -> Result<Targets> {
+fn targets(plan: &Plan, pass: &PlannedPass) -> Targets {
     let mut targets = Targets { samples: vk::SampleCountFlags::TYPE_1, ..Targets::default() };
     for access in pass.attachments.iter().map(|attachment| &pass.accesses[attachment.access]) {
         let Some(info) = plan.resources[access.resource].shape.image() else { continue };
@@ -101,37 +112,5 @@ fn targets(gpu: &Gpu, plan: &Plan, pass: &PlannedPass) -> Result<Targets> {
                 (having(vk::ImageAspectFlags::DEPTH), having(vk::ImageAspectFlags::STENCIL));
         }
     }
-    let (count, most) = (targets.colors.len(), gpu.properties().limits.max_color_attachments);
-    if count > most as usize {
-        return Err(
-            gpu.lacks(format!("room for the {count} colour attachments of pass '{}' (it has {most})", pass.name))
-        );
-    }
-    Ok(targets)
-}
-
-/// Checks a pipeline against its pass and the device.
-fn require_fit(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, program: &Program) -> Result<()> {
-    let misfit = |reason: &str| Err(Error::BadCommand { pass: pass.name.clone(), reason: reason.into() });
-    let pipeline = match (program, pass.kind) {
-        (Program::Compute(_), PassKind::Compute) => return Ok(()),
-        (Program::Raster(pipeline), PassKind::Raster) => pipeline,
-        _ => return misfit("has a pipeline for another kind of pass"),
-    };
-    if pipeline.depth_write && pass.accesses.iter().any(|access| access.usage == Use::DepthRead) {
-        return misfit("has a pipeline that writes its read-only depth attachment");
-    }
-    for (index, access) in pass.accesses.iter().filter(|access| access.usage == Use::Color).enumerate() {
-        let (resource, blend) = (&plan.resources[access.resource], pipeline.blend_of(index));
-        let format = resource.shape.image().map(|info| info.format).unwrap_or_default();
-        let missing = vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND;
-        if blend.is_enabled() && !gpu.format_features(format).contains(missing) {
-            let (pass, resource) = (pass.name.clone(), resource.name.clone());
-            return Err(GraphError::UnsupportedFormat { pass, resource, format, missing }.into());
-        }
-        if blend != pipeline.blend_of(0) && gpu.features().independent_blend == vk::FALSE {
-            return Err(gpu.lacks(format!("the feature independentBlend, which pass '{}' needs", pass.name)));
-        }
-    }
-    Ok(())
+    targets
 }

@@ -1,20 +1,21 @@
 //! What changes between recordings: imports, histories and host buffers.
 
+use std::ffi::CString;
 use std::sync::{Arc, PoisonError};
 
 use ash::vk;
 
 use super::Frame;
 use super::resources::{Object, Resources};
-use crate::gpu::{Buffer, Error, Image, Owned, Result};
-use crate::graph::{BufferHandle, Handle, ImageHandle, Origin, Plan, Resource, Shape, aspects};
+use crate::gpu::{Buffer, Error, Image, Owned, Result, label};
+use crate::graph::{BufferHandle, Handle, ImageHandle, Origin, Plan, Resource, Shape, State, aspects};
 
 /// What was supplied for an import.
 #[derive(Clone, Default)]
 struct Supplied {
     object: Object,
     view: vk::ImageView,
-    _image: Option<Image>,
+    image: Option<Image>,
     _buffer: Option<Buffer>,
 }
 
@@ -23,7 +24,11 @@ pub(super) struct Imports {
     supplied: Vec<Option<Supplied>>,
     /// The resources and views that a recording has to look up afresh.
     changing: Vec<usize>,
-    changing_views: Vec<usize>,
+    changing_views: Vec<(usize, CString)>,
+    /// The imports that the frame writes, or puts in another layout.
+    altered: Vec<usize>,
+    /// Whether an import was supplied since they were last seen to be apart.
+    unchecked: bool,
 }
 
 /// What recordings in flight depend on, beyond the frame's own resources.
@@ -44,11 +49,19 @@ impl Imports {
         let changes = |resource: usize| touched[resource] && plan.resources[resource].origin != Origin::Transient;
         let changing: Vec<_> = (0..touched.len()).filter(|&resource| changes(resource)).collect();
         let keys = &resources.view_keys;
-        let changing_views: Vec<_> = (0..keys.len()).filter(|&view| changes(keys[view].resource)).collect();
+        let named = |view: usize| (view, label(&plan.resources[keys[view].resource].name));
+        let changing_views: Vec<_> = (0..keys.len()).filter(|&view| changes(keys[view].resource)).map(named).collect();
+        let written = plan.passes.iter().flat_map(|pass| &pass.accesses).filter(|access| access.usage.writes());
+        let moved = plan.barriers().filter(|barrier| barrier.before.layout != barrier.after.layout);
+        let mut altered: Vec<_> =
+            written.map(|access| access.resource).chain(moved.filter_map(|barrier| barrier.resource)).collect();
+        altered.retain(|&resource| matches!(plan.resources[resource].origin, Origin::Imported(_)));
+        altered.sort_unstable();
+        altered.dedup();
         let slot =
             |_| Slot { views: Vec::with_capacity(changing_views.len()), imports: Vec::with_capacity(changing.len()) };
         let held = Held { slots: (0..plan.frames_in_flight).map(slot).collect(), query_pool: None };
-        (Self { supplied: vec![None; touched.len()], changing, changing_views }, held)
+        (Self { supplied: vec![None; touched.len()], changing, changing_views, altered, unchecked: true }, held)
     }
 }
 
@@ -57,17 +70,16 @@ impl<W> Frame<W> {
     /// state whenever one of them runs.
     pub fn import_image(&mut self, handle: ImageHandle, image: &Image) -> Result<()> {
         let resource = self.imported(handle.into())?;
+        let missing = usage_of(resource) & !image.usage();
         let reason = match resource.shape {
             _ if !image.gpu().is(&self.built.gpu) => "it belongs to another device".into(),
             Shape::Image(info, _) if info != image.info() => format!("it is {:?}, not {info:?}", image.info()),
-            Shape::Image(_, usage) if !image.usage().contains(usage) => {
-                format!("it lacks the usage {:?}", usage & !image.usage())
-            }
+            _ if !missing.is_empty() => format!("it lacks the usage {missing:?}"),
             _ => {
-                let object = Object { image: image.raw(), ..Object::default() };
+                let object = Object { image: image.handle(), ..Object::default() };
                 return self.supply(
                     handle.into(),
-                    Supplied { object, view: image.view(), _image: Some(image.clone()), _buffer: None },
+                    Supplied { object, view: image.view(), image: Some(image.clone()), _buffer: None },
                 );
             }
         };
@@ -145,6 +157,32 @@ impl<W> Frame<W> {
             return Err(Error::BadImport { resource: resource.name.clone(), reason: "its handle is null".into() });
         }
         self.imports.supplied[handle.index] = Some(supplied);
+        self.imports.unchecked = true;
+        Ok(())
+    }
+
+    /// Notes the layouts in which a recording leaves our own images.
+    pub(super) fn note_layouts(&self) {
+        for &index in &self.imports.altered {
+            let image = self.imports.supplied[index].as_ref().and_then(|supplied| supplied.image.as_ref());
+            if let (Origin::Imported(import), Some(image)) = (self.plan().resources[index].origin, image)
+                && let Some(layout) = &mut *image.layout()
+            {
+                *layout = import.exit.map_or(vk::ImageLayout::UNDEFINED, |exit| exit.layout);
+            }
+        }
+    }
+
+    /// The barriers assume that no two imports are one object, unless both are only read.
+    fn require_apart(&self) -> Result<()> {
+        let name = |index: usize| self.plan().resources[index].name.clone();
+        for &index in &self.imports.altered {
+            let is_same = |&&other: &&usize| other != index && self.objects[other] == self.objects[index];
+            if let Some(&other) = self.imports.changing.iter().find(is_same) {
+                let reason = format!("the frame changes it, and it is also supplied as '{}'", name(other));
+                return Err(Error::BadImport { resource: name(index), reason });
+            }
+        }
         Ok(())
     }
 
@@ -162,7 +200,14 @@ impl<W> Frame<W> {
             let resource = &built.plan.resources[index];
             self.objects[index] = match (resource.origin, &self.imports.supplied[index]) {
                 (Origin::Imported(_), None) => return Err(Error::MissingImport { resource: resource.name.clone() }),
-                (_, Some(supplied)) => {
+                (Origin::Imported(import), Some(supplied)) => {
+                    let (expected, found) =
+                        (import.entry.layout, supplied.image.as_ref().and_then(|image| *image.layout()));
+                    if let Some(found) = found.filter(|found| ![*found, vk::ImageLayout::UNDEFINED].contains(&expected))
+                    {
+                        let reason = format!("it is in {found:?}, not {expected:?}");
+                        return Err(Error::BadImport { resource: resource.name.clone(), reason });
+                    }
                     held.imports.push(supplied.clone());
                     supplied.object
                 }
@@ -172,7 +217,11 @@ impl<W> Frame<W> {
                 _ => Object { buffer: built.resources.host_buffers[index][slot].raw(), ..Object::default() },
             };
         }
-        for &index in &self.imports.changing_views {
+        if self.imports.unchecked {
+            self.require_apart()?;
+            self.imports.unchecked = false;
+        }
+        for &(index, ref name) in &self.imports.changing_views {
             let key = built.resources.view_keys[index];
             let info = built.plan.resources[key.resource].shape.image();
             let Some((supplied, info)) = self.imports.supplied[key.resource].as_ref().zip(info) else {
@@ -186,11 +235,28 @@ impl<W> Frame<W> {
             {
                 // Made anew each time: an image's handle can come back as another image's.
                 // SAFETY: the image was vouched for when supplied, and the slot keeps the view while in use.
-                let view = unsafe { built.gpu.view(supplied.object.image, info.format, key.range, key.aspects, None) }?;
+                let view = unsafe { built.gpu.view(supplied.object.image, info.format, key.range, key.aspects, name) }?;
                 self.views[index] = *view;
                 held.views.push(view);
             }
         }
         Ok(())
     }
+}
+
+/// What an imported image needs for its passes, and for the layouts that it enters and leaves in.
+fn usage_of(resource: &Resource) -> vk::ImageUsageFlags {
+    use vk::{ImageLayout as L, ImageUsageFlags as U};
+    let (Shape::Image(_, usage), Origin::Imported(import)) = (resource.shape, resource.origin) else {
+        return U::empty();
+    };
+    let of_layout = |state: State| match state.layout {
+        L::COLOR_ATTACHMENT_OPTIMAL => U::COLOR_ATTACHMENT,
+        L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => U::DEPTH_STENCIL_ATTACHMENT,
+        L::SHADER_READ_ONLY_OPTIMAL => U::SAMPLED,
+        L::TRANSFER_SRC_OPTIMAL => U::TRANSFER_SRC,
+        L::TRANSFER_DST_OPTIMAL => U::TRANSFER_DST,
+        _ => U::empty(),
+    };
+    usage | of_layout(import.entry) | import.exit.map_or(U::empty(), of_layout)
 }

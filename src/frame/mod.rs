@@ -3,6 +3,7 @@
 mod body;
 mod build;
 mod descriptors;
+mod fit;
 mod imports;
 mod pass;
 mod pixels;

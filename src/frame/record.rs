@@ -99,6 +99,17 @@ impl<W> Frame<W> {
     ///   finished before the frame is dropped.
     /// - No [`Runner`](super::Runner) may submit this frame.
     pub unsafe fn record(&mut self, cmd: vk::CommandBuffer, world: &W) -> Result<()> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.record_uncounted(cmd, world) }?;
+        self.count_recording();
+        Ok(())
+    }
+
+    /// Leaves the frame as it was, in case the recording cannot be submitted.
+    ///
+    /// # Safety
+    /// As for [`record`](Self::record).
+    pub(super) unsafe fn record_uncounted(&mut self, cmd: vk::CommandBuffer, world: &W) -> Result<()> {
         let slot = self.slot_of(self.count);
         // SAFETY: the caller vouches for `cmd`, and for the slot being free.
         unsafe {
@@ -115,7 +126,6 @@ impl<W> Frame<W> {
             let built = &*self.built;
             self.scratch.barriers(&built.gpu, cmd, &built.plan, &self.objects, &built.plan.exit_barriers);
         }
-        self.set_recorded(true);
         Ok(())
     }
 
@@ -139,14 +149,13 @@ impl<W> Frame<W> {
         Ok(unsafe { std::slice::from_raw_parts(mapped.as_ptr(), size as usize) })
     }
 
-    /// Counts a recording, or takes back one that could not be submitted.
-    pub(super) fn set_recorded(&mut self, recorded: bool) {
-        self.count -= u64::from(!recorded);
+    pub(super) fn count_recording(&mut self) {
         let slot = self.slot_of(self.count);
         if let Some(timing) = &mut self.timing {
-            timing.set_pending(slot, recorded);
+            timing.set_pending(slot);
         }
-        self.count += u64::from(recorded);
+        self.note_layouts();
+        self.count += 1;
     }
 
     pub(super) fn slot_of(&self, recording: u64) -> usize {
@@ -257,12 +266,7 @@ unsafe fn begin_rendering(
 
 impl ClearValue {
     pub(super) fn raw(self) -> vk::ClearValue {
-        let uint32 = match self {
-            Self::Float(color) => color.map(f32::to_bits),
-            Self::Uint(color) => color,
-            Self::DepthStencil(depth, stencil) => [depth.to_bits(), stencil, 0, 0],
-        };
         // Every member of the union is then initialised.
-        vk::ClearValue { color: vk::ClearColorValue { uint32 } }
+        vk::ClearValue { color: vk::ClearColorValue { uint32: self.words() } }
     }
 }

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use ash::vk;
 
-use crate::gpu::{Block, Buffer, Error, Gpu, MemoryLocation, Owned, Result};
-use crate::graph::{Access, DeviceInfo, Origin, Plan, Resource, Shape, Subresources, aspects};
+use crate::gpu::{Block, Buffer, Gpu, MemoryLocation, Owned, Result, label};
+use crate::graph::{Access, Origin, Plan, Resource, Shape, Subresources, aspects};
 
 /// The Vulkan object that stands for a resource in one recording. The other kind is null.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Object {
     pub image: vk::Image,
     pub buffer: vk::Buffer,
@@ -52,7 +52,6 @@ impl Resources {
             };
             made._heaps.push(Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device)?);
         }
-        require_same_device(gpu, plan)?;
         for resource in &plan.resources {
             let object = made.place(gpu, resource)?;
             made.objects.push(object);
@@ -98,38 +97,11 @@ impl Resources {
         let Resource { name, shape, .. } = &plan.resources[key.resource];
         let format = shape.image().map(|info| info.format).unwrap_or_default();
         // SAFETY: the image was made with the usage of the access that needs this view, and outlives it.
-        let view = unsafe { gpu.view(self.objects[key.resource].image, format, key.range, key.aspects, Some(name)) }?;
+        let view = unsafe { gpu.view(self.objects[key.resource].image, format, key.range, key.aspects, &label(name)) }?;
         let raw = *view;
         self._views.push(view);
         Ok(raw)
     }
-}
-
-/// A plan from another device, or from a nominal one, could bind resources out of bounds.
-fn require_same_device(gpu: &Gpu, plan: &Plan) -> Result<()> {
-    let mut known = HashMap::new();
-    for (resource, place) in plan.resources.iter().filter_map(|resource| Some((resource, resource.placement?))) {
-        let needs = known.entry(resource.shape).or_insert_with(|| match &resource.shape {
-            Shape::Image(info, usage) => gpu.image_memory(info, *usage),
-            Shape::Buffer(size, usage) => gpu.buffer_memory(*size, *usage),
-        });
-        let needs =
-            needs.clone().map_err(|refusal| refusal.of("the query for a resource's memory needs", &resource.name))?;
-        let heap = plan.memory.heaps[place.heap];
-        let page = if resource.shape.image().is_some() { 1 } else { gpu.granularity() };
-        let aligned = [place.offset, heap.alignment].iter().all(|at| at.is_multiple_of(needs.alignment.max(page)));
-        if needs.size > place.size
-            || !aligned
-            || !place.size.is_multiple_of(page)
-            || heap.memory_types & !needs.memory_types != 0
-        {
-            let name = &resource.name;
-            return Err(Error::bad_argument(format!(
-                "'{name}' does not fit its place: compile the graph for this device"
-            )));
-        }
-    }
-    Ok(())
 }
 
 fn host_buffers_of(gpu: &Gpu, resource: &Resource, slots: usize) -> Result<Vec<Buffer>> {

@@ -72,21 +72,18 @@ impl Runner {
             device.reset_fences(&[*slot.fence]).call("vkResetFences")?;
             device.reset_command_pool(*slot.pool, vk::CommandPoolResetFlags::empty()).call("vkResetCommandPool")?;
             device.begin_command_buffer(slot.cmd, &begin).call("vkBeginCommandBuffer")?;
-            frame.record(slot.cmd, world)?;
+            frame.record_uncounted(slot.cmd, world)?;
+            device.end_command_buffer(slot.cmd).call("vkEndCommandBuffer")?;
         }
         let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(slot.cmd)];
         let info = vk::SubmitInfo2::default()
             .wait_semaphore_infos(waits)
             .command_buffer_infos(&commands)
             .signal_semaphore_infos(signals);
-        // SAFETY: the command buffer is recording, the queue is locked, and the caller vouches for the semaphores.
-        let submit = || unsafe {
-            device.end_command_buffer(slot.cmd).call("vkEndCommandBuffer")?;
-            (self.gpu.commands().queue_submit)(*self.gpu.queue()?, 1, &info, *slot.fence)
-                .result()
-                .call("vkQueueSubmit2")
-        };
-        submit().inspect_err(|_| frame.set_recorded(false))?;
+        // SAFETY: the command buffer is complete, the queue is locked, and the caller vouches for the semaphores.
+        let submitted = unsafe { (self.gpu.commands().queue_submit)(*self.gpu.queue()?, 1, &info, *slot.fence) };
+        submitted.result().call("vkQueueSubmit2")?;
+        frame.count_recording();
         slot.in_use = Some(frame.built.clone());
         self.next = (index + 1) % Self::FRAMES_IN_FLIGHT;
         Ok(())
@@ -129,11 +126,12 @@ impl Slot {
         let info = vk::CommandPoolCreateInfo::default()
             .queue_family_index(gpu.queue_family())
             .flags(vk::CommandPoolCreateFlags::TRANSIENT);
-        // SAFETY: each info is complete, and a slot waits for its submit before it drops.
+        // SAFETY: each info is complete, and the runner waits for a slot before it drops it.
         unsafe {
             let pool = Owned::new(gpu, device.create_command_pool(&info, None).call("vkCreateCommandPool")?, "runner");
             let info = vk::CommandBufferAllocateInfo::default().command_pool(*pool).command_buffer_count(1);
             let cmd = device.allocate_command_buffers(&info).call("vkAllocateCommandBuffers")?[0];
+            gpu.set_name(cmd, "runner");
             let fence =
                 Owned::new(gpu, device.create_fence(&Default::default(), None).call("vkCreateFence")?, "runner");
             Ok(Self { pool, cmd, fence, in_use: None })
@@ -151,11 +149,17 @@ impl Slot {
     }
 }
 
-impl Drop for Slot {
+impl Drop for Runner {
     fn drop(&mut self) {
-        // On a lost device objects can be destroyed regardless, and nothing better can be done otherwise.
-        if let Err(error) = self.wait() {
-            log::warn!("a frame's end could not be awaited: {error}");
+        for mut slot in self.slots.drain(..) {
+            match slot.wait() {
+                // A lost device uses nothing any more.
+                Ok(()) | Err(Error::DeviceLost { .. }) => {}
+                Err(error) => {
+                    log::error!("a frame that may still be running is leaked: {error}");
+                    std::mem::forget(slot);
+                }
+            }
         }
     }
 }

@@ -90,7 +90,7 @@ impl Timing {
         };
     }
 
-    pub fn set_pending(&mut self, slot: usize, pending: bool) {
-        self.pending[slot] = pending;
+    pub fn set_pending(&mut self, slot: usize) {
+        self.pending[slot] = true;
     }
 }

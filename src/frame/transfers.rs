@@ -97,8 +97,17 @@ impl<W> PassBuilder<'_, Body<W>> {
         let Some((shape, range)) = self.graph().find(target).map(|(resource, range)| (resource.shape, range)) else {
             return self.access(target, Use::Clear);
         };
-        if matches!(shape, Shape::Buffer(size, _) if !size.is_multiple_of(4)) {
-            self.refuse(target, "only whole words can be filled".into());
+        match shape {
+            Shape::Buffer(size, _) if !size.is_multiple_of(4) => {
+                self.refuse(target, "only whole words can be filled".into());
+            }
+            Shape::Image(ImageInfo { format, .. }, _) if texel_bytes(format).is_none() => {
+                self.refuse(target, format!("{format:?} cannot be cleared"));
+            }
+            Shape::Image(info, _) if aspects(info.format) != vk::ImageAspectFlags::COLOR && !value.suits_depth() => {
+                self.refuse(target, format!("{value:?} is no depth from 0 to 1"));
+            }
+            _ => {}
         }
         self.access(target, Use::Clear).record(move |pass, _| {
             // SAFETY: the graph put the resource in the state for a clear.

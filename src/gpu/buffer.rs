@@ -102,8 +102,10 @@ pub(super) fn unbound(
     usage: vk::BufferUsageFlags,
 ) -> Result<Owned<vk::Buffer>, Refusal> {
     gpu.allows_buffer(size)?;
-    if usage.is_empty() {
-        return Err(Refusal::Unsupported("it has no usage".into()));
+    // The flags of Vulkan 1.0. The others need features, or other memory than ours.
+    let known = vk::BufferUsageFlags::from_raw(2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw() - 1);
+    if usage.is_empty() || !known.contains(usage) {
+        return Err(Refusal::Unsupported(format!("its usage must be some of {known:?}")));
     }
     let info = vk::BufferCreateInfo::default().size(size).usage(usage);
     // SAFETY: the buffer is within the device's limits, and each owner outlives its use.

@@ -163,10 +163,9 @@ impl Gpu {
     }
 
     fn compute_pipeline(&self, shader: &Shader, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {
-        let module = shader.load(self)?;
+        let module = shader.load(self, vk::ShaderStageFlags::COMPUTE)?;
         let constants = module.specialization();
-        let info =
-            vk::ComputePipelineCreateInfo::default().stage(module.stage(vk::ShaderStageFlags::COMPUTE, &constants));
+        let info = vk::ComputePipelineCreateInfo::default().stage(module.stage(&constants));
         // SAFETY: `info` points at locals that outlive the call, and the shader was vouched for.
         let created =
             unsafe { self.device().create_compute_pipelines(self.pipeline_cache(), &[info.layout(layout)], None) };

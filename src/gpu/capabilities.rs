@@ -54,8 +54,15 @@ impl Gpu {
         let ImageInfo { format, extent: vk::Extent2D { width, height }, mips, layers, samples } = *info;
         let (kind, tiling, flags) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
         let refuse = |reason| Err(Refusal::Unsupported(reason));
-        if usage.is_empty() || format == vk::Format::UNDEFINED {
-            return refuse("it has no usage or no format".into());
+        // Anything else needs an extension, or other flags and memory than ours.
+        use vk::ImageUsageFlags as U;
+        let transfers = U::TRANSFER_SRC | U::TRANSFER_DST;
+        let known = transfers | U::SAMPLED | U::STORAGE | U::COLOR_ATTACHMENT | U::DEPTH_STENCIL_ATTACHMENT;
+        if usage.is_empty() || !known.contains(usage) {
+            return refuse(format!("its usage must be some of {known:?}"));
+        }
+        if !(vk::Format::R4G4_UNORM_PACK8..=vk::Format::ASTC_12X12_SRGB_BLOCK).contains(&format) {
+            return refuse(format!("{format:?} is not a format of Vulkan 1.0"));
         }
         // SAFETY: the physical device is alive, and the query takes any format.
         let answer = unsafe {

@@ -1,6 +1,6 @@
 //! The device that everything else is made on.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, vk};
@@ -126,9 +126,19 @@ impl Gpu {
     /// # Safety
     /// `object` must be alive, of this device, and not in use on another thread.
     pub unsafe fn set_name(&self, object: impl vk::Handle, name: &str) {
+        if self.0.debug.is_some() {
+            // SAFETY: passed on to the caller.
+            unsafe { self.set_label(object, &label(name)) }
+        }
+    }
+
+    /// [`set_name`](Self::set_name), with no heap allocation.
+    ///
+    /// # Safety
+    /// As for `set_name`.
+    pub(crate) unsafe fn set_label(&self, object: impl vk::Handle, name: &CStr) {
         let Some(debug) = &self.0.debug else { return };
-        let name = label(name);
-        let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
+        let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(name);
         // SAFETY: passed on to the caller. A name that does not stick harms nothing.
         let _ = unsafe { debug.set_debug_utils_object_name(&info) };
     }

@@ -71,8 +71,8 @@ pub enum Error {
     #[error("cannot allocate memory for '{resource}': {reason}")]
     Allocation { resource: String, reason: String },
 
-    /// A shader is not SPIR-V.
-    #[error("shader '{shader}' is not SPIR-V: {reason}")]
+    /// A shader is not SPIR-V, or is for another stage.
+    #[error("cannot load shader '{shader}': {reason}")]
     BadShader { shader: String, reason: String },
 
     /// An adopted device was given no queue to submit to.

@@ -1,14 +1,17 @@
 //! Images and their views.
 
-use std::sync::Arc;
+use std::ffi::CStr;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
 
-use super::{Block, Call, Gpu, MemoryLocation, Owned, Result};
+use super::{Block, Call, Gpu, MemoryLocation, Owned, Result, label};
 use crate::graph::{ImageInfo, Refusal, Subresources, aspects};
 
 /// An image with memory of its own, to import into frames. Clones share it, and a frame keeps it
 /// alive while it is in use.
+///
+/// It knows the layout that frames have left it in, and a frame that expects another fails to record.
 #[derive(Clone)]
 pub struct Image(Arc<Shared>);
 
@@ -18,6 +21,8 @@ struct Shared {
     _memory: Block,
     info: ImageInfo,
     usage: vk::ImageUsageFlags,
+    /// `None` once raw commands may have changed it.
+    layout: Mutex<Option<vk::ImageLayout>>,
 }
 
 impl Image {
@@ -32,14 +37,16 @@ impl Image {
         let transfers = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
         let view = (!transfers.contains(usage)).then(|| {
             // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
-            unsafe { gpu.view(*image, info.format, info.whole(), aspects(info.format), Some(name)) }
+            unsafe { gpu.view(*image, info.format, info.whole(), aspects(info.format), &label(name)) }
         });
-        Ok(Self(Arc::new(Shared { view: view.transpose()?, image, _memory: memory, info, usage })))
+        let layout = Mutex::new(Some(vk::ImageLayout::UNDEFINED));
+        Ok(Self(Arc::new(Shared { view: view.transpose()?, image, _memory: memory, info, usage, layout })))
     }
 
-    /// The image.
+    /// The image, for raw commands. From then on frames take the caller's word for its layout.
     pub fn raw(&self) -> vk::Image {
-        *self.0.image
+        *self.layout() = None;
+        self.handle()
     }
 
     /// A view of all of it, or null if it is only for transfers.
@@ -55,6 +62,14 @@ impl Image {
     /// Its usage flags.
     pub fn usage(&self) -> vk::ImageUsageFlags {
         self.0.usage
+    }
+
+    pub(crate) fn handle(&self) -> vk::Image {
+        *self.0.image
+    }
+
+    pub(crate) fn layout(&self) -> MutexGuard<'_, Option<vk::ImageLayout>> {
+        self.0.layout.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn gpu(&self) -> &Gpu {
@@ -91,7 +106,7 @@ impl Gpu {
         format: vk::Format,
         range: Subresources,
         aspects: vk::ImageAspectFlags,
-        name: Option<&str>,
+        name: &CStr,
     ) -> Result<Owned<vk::ImageView>> {
         let info = vk::ImageViewCreateInfo::default()
             .image(image)
@@ -101,7 +116,8 @@ impl Gpu {
         // SAFETY: passed on to the caller.
         unsafe {
             let view = self.device().create_image_view(&info, None).call("vkCreateImageView")?;
-            Ok(name.map_or_else(|| Owned::unnamed(self, view), |name| Owned::new(self, view, name)))
+            self.set_label(view, name);
+            Ok(Owned::unnamed(self, view))
         }
     }
 }

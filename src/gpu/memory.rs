@@ -106,10 +106,13 @@ unsafe impl Allocator for Mutex<vulkan::Allocator> {
 
 fn translate(error: AllocationError, resource: &str) -> Error {
     let out_of_memory = || Error::OutOfMemory { during: format!("the allocation for '{resource}'") };
+    // gpu-allocator passes most Vulkan results on as text.
+    let results = [vk::Result::ERROR_OUT_OF_HOST_MEMORY, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY];
+    let ran_out =
+        |text: &str| results.iter().any(|it| text.contains(&it.to_string()) || text.contains(&format!("{it:?}")));
     match error {
         AllocationError::OutOfMemory => out_of_memory(),
-        // gpu-allocator passes other Vulkan results on as text.
-        AllocationError::Internal(text) if text.contains("OUT_OF_HOST_MEMORY") => out_of_memory(),
+        AllocationError::Internal(text) | AllocationError::FailedToMap(text) if ran_out(&text) => out_of_memory(),
         error => Error::Allocation { resource: resource.into(), reason: error.to_string() },
     }
 }

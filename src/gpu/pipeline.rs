@@ -69,13 +69,14 @@ impl RasterPipeline {
     }
 
     pub(super) fn create(&self, gpu: &Gpu, targets: &Targets, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {
-        let vertex = self.vertex.load(gpu)?;
-        let fragment = self.fragment.as_ref().map(|shader| shader.load(gpu)).transpose()?;
+        let vertex = self.vertex.load(gpu, vk::ShaderStageFlags::VERTEX)?;
+        let fragment =
+            self.fragment.as_ref().map(|shader| shader.load(gpu, vk::ShaderStageFlags::FRAGMENT)).transpose()?;
         let (vertex_constants, fragment_constants) =
             (vertex.specialization(), fragment.as_ref().map(|f| f.specialization()));
-        let mut stages = vec![vertex.stage(vk::ShaderStageFlags::VERTEX, &vertex_constants)];
+        let mut stages = vec![vertex.stage(&vertex_constants)];
         if let Some((fragment, constants)) = fragment.as_ref().zip(fragment_constants.as_ref()) {
-            stages.push(fragment.stage(vk::ShaderStageFlags::FRAGMENT, constants));
+            stages.push(fragment.stage(constants));
         }
 
         let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
@@ -168,6 +169,10 @@ impl Stencil {
     /// A test of all bits that changes nothing when it fails.
     pub const fn new(compare: vk::CompareOp, reference: u8, pass: vk::StencilOp) -> Self {
         Self { compare, reference, pass, fail: vk::StencilOp::KEEP, depth_fail: vk::StencilOp::KEEP, mask: u8::MAX }
+    }
+
+    pub(crate) fn writes(self) -> bool {
+        self.mask != 0 && [self.pass, self.fail, self.depth_fail] != [vk::StencilOp::KEEP; 3]
     }
 
     fn state(self) -> vk::StencilOpState {

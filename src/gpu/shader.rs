@@ -27,8 +27,9 @@ impl Shader {
     /// A shader from the bytes of a SPIR-V module.
     ///
     /// # Safety
-    /// The module must be valid for the device. Every pass that it is given to must declare the
-    /// bindings that it uses, and it must stay within their bounds.
+    /// The module, and each pipeline that it is put in, must be valid for the device. Each draw or
+    /// dispatch with it must find the bindings, vertex buffers and constants that it uses, and must
+    /// stay within their bounds and write only what its pass declares as written.
     pub unsafe fn from_spirv(name: impl Into<Cow<'static, str>>, spirv: impl Into<Cow<'static, [u8]>>) -> Self {
         Self { name: name.into(), spirv: spirv.into(), constants: Vec::new() }
     }
@@ -48,18 +49,44 @@ impl Shader {
         &self.name
     }
 
-    pub(super) fn load(&self, gpu: &Gpu) -> Result<Module<'_>> {
+    pub(super) fn load(&self, gpu: &Gpu, stage: vk::ShaderStageFlags) -> Result<Module<'_>> {
         let bad = |reason| Error::BadShader { shader: self.name.to_string(), reason };
         let words =
             ash::util::read_spv(&mut std::io::Cursor::new(&self.spirv)).map_err(|error| bad(error.to_string()))?;
+        if !has_main(&words, stage) {
+            return Err(bad(format!("it has no `main` for the {stage:?} stage")));
+        }
         let info = vk::ShaderModuleCreateInfo::default().code(&words);
         // SAFETY: the code was vouched for in `from_spirv`, and a pipeline does not need its modules to live on.
         let raw = unsafe {
             Owned::new(gpu, gpu.device().create_shader_module(&info, None).call("vkCreateShaderModule")?, &self.name)
         };
         let entry = |id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 };
-        Ok(Module { raw, entries: (0..self.constants.len() as u32).map(entry).collect(), constants: &self.constants })
+        Ok(Module {
+            raw,
+            stage,
+            entries: (0..self.constants.len() as u32).map(entry).collect(),
+            constants: &self.constants,
+        })
     }
+}
+
+fn has_main(words: &[u32], stage: vk::ShaderStageFlags) -> bool {
+    const HEADER_WORDS: usize = 5;
+    const OP_ENTRY_POINT: u32 = 15;
+    let model = match stage {
+        vk::ShaderStageFlags::VERTEX => 0,
+        vk::ShaderStageFlags::FRAGMENT => 4,
+        _ => 5,
+    };
+    let mut rest = words.get(HEADER_WORDS..).unwrap_or_default();
+    while let [first, found, _, name, end, ..] = *rest {
+        if (first & 0xffff, found, name, end) == (OP_ENTRY_POINT, model, u32::from_le_bytes(*b"main"), 0) {
+            return true;
+        }
+        rest = rest.get((first as usize >> 16).max(1)..).unwrap_or_default();
+    }
+    false
 }
 
 impl Hash for Shader {
@@ -77,6 +104,7 @@ impl std::fmt::Debug for Shader {
 /// A shader on the device, while a pipeline is made from it.
 pub(super) struct Module<'a> {
     raw: Owned<vk::ShaderModule>,
+    stage: vk::ShaderStageFlags,
     entries: Vec<vk::SpecializationMapEntry>,
     constants: &'a [u32],
 }
@@ -86,13 +114,9 @@ impl Module<'_> {
         vk::SpecializationInfo::default().map_entries(&self.entries).data(bytemuck::cast_slice(self.constants))
     }
 
-    pub fn stage<'a>(
-        &self,
-        stage: vk::ShaderStageFlags,
-        specialization: &'a vk::SpecializationInfo<'a>,
-    ) -> vk::PipelineShaderStageCreateInfo<'a> {
+    pub fn stage<'a>(&self, specialization: &'a vk::SpecializationInfo<'a>) -> vk::PipelineShaderStageCreateInfo<'a> {
         vk::PipelineShaderStageCreateInfo::default()
-            .stage(stage)
+            .stage(self.stage)
             .module(*self.raw)
             .name(c"main")
             .specialization_info(specialization)

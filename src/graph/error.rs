@@ -92,6 +92,10 @@ pub enum GraphError {
     #[error("pass '{pass}' cannot transfer to '{resource}': {reason}")]
     BadTransfer { pass: String, resource: String, reason: String },
 
+    /// A sampler, filter, op or clear value that Vulkan does not allow there.
+    #[error("pass '{pass}' cannot use '{resource}' with {value}")]
+    BadValue { pass: String, resource: String, value: String },
+
     /// A write to an upload buffer or to last frame's history.
     #[error("pass '{pass}' writes '{resource}', which is read-only on the device")]
     ReadOnlyResource { pass: String, resource: String },

@@ -34,6 +34,19 @@ pub enum ClearValue {
 impl ClearValue {
     /// All bits zero, whatever the format.
     pub const ZERO: Self = Self::Uint([0; 4]);
+
+    /// The bits of Vulkan's union.
+    pub(crate) fn words(self) -> [u32; 4] {
+        match self {
+            Self::Float(color) => color.map(f32::to_bits),
+            Self::Uint(color) => color,
+            Self::DepthStencil(depth, stencil) => [depth.to_bits(), stencil, 0, 0],
+        }
+    }
+
+    pub(crate) fn suits_depth(self) -> bool {
+        (0.0..=1.0).contains(&f32::from_bits(self.words()[0]))
+    }
 }
 
 /// What an attachment holds when its pass begins. The load op follows from it.

@@ -124,14 +124,18 @@ impl Use {
     }
 
     /// The usage flag and format features that it needs of an image; `None` if it is for buffers.
-    pub(super) fn image_needs(self, depth: bool) -> Option<(vk::ImageUsageFlags, vk::FormatFeatureFlags)> {
+    pub(crate) fn image_needs(self, depth: bool) -> Option<(vk::ImageUsageFlags, vk::FormatFeatureFlags)> {
         use vk::{FormatFeatureFlags as F, ImageUsageFlags as U};
         let filtered = |filter| if filter == vk::Filter::LINEAR { F::SAMPLED_IMAGE_FILTER_LINEAR } else { F::empty() };
         Some(match self {
             Self::Resolve if depth => (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
             Self::Color | Self::Resolve => (U::COLOR_ATTACHMENT, F::COLOR_ATTACHMENT),
             Self::Depth | Self::DepthRead => (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
-            Self::Sampled(sampler) => (U::SAMPLED, F::SAMPLED_IMAGE | filtered(sampler.filter)),
+            Self::Sampled(sampler) => {
+                // Depth is sampled in the layout of a read-only attachment, which needs that usage.
+                let attached = if depth { U::DEPTH_STENCIL_ATTACHMENT } else { U::empty() };
+                (U::SAMPLED | attached, F::SAMPLED_IMAGE | filtered(sampler.filter))
+            }
             Self::StorageRead | Self::StorageWrite | Self::StorageReadWrite => (U::STORAGE, F::STORAGE_IMAGE),
             Self::BlitSource(filter) => (U::TRANSFER_SRC, F::BLIT_SRC | filtered(filter)),
             Self::BlitTarget => (U::TRANSFER_DST, F::BLIT_DST),

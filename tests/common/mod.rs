@@ -40,7 +40,12 @@ pub fn with_gpu_options<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -
 
 /// Runs a test on a device of its own, and returns what the layer reported up to the end of teardown.
 pub fn messages_of<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> (T, Vec<String>) {
-    let gpu = Gpu::new(options).unwrap_or_else(|error| panic!("{error}"));
+    messages_on(Gpu::new(options), test)
+}
+
+/// [`messages_of`], for a device that has just been opened.
+pub fn messages_on<T>(gpu: glowgraph::Result<Gpu>, test: impl FnOnce(&Gpu) -> T) -> (T, Vec<String>) {
+    let gpu = gpu.unwrap_or_else(|error| panic!("{error}"));
     let validation = gpu.validation().expect("validation is off");
     let result = test(&gpu);
     drop(gpu);

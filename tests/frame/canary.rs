@@ -26,7 +26,8 @@ fn render_then_sample(gpu: &Gpu, leave_out_barrier: bool) -> [u8; 4] {
         let plan = compiled.plan();
         assert_eq!(plan.passes[1].accesses[0].usage, Use::Sampled(Sampler::NEAREST));
         let nth = plan.barriers().position(|barrier| *barrier == plan.passes[1].barriers[0]).unwrap();
-        compiled.remove_barrier(nth).unwrap();
+        // SAFETY: the tests run on software drivers, which have no layouts.
+        unsafe { compiled.remove_barrier(nth) }.unwrap();
     }
     let mut frame = compiled.build(gpu).unwrap();
     let mut runner = Runner::new(gpu).unwrap();

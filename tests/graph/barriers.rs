@@ -87,7 +87,10 @@ fn each_mip_of_a_ping_pong_chain_has_its_own_layout() {
     let (image, output) = (graph.image("image", RGBA8.mips(3)), output(&mut graph));
     graph.raster("draw").color(image.mip(0), Load::BLACK);
     for (from, to) in [(0, 1), (1, 2), (2, 1), (1, 0)] {
-        graph.raster(format!("{from} to {to}")).sample(image.mip(from), Sampler::LINEAR).color(image.mip(to), Load::BLACK);
+        graph
+            .raster(format!("{from} to {to}"))
+            .sample(image.mip(from), Sampler::LINEAR)
+            .color(image.mip(to), Load::BLACK);
     }
     filter(&mut graph, "show", image, output);
     let plan = plan(graph);
@@ -124,7 +127,10 @@ fn reads_of_an_import_are_chained_to_its_exit_state() {
     let texture = graph.import_image("texture", RGBA8, Import::kept_in(State::SAMPLED));
     graph.compute("read").sample(texture, Sampler::NEAREST).pin();
     let [found] = plan(graph).exit_barriers[..] else { panic!("not one exit barrier") };
-    assert_eq!((found.reason, found.before.stages, found.after.stages), (Reason::Handover, S::COMPUTE_SHADER, S::FRAGMENT_SHADER));
+    assert_eq!(
+        (found.reason, found.before.stages, found.after.stages),
+        (Reason::Handover, S::COMPUTE_SHADER, S::FRAGMENT_SHADER)
+    );
 }
 
 #[test]
@@ -133,7 +139,10 @@ fn a_readback_is_made_visible_to_the_host() {
     let result = graph.readback_buffer("result", 16);
     graph.compute("write").write(result);
     let plan = plan(graph);
-    assert_eq!(plan.barriers().map(|barrier| barrier.after).collect::<Vec<_>>(), [State::memory(S::HOST, A::HOST_READ)]);
+    assert_eq!(
+        plan.barriers().map(|barrier| barrier.after).collect::<Vec<_>>(),
+        [State::memory(S::HOST, A::HOST_READ)]
+    );
 }
 
 #[test]

@@ -111,7 +111,10 @@ fn wrong_layouts() {
     assert_finds(&agreed, (kind, "a to b", "a", 0));
 
     let old = edited(&plan, "a to b", "a", |barrier| barrier.before.layout = L::GENERAL);
-    assert_finds(&old, (Kind::WrongLayout { expected: L::GENERAL, found: L::COLOR_ATTACHMENT_OPTIMAL }, "a to b", "a", 0));
+    assert_finds(
+        &old,
+        (Kind::WrongLayout { expected: L::GENERAL, found: L::COLOR_ATTACHMENT_OPTIMAL }, "a to b", "a", 0),
+    );
 
     let exit = edited(&plan, "(exit)", "output", |barrier| barrier.after.layout = L::GENERAL);
     let kind = Kind::WrongLayout { expected: L::SHADER_READ_ONLY_OPTIMAL, found: L::GENERAL };
@@ -181,7 +184,9 @@ fn reuse_without_a_global_flush_or_without_a_wait() {
     for (pass, resource, frame) in [("fill", "buffer", 0), ("draw", "depth", 1)] {
         let expected = (Kind::UnsynchronizedReuse, pass, resource, frame);
         assert_finds(&edited(&alias_plan(), pass, resource, |barrier| barrier.flushes_alias = false), expected);
-        assert_finds(&edited(&alias_plan(), pass, resource, |barrier| barrier.before.stages = S::COPY), expected);
+        // Without the wait, the resource can also cross its own use in the frame before.
+        let hazards = edited(&alias_plan(), pass, resource, |barrier| barrier.before.stages = S::COPY).check();
+        assert!(hazards.iter().any(|it| (it.kind, &*it.pass, &*it.resource, it.frame) == expected), "{hazards:#?}");
     }
 }
 
@@ -247,7 +252,8 @@ fn a_stored_read_only_depth_is_a_write() {
 #[test]
 fn a_depth_resolve_is_in_the_colour_output_stage() {
     let mut graph = graph();
-    let (depth, resolved) = (graph.image("depth", ImageDesc::depth().samples(X4)), graph.image("resolved", ImageDesc::depth()));
+    let (depth, resolved) =
+        (graph.image("depth", ImageDesc::depth().samples(X4)), graph.image("resolved", ImageDesc::depth()));
     graph.raster("draw").depth(depth, Load::FAR).resolve(depth, resolved).pin();
     let plan = edited(&plan(graph), "draw", "resolved", |barrier| barrier.after.stages = S::LATE_FRAGMENT_TESTS);
     assert_finds(&plan, (Kind::WriteAfterWrite, "draw", "resolved", 0));

@@ -263,3 +263,19 @@ fn a_device_that_fails_to_answer() {
     let expected = E::QueryFailed { resource: "image".into(), result: vk::Result::ERROR_OUT_OF_HOST_MEMORY };
     assert_eq!(error_on(&device, RGBA8, pinned_write), expected);
 }
+
+#[test]
+fn values_that_vulkan_forbids() {
+    let cubic = Sampler::new(vk::Filter::CUBIC_EXT, vk::SamplerAddressMode::REPEAT);
+    let found = error(RGBA8, |graph, image| _ = graph.compute("pass").sample(image, cubic));
+    assert_error!(found, BadValue, value: "CUBIC_EXT".into());
+    let found = error(RGBA8, |graph, image| {
+        graph.raster("pass").color(image, Load::BLACK).load_op(image, vk::AttachmentLoadOp::from_raw(9));
+    });
+    assert_error!(found, BadValue, value: "9".into());
+    let too_far = ClearValue::DepthStencil(2.0, 0);
+    let found = error(ImageDesc::depth(), |graph, image| _ = graph.raster("pass").depth(image, Load::Clear(too_far)));
+    assert_error!(found, BadValue, value: "DepthStencil(2.0, 0)".into());
+    let found = error(ImageDesc::depth(), |graph, image| _ = graph.transfer("pass").clear(image, too_far));
+    assert_error!(found, BadTransfer, reason: "DepthStencil(2.0, 0) is no depth from 0 to 1".into());
+}

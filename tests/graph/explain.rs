@@ -38,8 +38,12 @@ fn text_gives_barriers_with_their_causes_ops_culled_passes_and_the_memory_map() 
 #[test]
 fn dot_has_an_edge_for_each_access_and_escapes_names() {
     let dot = example().to_dot();
-    let edges: Vec<_> = dot.lines().filter(|line| line.contains(" -> ")).map(|line| line.split(" [").next().unwrap().trim()).collect();
-    assert_eq!(edges, ["p0 -> r0", "r0 -> p1", "p1 -> r1", "r1 -> p2", "p2 -> r2", "r2 -> p3", "p3 -> r3", "r3 -> exit"]);
+    let edges: Vec<_> =
+        dot.lines().filter(|line| line.contains(" -> ")).map(|line| line.split(" [").next().unwrap().trim()).collect();
+    assert_eq!(
+        edges,
+        ["p0 -> r0", "r0 -> p1", "p1 -> r1", "r1 -> p2", "p2 -> r2", "r2 -> p3", "p3 -> r3", "r3 -> exit"]
+    );
     assert!(dot.starts_with("digraph frame {") && dot.contains(r#"label="a \"quoted\\\" name\n"#), "{dot}");
 }
 
@@ -70,7 +74,8 @@ fn every_form_lists_every_barrier_of_random_graphs() {
         let compiled = RandomGraph::new(seed).graph.compile(&NominalDevice::default()).unwrap();
         let plan = compiled.plan();
         let json: Value = serde_json::from_str(&plan.to_json()).unwrap();
-        let calls = json["passes"].as_array().unwrap().iter().map(|pass| &pass["barriers"]).chain([&json["exit_barriers"]]);
+        let calls =
+            json["passes"].as_array().unwrap().iter().map(|pass| &pass["barriers"]).chain([&json["exit_barriers"]]);
         assert_eq!(calls.map(|call| call.as_array().unwrap().len()).sum::<usize>(), plan.barriers().count());
         let (text, dot) = (plan.to_text(), plan.to_dot());
         for described in plan.barriers().map(|barrier| plan.describe(barrier)) {

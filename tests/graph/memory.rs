@@ -86,7 +86,8 @@ fn histories_share_with_nothing() {
 
 #[test]
 fn offsets_keep_each_alignment() {
-    let adjust = |format, needs: MemoryNeeds| Ok(MemoryNeeds::new(needs.size + 4, if format == R32 { 1 << 16 } else { 4 }, 1));
+    let adjust =
+        |format, needs: MemoryNeeds| Ok(MemoryNeeds::new(needs.size + 4, if format == R32 { 1 << 16 } else { 4 }, 1));
     let plan = plan_on(&Device { adjust, ..Device::PLAIN }, chain([RGBA8, ImageDesc::color(R32), RGBA8]));
     assert_eq!((place(&plan, "b").offset, plan.memory.heaps[0].alignment), (1 << 16, 1 << 16));
 }
@@ -94,7 +95,8 @@ fn offsets_keep_each_alignment() {
 #[test]
 fn a_buffer_never_shares_a_page_with_a_live_image() {
     let mut graph = graph();
-    let (first, buffer, second) = (graph.image("first", RGBA8), graph.buffer("buffer", 4), graph.image("second", RGBA8));
+    let (first, buffer, second) =
+        (graph.image("first", RGBA8), graph.buffer("buffer", 4), graph.image("second", RGBA8));
     graph.compute("one").write(first);
     graph.compute("two").read(first).write(buffer);
     graph.compute("three").read(first).read(buffer).write(second).pin();
@@ -105,7 +107,8 @@ fn a_buffer_never_shares_a_page_with_a_live_image() {
 
 #[test]
 fn resources_with_no_memory_type_in_common_get_heaps_of_their_own() {
-    let adjust = |format, needs: MemoryNeeds| Ok(MemoryNeeds::new(needs.size, 4, if format == R32 { 0b100 } else { 0b011 }));
+    let adjust =
+        |format, needs: MemoryNeeds| Ok(MemoryNeeds::new(needs.size, 4, if format == R32 { 0b100 } else { 0b011 }));
     let plan = plan_on(&Device { adjust, ..Device::PLAIN }, chain([RGBA8, RGBA8, ImageDesc::color(R32)]));
     let types = |name| plan.memory.heaps[place(&plan, name).heap].memory_types;
     assert_eq!([types("a"), types("b"), types("c")], [0b011, 0b011, 0b100]);

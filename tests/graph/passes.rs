@@ -67,7 +67,8 @@ fn readbacks_and_histories_that_are_read_keep_their_writers() {
 #[test]
 fn ops_follow_from_what_is_needed() {
     let mut graph = graph();
-    let (color, depth) = (graph.image("color", RGBA8.samples(X4)), graph.image("depth", ImageDesc::depth().samples(X4)));
+    let (color, depth) =
+        (graph.image("color", RGBA8.samples(X4)), graph.image("depth", ImageDesc::depth().samples(X4)));
     let (resolved, output) = (graph.image("resolved", RGBA8), output(&mut graph));
     graph.raster("prepass").depth(depth, Load::FAR);
     graph.raster("opaque").color(color, Load::BLACK).depth_read(depth);

@@ -22,7 +22,9 @@ const DEVICES: [Device; 3] = [
     Device {
         granularity: 64,
         max_allocation: 32 << 10,
-        adjust: |format, needs| Ok(MemoryNeeds::new(needs.size, 16, [0b001, 0b011, 0b110][format.as_raw() as usize % 3])),
+        adjust: |format, needs| {
+            Ok(MemoryNeeds::new(needs.size, 16, [0b001, 0b011, 0b110][format.as_raw() as usize % 3]))
+        },
         ..Device::PLAIN
     },
 ];

@@ -84,9 +84,10 @@ impl Effect {
             Use::Sampled(_) => Self::reading(shader(A::SHADER_SAMPLED_READ), SAMPLED),
             Use::StorageRead => Self::reading(shader(A::SHADER_STORAGE_READ), &[]),
             Use::StorageWrite => Self::writing(shader(A::SHADER_STORAGE_WRITE), &[]),
-            Use::StorageReadWrite => {
-                Self { write: Some(shader(A::SHADER_STORAGE_WRITE)), ..Self::reading(shader(A::SHADER_STORAGE_READ), &[]) }
-            }
+            Use::StorageReadWrite => Self {
+                write: Some(shader(A::SHADER_STORAGE_WRITE)),
+                ..Self::reading(shader(A::SHADER_STORAGE_READ), &[])
+            },
             Use::Uniform => Self::reading(shader(A::UNIFORM_READ), &[]),
             Use::BlitSource(_) => Self::reading(touch!(BLIT, TRANSFER_READ), SOURCE),
             Use::BlitTarget => Self::writing(touch!(BLIT, TRANSFER_WRITE), TARGET),

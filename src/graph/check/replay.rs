@@ -77,7 +77,8 @@ impl<'p> Replay<'p> {
     fn new(plan: &'p Plan) -> Self {
         let resources = &plan.resources;
         let aliases_of = |own: usize| {
-            let shares = |&other: &usize| other != own && share_memory(resources[own].placement, resources[other].placement);
+            let shares =
+                |&other: &usize| other != own && share_memory(resources[own].placement, resources[other].placement);
             (0..resources.len()).filter(shares).collect()
         };
         let wholes = resources.iter().map(|resource| resource.shape.whole());
@@ -146,14 +147,18 @@ impl<'p> Replay<'p> {
         }
         let mut transitions: Vec<(Spot, &Barrier, &Dependency)> = Vec::new();
         for (barrier, dependency) in barriers.iter().zip(dependencies) {
-            let changes_layout = |&resource: &usize| self.is_image(resource) && barrier.before.layout != barrier.after.layout;
+            let changes_layout =
+                |&resource: &usize| self.is_image(resource) && barrier.before.layout != barrier.after.layout;
             let Some(resource) = barrier.resource.filter(changes_layout) else { continue };
             for (mip, layer) in barrier.range.iter() {
                 let spot = Spot { resource, mip, layer };
                 if barrier.before.layout != ImageLayout::UNDEFINED {
                     self.check(spot, |slot| slot.wrong_layout(barrier.before.layout));
                 }
-                if transitions.iter().any(|(other, ..)| (other.resource, other.mip, other.layer) == (resource, mip, layer)) {
+                if transitions
+                    .iter()
+                    .any(|(other, ..)| (other.resource, other.mip, other.layer) == (resource, mip, layer))
+                {
                     self.report(spot, (HazardKind::WriteAfterWrite, Some(self.author(spot))));
                 }
                 self.prepare_write(spot, Writer::Transition(dependency, barrier.flushes_alias));

@@ -67,7 +67,8 @@ pub fn placement_faults(plan: &Plan) -> Vec<Hazard> {
             }
         }
     }
-    let live: Vec<_> = plan.resources.iter().zip(spans).filter_map(|(resource, span)| Some((resource, span?))).collect();
+    let live: Vec<_> =
+        plan.resources.iter().zip(spans).filter_map(|(resource, span)| Some((resource, span?))).collect();
     let mut hazards = Vec::new();
     for (nth, &(resource, (first, last))) in live.iter().enumerate() {
         let is_inside = resource.placement.is_some_and(|placement| {

@@ -9,7 +9,7 @@ mod order;
 mod tracker;
 mod validate;
 
-use super::{Barrier, DeviceInfo, Graph, GraphError, Origin, Plan, PlannedPass, Resource, Shape};
+use super::{DeviceInfo, Graph, GraphError, Origin, Plan, PlannedPass, Resource, Shape};
 use ash::vk;
 use cells::Cells;
 
@@ -57,12 +57,6 @@ impl<B> Compiled<B> {
     /// The plan.
     pub fn plan(&self) -> &Plan {
         &self.plan
-    }
-
-    /// Like [`Plan::remove_barrier`], for a frame that will run: it proves that a validation
-    /// setup can see the hazard. The frame's results are then undefined.
-    pub fn remove_barrier(&mut self, nth: usize) -> Option<Barrier> {
-        self.plan.remove_barrier(nth)
     }
 }
 

@@ -1,11 +1,15 @@
 //! The mistakes that show in one resource or one pass alone.
 
 use std::collections::HashMap;
+use std::fmt::Debug;
 
-use ash::vk;
+use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
 use crate::graph::pass::Declared;
-use crate::graph::{Access, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resource, Shape, Use};
+use crate::graph::{
+    Access, Attachment, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resource, Sampler, Shape,
+    Use, texel_bytes,
+};
 
 /// Far above any device's `maxImageArrayLayers`; it bounds the compiler's own memory.
 const MAX_LAYERS: u32 = 1 << 16;
@@ -19,8 +23,9 @@ pub fn all(resources: &[Resource], passes: &mut [Declared], device: &dyn DeviceI
     }
     let mut known = HashMap::new();
     let mut features = |format| *known.entry(format).or_insert_with(|| device.format_features(format));
-    for Declared { planned, .. } in passes {
+    for Declared { planned, load_ops, store_ops, .. } in passes {
         let check = Check { pass: planned, resources };
+        check.values(load_ops, store_ops)?;
         for (index, access) in planned.accesses.iter().enumerate() {
             check.access(access, &mut features)?;
             planned.accesses[..index].iter().try_for_each(|earlier| check.pair(earlier, access))?;
@@ -50,6 +55,8 @@ fn flaw(resource: &Resource) -> Option<String> {
         format!("has {samples} samples, which is not a power of two up to 64")
     } else if samples > 1 && info.mips > 1 {
         "is multisampled and has mips".into()
+    } else if matches!(resource.origin, Origin::HistoryCurrent(_)) && texel_bytes(info.format).is_none() {
+        format!("is a history in {:?}, which the first frame cannot clear", info.format)
     } else if exit
         .is_some_and(|exit| [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED].contains(&exit.layout))
     {
@@ -94,6 +101,33 @@ impl Check<'_> {
             (None, _) if usage.buffer_needs().is_some() => Ok(()),
             _ => self.fail(access, |pass, resource| GraphError::WrongResourceKind { pass, resource, usage }),
         }
+    }
+
+    /// Vulkan's enums hold any number, and a driver trusts them.
+    fn values(&self, load_ops: &[(usize, LoadOp)], store_ops: &[(usize, StoreOp)]) -> Result<(), GraphError> {
+        let refuse = |access: usize, value: &dyn Debug| {
+            let value = format!("{value:?}");
+            self.fail(&self.pass.accesses[access], |pass, resource| GraphError::BadValue { pass, resource, value })
+        };
+        let is_filter = |filter| [vk::Filter::NEAREST, vk::Filter::LINEAR].contains(&filter);
+        let modes = vk::SamplerAddressMode::REPEAT..=vk::SamplerAddressMode::CLAMP_TO_BORDER;
+        for (index, access) in self.pass.accesses.iter().enumerate() {
+            match access.usage {
+                Use::Sampled(Sampler { filter, .. }) | Use::BlitSource(filter) if !is_filter(filter) => {
+                    return refuse(index, &filter);
+                }
+                Use::Sampled(Sampler { address, .. }) if !modes.contains(&address) => return refuse(index, &address),
+                _ => {}
+            }
+        }
+        for &Attachment { access, clear, .. } in &self.pass.attachments {
+            if self.resources[self.pass.accesses[access].resource].is_depth() && !clear.suits_depth() {
+                return refuse(access, &clear);
+            }
+        }
+        let (loads, stores) = (LoadOp::LOAD..=LoadOp::DONT_CARE, [StoreOp::STORE, StoreOp::DONT_CARE, StoreOp::NONE]);
+        load_ops.iter().filter(|(_, op)| !loads.contains(op)).try_for_each(|(access, op)| refuse(*access, op))?;
+        store_ops.iter().filter(|(_, op)| !stores.contains(op)).try_for_each(|(access, op)| refuse(*access, op))
     }
 
     fn image_range(&self, access: &Access, info: &ImageInfo) -> Result<(), GraphError> {

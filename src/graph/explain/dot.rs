@@ -14,7 +14,11 @@ impl Plan {
             "node [fontname=sans, fontsize=11, shape=box, style=filled, height=0.3];".to_owned(),
             "edge [fontname=sans, fontsize=9];".to_owned(),
         ];
-        for (index, resource) in self.resources.iter().enumerate().filter(|(_, resource)| resource.lifetime.is_some()) {
+        let leaves = |index| self.exit_barriers.iter().any(|barrier| barrier.resource == Some(index));
+        for (index, resource) in self.resources.iter().enumerate() {
+            if resource.lifetime.is_none() && !leaves(index) {
+                continue;
+            }
             let place = resource.placement.map_or(resource.origin.name().into(), |place| {
                 format!("{} at {} in heap {}", mebibytes(place.size), mebibytes(place.offset), place.heap)
             });
@@ -33,6 +37,9 @@ impl Plan {
                 "p{index} [label={}, fillcolor=\"{fill}\"];",
                 quoted(&format!("{index}. {}", pass.name))
             ));
+            for barrier in pass.barriers.iter().filter(|barrier| barrier.resource.is_none()) {
+                lines.push(format!("p{index} -> p{index} [{}];", self.edge_style(None, [barrier].into_iter())));
+            }
             for (nth, access) in pass.accesses.iter().enumerate() {
                 let covers = |barrier: &&Barrier| {
                     barrier.resource == Some(access.resource) && barrier.range.overlaps(access.range)
@@ -47,7 +54,8 @@ impl Plan {
         }
         for barrier in &self.exit_barriers {
             let style = self.edge_style(None, [barrier].into_iter());
-            lines.extend(barrier.resource.map(|resource| format!("r{resource} -> exit [{style}];")));
+            let from = barrier.resource.map_or("exit".into(), |resource| format!("r{resource}"));
+            lines.push(format!("{from} -> exit [{style}];"));
         }
         for (index, name) in self.culled.iter().enumerate() {
             lines.push(format!("culled{index} [label={}, style=dashed];", quoted(&format!("{name} (culled)"))));

@@ -203,7 +203,8 @@ impl RandomGraph {
 
     /// A part to write, of an old image or a new one.
     pub(super) fn target(&mut self, shape: Shape) -> Part {
-        let suits = |random: &Self, part: &Part| part.shape == shape && random.images[part.image].kind != Kind::Previous;
+        let suits =
+            |random: &Self, part: &Part| part.shape == shape && random.images[part.image].kind != Kind::Previous;
         let old = if self.chance(70) { self.take(suits) } else { None };
         old.unwrap_or_else(|| {
             self.add_image(shape, 15);

@@ -2,7 +2,9 @@
 
 use glowgraph::frame::Body;
 use glowgraph::gpu::{RasterPipeline, Shader, Stencil, VertexLayout};
-use glowgraph::graph::{BufferHandle, ClearValue, Handle, ImageHandle, Load, PassBuilder, Sampler, State, Subresources, Use};
+use glowgraph::graph::{
+    BufferHandle, ClearValue, Handle, ImageHandle, Load, PassBuilder, Sampler, State, Subresources, Use,
+};
 use glowgraph::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, PipelineStageFlags2 as S};
 
 use super::pool::{DEPTH, Part, RGBA8, RGBA16, STENCIL, Shape};
@@ -58,7 +60,8 @@ impl RandomGraph {
         let layered = sometimes(60, |shape| shape.layers == 2 && !shape.multisampled && shape.format == RGBA8);
         let stored = sometimes(35, |shape| shape.layers == 1 && !shape.multisampled && shape.format == RGBA8);
         let buffers = [(50, false), (30, false), (60, true), (30, false), (60, true)].map(|(percent, commands)| {
-            let found = self.source_buffer(|index, buffer| Some(index) != written_buffer && (buffer.has_commands || !commands));
+            let found =
+                self.source_buffer(|index, buffer| Some(index) != written_buffer && (buffer.has_commands || !commands));
             found.filter(|_| self.chance(percent))
         });
         Inputs {
@@ -203,7 +206,8 @@ pub fn fill_upload(pass: Builder<'_>, upload: BufferHandle) -> Builder<'_> {
 impl Inputs {
     fn declare(self, pass: Builder<'_>, raster: bool) -> Builder<'_> {
         let [storage, uniform, indirect, vertices, indices] = self.buffers;
-        let (early, late) = if raster { (S::VERTEX_SHADER, S::FRAGMENT_SHADER) } else { (S::COMPUTE_SHADER, S::COMPUTE_SHADER) };
+        let (early, late) =
+            if raster { (S::VERTEX_SHADER, S::FRAGMENT_SHADER) } else { (S::COMPUTE_SHADER, S::COMPUTE_SHADER) };
         let mut pass = pass.sample(self.plain, Sampler::NEAREST);
         pass = pass.sample(self.layered, Sampler::NEAREST).stages(early).read(self.stored);
         pass = pass.read(storage).stages(early | late).uniform(uniform).stages(early).access(indirect, Use::Indirect);

@@ -55,7 +55,8 @@ impl RandomGraph {
                 self.set_written(&target, true);
             }
             (_, _, Some(source)) => {
-                let target = self.target_buffer(source.size, |old| old.size <= source.size && old.handle != source.handle);
+                let target =
+                    self.target_buffer(source.size, |old| old.size <= source.size && old.handle != source.handle);
                 let target = self.set_filled(target, source.has_commands);
                 self.transfer_from("copy", source).copy_buffer(source.handle, target);
             }
@@ -81,7 +82,10 @@ impl RandomGraph {
         let mut target = self.target(shape);
         if self.chance(60) {
             let info = self.images[target.image].info;
-            target = self.part(target.image, Subresources { first_mip: 0, mips: info.mips, first_layer: 0, layers: info.layers });
+            target = self.part(
+                target.image,
+                Subresources { first_mip: 0, mips: info.mips, first_layer: 0, layers: info.layers },
+            );
         }
         self.clear_part(target);
     }
@@ -93,7 +97,8 @@ impl RandomGraph {
 
     fn clear_part(&mut self, target: Part) {
         let value = self.rng.f32();
-        let value = if target.shape.is_color() { ClearValue::Float([value; 4]) } else { ClearValue::DepthStencil(value, 1) };
+        let value =
+            if target.shape.is_color() { ClearValue::Float([value; 4]) } else { ClearValue::DepthStencil(value, 1) };
         self.transfer("clear").clear(target.handle, value);
         self.set_written(&target, true);
     }
@@ -102,7 +107,9 @@ impl RandomGraph {
     pub(super) fn finish(&mut self) {
         for image in 0..self.images.len() {
             let (info, kind) = (self.images[image].info, self.images[image].kind);
-            for (first_mip, first_layer) in (0..info.mips).flat_map(|mip| (0..info.layers).map(move |layer| (mip, layer))) {
+            for (first_mip, first_layer) in
+                (0..info.mips).flat_map(|mip| (0..info.layers).map(move |layer| (mip, layer)))
+            {
                 let part = self.part(image, Subresources { first_mip, mips: 1, first_layer, layers: 1 });
                 if kind == Kind::Current && !self.is_written(&part) {
                     self.clear_part(part);
