@@ -2,5 +2,17 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/heap.rs"]
+mod heap;
+#[path = "../common/random/mod.rs"]
+mod random;
 
+mod buffers;
 mod canary;
+mod control;
+mod images;
+mod imports;
+mod misuse;
+mod property;
+mod replay;
+mod support;

@@ -1,0 +1,14 @@
+//! Adopted devices, other devices and failing devices, through wrapped Vulkan functions.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/heap.rs"]
+mod heap;
+
+mod adoption;
+mod calls;
+mod devices;
+mod endurance;
+mod engine;
+mod failures;
+mod spy;
