@@ -91,7 +91,7 @@ impl Bench {
 
     /// Builds a graph, and submits what brings its imports to their entry states.
     pub fn prepare(&mut self, seed: u64, options: Options) -> Trial {
-        let (gpu, RandomGraph { graph, images, buffers, fillers, .. }) = (&self.gpu, RandomGraph::new(seed));
+        let (gpu, RandomGraph { graph, images, buffers, fillers, .. }) = (&self.gpu, RandomGraph::for_device(seed));
         let mut frame = graph.compile_with(gpu, options).unwrap().build(gpu).unwrap();
         assert_eq!(frame.plan().check(), [], "seed {seed}");
         frame.import_image(fillers.sampled, &self.sampled).unwrap();

@@ -55,6 +55,8 @@ fn recording_and_submitting_allocate_nothing_from_the_first_frame_on() {
         for seed in 0..12 {
             let mut trial = bench.prepare(seed, options(seed, true));
             trial.frame.enable_timing().unwrap();
+            // Lets go of the earlier frames, which are no part of this one.
+            bench.runner.wait().unwrap();
             let allocations = allocations_in(|| (0..3).for_each(|nth| trial.submit(&mut bench.runner, nth)));
             assert_eq!((allocations, gpu.validation().unwrap().check()), (0, Ok(())), "seed {seed}");
         }

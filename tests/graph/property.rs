@@ -82,7 +82,9 @@ fn the_second_half_of_the_random_graphs_is_free_of_hazards() {
 
 #[test]
 fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
-    let plans: Vec<_> = (0..200).map(|seed| plan_of(seed).0).collect();
+    let compiled =
+        |seed| RandomGraph::for_device(seed).graph.compile_with(&Device::PLAIN, options(seed, false)).unwrap();
+    let plans: Vec<_> = (0..200).map(|seed| compiled(seed).plan().clone()).collect();
     let passes = || plans.iter().flat_map(|plan| &plan.passes);
     let barriers = || plans.iter().flat_map(Plan::barriers);
     let uses: HashSet<_> = passes().flat_map(|pass| &pass.accesses).map(|access| access.usage.name()).collect();

@@ -26,6 +26,7 @@ pub struct RandomGraph {
     pub fillers: Fillers,
     rng: Rng,
     passes: u32,
+    plain_resolves: bool,
     /// The images that the pass being declared has taken, by index, with their mips and layers.
     taken: Vec<pool::Part>,
 }
@@ -49,6 +50,16 @@ impl Fillers {
 
 impl RandomGraph {
     pub fn new(seed: u64) -> Self {
+        Self::generate(seed, false)
+    }
+
+    /// Resolves only between the first layers of two images: lavapipe 22.3 gets other layers wrong,
+    /// and SwiftShader has not implemented resolves of several.
+    pub fn for_device(seed: u64) -> Self {
+        Self::generate(seed, true)
+    }
+
+    fn generate(seed: u64, plain_resolves: bool) -> Self {
         let mut graph = FrameGraph::new(extent(4, 3));
         let desc = ImageDesc::color(RGBA8);
         let fillers = Fillers {
@@ -57,7 +68,8 @@ impl RandomGraph {
             buffer: graph.import_buffer("buffer filler", 48, Import::kept_in(State::UNDEFINED)),
         };
         let (images, buffers, taken) = Default::default();
-        let mut random = Self { graph, images, buffers, fillers, rng: Rng::with_seed(seed), passes: 0, taken };
+        let mut random =
+            Self { graph, images, buffers, fillers, rng: Rng::with_seed(seed), passes: 0, taken, plain_resolves };
         random.add_sources();
         for _ in 0..random.rng.u32(1..=16) {
             random.taken.clear();

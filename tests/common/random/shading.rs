@@ -78,8 +78,18 @@ impl RandomGraph {
         }
     }
 
+    /// One side of a resolve.
+    fn resolved_part(&mut self, shape: Shape) -> Part {
+        loop {
+            let part = self.target(shape);
+            if !self.plain_resolves || part.range.first_layer == 0 {
+                return part;
+            }
+        }
+    }
+
     fn attach(&mut self, shape: Shape, usage: Use, may_overwrite: bool) -> Attached {
-        let part = self.target(shape);
+        let part = if shape.multisampled { self.resolved_part(shape) } else { self.target(shape) };
         let clear = match usage {
             Use::Color => ClearValue::Float([self.rng.f32(), self.rng.f32(), 0.5, 1.0]),
             _ => ClearValue::DepthStencil(self.rng.f32(), self.rng.u32(0..3)),
@@ -92,7 +102,7 @@ impl RandomGraph {
             _ => (Load::Clear(clear), None),
         };
         let resolves = shape.multisampled && self.chance(80);
-        let resolve = resolves.then(|| self.target(Shape { multisampled: false, ..shape }));
+        let resolve = resolves.then(|| self.resolved_part(Shape { multisampled: false, ..shape }));
         let store_op = match self.rng.u32(0..20) {
             0 => Some(StoreOp::STORE),
             1 if self.images[part.image].kind == Kind::Transient => Some(StoreOp::DONT_CARE),
@@ -108,6 +118,8 @@ impl RandomGraph {
             multisampled: self.chance(20),
             ..self.any_shape(&[DEPTH, STENCIL])
         });
+        let is_plain = !self.plain_resolves || !shape.multisampled || shape.layers == 1;
+        let (shape, tested) = if is_plain { (shape, tested) } else { (Shape { layers: 1, ..shape }, None) };
         let has_depth = tested.is_some() || self.chance(45);
         let formats: &[vk::Format] = match self.rng.u32(0..10) {
             0 if has_depth => &[],
