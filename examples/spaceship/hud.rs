@@ -23,9 +23,9 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
 
     let mut gauges = Shape::default();
     for (y, label, lit, color) in [(0.085, "DRIVE", 13, AMBER), (0.055, "HULL", 15, CYAN)] {
-        text(&mut gauges, label, vec2(-0.345, y), 0.013, color);
+        text(&mut gauges, label, vec2(0.06, y), 0.013, color);
         for cell in 0..16 {
-            let foot = vec2(-0.265 + 0.0135 * cell as f32, y);
+            let foot = vec2(0.155 + 0.0135 * cell as f32, y);
             line(
                 &mut gauges,
                 &[foot + Vec2::Y * 0.004, foot + Vec2::Y * 0.009],
@@ -36,12 +36,12 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
     }
     line(
         &mut gauges,
-        &[vec2(-0.345, 0.04), vec2(-0.055, 0.04), vec2(-0.04, 0.055), vec2(-0.04, 0.1)],
+        &[vec2(0.37, 0.04), vec2(0.055, 0.04), vec2(0.04, 0.055), vec2(0.04, 0.1)],
         0.002,
         CYAN * 0.6,
     );
 
-    for (shape, anchor) in [(title, Vec2::Y), (gauges, Vec2::X)] {
+    for (shape, anchor) in [(title, Vec2::Y), (gauges, Vec2::ZERO)] {
         shape.add(scene, Material::interface(Vec4::ONE), Node::default().in_space(Space::Overlay { anchor }))?;
     }
     Ok(())

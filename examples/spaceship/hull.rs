@@ -7,10 +7,10 @@ use glowgraph::scene::{InvalidScene, Material, Node, NodeId, Scene};
 use crate::look;
 use crate::shape::{Face, Shape};
 
-pub const ARMOUR: Vec3 = vec3(0.50, 0.53, 0.58);
+pub const ARMOUR: Vec3 = vec3(0.30, 0.33, 0.38);
 pub const DARK: Vec3 = vec3(0.055, 0.062, 0.078);
-pub const STEEL: Vec3 = vec3(0.20, 0.22, 0.26);
-pub const RED: Vec3 = vec3(0.55, 0.055, 0.025);
+pub const STEEL: Vec3 = vec3(0.13, 0.145, 0.175);
+pub const RED: Vec3 = vec3(0.42, 0.03, 0.015);
 
 /// A cross-section: Z, the X and Y of its middle, half its width and half its height.
 pub type Section = [f32; 5];
@@ -71,7 +71,7 @@ impl Hull {
         self.metal.face(face, if let Skin::Bare(color) = skin { color } else { DARK });
         match skin {
             Skin::Bare(_) => {}
-            Skin::Plates(color) => self.plates(face, color, 0.0),
+            Skin::Plates(color) => self.plates(face, color, 0.07),
             Skin::Machinery(color) => self.plates(face, color, 0.55),
             Skin::Windows(decks) => self.cabins(face, decks),
             Skin::Strip => self.strips.face(face.part(0.06..0.94, 0.38..0.62).raised(0.01), Vec3::ONE),
@@ -81,16 +81,16 @@ impl Hull {
     /// Splits a face at random until its parts are plates, of which the share `busy` carry machinery.
     fn plates(&mut self, face: Face, color: Vec3, busy: f32) {
         let (size, cut) = (face.size(), self.between(0.35, 0.65));
-        if size.x > self.between(0.5, 1.2) {
+        if size.x > self.between(0.35, 1.1) {
             self.plates(face.part(0.0..cut, 0.0..1.0), color, busy);
             self.plates(face.part(cut..1.0, 0.0..1.0), color, busy);
-        } else if size.y > self.between(0.25, 0.6) {
+        } else if size.y > self.between(0.16, 0.45) {
             self.plates(face.part(0.0..1.0, 0.0..cut), color, busy);
             self.plates(face.part(0.0..1.0, cut..1.0), color, busy);
         } else {
-            let shade = if self.random.f32() < 0.1 { 0.5 } else { self.between(0.8, 1.1) };
-            let height = self.between(0.012, 0.028);
-            let top = self.metal.plate(face.inset(0.007), height, 0.01, color * shade);
+            let shade = if self.random.f32() < 0.12 { 0.45 } else { self.between(0.7, 1.2) };
+            let height = self.between(0.008, 0.022);
+            let top = self.metal.plate(face.inset(0.004), height, 0.012, color * shade);
             if size.min_element() > 0.14 && self.random.f32() < busy {
                 self.machinery(top.inset(0.04), color);
             }
@@ -122,9 +122,9 @@ impl Hull {
                 if column % 8 == 7 {
                     self.metal.plate(face.part(u(0.2)..u(0.8), v - 0.5 / rows..v + 0.5 / rows), 0.03, 0.005, STEEL);
                 } else if lit {
-                    let lamp = vec3(1.0, 0.62, 0.26).lerp(vec3(1.0, 0.85, 0.6), self.random.f32());
+                    let lamp = vec3(1.0, 0.42, 0.1).lerp(vec3(1.0, 0.65, 0.28), self.random.f32());
                     let pane = face.part(u(0.25)..u(0.75), v - half_height..v + half_height).raised(0.008);
-                    self.windows.face(pane, lamp * (0.45 + 0.55 * self.random.f32()));
+                    self.windows.face(pane, lamp * (0.25 + 0.75 * self.random.f32()));
                 }
             }
         }

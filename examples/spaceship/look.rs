@@ -3,11 +3,11 @@
 //! Vertex colours multiply each material's colour.
 
 use glam::{Vec3, vec3};
-use glowgraph::bloom::Settings;
+use glowgraph::bloom::{Settings, ToneMap};
 use glowgraph::scene::{AlphaMode, Lighting, Material, Sun};
 
 /// Towards the sun.
-pub const SUN: Vec3 = vec3(-0.10, 0.62, -0.55);
+pub const SUN: Vec3 = vec3(-0.22, 0.56, -0.60);
 /// Towards the middle of the planet.
 pub const PLANET: Vec3 = vec3(-0.40, -0.74, -0.54);
 /// The planet's rim swells from the first radius to the second, and back.
@@ -16,7 +16,7 @@ pub const RIM_RADII: [f32; 2] = [1.0, 3.5];
 pub fn bloom() -> Settings {
     let mut settings = Settings::default();
     settings.per_emitter_radius = true;
-    settings.intensity = Some(0.6);
+    (settings.intensity, settings.tail, settings.tone_map) = (Some(0.6), 0.35, ToneMap::Aces);
     settings
 }
 
@@ -36,15 +36,15 @@ pub fn lighting() -> Lighting {
 
 /// However brightly it shines, it makes no halo.
 pub fn metal() -> Material {
-    Material::lit(Vec3::ONE, 0.6, 0.45)
+    Material::lit(Vec3::ONE, 0.75, 0.45)
 }
 
 pub fn windows() -> Material {
-    lamp(Vec3::splat(5.0), 0.35)
+    lamp(Vec3::splat(8.0), 0.3)
 }
 
 pub fn strips() -> Material {
-    lamp(vec3(0.35, 2.6, 6.0), 0.6)
+    lamp(vec3(0.2, 2.4, 8.0), 0.6)
 }
 
 pub fn running_light(color: Vec3) -> Material {
@@ -52,12 +52,12 @@ pub fn running_light(color: Vec3) -> Material {
 }
 
 pub fn engine_core() -> Material {
-    lamp(Vec3::splat(14.0), 2.5)
+    lamp(Vec3::splat(11.0), 3.0)
 }
 
 /// Fading towards its outline makes a shell look like a volume of gas.
 pub fn exhaust() -> Material {
-    let mut flame = lamp(Vec3::splat(3.0), 2.0).with_alpha_mode(AlphaMode::Add);
+    let mut flame = lamp(Vec3::splat(2.2), 2.0).with_alpha_mode(AlphaMode::Add);
     flame.edge_fade = 2.5;
     flame
 }

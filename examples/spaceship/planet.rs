@@ -20,14 +20,14 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
     let sky = || Node::default().in_space(Space::Sky);
     let mut ground = Material::unlit(Vec3::ONE);
     ground.base_color_texture = Some(Texture::new(scene.add_image(surface()?)));
-    disc(DISTANCE, |normal, _| (Vec3::splat(0.012) + vec3(1.0, 0.97, 0.92) * daylight(normal), normal)).add(
+    disc(DISTANCE, |normal, _| Vec3::splat(0.012) + vec3(1.0, 0.97, 0.92) * daylight(normal)).add(
         scene,
         ground,
         sky(),
     )?;
 
     let air = Material::unlit(vec3(0.06, 0.26, 0.8)).with_alpha_mode(AlphaMode::Add);
-    disc(0.99 * DISTANCE, |normal, facing| (Vec3::splat((0.03 + (1.0 - facing).powi(4)) * twilight(normal)), normal))
+    disc(0.99 * DISTANCE, |normal, facing| Vec3::splat((0.03 + (1.0 - facing).powi(4)) * twilight(normal)))
         .add(scene, air, sky())?;
 
     let rim = rim().add(scene, look::rim(), sky())?;
@@ -49,7 +49,7 @@ fn normal(ray: Vec3, angle: f32, facing: f32) -> Vec3 {
 }
 
 fn daylight(normal: Vec3) -> f32 {
-    0.9 * ramp(-0.1, 1.0, normal.dot(look::SUN.normalize()))
+    0.85 * ramp(0.0, 1.0, normal.dot(look::SUN.normalize()))
 }
 
 fn twilight(normal: Vec3) -> f32 {
@@ -57,7 +57,7 @@ fn twilight(normal: Vec3) -> f32 {
 }
 
 /// The side that is seen, coloured by its normal and by how squarely it faces the eye.
-fn disc(distance: f32, paint: impl Fn(Vec3, f32) -> (Vec3, Vec3)) -> Shape {
+fn disc(distance: f32, paint: impl Fn(Vec3, f32) -> Vec3) -> Shape {
     const RINGS: u32 = 24;
     let to_plane = Quat::from_rotation_arc(-look::PLANET.normalize(), Vec3::Z);
     let mut shape = Shape::default();
@@ -65,14 +65,15 @@ fn disc(distance: f32, paint: impl Fn(Vec3, f32) -> (Vec3, Vec3)) -> Shape {
         let (sine, facing) = (ring as f32 / RINGS as f32 * TAU / 4.0).sin_cos();
         let angle = (sine * SPREAD.sin()).asin();
         let ray = ray(side, angle);
-        let (color, normal) = paint(normal(ray, angle, facing), facing);
+        let normal = normal(ray, angle, facing);
+ let color = paint(normal, facing);
         // A stereographic map stretches nothing.
         let local = to_plane * normal;
         Vertex {
             position: ray * distance,
             normal,
             color: color.extend(1.0),
-            uv: local.truncate() / (1.0 + local.z) * 2.6,
+            uv: local.truncate() / (1.0 + local.z) * 3.4,
         }
     });
     shape
@@ -93,16 +94,16 @@ fn rim() -> Shape {
 
 /// Sea, land and swirling cloud, in sRGB.
 fn surface() -> Result<Image, InvalidScene> {
-    let (height, cloud, wind) = (Noise::new(5, TEXELS, 0.62), Noise::new(12, TEXELS, 0.78), Noise::new(3, TEXELS, 0.5));
+    let (height, cloud, wind) = (Noise::new(5, TEXELS, 0.7), Noise::new(12, TEXELS, 0.9), Noise::new(3, TEXELS, 0.5));
     let mut rgba = Vec::with_capacity(TEXELS * TEXELS * 4);
     for y in 0..TEXELS {
         for x in 0..TEXELS {
             let (height, gust) = (height.texel(x, y), [wind.texel(x, y), wind.texel(y, x + TEXELS / 2)]);
-            let cloud = ramp(-0.1, 1.1, cloud.at(x as f32 + 70.0 * gust[0], y as f32 + 70.0 * gust[1]));
-            let (shallows, land) = (ramp(-0.2, 0.3, height), ramp(0.28, 0.34, height));
-            for [sea, coast, soil] in [[10.0, 18.0, 84.0], [38.0, 78.0, 92.0], [88.0, 122.0, 72.0]] {
+            let cloud = ramp(-0.25, 1.5, cloud.at(x as f32 + 60.0 * gust[0], y as f32 + 60.0 * gust[1]));
+            let (shallows, land, dry) = (ramp(-0.2, 0.4, height), ramp(0.36, 0.44, height), ramp(0.45, 1.0, height));
+            for [sea, coast, forest, desert] in [[10.0, 16.0, 44.0, 135.0], [34.0, 70.0, 72.0, 112.0], [78.0, 108.0, 52.0, 80.0]] {
                 let water = sea + (coast - sea) * shallows;
-                let ground = water + (soil - water) * land;
+                let ground = water + (forest + (desert - forest) * dry - water) * land;
                 rgba.push((ground + (235.0 - ground) * cloud) as u8);
             }
             rgba.push(255);

@@ -9,8 +9,8 @@ pub fn scene() -> Result<Scene, InvalidScene> {
     let mut scene = Scene::new();
     scene.lighting = look::lighting();
     ship::add_cruiser(&mut scene)?;
-    ship::add_escort(&mut scene, vec3(5.6, -0.6, -3.2), 9.0)?;
-    ship::add_escort(&mut scene, vec3(-5.0, 1.6, -3.6), 11.0)?;
+    ship::add_escort(&mut scene, vec3(6.4, -0.2, -0.6), 9.0)?;
+    ship::add_escort(&mut scene, vec3(-3.6, 2.0, -5.4), 11.0)?;
     planet::add(&mut scene)?;
     stars::add(&mut scene)?;
     hud::add(&mut scene)?;
@@ -19,7 +19,7 @@ pub fn scene() -> Result<Scene, InvalidScene> {
 
 /// From astern and to starboard, where both the engines and the windows show.
 pub fn orbit() -> Orbit {
-    let mut orbit = Orbit::new(vec3(0.4, -0.1, 1.4), 17.5);
-    (orbit.yaw, orbit.pitch) = (0.95, 0.36);
+    let mut orbit = Orbit::new(vec3(0.5, -0.05, 1.3), 15.6);
+    (orbit.yaw, orbit.pitch) = (0.92, 0.38);
     orbit
 }
