@@ -33,10 +33,8 @@ impl PassSet {
         for (access, &view) in pass.accesses.iter().zip(&resources.view_of[index]) {
             let resource = &plan.resources[access.resource];
             let Some(kind) = access.usage.descriptor(resource.shape.image().is_some()) else { continue };
-            let sampler = match access.usage {
-                Use::Sampled(sampler) => gpu.sampler(sampler, access.range.mips > 1)?,
-                _ => vk::Sampler::null(),
-            };
+            let sampler =
+                if let Use::Sampled(sampler) = access.usage { gpu.sampler(sampler)? } else { vk::Sampler::null() };
             let bytes = if let Shape::Buffer(size, _) = resource.shape { size } else { 0 };
             set.changes |= resource.origin != Origin::Transient;
             set.bindings.push(Binding {

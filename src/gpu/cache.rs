@@ -48,7 +48,7 @@ impl Pipeline {
 
 #[derive(Default)]
 pub(super) struct Cache {
-    samplers: HashMap<(Sampler, bool), vk::Sampler>,
+    samplers: HashMap<Sampler, vk::Sampler>,
     set_layouts: HashMap<Vec<vk::DescriptorType>, vk::DescriptorSetLayout>,
     layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
     pipelines: HashMap<PipelineKey, Pipeline>,
@@ -88,13 +88,12 @@ impl Gpu {
         Ok(*cache.set_layouts.entry(types.to_vec()).or_insert(layout))
     }
 
-    /// A sampler that is known to see no mips spares a software driver the choice between them.
-    pub(crate) fn sampler(&self, sampler: Sampler, has_mips: bool) -> Result<vk::Sampler> {
+    pub(crate) fn sampler(&self, sampler: Sampler) -> Result<vk::Sampler> {
         let mut cache = self.cache();
-        if let Some(&raw) = cache.samplers.get(&(sampler, has_mips)) {
+        if let Some(&raw) = cache.samplers.get(&sampler) {
             return Ok(raw);
         }
-        let linear = has_mips && sampler.filter == vk::Filter::LINEAR;
+        let linear = sampler.filter == vk::Filter::LINEAR;
         let info = vk::SamplerCreateInfo::default()
             .mag_filter(sampler.filter)
             .min_filter(sampler.filter)
@@ -102,12 +101,12 @@ impl Gpu {
             .address_mode_u(sampler.address)
             .address_mode_v(sampler.address)
             .address_mode_w(sampler.address)
-            .max_lod(if has_mips { vk::LOD_CLAMP_NONE } else { 0.0 });
+            .max_lod(vk::LOD_CLAMP_NONE);
         // SAFETY: `info` is complete.
         let raw = unsafe { self.device().create_sampler(&info, None) }.call("vkCreateSampler")?;
         // SAFETY: the sampler is new.
         unsafe { self.set_name(raw, &format!("{:?} {:?}", sampler.filter, sampler.address)) };
-        Ok(*cache.samplers.entry((sampler, has_mips)).or_insert(raw))
+        Ok(*cache.samplers.entry(sampler).or_insert(raw))
     }
 
     pub(crate) fn pipeline(&self, key: PipelineKey) -> Result<Pipeline> {
