@@ -1,8 +1,14 @@
 //! Image files and the `glowgraph` command, used as people use them.
 
+mod apply;
+mod command;
 #[path = "../common/mod.rs"]
 mod common;
+mod doctor;
+mod explain;
 mod fixtures;
+mod lamp;
 mod picture_damage;
 mod picture_formats;
 mod picture_samples;
+mod render;

@@ -5,4 +5,8 @@
 mod common;
 mod display;
 mod faults;
+#[path = "../cli/lamp.rs"]
+mod lamp;
 mod swapchain;
+mod user;
+mod viewer;

@@ -3,7 +3,7 @@
 use egui::{Event, Key};
 
 use super::files::Files;
-use super::show::Reading;
+use super::show::{Choice, Reading};
 use crate::bloom::Technique;
 use crate::viewer::{Viewer, Viewpoint};
 
@@ -17,6 +17,7 @@ pub const HELP: &[(&str, &str)] = &[
     ("1 to 5, T", "a technique, the next one"),
     ("S", "before and after"),
     ("H", "the halo alone"),
+    ("I, Shift+I", "the graph's next, previous image"),
     ("Space", "pause"),
     ("P", "hide the panel"),
     ("Ctrl+S", "save the settings"),
@@ -75,10 +76,15 @@ impl Controls {
         self.split = self.split.xor(Some(0.5));
     }
 
-    pub fn take_keys(&mut self, context: &egui::Context, viewer: &mut Viewer, files: &mut Files) {
-        if self.is_typing || egui::Popup::is_any_open(context) {
-            return;
-        }
+    /// The finished picture comes after the last image and before the first.
+    fn inspect_next(&mut self, images: &[Choice], backwards: bool) {
+        let now = images.iter().position(|image| Some(&image.name) == self.inspected.as_ref()).unwrap_or(images.len());
+        let next = (now + if backwards { images.len() } else { 1 }) % (images.len() + 1);
+        self.inspected = images.get(next).map(|image| image.name.clone());
+    }
+
+    pub fn take_keys(&mut self, context: &egui::Context, viewer: &mut Viewer, files: &mut Files, images: &[Choice]) {
+        let is_taken = self.is_typing || egui::Popup::is_any_open(context);
         for event in context.input(|input| input.events.clone()) {
             let Event::Key { key, physical_key, pressed: true, repeat: false, modifiers } = event else { continue };
             // On some layouts the digits need Shift.
@@ -86,11 +92,12 @@ impl Controls {
             let settings = &mut viewer.look.settings;
             match key {
                 Key::S if modifiers.command => files.save(viewer),
-                _ if modifiers.command || modifiers.alt => {}
+                _ if is_taken || modifiers.command || modifiers.alt => {}
                 Key::B => settings.enabled ^= true,
                 Key::T => settings.technique = Technique::ALL[(settings.technique as usize + 1) % Technique::ALL.len()],
                 Key::S => self.toggle_split(),
                 Key::H => viewer.look.halo_only ^= true,
+                Key::I => self.inspect_next(images, modifiers.shift),
                 Key::F => viewer.viewpoint = self.home.clone(),
                 Key::P => self.shows_panel ^= true,
                 Key::Space => self.is_paused ^= true,

@@ -29,6 +29,8 @@ impl Panel<'_> {
     pub fn context() -> egui::Context {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
+        // A click is timed by frames, which can take seconds on a software driver.
+        context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
         context.global_style_mut(|style| {
             (style.spacing.slider_width, style.spacing.interact_size.x) = (104.0, 36.0);
             style.interaction.selectable_labels = false;
@@ -99,12 +101,13 @@ impl Panel<'_> {
 
     fn graph_page(&mut self, ui: &mut Ui) {
         let Some(screen) = self.screen else { return };
+        let menu_height = ui.available_height() - 50.0;
         let (controls, plan) = (&mut *self.controls, screen.plan());
         let inspected = screen.choices.iter().find(|choice| Some(&choice.name) == controls.inspected.as_ref());
         ui.horizontal(|ui| {
             ui.label("show");
             let name = inspected.map_or("the finished picture", |choice| &choice.name);
-            ComboBox::from_id_salt("image").width(250.0).height(600.0).selected_text(name).show_ui(ui, |ui| {
+            ComboBox::from_id_salt("image").width(250.0).height(menu_height).selected_text(name).show_ui(ui, |ui| {
                 ui.selectable_value(&mut controls.inspected, None, "the finished picture");
                 for choice in &screen.choices {
                     let size = choice.info.extent;

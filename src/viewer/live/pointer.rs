@@ -25,7 +25,6 @@ pub struct Pointer {
 }
 
 impl Pointer {
-    /// Follows the events one by one: on a slow device, a whole drag can fall between two frames.
     pub fn steer(
         &mut self,
         context: &egui::Context,
@@ -75,6 +74,17 @@ impl Pointer {
             context.set_cursor_icon(CursorIcon::ResizeHorizontal);
         }
     }
+}
+
+/// Takes out the events that must wait for the next frame. A slider sees only the state of the
+/// button in each frame, and on a slow device a whole click or drag can fall between two.
+pub fn hold_back(events: &mut Vec<Event>) -> Vec<Event> {
+    let end = events.iter().enumerate().find_map(|(index, event)| match event {
+        Event::PointerButton { pressed: true, .. } => Some(index + 1),
+        Event::PointerButton { .. } => Some(index.max(1)),
+        _ => None,
+    });
+    events.split_off(end.unwrap_or(events.len()))
 }
 
 fn change_orbit(viewer: &mut Viewer, eye: Eye, change: impl FnOnce(&mut Orbit)) {

@@ -12,7 +12,7 @@ use super::controls::Controls;
 use super::files::Files;
 use super::painter::Painter;
 use super::panel::Panel;
-use super::pointer::Pointer;
+use super::pointer::{Pointer, hold_back};
 use super::screen::{Layout, Screen, World};
 use crate::frame::Runner;
 use crate::viewer::subject::{Eye, Uploaded};
@@ -21,8 +21,8 @@ use crate::window::Presenter;
 
 /// How often files are looked at, and a window that could not be drawn to is tried again.
 const POLL: Duration = Duration::from_millis(200);
-/// The frames drawn after a change, so that its pass times come back and are shown.
-const SETTLING_FRAMES: usize = Runner::FRAMES_IN_FLIGHT + 2;
+/// The frames drawn after a change, so that the pass times shown are not those of its first, cold frame.
+const SETTLING_FRAMES: usize = Runner::FRAMES_IN_FLIGHT + 3;
 /// Every device has images this large.
 const ATLAS_WIDTH: usize = 2048;
 
@@ -113,12 +113,16 @@ impl<'v> Session<'v> {
     pub fn redraw(&mut self) -> Result<(), Error> {
         self.next_redraw = Some(Instant::now() + POLL);
         let size = self.window.inner_size();
-        let input = self.input.take_egui_input(&self.window);
+        let mut input = self.input.take_egui_input(&self.window);
         let Some(target) = self.presenter.prepare(vk::Extent2D { width: size.width, height: size.height })? else {
             // Keys and clicks wait for a frame that can be drawn.
             *self.input.egui_input_mut() = input;
             return Ok(());
         };
+        let later = hold_back(&mut input.events);
+        if !later.is_empty() {
+            (self.input.egui_input_mut().events, self.frames_owed) = (later, SETTLING_FRAMES);
+        }
         self.take_in_files()?;
         self.step_clock();
 
@@ -129,8 +133,13 @@ impl<'v> Session<'v> {
         let kept = self.screen.take().filter(|screen| screen.suits(&layout, &viewer.look));
         let screen = self.screen.insert(match kept {
             Some(screen) => screen,
-            None => Screen::new(gpu, layout, &viewer.look, &self.uploaded)?,
+            None => {
+                self.frames_owed = SETTLING_FRAMES;
+                Screen::new(gpu, layout, &viewer.look, &self.uploaded)?
+            }
         });
+        // Another technique has other images.
+        self.controls.inspected.take_if(|name| screen.choices.iter().all(|choice| choice.name != *name));
         let world =
             World::new(viewer.shot(&self.uploaded, eye, viewer.time)?, view, viewer, &self.controls, &self.painter);
         let is_playing = self.controls.is_playing(viewer);
@@ -153,7 +162,7 @@ impl<'v> Session<'v> {
         let eye = self.eye.as_ref().map(|(.., eye)| *eye);
         let mut output = context.run_ui(input, |ui| {
             let Self { viewer, controls, files, screen, .. } = self;
-            controls.take_keys(ui.ctx(), viewer, files);
+            controls.take_keys(ui.ctx(), viewer, files, screen.as_ref().map_or(&[], |screen| &screen.choices));
             view = Panel { viewer, controls, files, screen: screen.as_ref() }.show(ui);
             if let Some(eye) = eye {
                 self.pointer.steer(ui.ctx(), view, eye, viewer, &mut controls.split);
@@ -197,10 +206,9 @@ impl<'v> Session<'v> {
     fn update_title(&mut self) {
         let settings = &self.viewer.look.settings;
         let bloom = if settings.enabled { settings.technique.name() } else { "no bloom" };
-        let title = match self.viewer.model.as_ref().and_then(|model| model.path.file_name()) {
-            Some(name) => format!("{} - {} - {bloom}", self.program, name.display()),
-            None => format!("{} - {bloom}", self.program),
-        };
+        let model = self.viewer.model.as_ref().and_then(|model| Some(model.path.file_name()?.to_string_lossy()));
+        let parts = [Some(self.program), model.as_deref(), Some(bloom), self.controls.inspected.as_deref()];
+        let title = parts.into_iter().flatten().collect::<Vec<_>>().join(" - ");
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;
