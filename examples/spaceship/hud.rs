@@ -34,12 +34,7 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
             );
         }
     }
-    line(
-        &mut gauges,
-        &[vec2(0.37, 0.04), vec2(0.055, 0.04), vec2(0.04, 0.055), vec2(0.04, 0.1)],
-        0.002,
-        CYAN * 0.6,
-    );
+    line(&mut gauges, &[vec2(0.37, 0.04), vec2(0.055, 0.04), vec2(0.04, 0.055), vec2(0.04, 0.1)], 0.002, CYAN * 0.6);
 
     for (shape, anchor) in [(title, Vec2::Y), (gauges, Vec2::ZERO)] {
         shape.add(scene, Material::interface(Vec4::ONE), Node::default().in_space(Space::Overlay { anchor }))?;

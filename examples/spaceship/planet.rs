@@ -27,8 +27,11 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
     )?;
 
     let air = Material::unlit(vec3(0.06, 0.26, 0.8)).with_alpha_mode(AlphaMode::Add);
-    disc(0.99 * DISTANCE, |normal, facing| Vec3::splat((0.03 + (1.0 - facing).powi(4)) * twilight(normal)))
-        .add(scene, air, sky())?;
+    disc(0.99 * DISTANCE, |normal, facing| Vec3::splat((0.03 + (1.0 - facing).powi(4)) * twilight(normal))).add(
+        scene,
+        air,
+        sky(),
+    )?;
 
     let rim = rim().add(scene, look::rim(), sky())?;
     let [tight, wide] = look::RIM_RADII;
@@ -66,7 +69,7 @@ fn disc(distance: f32, paint: impl Fn(Vec3, f32) -> Vec3) -> Shape {
         let angle = (sine * SPREAD.sin()).asin();
         let ray = ray(side, angle);
         let normal = normal(ray, angle, facing);
- let color = paint(normal, facing);
+        let color = paint(normal, facing);
         // A stereographic map stretches nothing.
         let local = to_plane * normal;
         Vertex {
@@ -101,7 +104,9 @@ fn surface() -> Result<Image, InvalidScene> {
             let (height, gust) = (height.texel(x, y), [wind.texel(x, y), wind.texel(y, x + TEXELS / 2)]);
             let cloud = ramp(-0.25, 1.5, cloud.at(x as f32 + 60.0 * gust[0], y as f32 + 60.0 * gust[1]));
             let (shallows, land, dry) = (ramp(-0.2, 0.4, height), ramp(0.36, 0.44, height), ramp(0.45, 1.0, height));
-            for [sea, coast, forest, desert] in [[10.0, 16.0, 44.0, 135.0], [34.0, 70.0, 72.0, 112.0], [78.0, 108.0, 52.0, 80.0]] {
+            for [sea, coast, forest, desert] in
+                [[10.0, 16.0, 44.0, 135.0], [34.0, 70.0, 72.0, 112.0], [78.0, 108.0, 52.0, 80.0]]
+            {
                 let water = sea + (coast - sea) * shallows;
                 let ground = water + (forest + (desert - forest) * dry - water) * land;
                 rgba.push((ground + (235.0 - ground) * cloud) as u8);

@@ -31,11 +31,14 @@ pub struct Viewer {
 }
 
 /// Where a scene is seen from.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Viewpoint {
-    /// As close as shows all of it. See [`Scene::framing_from`].
-    Framed {
+    /// From the front, as close as shows all of it. See [`Scene::framing`].
+    #[default]
+    Framed,
+    /// From these angles, as close as shows all of it.
+    FramedFrom {
         /// As [`Orbit::yaw`].
         yaw: f32,
         /// As [`Orbit::pitch`].
@@ -45,13 +48,6 @@ pub enum Viewpoint {
     Orbit(Orbit),
     /// Through the scene's camera with this name or number.
     Camera(String),
-}
-
-impl Default for Viewpoint {
-    /// Framed from the front.
-    fn default() -> Self {
-        Self::Framed { yaw: 0.0, pitch: 0.0 }
-    }
 }
 
 /// A [`Viewpoint`] worked out for one scene and one shape of frame.
@@ -118,7 +114,8 @@ impl Viewer {
     pub(super) fn eye(&self, size: vk::Extent2D) -> Result<Eye, Error> {
         let aspect = size.width as f32 / size.height.max(1) as f32;
         Ok(match &self.viewpoint {
-            Viewpoint::Framed { yaw, pitch } => Eye::Orbit(self.scene.framing_from(aspect, *yaw, *pitch)),
+            Viewpoint::Framed => Eye::Orbit(self.scene.framing(aspect)),
+            Viewpoint::FramedFrom { yaw, pitch } => Eye::Orbit(self.scene.framing_from(aspect, *yaw, *pitch)),
             Viewpoint::Orbit(orbit) => Eye::Orbit(*orbit),
             Viewpoint::Camera(name) => Eye::Node(self.camera(name)?),
         })

@@ -27,7 +27,6 @@ pub struct Presenter {
     gpu: Gpu,
     instance: Instance,
     window: Arc<Window>,
-    format: Option<vk::SurfaceFormatKHR>,
     /// The window size that the swapchain suits; `None` if it has to be replaced.
     made_for: Option<vk::Extent2D>,
     /// Some drivers call every swapchain suboptimal. Once a new one has not helped, no more are made.
@@ -60,7 +59,6 @@ impl Presenter {
             gpu,
             instance,
             window,
-            format: None,
             made_for: None,
             was_suboptimal: false,
             surfaces_lost: 0,
@@ -72,13 +70,8 @@ impl Presenter {
         &self.gpu
     }
 
-    /// Uses this format where the surface offers it. Otherwise images hold sRGB values, as 8-bit
-    /// UNORM if possible.
-    pub fn prefer_format(&mut self, format: vk::SurfaceFormatKHR) {
-        (self.format, self.made_for) = (Some(format), None);
-    }
-
-    /// Makes the swapchain suit a window of `size`, and says what its images are.
+    /// Makes the swapchain suit a window of `size`, and says what its images are. They hold sRGB
+    /// values, as 8-bit UNORM where the surface offers that.
     ///
     /// `None` means that nothing can be drawn now, as in a minimised window: wait for an event or a
     /// moment, and ask again.
@@ -161,7 +154,7 @@ impl Presenter {
                 self.surface.insert(Arc::new(surface))
             }
         };
-        self.swapchain = Swapchain::new(&self.gpu, surface, size, self.format, self.swapchain.take())?;
+        self.swapchain = Swapchain::new(&self.gpu, surface, size, self.swapchain.take())?;
         self.made_for = self.swapchain.is_some().then_some(size);
         Ok(())
     }

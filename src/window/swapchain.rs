@@ -37,13 +37,7 @@ pub(super) struct ScreenImage {
 
 impl Swapchain {
     /// `None` while the surface has no area. `old` is used up whatever happens.
-    pub fn new(
-        gpu: &Gpu,
-        surface: &Arc<Surface>,
-        size: vk::Extent2D,
-        preferred: Option<vk::SurfaceFormatKHR>,
-        old: Option<Self>,
-    ) -> Result<Option<Self>> {
+    pub fn new(gpu: &Gpu, surface: &Arc<Surface>, size: vk::Extent2D, old: Option<Self>) -> Result<Option<Self>> {
         // SAFETY: the surface is alive, and the device supports it.
         let (limits, formats) = unsafe {
             let (functions, physical) = (&surface.functions, gpu.physical());
@@ -52,7 +46,7 @@ impl Swapchain {
         };
         let limits = limits.call("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")?;
         let formats = formats.call("vkGetPhysicalDeviceSurfaceFormatsKHR")?;
-        let format = choose_format(&formats, preferred).ok_or_else(|| gpu.lacks("an sRGB format for this window"))?;
+        let format = choose_format(&formats).ok_or_else(|| gpu.lacks("an sRGB format for this window"))?;
         let extent = choose_extent(&limits, size);
         if extent.width == 0 || extent.height == 0 {
             return Ok(None);
@@ -118,14 +112,11 @@ fn semaphore(gpu: &Gpu, name: &str) -> Result<Owned<vk::Semaphore>> {
     }
 }
 
-fn choose_format(
-    offered: &[vk::SurfaceFormatKHR],
-    preferred: Option<vk::SurfaceFormatKHR>,
-) -> Option<vk::SurfaceFormatKHR> {
+fn choose_format(offered: &[vk::SurfaceFormatKHR]) -> Option<vk::SurfaceFormatKHR> {
     let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
     let usual = USUAL_FORMATS.map(|format| vk::SurfaceFormatKHR { format, color_space });
     let any_srgb = offered.iter().copied().filter(|format| format.color_space == color_space);
-    preferred.into_iter().chain(usual).chain(any_srgb).find(|format| offered.contains(format))
+    usual.into_iter().chain(any_srgb).find(|format| offered.contains(format))
 }
 
 fn choose_extent(limits: &vk::SurfaceCapabilitiesKHR, window: vk::Extent2D) -> vk::Extent2D {

@@ -64,11 +64,15 @@ fn a_radius_map_gives_each_lamp_its_own_width() {
     let scratch = Scratch::new();
     scratch.save("in.exr", &lamps(50.0, 50.0));
     scratch.save("radii.exr", &paint(128, 64, Encoding::Linear, |x, _| grey(if x < 64 { 0.5 } else { 2.0 })));
-    for technique in ["natural", "atomic"] {
-        let halo =
-            scratch.picture(&format!("apply in.exr --halo-only --radius-map radii.exr --technique {technique}"), "exr");
-        let [tight, wide] = [64, 192].map(|x| at(&halo, x, 64)[0]);
-        assert!(tight > 1.5 * wide && wide > 0.0, "{technique}: the peaks are {tight} and {wide}");
+    for (technique, radius) in [("natural", 4.0), ("atomic", 1.0)] {
+        let peaks = |options: &str| {
+            let halo = scratch.picture(&format!("apply in.exr --halo-only --technique {technique} {options}"), "exr");
+            [64, 192].map(|x| at(&halo, x, 64)[0])
+        };
+        let mapped = peaks(&format!("--radius {radius} --radius-map radii.exr"));
+        let alone = [0.5, 2.0].map(|factor| peaks(&format!("--radius {}", radius * factor))[0]);
+        let is_near = |lamp: usize| (mapped[lamp] / alone[lamp] - 1.0).abs() < 0.2;
+        assert!(is_near(0) && is_near(1) && alone[0] > 2.0 * alone[1], "{technique}: {mapped:?}, alone {alone:?}");
     }
 }
 

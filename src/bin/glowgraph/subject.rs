@@ -25,22 +25,30 @@ pub struct SubjectArguments {
     #[arg(long, value_name = "NAME", conflicts_with_all = ["yaw", "pitch"])]
     camera: Option<String>,
     /// Frame the model from this far round to the right
-    #[arg(long, value_name = "DEGREES", default_value = "0", allow_negative_numbers = true, value_parser = finite)]
-    yaw: f64,
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = finite)]
+    yaw: Option<f64>,
     /// Frame the model from this far above
-    #[arg(long, value_name = "DEGREES", default_value = "0", allow_negative_numbers = true, value_parser = finite)]
-    pitch: f64,
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = finite)]
+    pitch: Option<f64>,
+    /// Keep the model's lights as bright as the file says, even if they burn it out
+    #[arg(long)]
+    keep_lights: bool,
 }
 
 impl SubjectArguments {
     pub fn open(&self, model: &Path, bloom: &BloomArguments) -> Result<Viewer> {
         let mut options = LoadOptions::default();
         (options.scene, options.animation) = (self.scene.clone(), self.animation.clone());
+        options.keep_light_intensity = self.keep_lights;
         let mut viewer = Viewer::open(model, &options)?;
         viewer.look = bloom.over(viewer.look)?;
         viewer.time = self.time;
-        let [yaw, pitch] = [self.yaw, self.pitch].map(|degrees| (degrees % 360.0).to_radians() as f32);
-        viewer.viewpoint = self.camera.clone().map_or(Viewpoint::Framed { yaw, pitch }, Viewpoint::Camera);
+        let [yaw, pitch] = [self.yaw, self.pitch].map(|degrees| (degrees.unwrap_or(0.0) % 360.0).to_radians() as f32);
+        viewer.viewpoint = match &self.camera {
+            Some(name) => Viewpoint::Camera(name.clone()),
+            None if self.yaw.or(self.pitch).is_some() => Viewpoint::FramedFrom { yaw, pitch },
+            None => Viewpoint::Framed,
+        };
         Ok(viewer)
     }
 }
