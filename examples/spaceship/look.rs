@@ -17,6 +17,8 @@ pub fn bloom() -> Settings {
     let mut settings = Settings::default();
     settings.per_emitter_radius = true;
     (settings.intensity, settings.tail, settings.tone_map) = (Some(0.6), 0.35, ToneMap::Aces);
+    // The atomic technique's taps show as a grid once they lie wider apart than a lamp.
+    settings.atomic_texels = 8.0;
     settings
 }
 
@@ -44,7 +46,7 @@ pub fn windows() -> Material {
 }
 
 pub fn strips() -> Material {
-    lamp(vec3(0.2, 2.4, 8.0), 0.6)
+    lamp(vec3(0.15, 1.7, 6.0), 0.6)
 }
 
 pub fn running_light(color: Vec3) -> Material {

@@ -33,7 +33,7 @@ struct Arguments {
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = viewer::parse_size)]
     size: vk::Extent2D,
     /// The moment to draw, or to start from
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = seconds)]
     time: f64,
     /// natural, pyramid, glow-map, atomic or fixed-function
     #[arg(long, value_name = "T")]
@@ -50,6 +50,10 @@ struct Arguments {
     /// Use the device whose name contains this
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|time: &f64| time.is_finite()).ok_or("a time is a number of seconds, such as 2.5")
 }
 
 fn main() -> ExitCode {

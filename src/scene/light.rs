@@ -111,7 +111,7 @@ impl Lighting {
                 Some(Sun { direction: Vec3::new(0.8, 0.25, -0.5), intensity: Vec3::new(0.8, 0.86, 1.0), size: 0.4 }),
                 None,
             ],
-            background: Vec3::new(0.012, 0.013, 0.016),
+            background: Vec3::new(0.029, 0.030, 0.032),
             ..Self::DARK
         }
     }

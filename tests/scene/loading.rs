@@ -252,7 +252,7 @@ fn lights_and_cameras_belong_to_their_nodes() {
         (light.kind, light.range),
         (LightKind::Spot { inner: 0.0, outer: std::f32::consts::FRAC_PI_4 }, Some(5.0))
     );
-    assert_eq!((scene.lighting.suns, scene.lighting.sky), ([None; 3], Lighting::studio().sky / 2.0));
+    assert_eq!((scene.lighting.suns, scene.lighting.sky), ([None; 3], Lighting::studio().sky * 0.45));
     assert_eq!(scene.find_camera("0").unwrap().index(), 2);
     assert!(scene.find_camera("1").is_err());
 }
@@ -282,6 +282,6 @@ fn lights_that_would_burn_a_model_out_are_dimmed_unless_they_are_to_be_kept() {
     };
     assert_eq!(lit_by(500.0, false), (500.0, String::new()));
     assert_eq!(lit_by(54_351.0, true), (54_351.0, String::new()));
-    // 2π lux at the median vertex, whose distance squared is 101.
-    assert_eq!(lit_by(54_351.0, false), (635.0, "its lights would burn it out, and are dimmed 85.6 times".to_owned()));
+    // 4π lux at the median vertex, whose distance squared is 101.
+    assert_eq!(lit_by(54_351.0, false), (1269.0, "its lights would burn it out, and are dimmed 42.8 times".to_owned()));
 }

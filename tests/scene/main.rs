@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/example.rs"]
+mod example;
 
 mod bad_input;
 mod damage;
@@ -10,5 +12,7 @@ mod glow;
 mod halos;
 mod loading;
 mod posing;
+mod samples;
+mod spaceship;
 mod stage;
 mod surfaces;

@@ -7,17 +7,23 @@ use glam::Vec3;
 use super::limits::Ledger;
 use crate::scene::{LightKind, Pose, Scene};
 
-/// In lux. It shows a white surface that faces the lights as 2, which a tone mapper can still shape.
-const BRIGHTEST: f32 = TAU;
+/// In lux. It shows a white surface that faces the lights as 4, which a tone mapper can still shape.
+const BRIGHTEST: f32 = 2.0 * TAU;
 const METERED_POINTS: usize = 256;
+/// The studio's strength round a model that has lights, or lamps whose halos would be lost in a bright room.
+const DIMMED_STUDIO: f32 = 0.45;
 
 pub fn light(scene: &mut Scene, keep_intensity: bool, ledger: &Ledger) {
+    let has_lamps = scene.materials.iter().any(|material| material.emissive.max_element() * material.emissive_strength > 1.0);
+    let studio = &mut scene.lighting;
+    if has_lamps || !scene.lights.is_empty() {
+        let suns = studio.suns.iter_mut().flatten().map(|sun| &mut sun.intensity);
+        suns.chain([&mut studio.sky, &mut studio.horizon, &mut studio.ground]).for_each(|light| *light *= DIMMED_STUDIO);
+    }
     if scene.lights.is_empty() {
         return;
     }
-    let studio = &mut scene.lighting;
     studio.suns = [None; 3];
-    [studio.sky, studio.horizon, studio.ground] = [studio.sky, studio.horizon, studio.ground].map(|light| light * 0.5);
 
     // glTF has physical units but no exposure: Blender's default lamp alone gives a thousand lux.
     let excess = median_illuminance(&scene.pose(0.0)) / BRIGHTEST;

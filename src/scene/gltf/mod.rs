@@ -46,7 +46,7 @@ pub struct LoadOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
-    /// What it holds, under [`Lighting::studio`](super::Lighting::studio), or a dim sky if it has lights of its own.
+    /// What it holds, under [`Lighting::studio`](super::Lighting::studio), dimmed if it has lamps or lights of its own.
     pub scene: Scene,
     /// The names of the file's scenes, for [`LoadOptions::scene`]. One without a name is empty.
     pub scene_names: Vec<String>,

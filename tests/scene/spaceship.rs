@@ -1,0 +1,70 @@
+//! The spaceship example, run with no display and under validation.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use glowgraph::bloom::Technique;
+use image::RgbImage;
+
+use crate::example::SPACESHIP;
+use crate::stage::assert_golden;
+
+fn run(folder: &Path, arguments: &str) -> Output {
+    let mut command = Command::new(&*SPACESHIP);
+    command.current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    command.args(crate::common::options().device.map(|name| format!("--device={name}")));
+    command.args(["--validate", "--size", "384x216"]).args(arguments.split_whitespace()).output().unwrap()
+}
+
+fn render(arguments: &str) -> RgbImage {
+    let folder = tempfile::tempdir().unwrap();
+    let output = run(folder.path(), &format!("--output ship.png {arguments}"));
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    image::open(folder.path().join("ship.png")).unwrap().into_rgb8()
+}
+
+#[test]
+fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = run(folder.path(), "--time 1.25");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let path = printed.lines().find_map(|line| line.strip_prefix("Wrote ")).unwrap();
+    let picture = image::open(path).unwrap().into_rgb8();
+    assert_golden("spaceship", &picture);
+    assert!(picture == render("--time 1.25"));
+
+    // The rim is at its widest at 1.25 s and at its tightest at 3.75 s, when its light stays closer to it.
+    let later = render("--time 3.75");
+    let blue = |picture: &RgbImage, y| i32::from(picture[(350, y)][2]);
+    assert!(blue(&later, 100) > blue(&picture, 100) + 10 && blue(&later, 80) < blue(&picture, 80) - 2);
+}
+
+#[test]
+fn without_bloom_it_matches_its_golden_image() {
+    assert_golden("spaceship-no-bloom", &render("--time 1.25 --no-bloom"));
+}
+
+#[test]
+fn each_classic_technique_matches_its_golden_image() {
+    for technique in Technique::ALL.iter().filter(|&&technique| technique != Technique::Natural) {
+        assert_golden(&format!("spaceship-{technique}"), &render(&format!("--time 1.25 --technique {technique}")));
+    }
+}
+
+#[test]
+fn bad_arguments_are_named_and_write_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("look.toml"), "version = 1\nradius = -1\n").unwrap();
+    for (arguments, cause) in [
+        ("--technique sparkle", "natural, pyramid"),
+        ("--time nan", "--time"),
+        ("--settings look.toml", "radius"),
+        ("--output ship.bmp", "ship.bmp"),
+    ] {
+        let output = run(folder.path(), arguments);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(!output.status.success() && message.contains(cause), "{arguments}: {message}");
+    }
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
