@@ -122,7 +122,7 @@ impl Animation {
     }
 
     /// The time of its last key, in seconds.
-    pub fn duration(&self) -> f32 {
+    pub(super) fn duration(&self) -> f32 {
         self.channels.iter().filter_map(|channel| channel.times.last().copied()).fold(0.0, f32::max)
     }
 }

@@ -32,7 +32,7 @@ pub enum Projection {
 
 impl Projection {
     /// From view space to Vulkan's clip space, with Y down and depth reversed: 1 is near, 0 is far.
-    pub fn matrix(&self, aspect: f32) -> Mat4 {
+    pub(super) fn matrix(&self, aspect: f32) -> Mat4 {
         use glam::camera::rh::proj::vulkan;
         match *self {
             Self::Perspective { fov_y, near, far: None } => vulkan::perspective_infinite_reverse(fov_y, aspect, near),
@@ -76,14 +76,9 @@ impl Camera {
         Self { position, rotation, projection }
     }
 
-    /// From world space to view space.
-    pub fn view(&self) -> Mat4 {
-        Mat4::from_quat(self.rotation.inverse()) * Mat4::from_translation(-self.position)
-    }
-
     /// Where a point of the world lands, from (0, 0) at the frame's top left to (1, 1) at its bottom right.
     pub fn project(&self, point: Vec3, aspect: f32) -> Vec2 {
-        let clip: Vec4 = self.projection.matrix(aspect) * self.view() * point.extend(1.0);
+        let clip: Vec4 = self.projection.matrix(aspect) * (self.rotation.inverse() * (point - self.position)).extend(1.0);
         Vec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5
     }
 }

@@ -109,8 +109,6 @@ impl Default for Material {
 impl Material {
     /// The halo radii that a material can have.
     pub const GLOW_RADII: RangeInclusive<f32> = 0.25..=4.0;
-    /// The share of an interface element's colour that glows.
-    pub const INTERFACE_GLOW_SHARE: f32 = 0.09;
 
     /// A lit surface that does not glow.
     pub fn lit(color: Vec3, metallic: f32, roughness: f32) -> Self {
@@ -127,10 +125,10 @@ impl Material {
         Self { emissive: light, ..Self::unlit(Vec3::ZERO) }
     }
 
-    /// For overlays: unlit, blended, and [`Self::INTERFACE_GLOW_SHARE`] of it glows.
+    /// For overlays: unlit, blended, and 9% of it glows.
     pub fn interface(color: Vec4) -> Self {
         let flat = Self { base_color: color, unlit: true, double_sided: true, ..Self::default() };
-        flat.with_alpha_mode(AlphaMode::Blend).with_glow_share(Self::INTERFACE_GLOW_SHARE)
+        flat.with_alpha_mode(AlphaMode::Blend).with_glow_share(0.09)
     }
 
     /// Sets [`Self::alpha_mode`].

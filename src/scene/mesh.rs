@@ -6,6 +6,7 @@ use super::store::{InvalidScene, MaterialId, ensure};
 
 /// What a primitive's indices describe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Topology {
     /// One index a point, one pixel wide.
     Points,

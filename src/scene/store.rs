@@ -209,11 +209,6 @@ impl Scene {
         &self.cameras
     }
 
-    /// The animations, playing or not.
-    pub fn animations(&self) -> &[Animation] {
-        &self.animations
-    }
-
     pub(super) fn playing(&self) -> impl Iterator<Item = &Animation> {
         self.playing.iter().map(|&index| &self.animations[index])
     }

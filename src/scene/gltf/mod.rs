@@ -48,8 +48,6 @@ pub struct LoadOptions {
 pub struct Model {
     /// What it holds, under [`Lighting::studio`](super::Lighting::studio), dimmed if it has lamps or lights of its own.
     pub scene: Scene,
-    /// The names of the file's scenes, for [`LoadOptions::scene`]. One without a name is empty.
-    pub scene_names: Vec<String>,
     /// What was ignored or changed, one line each.
     pub warnings: Vec<String>,
     /// Every file that was read, the model's own included. Watch them to reload it.
@@ -76,14 +74,14 @@ impl Model {
     }
 }
 
-fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> error::Result<(Scene, Vec<String>)> {
+fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> error::Result<Scene> {
     let (root, binary_chunk) = container::parse(bytes, ledger)?;
     let document = Document::new(&root, binary_chunk, path.parent().unwrap_or(Path::new("")), ledger);
     let hierarchy = nodes::Hierarchy::check(&document)?;
 
-    let scene_names: Vec<_> = root.scenes.iter().map(|scene| scene.name.clone().unwrap_or_default()).collect();
+    let names = root.scenes.iter().map(|scene| scene.name.as_deref().unwrap_or_default());
     let shown = match (&options.scene, root.scene) {
-        (Some(wanted), _) => Some(&root.scenes[choose("scene", wanted, scene_names.iter().map(String::as_str))?]),
+        (Some(wanted), _) => Some(&root.scenes[choose("scene", wanted, names)?]),
         (None, Some(default)) => Some(lookup(&root.scenes, "scene", default)?),
         (None, None) => root.scenes.first(),
     };
@@ -103,15 +101,15 @@ fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> er
     if scene.meshes.iter().all(|mesh| mesh.primitives.is_empty()) {
         ledger.warn("the scene has nothing to draw".to_owned());
     }
-    Ok((scene, scene_names))
+    Ok(scene)
 }
 
-fn finish(loaded: error::Result<(Scene, Vec<String>)>, path: &Path, ledger: Ledger) -> Result<Model, LoadError> {
+fn finish(loaded: error::Result<Scene>, path: &Path, ledger: Ledger) -> Result<Model, LoadError> {
     let mut files = ledger.files.into_inner();
     files.sort();
     files.dedup();
     match loaded {
-        Ok((scene, scene_names)) => Ok(Model { scene, scene_names, warnings: ledger.warnings.into_inner(), files }),
+        Ok(scene) => Ok(Model { scene, warnings: ledger.warnings.into_inner(), files }),
         Err(fault) => Err(LoadError { path: path.to_owned(), kind: fault.kind, cause: one_line(&fault.cause), files }),
     }
 }

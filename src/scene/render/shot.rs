@@ -44,11 +44,6 @@ struct Item {
 }
 
 impl Shot {
-    /// The camera that it was made with.
-    pub fn camera(&self) -> Camera {
-        self.camera
-    }
-
     /// How many batches it draws. The nodes that share a solid mesh make one for each primitive.
     pub fn batches(&self) -> usize {
         self.batches.len()
