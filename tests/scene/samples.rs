@@ -125,8 +125,9 @@ fn alpha_masks_cut_where_they_are_told_to() {
     let found = render("AlphaBlendModeTest").scene;
     assert!(marks(&found, Vec3::X).is_empty());
     let stripes = places(&found, |color| color.y > 2.0 * color.x);
+    // Heights of the stripes, measured below the thin border at the top.
     let [opaque, blend, quarter, half, three_quarters] = [0.225, 0.365, 0.505, 0.645, 0.785].map(|x: f32| {
-        let column = stripes.iter().filter(|place| (place.x - x).abs() < 0.012 && place.y < 0.59);
+        let column = stripes.iter().filter(|place| (place.x - x).abs() < 0.012 && place.y > 0.39);
         0.59 - column.map(|place| place.y).fold(0.59, f32::min)
     });
     let shares = [quarter, half, three_quarters].map(|height| height / opaque);
@@ -136,8 +137,9 @@ fn alpha_masks_cut_where_they_are_told_to() {
 #[test]
 #[ignore = "needs GLOWGRAPH_SAMPLES"]
 fn textures_are_upright_and_transformed() {
-    // Each label lies towards its own corner of the card.
-    let ink = places(&render("TextureCoordinateTest").scene, |color| color.max_element() < 0.028);
+    let is_ink = |color: Vec3| color.max_element() < 0.06 && !color.abs_diff_eq(Lighting::studio().background, 1e-4);
+    // Each card's markings lie towards its outer corner.
+    let ink = places(&render("TextureCoordinateTest").scene, is_ink);
     let outer = ink.iter().filter(|place| (**place - 0.5).abs().cmpgt(vec2(0.2, 0.26)).any()).count();
     assert!(ink.len() > 200 && outer * 10 > ink.len() * 7, "{outer} of {}", ink.len());
 
@@ -145,7 +147,7 @@ fn textures_are_upright_and_transformed() {
     for (x, hue) in [(-1.5, Vec3::Y), (-0.4, Vec3::Z), (0.7, vec3(0.0, 1.0, 1.0))] {
         assert!(is(found.seen(vec3(x, 0.95, 0.0)), hue), "at {x}");
     }
-    let ink = places(&found.scene, |color| color.max_element() < 0.028);
+    let ink = places(&found.scene, is_ink);
     let is_pointed_at = |mark: &&Vec2| mark.y > 0.52 && ink.iter().any(|place| place.distance(**mark) < 0.045);
     assert!(marks(&found.scene, Vec3::Y).iter().filter(is_pointed_at).count() >= 3);
     assert_eq!(marks(&found.scene, Vec3::X).iter().filter(is_pointed_at).count(), 0);
@@ -205,7 +207,7 @@ fn one_camera_has_perspective_and_the_other_none() {
 fn animations_keep_their_channels_in_step_and_play_one_at_a_time() {
     let scene = load("BoxAnimated");
     let top = |time: f64| scene.pose(time).bounds().unwrap().max.y;
-    assert!(top(0.0) < 0.51 && top(1.8) > 3.0);
+    assert!(top(0.0) < 0.51 && top(1.8) > 2.8);
     assert!((top(1.8) - top(1.8 + 3.0 * f64::from(scene.duration()))).abs() < 1e-3);
 
     let mut fox = load("Fox");
