@@ -78,7 +78,8 @@ impl Camera {
 
     /// Where a point of the world lands, from (0, 0) at the frame's top left to (1, 1) at its bottom right.
     pub fn project(&self, point: Vec3, aspect: f32) -> Vec2 {
-        let clip: Vec4 = self.projection.matrix(aspect) * (self.rotation.inverse() * (point - self.position)).extend(1.0);
+        let clip: Vec4 =
+            self.projection.matrix(aspect) * (self.rotation.inverse() * (point - self.position)).extend(1.0);
         Vec2::new(clip.x, clip.y) / clip.w * 0.5 + 0.5
     }
 }

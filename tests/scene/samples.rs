@@ -16,7 +16,11 @@ fn models_in(folder: &Path) -> Vec<PathBuf> {
     let mut entries: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     entries.sort();
     let is_model = |path: &PathBuf| path.extension().is_some_and(|end| end == "gltf" || end == "glb");
-    entries.into_iter().flat_map(|path| if path.is_dir() { models_in(&path) } else { vec![path] }).filter(is_model).collect()
+    entries
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { models_in(&path) } else { vec![path] })
+        .filter(is_model)
+        .collect()
 }
 
 fn load(name: &str) -> Scene {
@@ -69,7 +73,8 @@ fn every_model_is_framed_and_looks_the_same_in_each_of_its_forms() {
                 let covered = || found.places().filter(|(_, value)| value.w > 0.0);
                 let reach = covered().map(|(place, _)| (place - 0.5).abs().max_element()).fold(0.0, f32::max);
                 assert!((0.35..0.46).contains(&reach), "{}: it reaches {reach}", path.display());
-                let brightness = covered().map(|(_, value)| value.truncate().max_element()).sum::<f32>() / found.sum().w;
+                let brightness =
+                    covered().map(|(_, value)| value.truncate().max_element()).sum::<f32>() / found.sum().w;
                 assert!((0.03..1.5).contains(&brightness), "{}: its brightness is {brightness}", path.display());
                 let first = first.get_or_insert_with(|| found.clone());
                 let error: f32 = first.values.iter().zip(&found.values).map(|(a, b)| a.distance(*b)).sum();
@@ -85,7 +90,8 @@ fn every_model_is_framed_and_looks_the_same_in_each_of_its_forms() {
 fn emissive_strength_doubles_from_cube_to_cube_and_the_halos_grow() {
     let (scene, settings) = (load("EmissiveStrengthTest"), Settings::default());
     let take = framed(&scene);
-    let (plain, bloomed) = with_gpu(|gpu| (take.render(gpu, &scene), take.bloom(gpu, &scene, &settings, |bloom| bloom)));
+    let (plain, bloomed) =
+        with_gpu(|gpu| (take.render(gpu, &scene), take.bloom(gpu, &scene, &settings, |bloom| bloom)));
     let mut last_halo = 0.0;
     for cube in 0..5 {
         let middle = take.camera.project(vec3(cube as f32 * 3.0 - 6.0, 0.0, 0.0), ASPECT);
@@ -169,7 +175,8 @@ fn every_arrow_points_at_its_target() {
     let scene = load("OrientationTest");
     let points = |name: String| -> Vec<Vec3> {
         let node = scene.nodes().iter().find(|node| node.name == name).unwrap();
-        let place = node.matrix * glam::Mat4::from_scale_rotation_translation(node.scale, node.rotation, node.translation);
+        let place =
+            node.matrix * glam::Mat4::from_scale_rotation_translation(node.scale, node.rotation, node.translation);
         let positions = &scene.meshes()[node.mesh.unwrap().index()].primitives[0].positions;
         positions.iter().map(|&position| place.transform_point3(position)).collect()
     };

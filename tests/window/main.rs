@@ -4,9 +4,12 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod display;
+#[path = "../common/example.rs"]
+mod example;
 mod faults;
 #[path = "../cli/lamp.rs"]
 mod lamp;
+mod spaceship;
 mod swapchain;
 mod user;
 mod viewer;

@@ -19,6 +19,7 @@ use crate::display::{Display, Process, wait_for};
 
 /// The picture takes the left of the window, and the panel the 320 pixels beside it.
 pub const PICTURE: (u32, u32) = (160, 320);
+const GLOWGRAPH: &str = env!("CARGO_BIN_EXE_glowgraph");
 
 pub struct User {
     viewer: Process,
@@ -31,9 +32,14 @@ pub struct User {
 impl User {
     /// Opens `lamp.gltf` in `folder` under validation.
     pub fn open(folder: TempDir, options: &str) -> Self {
-        let display = Display::start();
         let size = format!("{}x{}", PICTURE.0 + 320, PICTURE.1);
-        let mut command = glowgraph(&display, folder.path(), &format!("view lamp.gltf --size {size} {options}"));
+        Self::start(Path::new(GLOWGRAPH), folder, &format!("view lamp.gltf --size {size} {options}"))
+    }
+
+    /// Runs a program in `folder` under validation, and waits for its window.
+    pub fn start(program: &Path, folder: TempDir, line: &str) -> Self {
+        let display = Display::start();
+        let mut command = validated(program, &display, folder.path(), line);
         let viewer = Process(command.stderr(File::create(folder.path().join("log")).unwrap()).spawn().unwrap());
         let x = RustConnection::connect(Some(&display.name)).unwrap().0;
         let mut user = Self { viewer, window: 0, x, display, folder };
@@ -69,7 +75,7 @@ impl User {
     /// What `glowgraph render` makes of these arguments.
     pub fn render(&self, arguments: &str, (width, height): (u32, u32)) -> RgbImage {
         let line = format!("render {arguments} --size {width}x{height} -o render.png");
-        assert!(glowgraph(&self.display, self.folder.path(), &line).status().unwrap().success());
+        assert!(validated(Path::new(GLOWGRAPH), &self.display, self.folder.path(), &line).status().unwrap().success());
         image::open(self.path("render.png")).unwrap().into_rgb8()
     }
 
@@ -158,8 +164,8 @@ pub fn shows(seen: &RgbImage, wanted: &RgbImage, xs: std::ops::Range<u32>, mut y
     xs.end <= seen.width() && ys.end <= seen.height() && ys.all(|y| xs.clone().all(|x| is_near(x, y)))
 }
 
-fn glowgraph(display: &Display, folder: &Path, line: &str) -> Command {
-    let mut command = display.command(env!("CARGO_BIN_EXE_glowgraph"));
+fn validated(program: &Path, display: &Display, folder: &Path, line: &str) -> Command {
+    let mut command = display.command(program);
     command.current_dir(folder).env("XDG_RUNTIME_DIR", folder).args(line.split_whitespace()).arg("--validate");
     command.args(crate::common::options().device.map(|name| format!("--device={name}")));
     command

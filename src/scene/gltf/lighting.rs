@@ -14,11 +14,13 @@ const METERED_POINTS: usize = 256;
 const DIMMED_STUDIO: f32 = 0.45;
 
 pub fn light(scene: &mut Scene, keep_intensity: bool, ledger: &Ledger) {
-    let has_lamps = scene.materials.iter().any(|material| material.emissive.max_element() * material.emissive_strength > 1.0);
+    let has_lamps =
+        scene.materials.iter().any(|material| material.emissive.max_element() * material.emissive_strength > 1.0);
     let studio = &mut scene.lighting;
     if has_lamps || !scene.lights.is_empty() {
         let suns = studio.suns.iter_mut().flatten().map(|sun| &mut sun.intensity);
-        suns.chain([&mut studio.sky, &mut studio.horizon, &mut studio.ground]).for_each(|light| *light *= DIMMED_STUDIO);
+        suns.chain([&mut studio.sky, &mut studio.horizon, &mut studio.ground])
+            .for_each(|light| *light *= DIMMED_STUDIO);
     }
     if scene.lights.is_empty() {
         return;
