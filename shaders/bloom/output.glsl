@@ -1,7 +1,6 @@
 // From scene light and a halo to what the target stores.
 //
-// `display` is the exposure as a factor, paper white in nits, the display's peak over paper white,
-// and the largest value that the target holds.
+// `display` is the exposure as a factor, paper white in nits, and the display's peak over paper white.
 
 #include "source.glsl"
 #include "srgb.glsl"
@@ -14,6 +13,8 @@ layout(constant_id = 2) const uint STEPS = 0u;
 layout(constant_id = 3) const bool DITHER = false;
 layout(constant_id = 4) const bool TARGET_ENCODES_SRGB = false;
 layout(constant_id = 5) const bool PREMULTIPLIED = false;
+// The largest value that the target holds.
+layout(constant_id = 6) const float LARGEST = 65504.0;
 
 const uint ENCODING_LINEAR = 0u;
 const uint ENCODING_SRGB = 1u;
@@ -26,7 +27,7 @@ vec3 to_hdr10(vec3 nits) {
     return pow((0.8359375 + 18.8515625 * y) / (1.0 + 18.6875 * y), vec3(78.84375));
 }
 
-vec3 encoded(vec3 light, vec4 display) {
+vec3 encoded(vec3 light, vec3 display) {
     // The limit keeps the tone mappers' squares finite.
     light = min(light * display.x, 1e12);
     if (ENCODING == ENCODING_SRGB) return to_srgb(tone_mapped(TONE_MAP, light));
@@ -36,7 +37,7 @@ vec3 encoded(vec3 light, vec4 display) {
 
 // Compositors blend encoded values, so the covered and the uncovered share of the pixel are encoded
 // apart. A halo, and any light that the coverage cannot hold, shines on both.
-vec4 encoded_with_alpha(vec3 scene, float coverage, vec3 halo, bool halo_adds_alpha, vec4 display) {
+vec4 encoded_with_alpha(vec3 scene, float coverage, vec3 halo, bool halo_adds_alpha, vec3 display) {
     vec3 covered = min(scene, coverage);
     vec3 loose = scene - covered + halo;
     vec3 beside = encoded(loose, display) * (1.0 - coverage);
@@ -54,11 +55,11 @@ vec4 quantized(vec4 color) {
     return TARGET_ENCODES_SRGB ? vec4(from_srgb(color.rgb), color.a) : color;
 }
 
-vec4 finished(vec4 scene, vec3 halo, bool halo_adds_alpha, vec4 display) {
+vec4 finished(vec4 scene, vec3 halo, bool halo_adds_alpha, vec3 display) {
     float coverage = PREMULTIPLIED ? clamp(finite_or_zero(scene.a), 0.0, 1.0) : 1.0;
     if (ENCODING == ENCODING_LINEAR) {
         // Negative values are colours outside the gamut, and are the next tone mapper's business.
-        return vec4(clamp(mix(scene.rgb, vec3(0.0), isnan(scene.rgb)) + halo, -display.w, display.w), coverage);
+        return vec4(clamp(mix(scene.rgb, vec3(0.0), isnan(scene.rgb)) + halo, -LARGEST, LARGEST), coverage);
     }
     // Infinity is as white as can be; NaN and negative light are black.
     vec3 light = mix(vec3(0.0), min(scene.rgb, 1e30), lessThanEqual(floatBitsToUint(scene.rgb), uvec3(0x7f800000u)));

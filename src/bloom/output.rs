@@ -2,7 +2,7 @@
 //! encoding and dither.
 
 use ash::vk::Format;
-use glam::Vec4;
+use glam::Vec3;
 
 use super::Settings;
 use super::context::Context;
@@ -66,30 +66,19 @@ fn steps(format: Format) -> u32 {
     }
 }
 
-/// Gives the `display` push constant.
-#[derive(Clone, Copy)]
-pub(super) struct Display {
-    largest: f32,
-}
-
-impl Display {
-    pub fn constants(self, settings: &Settings) -> Vec4 {
-        let headroom = (settings.peak_brightness / settings.paper_white).max(1.0);
-        Vec4::new(settings.exposure.exp2(), settings.paper_white, headroom, self.largest)
-    }
+/// The `display` push constant.
+pub(super) fn display(settings: &Settings) -> Vec3 {
+    let headroom = (settings.peak_brightness / settings.paper_white).max(1.0);
+    Vec3::new(settings.exposure.exp2(), settings.paper_white, headroom)
 }
 
 impl<W: 'static> Context<'_, W> {
-    pub fn display(&self) -> Display {
-        Display { largest: largest_in(self.target.1.format) }
-    }
-
     /// The output's specialization constants, then the composite's own.
     pub fn output_constants(&self, own: &[u32]) -> Vec<u32> {
         let (settings, format) = (&self.live.built, self.target.1.format);
         let (dither, srgb) = (settings.dither.into(), is_srgb(format).into());
-        [&[self.encoding as u32, settings.tone_map as u32, steps(format), dither, srgb, self.premultiplied.into()], own]
-            .concat()
+        let (encoding, tone_map, largest) = (self.encoding as u32, settings.tone_map as u32, largest_in(format).to_bits());
+        [&[encoding, tone_map, steps(format), dither, srgb, self.premultiplied.into(), largest], own].concat()
     }
 
     /// Starts the pass that writes the target, and leaves alone what lies outside a viewport.

@@ -2,10 +2,10 @@
 
 #include "bloom/output.glsl"
 
-layout(constant_id = 6) const bool HAS_SCENE = true;
-layout(constant_id = 7) const bool CLAMPS = false;
-layout(constant_id = 8) const bool HALO_ADDS_ALPHA = true;
-layout(constant_id = 9) const int HALOS = 0;
+layout(constant_id = 7) const bool HAS_SCENE = true;
+layout(constant_id = 8) const bool CLAMPS = false;
+layout(constant_id = 9) const bool HALO_ADDS_ALPHA = true;
+layout(constant_id = 10) const int HALOS = 0;
 
 layout(binding = 0) uniform sampler2D scene;
 layout(binding = 1) uniform sampler2D halo_0;
@@ -13,8 +13,8 @@ layout(binding = 2) uniform sampler2D halo_1;
 layout(binding = 3) uniform sampler2D halo_2;
 layout(binding = 4) uniform sampler2D halo_3;
 layout(push_constant) uniform Constants {
-    vec4 display;
     vec4 gain;
+    vec3 display;
     ivec2 to_scene;
 };
 layout(location = 0) in vec2 uv;

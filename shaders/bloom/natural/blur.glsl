@@ -4,10 +4,11 @@
 
 layout(constant_id = 0) const int AXIS = 0;
 layout(constant_id = 1) const bool CARRIES_RADIUS = false;
+layout(constant_id = 2) const bool QUADS_SHARE = false;
 
 layout(binding = 0) uniform sampler2D source;
 layout(push_constant) uniform Constants {
-    // The near taps' offset and weight, then the far taps'.
+    // The near taps' offset and weight, then the far taps'. When quads share, the weights at 1 to 4 texels.
     vec4 taps;
     // The share of the light that stays at this level, for radii from 1/4 to 4.
     float shares[9];
@@ -23,8 +24,29 @@ vec4 tap(float offset) {
     return textureLod(source, min(position, last_centre) * texel, 0.0);
 }
 
-vec4 blurred() {
+vec4 filtered_sum() {
     vec4 sum = tap(0.0) * (1.0 - 2.0 * (taps.y + taps.w));
-    sum += (tap(-taps.x) * taps.y + tap(taps.x) * taps.y) + (tap(-taps.z) * taps.w + tap(taps.z) * taps.w);
+    return sum + (tap(-taps.x) * taps.y + tap(taps.x) * taps.y) + (tap(-taps.z) * taps.w + tap(taps.z) * taps.w);
+}
+
+// The source is already mirrored beyond its far edge.
+vec4 texel_at(float offset) {
+    return textureLod(source, abs(gl_FragCoord.xy + (AXIS == 0 ? vec2(offset, 0.0) : vec2(0.0, offset))) * texel, 0.0);
+}
+
+// The same sum from five texels in place of twenty, for software drivers, which pay for each one.
+// A fragment reads those at even distances, which are at odd distances from its neighbour in the 2x2
+// quad. A derivative is the difference between the two, so it hands each the other's odd sum.
+vec4 shared_sum() {
+    float away = float(int(gl_FragCoord[AXIS]) & 1) * 2.0 - 1.0;
+    vec4 far_in = texel_at(-4.0 * away), near_in = texel_at(-2.0 * away), centre = texel_at(0.0);
+    vec4 near_out = texel_at(2.0 * away), far_out = texel_at(4.0 * away);
+    vec4 even = centre * (1.0 - 2.0 * dot(taps, vec4(1.0))) + (near_in + near_out) * taps.y + (far_in + far_out) * taps.w;
+    vec4 odd = (near_in + centre) * taps.x + (far_in + near_out) * taps.z;
+    return even + (odd - away * (AXIS == 0 ? dFdxFine(odd) : dFdyFine(odd)));
+}
+
+vec4 blurred() {
+    vec4 sum = QUADS_SHARE ? shared_sum() : filtered_sum();
     return CARRIES_RADIUS ? sum : vec4(sum.rgb, 0.0);
 }

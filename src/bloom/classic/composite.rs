@@ -3,13 +3,15 @@
 use glam::{IVec2, Vec3, Vec4};
 
 use crate::bloom::context::{Context, draw};
+use crate::bloom::output::display;
 use crate::gpu::{RasterPipeline, push_constants, shader};
 use crate::graph::{ImageHandle, Sampler};
 
 push_constants! {
     struct Constants for ["bloom/classic/composite.frag"], tested by composite_matches_its_shader {
-        display: Vec4,
         gain: Vec4,
+        display: Vec3,
+        _gap: f32,
         to_scene: IVec2,
         _padding: IVec2,
     }
@@ -32,12 +34,13 @@ impl<'a> Composite<'a> {
     }
 
     pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>, name: &str) {
-        let (halo_only, display, blended) = (context.halo_only, context.display(), self.blended.is_some());
+        let (halo_only, blended) = (context.halo_only, self.blended.is_some());
         let switches = [blended || !halo_only, self.clamps && !halo_only, self.adds_alpha].map(u32::from);
         let switches = context.output_constants(&[&switches[..], &[self.halos.len() as u32]].concat());
         let commands = context.checked(move |pass, view| {
             let constants = Constants {
-                display: display.constants(view.settings),
+                display: display(view.settings),
+                _gap: 0.0,
                 gain: if halo_only { Vec3::from(view.settings.tint) } else { view.settings.gain() }.extend(0.0),
                 to_scene: if blended { -view.origin } else { IVec2::ZERO },
                 _padding: IVec2::ZERO,

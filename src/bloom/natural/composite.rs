@@ -1,11 +1,12 @@
 //! The scene and the halo, to the target.
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3};
 
 use super::geometry::FIRST_TEXEL;
-use crate::bloom::Composite as Mode;
-use crate::bloom::context::{Context, draw};
+use crate::bloom::context::{Context, draw, size};
+use crate::bloom::output::display;
 use crate::bloom::source::threshold;
+use crate::bloom::{Composite as Mode, Settings};
 use crate::gpu::{RasterPipeline, push_constants, shader};
 use crate::graph::{ImageHandle, Sampler};
 
@@ -13,45 +14,41 @@ use crate::graph::{ImageHandle, Sampler};
 const HALO_ONLY: u32 = 3;
 
 push_constants! {
-    struct Composite for ["bloom/natural/composite.frag"], tested by composite_matches_its_shader {
-        display: Vec4,
-        tint: Vec3,
+    struct Composite for ["bloom/natural/composite.vert", "bloom/natural/composite.frag"], tested by composite_matches_its_shaders {
+        display: Vec3,
         intensity: f32,
-        origin: Vec2,
-        to_halo: Vec2,
-        to_dirt: Vec2,
+        scene_origin: Vec2,
+        scene_span: Vec2,
+        halo_span: Vec2,
         threshold: Vec2,
-        glow_scale: Vec2,
         dirt_intensity: f32,
-        _padding: f32,
+    }
+}
+
+/// The halo's gain. The last sum applies it, on a sixteenth of the pixels.
+pub fn intensity(settings: &Settings, halo_only: bool) -> f32 {
+    match settings.composite {
+        _ if halo_only => 1.0,
+        Mode::EnergyConserving => settings.intensity_or_default().min(1.0),
+        _ => settings.intensity_or_default(),
     }
 }
 
 pub fn add_pass<W: 'static>(context: &mut Context<'_, W>, halo: ImageHandle, halo_size: UVec2) {
-    let (halo_only, display, mapping) = (context.halo_only, context.display(), context.glow_mapping());
+    let (halo_only, scene_size) = (context.halo_only, size(context.scene.1.extent).as_vec2());
     let conserves = context.live.built.composite == Mode::EnergyConserving && !halo_only;
     let mode = if halo_only { HALO_ONLY } else { context.live.built.composite as u32 };
     let source = if conserves { context.source() as u32 } else { 0 };
     let switches = context.output_constants(&[mode, source, context.dirt.is_some().into()]);
     let commands = context.commands(move |pass, view| {
-        let intensity = view.settings.intensity_or_default();
         let constants = Composite {
-            display: display.constants(view.settings),
-            tint: view.settings.tint.into(),
-            intensity: if halo_only {
-                1.0
-            } else if conserves {
-                intensity.min(1.0)
-            } else {
-                intensity
-            },
-            origin: view.origin.as_vec2(),
-            to_halo: (halo_size.as_vec2() * FIRST_TEXEL).recip(),
-            to_dirt: view.size.as_vec2().recip(),
+            display: display(view.settings),
+            intensity: intensity(view.settings, halo_only),
+            scene_origin: view.origin.as_vec2() / scene_size,
+            scene_span: view.size.as_vec2() / scene_size,
+            halo_span: view.size.as_vec2() / (halo_size.as_vec2() * FIRST_TEXEL),
             threshold: threshold(view.settings),
-            glow_scale: mapping.scale(),
             dirt_intensity: view.settings.dirt_intensity,
-            _padding: 0.0,
         };
         draw(pass, view.rect(), &constants);
     });
@@ -59,12 +56,13 @@ pub fn add_pass<W: 'static>(context: &mut Context<'_, W>, halo: ImageHandle, hal
     let scene = if halo_only { halo } else { context.scene.0 };
     let glow = if conserves { context.glow_source().0 } else { halo };
     let dirt = context.dirt.unwrap_or(halo);
+    let fragment = shader!("bloom/natural/composite.frag").specialized(switches);
     context
         .output_pass("bloom composite")
         .sample(scene, Sampler::NEAREST)
         .sample(glow, Sampler::NEAREST)
         .sample(halo, Sampler::LINEAR)
         .sample(dirt, Sampler::LINEAR)
-        .pipeline(RasterPipeline::fullscreen(shader!("bloom/natural/composite.frag").specialized(switches)))
+        .pipeline(RasterPipeline::new(shader!("bloom/natural/composite.vert"), fragment))
         .record(commands);
 }

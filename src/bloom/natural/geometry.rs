@@ -22,6 +22,9 @@ const FIRST_VARIANCE: f32 = 3.25;
 const BLIT_VARIANCE: f32 = 1.0 / 16.0;
 /// The texels beyond the frame's edge.
 const APRON: u32 = 3;
+/// The further texels that the tent gives the first level, mirrored: the blur's reach, and the rest of
+/// a quad. Light this sharp would gain or lose if the blur mirrored it between texels.
+const FIRST_APRON: u32 = 5;
 /// The octaves of the largest stretch.
 const STRETCH_OCTAVES: usize = 3;
 
@@ -43,7 +46,8 @@ pub fn image_sizes(size: UVec2, stretches: bool) -> Vec<UVec2> {
     let widest = WIDEST * size.y as f32 * (lag as f32 / 2.0).exp2();
     let count = (2..MAX_LEVELS).find(|&count| width_of(count - 1) >= widest).unwrap_or(MAX_LEVELS);
     let texel = |level: usize| (FIRST_TEXEL as u32) << level.saturating_sub(lag);
-    (0..count).map(|level| size.map(|length| length.div_ceil(texel(level)) + APRON)).collect()
+    let apron = |level: usize| if level == 0 { APRON + FIRST_APRON } else { APRON };
+    (0..count).map(|level| size.map(|length| length.div_ceil(texel(level)) + apron(level))).collect()
 }
 
 /// One axis of one level.
@@ -51,8 +55,8 @@ pub fn image_sizes(size: UVec2, stretches: bool) -> Vec<UVec2> {
 pub struct Axis {
     /// The pixels across a texel.
     pub texel: f32,
-    /// Where the frame ends, in texels.
-    pub edge: f32,
+    /// Where the blur mirrors, in texels: at the frame's edge, or out of reach if the apron is mirrored already.
+    pub mirror: f32,
     /// The texels that the level above fills: all that a bilinear tap within the frame can touch.
     pub given: u32,
     /// The texels of the level above that they are made from.
@@ -107,7 +111,9 @@ impl Geometry {
                 variance += blur * texel * texel;
                 let (edge, kernel) = (length / texel, Kernel::new(blur));
                 let written = edge.ceil() as u32 + APRON;
-                level.0[axis] = Axis { texel, edge, given: given as u32, taken: taken as u32, written, kernel };
+                let given = if index == 0 { written + FIRST_APRON } else { given as u32 };
+                let mirror = if index == 0 { given as f32 } else { edge };
+                level.0[axis] = Axis { texel, mirror, given, taken: taken as u32, written, kernel };
             }
         }
         geometry
@@ -118,7 +124,7 @@ impl Geometry {
 #[derive(Clone, Copy, Default)]
 pub struct Kernel {
     /// The weights at 1, 2, 3 and 4 texels from the centre.
-    sides: Vec4,
+    pub sides: Vec4,
 }
 
 impl Kernel {
@@ -158,7 +164,7 @@ mod tests {
                     let levels = Geometry::new(view, sizes.len(), stretch.unwrap_or(1.0)).levels;
                     for (index, size) in sizes.iter().enumerate() {
                         let (given, written) = (levels[index].texels(|a| a.given), levels[index].texels(|a| a.written));
-                        assert!(given.cmple(written).all() && written.cmple(*size).all(), "{view} {stretch:?} {index}");
+                        assert!(given.max(written).cmple(*size).all(), "{view} {stretch:?} {index}");
                         let above =
                             index.checked_sub(1).map_or(UVec2::MAX, |above| levels[above].texels(|a| a.written));
                         assert!(levels[index].texels(|a| a.taken).cmple(above).all(), "{view} {stretch:?} {index}");

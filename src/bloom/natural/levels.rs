@@ -3,8 +3,10 @@
 use ash::vk;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
+use super::geometry::Axis;
 use super::profile::KNOTS;
 use super::{Schedule, SharedSchedule};
+use crate::bloom::Tuning;
 use crate::bloom::context::{Context, corner, draw};
 use crate::bloom::source::largest_in;
 use crate::gpu::{RasterPipeline, push_constants, shader};
@@ -22,11 +24,13 @@ push_constants! {
 }
 
 push_constants! {
-    struct Add for ["bloom/natural/add.frag"], tested by add_matches_its_shader {
+    struct Add for ["bloom/natural/add.vert"], tested by add_matches_its_shader {
         gain: Vec4,
         below_gain: Vec4,
-        to_below: Vec2,
+        span: Vec2,
+        below_span: Vec2,
         below_last_centre: Vec2,
+        _padding: Vec2,
     }
 }
 
@@ -91,10 +95,14 @@ impl<W: 'static> Chain<'_, '_, W> {
         let rest = if splits { self.image(level, " passed on") } else { stays };
         let fragment =
             if splits { shader!("bloom/natural/blur_and_split.frag") } else { shader!("bloom/natural/blur.frag") };
-        let fragment = fragment.specialized([axis as u32, self.context.live.built.per_emitter_radius.into()]);
+        // Only the first level has the apron for it, and three quarters of all texels are there.
+        let quads_share = self.context.tuning == Tuning::Software && level == 0;
+        let carries_radius = self.context.live.built.per_emitter_radius;
+        let fragment = fragment.specialized([axis as u32, carries_radius.into(), quads_share.into()]);
+        let sampler = if quads_share { Sampler::NEAREST } else { Sampler::LINEAR };
         let (schedule, texel) = (self.schedule.clone(), self.sizes[level].as_vec2().recip());
 
-        let pass = self.context.graph.raster(format!("bloom blur {name} {level}")).sample(input, Sampler::LINEAR);
+        let pass = self.context.graph.raster(format!("bloom blur {name} {level}")).sample(input, sampler);
         let pass = pass.color(stays, Load::Overwrite);
         let pass = if splits { pass.color(rest, Load::Overwrite) } else { pass };
         pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, _| {
@@ -103,11 +111,12 @@ impl<W: 'static> Chain<'_, '_, W> {
             let (given, written) = (grid.texels(|axis| axis.given), grid.texels(|axis| axis.written));
             let between = UVec2::new(written.x, given.y);
             let (read, area) = [(given, between), (between, written)][axis];
-            let (taps, edge) = (grid.0[axis].kernel.taps(), grid.0[axis].edge);
+            let Axis { kernel, mirror, .. } = grid.0[axis];
+            let taps = if quads_share { kernel.sides } else { kernel.taps() };
             draw(
                 pass,
                 corner(area),
-                &Blur { taps, shares, edge, last_centre: last_centre(read), texel, _padding: Vec2::ZERO },
+                &Blur { taps, shares, edge: mirror, last_centre: last_centre(read), texel, _padding: Vec2::ZERO },
             );
         });
         (stays, rest)
@@ -115,16 +124,21 @@ impl<W: 'static> Chain<'_, '_, W> {
 
     fn add(&mut self, level: usize, kept: ImageHandle, below: ImageHandle) -> ImageHandle {
         let (sum, schedule) = (self.image(level, " sum"), self.schedule.clone());
-        let (below_size, below_is_last) = (self.sizes[level + 1].as_vec2(), level + 2 == self.sizes.len());
-        let constants = move |Schedule { geometry, profile }: &Schedule| {
+        let (size, below_size) = (self.sizes[level].as_vec2(), self.sizes[level + 1].as_vec2());
+        let below_is_last = level + 2 == self.sizes.len();
+        let constants = move |Schedule { geometry, profile, gain }: &Schedule| {
             let (grid, below) = (&geometry.levels[level], &geometry.levels[level + 1]);
+            let area = grid.texels(|axis| axis.written);
+            let gain = if level == 0 { *gain } else { Vec3::ONE };
             let constants = Add {
-                gain: profile.gains[level].extend(0.0),
-                below_gain: if below_is_last { profile.gains[level + 1] } else { Vec3::ONE }.extend(0.0),
-                to_below: grid.lengths(|axis| axis.texel) / below.lengths(|axis| axis.texel) / below_size,
+                gain: (gain * profile.gains[level]).extend(0.0),
+                below_gain: if below_is_last { gain * profile.gains[level + 1] } else { gain }.extend(0.0),
+                _padding: Vec2::ZERO,
+                span: area.as_vec2() / size,
+                below_span: area.as_vec2() * grid.lengths(|axis| axis.texel) / below.lengths(|axis| axis.texel) / below_size,
                 below_last_centre: last_centre(below.texels(|axis| axis.written)) / below_size,
             };
-            (corner(grid.texels(|axis| axis.written)), constants)
+            (corner(area), constants)
         };
         let fragment = shader!("bloom/natural/add.frag").specialized([largest_in(self.format).to_bits()]);
         let pass = self
@@ -133,7 +147,8 @@ impl<W: 'static> Chain<'_, '_, W> {
             .raster(format!("bloom add {level}"))
             .sample(kept, Sampler::NEAREST)
             .sample(below, Sampler::LINEAR);
-        pass.color(sum, Load::Overwrite).pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, _| {
+        let pipeline = RasterPipeline::new(shader!("bloom/natural/add.vert"), fragment);
+        pass.color(sum, Load::Overwrite).pipeline(pipeline).record(move |pass, _| {
             let (area, constants) = schedule.with(constants);
             draw(pass, area, &constants);
         });

@@ -12,6 +12,8 @@ mod profile;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use glam::Vec3;
+
 use super::Tuning;
 use super::context::{Context, View};
 use geometry::Geometry;
@@ -22,12 +24,15 @@ use profile::Profile;
 struct Schedule {
     geometry: Geometry,
     profile: Profile,
+    /// Tint and intensity.
+    gain: Vec3,
 }
 
 #[derive(Clone)]
 struct SharedSchedule {
     schedule: Arc<Mutex<Schedule>>,
     level_count: usize,
+    halo_only: bool,
 }
 
 impl SharedSchedule {
@@ -35,7 +40,8 @@ impl SharedSchedule {
         let stretch = view.settings.stretch.unwrap_or(1.0);
         let geometry = Geometry::new(view.size, self.level_count, stretch);
         let profile = Profile::new(view.settings, view.size.y, self.level_count);
-        *self.schedule.lock().unwrap_or_else(PoisonError::into_inner) = Schedule { geometry, profile };
+        let gain = Vec3::from(view.settings.tint) * composite::intensity(view.settings, self.halo_only);
+        *self.schedule.lock().unwrap_or_else(PoisonError::into_inner) = Schedule { geometry, profile, gain };
     }
 
     fn with<T>(&self, read: impl FnOnce(&Schedule) -> T) -> T {
@@ -46,7 +52,7 @@ impl SharedSchedule {
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let stretches = context.live.built.stretch.is_some();
     let sizes = geometry::image_sizes(context.size(), stretches);
-    let schedule = SharedSchedule { schedule: Arc::default(), level_count: sizes.len() };
+    let schedule = SharedSchedule { schedule: Arc::default(), level_count: sizes.len(), halo_only: context.halo_only };
     // Never B10G11R11: its channels round differently, which tints the halo.
     let format = context.float_format(context.tuning == Tuning::Software || context.source_is_full_float());
 
