@@ -9,7 +9,7 @@ use crate::graph::{Graph, PassBuilder};
 /// A graph whose passes have commands. They are given a `&W`, the caller's state, in each frame.
 pub type FrameGraph<W = ()> = Graph<Body<W>>;
 
-type Commands<W> = Box<dyn Fn(&mut Pass<'_>, &W) + Send + Sync>;
+pub(super) type Commands<W> = Box<dyn Fn(&mut Pass<'_>, &W) + Send + Sync>;
 
 /// A pass's pipelines and commands.
 pub struct Body<W> {

@@ -5,14 +5,15 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 
+use super::barriers::{Barriers, Call};
+use super::body::Commands;
 use super::descriptors::{self, PassSet};
 use super::imports::{Held, Imports};
-use super::record::Scratch;
 use super::resources::{Object, Resources};
 use super::timing::Timing;
 use super::{Body, fit};
 use crate::gpu::{Gpu, Owned, Pipeline, PipelineKey, Result, Targets, label};
-use crate::graph::{Barrier, Compiled, Plan, PlannedPass, Use, aspects};
+use crate::graph::{Barrier, Compiled, PassKind, Plan, PlannedPass, Use, aspects};
 
 /// A plan with its memory, images, descriptors and pipelines. Record it as often as needed; for
 /// another size, build another.
@@ -22,7 +23,9 @@ pub struct Frame<W = ()> {
     /// What each resource and view is in the recording under way.
     pub(super) objects: Vec<Object>,
     pub(super) views: Vec<vk::ImageView>,
-    pub(super) scratch: Scratch,
+    pub(super) barriers: Barriers,
+    /// Room for any pass's colour attachments, so that recording allocates nothing.
+    pub(super) colors: Vec<vk::RenderingAttachmentInfo<'static>>,
     pub(super) timing: Option<Timing>,
     /// How many times it has been recorded.
     pub(super) count: u64,
@@ -34,12 +37,25 @@ pub struct Frame<W = ()> {
 pub(super) struct Built<W> {
     pub plan: Plan,
     pub graph: u64,
-    pub bodies: Vec<Body<W>>,
+    /// Those of all passes, in order.
+    pub commands: Vec<Commands<W>>,
+    pub steps: Vec<Step>,
+    /// Before and after the first frame's clears.
+    pub first_frame: [Call; 2],
+    pub exit: Call,
     pub passes: Vec<BuiltPass>,
     pub held: Mutex<Held>,
     _descriptor_pool: Option<Owned<vk::DescriptorPool>>,
     pub resources: Resources,
     pub gpu: Gpu,
+}
+
+/// What recording reads of every pass. It is small, because long frames are bound by cache misses.
+pub(super) struct Step {
+    pub kind: PassKind,
+    pub barriers: Call,
+    /// How many of the frame's commands are this pass's.
+    pub commands: u32,
 }
 
 pub(super) struct BuiltPass {
@@ -85,10 +101,34 @@ impl<W> Compiled<Body<W>> {
             passes.push(BuiltPass { label: label(&pass.name), pipelines: pipelines.collect::<Result<_>>()?, set });
         }
 
+        let mut barriers = Barriers::default();
+        let mut call = |list: &[Barrier]| barriers.add(&plan, &objects, list);
+        let step = |(pass, body): (&PlannedPass, &Body<W>)| Step {
+            kind: pass.kind,
+            barriers: call(&pass.barriers),
+            commands: body.commands.len() as u32,
+        };
+        let steps = plan.passes.iter().zip(&bodies).map(step).collect();
+        let (first_frame, exit) =
+            ([call(&plan.first_frame.before), call(&plan.first_frame.after)], call(&plan.exit_barriers));
+        let commands = bodies.into_iter().flat_map(|body| body.commands).collect();
+        let colors = Vec::with_capacity(plan.passes.iter().map(|pass| pass.attachments.len()).max().unwrap_or(0));
+
         let (imports, held) = Imports::new(&plan, &resources);
-        let (scratch, held, gpu) = (Scratch::new(&plan), Mutex::new(held), gpu.clone());
-        let built = Arc::new(Built { plan, graph, bodies, passes, held, _descriptor_pool, resources, gpu });
-        Ok(Frame { built, imports, objects, views, scratch, timing: None, count: 0, runner: None })
+        let (held, gpu) = (Mutex::new(held), gpu.clone());
+        let built =
+            Built { plan, graph, commands, steps, first_frame, exit, passes, held, _descriptor_pool, resources, gpu };
+        Ok(Frame {
+            built: Arc::new(built),
+            imports,
+            objects,
+            views,
+            barriers,
+            colors,
+            timing: None,
+            count: 0,
+            runner: None,
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Give a plan its resources, and record it into a command buffer.
 
+mod barriers;
 mod body;
 mod build;
 mod descriptors;
@@ -18,3 +19,7 @@ pub use build::Frame;
 pub use pass::Pass;
 pub use pixels::{download, upload};
 pub use runner::Runner;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/graph.md")]
+struct Manual;

@@ -16,8 +16,8 @@ pub struct Pass<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) plan: &'a Plan,
     pub(super) objects: &'a [Object],
-    planned: &'a PlannedPass,
-    built: &'a BuiltPass,
+    passes: &'a [BuiltPass],
+    index: usize,
     resources: &'a Resources,
     graph: u64,
     cmd: vk::CommandBuffer,
@@ -28,16 +28,19 @@ pub struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
-    pub(super) fn new<W>(
-        frame: &'a Built<W>,
-        index: usize,
-        cmd: vk::CommandBuffer,
-        slot: usize,
-        objects: &'a [Object],
-    ) -> Self {
-        let Built { gpu, plan, resources, graph, .. } = frame;
-        let (planned, built) = (&plan.passes[index], &frame.passes[index]);
-        Self { gpu, plan, objects, planned, built, resources, graph: *graph, cmd, slot, bound: None, error: None }
+    pub(super) fn new<W>(frame: &'a Built<W>, cmd: vk::CommandBuffer, slot: usize, objects: &'a [Object]) -> Self {
+        let Built { gpu, plan, passes, resources, graph, .. } = frame;
+        Self { gpu, plan, objects, passes, index: 0, resources, graph: *graph, cmd, slot, bound: None, error: None }
+    }
+
+    #[inline]
+    pub(super) fn move_to(&mut self, index: usize) {
+        (self.index, self.bound) = (index, None);
+    }
+
+    #[inline]
+    pub(super) fn has_failed(&self) -> bool {
+        self.error.is_some()
     }
 
     pub(super) fn finish(self) -> Result<()> {
@@ -45,18 +48,20 @@ impl<'a> Pass<'a> {
     }
 
     /// The command buffer.
+    #[inline]
     pub fn raw(&self) -> vk::CommandBuffer {
         self.cmd
     }
 
     /// The device.
+    #[inline]
     pub fn device(&self) -> &'a ash::Device {
         self.gpu.device()
     }
 
     /// A raster pass's render area.
     pub fn area(&self) -> vk::Extent2D {
-        self.planned.area
+        self.planned().area
     }
 
     /// Which of the frames in flight this is, for picking among copies of one's own.
@@ -72,7 +77,7 @@ impl<'a> Pass<'a> {
     /// The descriptor set of the pass's bindings, or null, for a pipeline of one's own whose set 0
     /// has the matching [`Gpu::set_layout`].
     pub fn descriptor_set(&self) -> vk::DescriptorSet {
-        self.built.set.for_slot(self.slot).unwrap_or_default()
+        self.built().set.for_slot(self.slot).unwrap_or_default()
     }
 
     /// The image behind a handle that the pass declared.
@@ -107,8 +112,8 @@ impl<'a> Pass<'a> {
 
     /// Binds one of the pass's pipelines, with the pass's descriptor set.
     pub fn bind_pipeline(&mut self, index: usize) {
-        let Some(&pipeline) = self.built.pipelines.get(index) else {
-            return self.misuse(format!("binds pipeline {index}, and has {}", self.built.pipelines.len()));
+        let Some(&pipeline) = self.built().pipelines.get(index) else {
+            return self.misuse(format!("binds pipeline {index}, and has {}", self.built().pipelines.len()));
         };
         let before = self.bound.replace(pipeline);
         if before.is_some_and(|before| before.raw == pipeline.raw) {
@@ -118,7 +123,7 @@ impl<'a> Pass<'a> {
         unsafe {
             self.device().cmd_bind_pipeline(self.cmd, pipeline.bind_point, pipeline.raw);
             // All of a pass's layouts agree on set 0, so it stays bound.
-            if let Some(set) = self.built.set.for_slot(self.slot).filter(|_| before.is_none()) {
+            if let Some(set) = self.built().set.for_slot(self.slot).filter(|_| before.is_none()) {
                 self.device().cmd_bind_descriptor_sets(self.cmd, pipeline.bind_point, pipeline.layout, 0, &[set], &[]);
             }
         }
@@ -129,7 +134,7 @@ impl<'a> Pass<'a> {
         const {
             assert!(size_of::<C>() <= Pipeline::PUSH_CONSTANTS.size as usize && size_of::<C>().is_multiple_of(4));
         }
-        if let Some(pipeline) = self.pipeline_for(self.planned.kind)
+        if let Some(pipeline) = self.pipeline_for(self.planned().kind)
             && size_of::<C>() > 0
         {
             let stages = Pipeline::PUSH_CONSTANTS.stage_flags;
@@ -208,14 +213,14 @@ impl<'a> Pass<'a> {
     }
 
     pub(super) fn misuse(&mut self, reason: String) {
-        self.fail(Error::BadCommand { pass: self.planned.name.clone(), reason });
+        self.fail(Error::BadCommand { pass: self.planned().name.clone(), reason });
     }
 
     /// The pass's access to a resource, among those that `suits`.
     pub(super) fn declared(&mut self, handle: Handle, suits: impl Fn(&Access) -> bool) -> Option<&'a Access> {
         let ours = handle.graph == self.graph;
         let found =
-            self.planned.accesses.iter().find(|access| ours && access.resource == handle.index && suits(access));
+            self.planned().accesses.iter().find(|access| ours && access.resource == handle.index && suits(access));
         if found.is_none() {
             let name =
                 self.plan.resources.get(handle.index).filter(|_| ours).map(|resource| format!("'{}'", resource.name));
@@ -227,8 +232,16 @@ impl<'a> Pass<'a> {
         found
     }
 
+    fn planned(&self) -> &'a PlannedPass {
+        &self.plan.passes[self.index]
+    }
+
+    fn built(&self) -> &'a BuiltPass {
+        &self.passes[self.index]
+    }
+
     fn pipeline_for(&mut self, kind: PassKind) -> Option<Pipeline> {
-        let pipeline = self.bound.filter(|_| self.planned.kind == kind);
+        let pipeline = self.bound.filter(|_| self.planned().kind == kind);
         if pipeline.is_none() {
             self.misuse(format!("needs a {kind:?} pipeline for one of its commands"));
         }

@@ -2,91 +2,9 @@
 
 use ash::vk;
 
-use super::resources::Object;
 use super::{Frame, Pass};
-use crate::gpu::{Error, Gpu, Result, subresource_range};
-use crate::graph::{Barrier, BufferHandle, ClearValue, Origin, PassKind, Plan, Shape, Use, aspects};
-
-/// Lists that are sized once, so that recording allocates nothing.
-pub(super) struct Scratch {
-    memory: Vec<vk::MemoryBarrier2<'static>>,
-    buffers: Vec<vk::BufferMemoryBarrier2<'static>>,
-    images: Vec<vk::ImageMemoryBarrier2<'static>>,
-    colors: Vec<vk::RenderingAttachmentInfo<'static>>,
-}
-
-impl Scratch {
-    pub fn new(plan: &Plan) -> Self {
-        let others = [&plan.exit_barriers, &plan.first_frame.before, &plan.first_frame.after];
-        let barriers = plan.passes.iter().map(|pass| &pass.barriers).chain(others).map(Vec::len).max().unwrap_or(0);
-        Self {
-            memory: Vec::with_capacity(barriers),
-            buffers: Vec::with_capacity(barriers),
-            images: Vec::with_capacity(barriers),
-            colors: Vec::with_capacity(plan.passes.iter().map(|pass| pass.attachments.len()).max().unwrap_or(0)),
-        }
-    }
-
-    /// Records one barrier call, or none for an empty list.
-    ///
-    /// # Safety
-    /// `cmd` must be recording, outside rendering, and the objects must be alive.
-    unsafe fn barriers(
-        &mut self,
-        gpu: &Gpu,
-        cmd: vk::CommandBuffer,
-        plan: &Plan,
-        objects: &[Object],
-        barriers: &[Barrier],
-    ) {
-        if barriers.is_empty() {
-            return;
-        }
-        self.memory.clear();
-        self.buffers.clear();
-        self.images.clear();
-        for &Barrier { resource, range, before, after, flushes_alias, .. } in barriers {
-            macro_rules! scoped {
-                ($kind:ident) => {
-                    vk::$kind::default()
-                        .src_stage_mask(before.stages)
-                        .src_access_mask(before.access)
-                        .dst_stage_mask(after.stages)
-                        .dst_access_mask(after.access)
-                };
-            }
-            if resource.is_none() || flushes_alias {
-                self.memory.push(scoped!(MemoryBarrier2));
-            }
-            let Some(resource) = resource else { continue };
-            let family = vk::QUEUE_FAMILY_IGNORED;
-            match &plan.resources[resource].shape {
-                Shape::Image(info, _) => self.images.push(
-                    scoped!(ImageMemoryBarrier2)
-                        .old_layout(before.layout)
-                        .new_layout(after.layout)
-                        .src_queue_family_index(family)
-                        .dst_queue_family_index(family)
-                        .image(objects[resource].image)
-                        .subresource_range(subresource_range(range, aspects(info.format))),
-                ),
-                Shape::Buffer(..) => self.buffers.push(
-                    scoped!(BufferMemoryBarrier2)
-                        .src_queue_family_index(family)
-                        .dst_queue_family_index(family)
-                        .buffer(objects[resource].buffer)
-                        .size(vk::WHOLE_SIZE),
-                ),
-            }
-        }
-        let info = vk::DependencyInfo::default()
-            .memory_barriers(&self.memory)
-            .buffer_memory_barriers(&self.buffers)
-            .image_memory_barriers(&self.images);
-        // SAFETY: passed on to the caller.
-        unsafe { (gpu.commands().pipeline_barrier)(cmd, &info) };
-    }
-}
+use crate::gpu::{Error, Gpu, Result};
+use crate::graph::{BufferHandle, ClearValue, Origin, PassKind, Plan, Use, aspects};
 
 impl<W> Frame<W> {
     /// Records the whole frame. It does not allocate, submit or wait. After an error, discard the
@@ -114,17 +32,15 @@ impl<W> Frame<W> {
         // SAFETY: the caller vouches for `cmd`, and for the slot being free.
         unsafe {
             self.look_up(slot)?;
+            self.barriers.point_at(&self.objects);
             if let Some(timing) = &mut self.timing {
                 timing.begin(cmd, slot);
             }
             if self.count == 0 {
                 self.clear_histories(cmd);
             }
-            for index in 0..self.built.passes.len() {
-                self.record_pass(cmd, index, slot, world)?;
-            }
-            let built = &*self.built;
-            self.scratch.barriers(&built.gpu, cmd, &built.plan, &self.objects, &built.plan.exit_barriers);
+            self.record_passes(cmd, slot, world)?;
+            self.barriers.record(&self.built.gpu, cmd, &self.built.exit);
         }
         Ok(())
     }
@@ -164,39 +80,47 @@ impl<W> Frame<W> {
 
     /// # Safety
     /// As for [`record`](Self::record), after `look_up`.
-    unsafe fn record_pass(&mut self, cmd: vk::CommandBuffer, index: usize, slot: usize, world: &W) -> Result<()> {
+    unsafe fn record_passes(&mut self, cmd: vk::CommandBuffer, slot: usize, world: &W) -> Result<()> {
         let built = &*self.built;
-        let (gpu, planned, made) = (&built.gpu, &built.plan.passes[index], &built.passes[index]);
-        let raster = planned.kind == PassKind::Raster;
-        let mut pass = Pass::new(built, index, cmd, slot, &self.objects);
-        // SAFETY: passed on to the caller. What begins here also ends here.
-        unsafe {
-            if let Some(debug) = gpu.debug() {
-                debug.cmd_begin_debug_utils_label(cmd, &vk::DebugUtilsLabelEXT::default().label_name(&made.label));
+        let (gpu, debug) = (&built.gpu, built.gpu.debug());
+        let (mut pass, mut commands) = (Pass::new(built, cmd, slot, &self.objects), built.commands.iter());
+        for (index, step) in built.steps.iter().enumerate() {
+            pass.move_to(index);
+            // SAFETY: passed on to the caller. What begins here also ends here.
+            unsafe {
+                if let Some(debug) = debug {
+                    let label = vk::DebugUtilsLabelEXT::default().label_name(&built.passes[index].label);
+                    debug.cmd_begin_debug_utils_label(cmd, &label);
+                }
+                self.barriers.record(gpu, cmd, &step.barriers);
+                if step.kind == PassKind::Raster {
+                    let view_of = &built.resources.view_of[index];
+                    let view = |access: usize| view_of[access].map(|view| self.views[view]).unwrap_or_default();
+                    begin_rendering(gpu, cmd, &built.plan, index, view, &mut self.colors);
+                    pass.set_viewport(pass.area().into());
+                }
+                if step.kind != PassKind::Transfer {
+                    let made = &built.passes[index];
+                    if made.set.changes {
+                        made.set.write(gpu, slot, &self.objects, &self.views);
+                    }
+                    if !made.pipelines.is_empty() {
+                        pass.bind_pipeline(0);
+                    }
+                }
+                commands.by_ref().take(step.commands as usize).for_each(|commands| commands(&mut pass, world));
+                if step.kind == PassKind::Raster {
+                    (gpu.commands().end_rendering)(cmd);
+                }
+                if let Some(debug) = debug {
+                    debug.cmd_end_debug_utils_label(cmd);
+                }
+                if let Some(timing) = &self.timing {
+                    timing.mark(cmd, slot, index + 1);
+                }
             }
-            self.scratch.barriers(gpu, cmd, &built.plan, &self.objects, &planned.barriers);
-            if made.set.changes {
-                made.set.write(gpu, slot, &self.objects, &self.views);
-            }
-            if raster {
-                let view = |access: usize| {
-                    built.resources.view_of[index][access].map(|view| self.views[view]).unwrap_or_default()
-                };
-                begin_rendering(gpu, cmd, &built.plan, index, view, &mut self.scratch.colors);
-                pass.set_viewport(planned.area.into());
-            }
-            if !made.pipelines.is_empty() {
-                pass.bind_pipeline(0);
-            }
-            built.bodies[index].commands.iter().for_each(|commands| commands(&mut pass, world));
-            if raster {
-                (gpu.commands().end_rendering)(cmd);
-            }
-            if let Some(debug) = gpu.debug() {
-                debug.cmd_end_debug_utils_label(cmd);
-            }
-            if let Some(timing) = &self.timing {
-                timing.mark(cmd, slot, index + 1);
+            if pass.has_failed() {
+                break;
             }
         }
         pass.finish()
@@ -204,16 +128,16 @@ impl<W> Frame<W> {
 
     /// # Safety
     /// As for [`record`](Self::record), after `look_up`.
-    unsafe fn clear_histories(&mut self, cmd: vk::CommandBuffer) {
-        let (gpu, plan) = (&self.built.gpu, &self.built.plan);
+    unsafe fn clear_histories(&self, cmd: vk::CommandBuffer) {
+        let (gpu, plan, [before, after]) = (&self.built.gpu, &self.built.plan, &self.built.first_frame);
         // SAFETY: passed on to the caller; the barriers put each resource in the state that its clear needs.
         unsafe {
-            self.scratch.barriers(gpu, cmd, plan, &self.objects, &plan.first_frame.before);
+            self.barriers.record(gpu, cmd, before);
             for &index in &plan.first_frame.clears {
                 let shape = &plan.resources[index].shape;
                 super::transfers::clear(gpu, cmd, self.objects[index], shape, shape.whole(), ClearValue::ZERO);
             }
-            self.scratch.barriers(gpu, cmd, plan, &self.objects, &plan.first_frame.after);
+            self.barriers.record(gpu, cmd, after);
         }
     }
 }

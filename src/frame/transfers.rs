@@ -16,9 +16,20 @@ const TARGET: vk::ImageLayout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
 impl<W> PassBuilder<'_, Body<W>> {
     /// Stretches all of one mip over all of another.
     pub fn blit(self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
-        let whole = |image| self.graph().image_info(image).map(|info| info.extent.into()).unwrap_or_default();
-        let region = (whole(source), whole(target));
-        self.blits(source, target, filter).record(move |pass, _| pass.blit(source, target, region))
+        let side = |image: ImageHandle| {
+            let (info, (_, range)) = (self.graph().image_info(image)?, self.graph().find(image.into())?);
+            let far = vk::Offset3D { x: info.extent.width as i32, y: info.extent.height as i32, z: 1 };
+            Some((layers(range, aspects(info.format)), [vk::Offset3D::default(), far]))
+        };
+        let [(src_subresource, src_offsets), (dst_subresource, dst_offsets)] =
+            [source, target].map(|image| side(image).unwrap_or_default());
+        let region = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
+        let resources = [source.index(), target.index()];
+        self.blits(source, target, filter).record(move |pass, _| {
+            let [source, target] = resources.map(|resource| pass.objects[resource].image);
+            // SAFETY: compiling checked both handles, and the graph put the images in these layouts.
+            unsafe { pass.device().cmd_blit_image(pass.raw(), source, SOURCE, target, TARGET, &region, filter) };
+        })
     }
 
     /// Declares the two sides of blits that the pass's commands make with [`Pass::blit`].

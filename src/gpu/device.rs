@@ -82,6 +82,7 @@ impl Gpu {
     }
 
     /// The device.
+    #[inline]
     pub fn device(&self) -> &ash::Device {
         &self.0.parts.device
     }
@@ -147,6 +148,7 @@ impl Gpu {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    #[inline]
     pub(crate) fn commands(&self) -> &Commands {
         &self.0.commands
     }

@@ -104,6 +104,10 @@ pub enum GraphError {
     #[error("'{resource}' {reason}")]
     BadResource { resource: String, reason: String },
 
+    /// [`Options::frames_in_flight`](super::Options::frames_in_flight) is out of range.
+    #[error("{count} frames cannot be in flight; 1 to {most} can")]
+    FramesInFlight { count: usize, most: usize },
+
     /// A resource beyond the device's limits.
     #[error("this device cannot make '{resource}': {reason}")]
     UnsupportedResource { resource: String, reason: String },

@@ -64,6 +64,7 @@ pub struct Resource {
 
 /// A resource's dimensions and inferred usage flags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Shape {
     /// An image.
     Image(ImageInfo, vk::ImageUsageFlags),

@@ -2,7 +2,7 @@
 
 use glowgraph::frame::Runner;
 use glowgraph::gpu::Buffer;
-use glowgraph::graph::{Import, Load, State};
+use glowgraph::graph::{Import, Load, Sampler, State};
 use glowgraph::vk::{self, AccessFlags2 as A, AttachmentLoadOp as LoadOp, PipelineStageFlags2 as S};
 
 use crate::common::with_gpu;
@@ -61,6 +61,67 @@ fn a_requested_barrier_orders_raw_commands_on_a_buffer_that_the_graph_does_not_k
         let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
         runner.submit(&mut frame, &own).unwrap();
         assert_eq!(pixels(&mut runner, &frame, result), [GREEN]);
+    });
+}
+
+#[test]
+fn a_pipeline_of_ones_own_binds_the_passes_set_with_a_raw_import_in_it() {
+    use vk::DescriptorType as Kind;
+    with_gpu(|gpu| {
+        let (device, code) = (gpu.device(), include_bytes!(concat!(env!("OUT_DIR"), "/tests/count.comp.spv")));
+        let set = gpu
+            .set_layout(&[
+                Kind::STORAGE_BUFFER,
+                Kind::STORAGE_BUFFER,
+                Kind::COMBINED_IMAGE_SAMPLER,
+                Kind::STORAGE_IMAGE,
+            ])
+            .unwrap();
+        // SAFETY: each info is complete, and the layout is the shader's.
+        let (layout, pipeline) = unsafe {
+            let code = glowgraph::ash::util::read_spv(&mut std::io::Cursor::new(code)).unwrap();
+            let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None).unwrap();
+            let layout = device
+                .create_pipeline_layout(&vk::PipelineLayoutCreateInfo::default().set_layouts(&[set]), None)
+                .unwrap();
+            let stage = vk::PipelineShaderStageCreateInfo::default()
+                .stage(vk::ShaderStageFlags::COMPUTE)
+                .module(module)
+                .name(c"main");
+            let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(layout);
+            let pipeline = device.create_compute_pipelines(Default::default(), &[info], None).unwrap()[0];
+            device.destroy_shader_module(module, None);
+            (layout, pipeline)
+        };
+
+        let mut graph = row();
+        let (before, after) =
+            (graph.import_buffer("before", 4, Import::consumed(State::UNDEFINED)), graph.readback_buffer("after", 4));
+        let image = graph.history_image("image", RGBA8);
+        let pass = graph
+            .compute("own")
+            .read(before)
+            .write(after)
+            .sample(image.previous, Sampler::NEAREST)
+            .write(image.current);
+        // SAFETY: the pipeline suits the pass's bindings, and outlives the runner.
+        pass.record(move |pass, _| unsafe {
+            let point = vk::PipelineBindPoint::COMPUTE;
+            pass.device().cmd_bind_pipeline(pass.raw(), point, pipeline);
+            pass.device().cmd_bind_descriptor_sets(pass.raw(), point, layout, 0, &[pass.descriptor_set()], &[]);
+            pass.device().cmd_dispatch(pass.raw(), 1, 1, 1);
+        });
+        let own = Buffer::with_bytes(gpu, "own", &41u32.to_ne_bytes(), vk::BufferUsageFlags::STORAGE_BUFFER).unwrap();
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        // SAFETY: the buffer is as declared, and outlives the runner.
+        unsafe { frame.import_raw_buffer(before, own.raw()) }.unwrap();
+        runner.submit(&mut frame, &()).unwrap();
+        assert_eq!(pixels(&mut runner, &frame, after), [42u32.to_ne_bytes()]);
+        // SAFETY: `pixels` has waited for the frame.
+        unsafe {
+            device.destroy_pipeline(pipeline, None);
+            device.destroy_pipeline_layout(layout, None);
+        }
     });
 }
 

@@ -7,7 +7,7 @@ use glowgraph::graph::{
 use glowgraph::vk::{self, FormatFeatureFlags as F, ImageLayout as L, PipelineStageFlags2 as S};
 
 use crate::common::extent;
-use crate::support::{Device, RGBA8, X4};
+use crate::support::{Device, RGBA8, X4, graph, options};
 
 /// The error of a graph that starts with an image, `image`.
 fn error_on(device: &Device, desc: ImageDesc, declare: impl FnOnce(&mut FrameGraph, ImageHandle)) -> E {
@@ -278,4 +278,12 @@ fn values_that_vulkan_forbids() {
     assert_error!(found, BadValue, value: "DepthStencil(2.0, 0)".into());
     let found = error(ImageDesc::depth(), |graph, image| _ = graph.transfer("pass").clear(image, too_far));
     assert_error!(found, BadTransfer, reason: "DepthStencil(2.0, 0) is no depth from 0 to 1".into());
+}
+
+#[test]
+fn no_frames_in_flight_or_too_many() {
+    for count in [0, usize::MAX] {
+        let found = graph().compile_with(&Device::PLAIN, options(|options| options.frames_in_flight = count)).err();
+        assert_eq!(found, Some(E::FramesInFlight { count, most: 64 }));
+    }
 }

@@ -42,6 +42,7 @@ fn assert_placements_suit(seed: u64, plan: &Plan, device: &Device) {
         let (needs, is_image) = match &resource.shape {
             Shape::Image(info, usage) => (device.image_memory(info, *usage).unwrap(), true),
             Shape::Buffer(size, usage) => (device.buffer_memory(*size, *usage).unwrap(), false),
+            other => panic!("{other:?}"),
         };
         let heap = plan.memory.heaps[place.heap];
         assert!(place.size >= needs.size && heap.size <= device.max_allocation, "seed {seed}");

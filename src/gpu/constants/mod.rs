@@ -2,6 +2,8 @@
 
 #[cfg(test)]
 pub(crate) mod reflect;
+#[cfg(test)]
+mod tests;
 
 /// Declares a `#[repr(C)]` struct, and a test that each listed shader's push-constant block has the
 /// same names, types and offsets. Fields whose names start with `_` are padding.

@@ -33,14 +33,14 @@ impl<T: Scalars, const N: usize> Scalars for [T; N] {
     const SCALAR: &'static str = T::SCALAR;
 }
 
-/// The members of a module's push-constant block.
+/// The members of a module's push-constant block; none if it has no block.
 pub fn block_of(spirv: &[u8]) -> Vec<Field> {
     let module = rspirv::dr::load_words(ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap()).unwrap();
     let is_block = |pointer: &&Instruction| {
         pointer.class.opcode == Op::TypePointer
             && pointer.operands[0] == Operand::StorageClass(StorageClass::PushConstant)
     };
-    let pointer = module.types_global_values.iter().find(is_block).expect("the shader has no push constants");
+    let Some(pointer) = module.types_global_values.iter().find(is_block) else { return Vec::new() };
     let block = &pointer.operands[1];
     let members = (0..).zip(&definition(&module, block).operands).map(|(index, kind)| {
         let about = |instruction: &&Instruction| {

@@ -32,7 +32,9 @@ pub fn insert(
     let mut call = Vec::new();
     for (index, pass) in passes.iter_mut().enumerate() {
         walk(index, pass, &mut trackers, cells, |barrier| add(&mut call, barrier));
-        pass.barriers.extend(merged(&mut call));
+        let barriers = merged(&mut call);
+        pass.barriers.reserve_exact(barriers.len());
+        pass.barriers.extend(barriers);
         if full {
             widen(&mut pass.barriers);
         }

@@ -13,6 +13,9 @@ use super::{DeviceInfo, Graph, GraphError, Origin, Plan, PlannedPass, Resource, 
 use ash::vk;
 use cells::Cells;
 
+/// Each one has its own host buffers and descriptor sets.
+const MAX_FRAMES_IN_FLIGHT: usize = 64;
+
 /// How to compile. The defaults are the fast ones; the others are for hunting bugs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,7 +26,7 @@ pub struct Options {
     pub aliasing: bool,
     /// Whether every pass waits for all work before it.
     pub full_barriers: bool,
-    /// How many recordings may be unfinished at once; at least 1.
+    /// How many recordings may be unfinished at once, from 1 to 64.
     pub frames_in_flight: usize,
 }
 
@@ -72,6 +75,10 @@ impl<B> Graph<B> {
         if let Some(error) = first_error {
             return Err(error);
         }
+        let frames_in_flight = options.frames_in_flight;
+        if !(1..=MAX_FRAMES_IN_FLIGHT).contains(&frames_in_flight) {
+            return Err(GraphError::FramesInFlight { count: frames_in_flight, most: MAX_FRAMES_IN_FLIGHT });
+        }
         validate::all(&resources, &mut passes, device)?;
         let cells = Cells::new(&resources);
         contents::settle(&resources, &mut passes, &cells)?;
@@ -79,7 +86,6 @@ impl<B> Graph<B> {
         let mut passes = order::arrange(live, &cells, options.order);
         infer_usage(&mut resources, &passes);
 
-        let frames_in_flight = options.frames_in_flight.max(1);
         let memory = memory::place(&mut resources, device, options.aliasing, frames_in_flight)?;
         let (exit_barriers, first_frame) = barriers::insert(&resources, &mut passes, &cells, options.full_barriers);
 

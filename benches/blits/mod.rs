@@ -1,0 +1,108 @@
+//! A chain of tiny blits, and the timing of whatever records it. The vk-graph peer shares this file.
+
+use std::time::Instant;
+
+use glowgraph::frame::{Frame, FrameGraph, Runner};
+use glowgraph::gpu::{Gpu, GpuOptions};
+use glowgraph::graph::{ClearValue, ImageDesc};
+use glowgraph::{Result, vk};
+
+pub const FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
+pub const SIZE: vk::Extent2D = vk::Extent2D { width: 4, height: 4 };
+
+/// A clear of image 0, then blits from each image to the next, round and round.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    pub blits: usize,
+    pub images: usize,
+}
+
+impl Chain {
+    /// Each length, with an image for each blit and with two images in all.
+    pub fn all() -> impl Iterator<Item = Self> {
+        [20, 200, 2000].into_iter().flat_map(|blits| [blits + 1, 2].map(|images| Self { blits, images }))
+    }
+
+    /// The source and the target of each blit.
+    pub fn steps(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.blits).map(move |nth| (nth % self.images, (nth + 1) % self.images))
+    }
+}
+
+/// One way of drawing a chain.
+pub trait Contender {
+    /// Does all that the CPU must for one frame, from freeing an earlier one to submitting this one.
+    fn frame(&mut self);
+    /// Waits for the device. This is not timed.
+    fn wait(&mut self);
+}
+
+/// The median microseconds of each contender's frames. They take turns, so that noise hits all alike.
+pub fn race<const N: usize>(chain: Chain, mut contenders: [&mut dyn Contender; N]) -> [f64; N] {
+    const TURNS: usize = 25;
+    /// The first frames of a turn find the caches full of another contender.
+    const WARM_UP: usize = 3;
+    let mut times = [(); N].map(|()| Vec::new());
+    for _ in 0..TURNS {
+        for (contender, times) in contenders.iter_mut().zip(&mut times) {
+            for nth in 0..WARM_UP + (2000 / chain.blits).max(5) {
+                let start = Instant::now();
+                contender.frame();
+                times.extend((nth >= WARM_UP).then(|| start.elapsed().as_secs_f64() * 1e6));
+                contender.wait();
+            }
+        }
+    }
+    times.map(median)
+}
+
+pub fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+/// A device without debug labels, which the other contenders do not write either.
+pub fn open() -> Result<Gpu> {
+    let mut options = GpuOptions::default();
+    options.labels = false;
+    Gpu::new(&options)
+}
+
+pub fn wait_idle(gpu: &Gpu) {
+    // SAFETY: the queue is locked.
+    unsafe { gpu.device().queue_wait_idle(*gpu.queue().unwrap()) }.unwrap();
+}
+
+/// The chain as a compiled frame.
+pub struct Compiled {
+    frame: Frame,
+    runner: Runner,
+    gpu: Gpu,
+}
+
+impl Compiled {
+    pub fn new(gpu: &Gpu, chain: Chain) -> Result<Self> {
+        let mut graph = FrameGraph::new(SIZE);
+        let images: Vec<_> = (0..chain.images).map(|_| graph.image("image", ImageDesc::color(FORMAT))).collect();
+        graph.transfer("clear").clear(images[0], ClearValue::ZERO);
+        for (source, target) in chain.steps() {
+            graph.transfer("blit").blit(images[source], images[target], vk::Filter::NEAREST).pin();
+        }
+        let frame = graph.compile(gpu)?.build(gpu)?;
+        assert_eq!(
+            (frame.plan().passes.len(), frame.plan().barriers().count()),
+            (chain.blits + 1, 2 * chain.blits + 1)
+        );
+        Ok(Self { frame, runner: Runner::new(gpu)?, gpu: gpu.clone() })
+    }
+}
+
+impl Contender for Compiled {
+    fn frame(&mut self) {
+        self.runner.submit(&mut self.frame, &()).unwrap();
+    }
+
+    fn wait(&mut self) {
+        wait_idle(&self.gpu);
+    }
+}
