@@ -77,7 +77,8 @@ impl<W: 'static> Context<'_, W> {
     pub fn output_constants(&self, own: &[u32]) -> Vec<u32> {
         let (settings, format) = (&self.live.built, self.target.1.format);
         let (dither, srgb) = (settings.dither.into(), is_srgb(format).into());
-        let (encoding, tone_map, largest) = (self.encoding as u32, settings.tone_map as u32, largest_in(format).to_bits());
+        let (encoding, tone_map, largest) =
+            (self.encoding as u32, settings.tone_map as u32, largest_in(format).to_bits());
         [&[encoding, tone_map, steps(format), dither, srgb, self.premultiplied.into(), largest], own].concat()
     }
 

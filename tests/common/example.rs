@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::LazyLock;
 
 /// Built first if it is out of date, as it is after `cargo test --test NAME`.
-pub static SPACESHIP: LazyLock<PathBuf> = LazyLock::new(|| {
+pub fn program(name: &str) -> PathBuf {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--example", "spaceship", "--message-format=json-render-diagnostics"]);
+    cargo.args(["build", "--example", name, "--message-format=json-render-diagnostics"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     let output = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let mut messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>();
     messages.find_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).unwrap()
-});
+}

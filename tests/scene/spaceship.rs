@@ -6,11 +6,11 @@ use std::process::{Command, Output};
 use glowgraph::bloom::Technique;
 use image::RgbImage;
 
-use crate::example::SPACESHIP;
+use crate::example::program;
 use crate::stage::assert_golden;
 
 fn run(folder: &Path, arguments: &str) -> Output {
-    let mut command = Command::new(&*SPACESHIP);
+    let mut command = Command::new(program("spaceship"));
     command.current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
     command.args(crate::common::options().device.map(|name| format!("--device={name}")));
     command.args(["--validate", "--size", "384x216"]).args(arguments.split_whitespace()).output().unwrap()

@@ -2,7 +2,7 @@
 
 use image::RgbImage;
 
-use crate::example::SPACESHIP;
+use crate::example::program;
 use crate::user::User;
 
 fn golden(name: &str) -> RgbImage {
@@ -20,7 +20,7 @@ fn resembles(seen: &RgbImage, wanted: &RgbImage, other: &RgbImage) -> bool {
 #[test]
 fn it_is_resized_switched_orbited_and_closed_without_a_message() {
     let (bloom, plain) = (golden("spaceship"), golden("spaceship-no-bloom"));
-    let mut user = User::start(&SPACESHIP, tempfile::tempdir().unwrap(), "--size 200x200");
+    let mut user = User::start(&program("spaceship"), tempfile::tempdir().unwrap(), "--size 200x200");
     user.sees("the ship", |seen| seen.pixels().any(|pixel| pixel[0] > 240));
     user.act(&format!("windowsize WINDOW {} {}", bloom.width(), bloom.height()));
     user.sees("the new size", |seen| resembles(seen, &bloom, &plain));

@@ -135,7 +135,9 @@ impl<W: 'static> Chain<'_, '_, W> {
                 below_gain: if below_is_last { gain * profile.gains[level + 1] } else { gain }.extend(0.0),
                 _padding: Vec2::ZERO,
                 span: area.as_vec2() / size,
-                below_span: area.as_vec2() * grid.lengths(|axis| axis.texel) / below.lengths(|axis| axis.texel) / below_size,
+                below_span: area.as_vec2() * grid.lengths(|axis| axis.texel)
+                    / below.lengths(|axis| axis.texel)
+                    / below_size,
                 below_last_centre: last_centre(below.texels(|axis| axis.written)) / below_size,
             };
             (corner(area), constants)
