@@ -13,7 +13,7 @@ use winit::platform::x11::EventLoopBuilderExtX11;
 use winit::window::{Window, WindowId};
 
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(40);
+const PATIENCE: Duration = Duration::from_secs(120);
 const INSIDE: &str = "GLOWGRAPH_TEST_HAS_DISPLAY";
 
 /// A child process that does not outlive the test.

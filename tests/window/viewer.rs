@@ -90,17 +90,15 @@ fn keys_switch_bloom_and_technique_and_the_window_can_be_resized() {
 fn the_mouse_orbits_pans_and_zooms() {
     let (mut user, first) = open_lamp();
     let (left, width) = lamp_span(&first);
-    let gestures: [(_, &dyn Fn((u32, usize)) -> bool); 3] = [
-        ("mousedown 1 mousemove 130 50 mouseup 1", &|(_, seen)| (4..width * 2 / 3).contains(&seen)),
-        ("mousedown 3 mousemove 50 50 mouseup 3", &|(seen, _)| seen.abs_diff(left + 30) <= 1),
-        ("click --repeat 4 --delay 1 4", &|(_, seen)| seen > width * 5 / 4),
-    ];
-    for (gesture, is_expected) in gestures {
+    let mut try_out = |gesture: &str, is_expected: &dyn Fn((u32, usize)) -> bool| {
         user.act(&format!("mousemove 20 50 {gesture}"));
         user.sees(gesture, |seen| is_expected(lamp_span(seen)));
         user.act("key f");
         user.sees_picture("the first view again", &first);
-    }
+    };
+    try_out("mousedown 1 mousemove 130 50 mouseup 1", &|(_, seen)| (4..width * 2 / 3).contains(&seen));
+    try_out("mousedown 3 mousemove 50 50 mouseup 3", &|(seen, _)| seen.abs_diff(left + 30) <= 1);
+    try_out("click --repeat 4 --delay 1 4", &|(_, seen)| seen > width * 5 / 4);
     assert_eq!(user.close(), "");
 }
 
