@@ -7,15 +7,17 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p docs/images/bloom docs/images/techniques
 
-spaceship() { cargo run --quiet --example spaceship -- "$@"; }
+cargo build --bins --example spaceship
+readonly BUILT=${CARGO_TARGET_DIR:-target}/debug
+spaceship() { "$BUILT/examples/spaceship" "$@"; }
 
 # Takes the picture's name, and a line of settings.
 setting() {
     echo "$2" >"$scratch/settings.toml"
-    spaceship --size 480x270 --settings "$scratch/settings.toml" --output "docs/images/bloom/$1.jpg"
+    spaceship --size 960x540 --settings "$scratch/settings.toml" --output "docs/images/bloom/$1.jpg"
 }
 
-setting usual ''
+setting usual 'version = 1'
 setting threshold 'source = "threshold"'
 setting firefly 'firefly_limit = 0.5'
 setting tight 'radius = 0.4'
@@ -29,11 +31,11 @@ setting screen 'composite = "screen"'
 setting one-radius 'per_emitter_radius = false'
 for mapper in none agx neutral; do setting $mapper "tone_map = \"$mapper\""; done
 
-spaceship --size 480x270 --no-bloom --output "$scratch/scene.exr"
-cargo run --quiet -- apply "$scratch/scene.exr" --output docs/images/bloom/dirt.jpg \
+spaceship --size 960x540 --no-bloom --output "$scratch/scene.exr"
+"$BUILT/glowgraph" apply "$scratch/scene.exr" --output docs/images/bloom/dirt.jpg \
     --threshold 1 --radius 3 --intensity 0.6 --tone-map aces --dirt docs/images/bloom/dirt-texture.jpg
 
-for technique in natural pyramid glow-map atomic fixed-function; do
+for technique in pyramid glow-map atomic fixed-function; do
     spaceship --size 960x540 --technique $technique --output "docs/images/techniques/$technique.jpg"
 done
 spaceship --size 960x540 --no-bloom --output docs/images/techniques/no-bloom.jpg
