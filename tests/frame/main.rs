@@ -13,6 +13,8 @@ mod control;
 mod images;
 mod imports;
 mod misuse;
+#[cfg(feature = "scene")]
+mod mutation;
 mod property;
 mod replay;
 mod support;

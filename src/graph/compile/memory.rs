@@ -97,8 +97,10 @@ fn pack(requests: &[Request], limit: u64, aliasing: bool) -> (Vec<Heap>, Vec<Pla
             let Placement { heap, offset, size } = placements[ended];
             arenas[heap].release(offset, size);
         }
-        let found =
-            arenas.iter_mut().enumerate().find_map(|(heap, arena)| Some((heap, arena.take(request.needs, limit)?)));
+        let found = arenas
+            .iter_mut()
+            .enumerate()
+            .find_map(|(heap, arena)| Some((heap, arena.take(request.needs, limit, aliasing)?)));
         let (heap, offset) = found.unwrap_or_else(|| {
             arenas.push(Arena::holding(request.needs));
             (arenas.len() - 1, 0)
@@ -131,7 +133,8 @@ impl Arena {
         }
     }
 
-    fn take(&mut self, needs: MemoryNeeds, limit: u64) -> Option<u64> {
+    /// Without `reuses`, each resource goes on top, and the gaps that alignment leaves are forgotten.
+    fn take(&mut self, needs: MemoryNeeds, limit: u64, reuses: bool) -> Option<u64> {
         if self.heap.memory_types & needs.memory_types == 0 {
             return None;
         }
@@ -144,9 +147,11 @@ impl Arena {
         let (start, gap_end) = (aligned(gap_start), gap_start + gap_size);
         let end = start.checked_add(needs.size).filter(|&end| end <= limit)?;
 
-        self.remove_gap(gap_start);
-        self.add_gap(gap_start, start - gap_start);
-        self.add_gap(end, gap_end.saturating_sub(end));
+        if reuses {
+            self.remove_gap(gap_start);
+            self.add_gap(gap_start, start - gap_start);
+            self.add_gap(end, gap_end.saturating_sub(end));
+        }
         self.heap.size = self.heap.size.max(end);
         self.heap.alignment = self.heap.alignment.max(needs.alignment);
         self.heap.memory_types &= needs.memory_types;
