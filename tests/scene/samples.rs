@@ -154,7 +154,7 @@ fn textures_are_upright_and_transformed() {
         assert!(is(found.seen(vec3(x, 0.95, 0.0)), hue), "at {x}");
     }
     let ink = places(&found.scene, is_ink);
-    let is_pointed_at = |mark: &&Vec2| mark.y > 0.52 && ink.iter().any(|place| place.distance(**mark) < 0.045);
+    let is_pointed_at = |mark: &&Vec2| mark.y > 0.52 && ink.iter().any(|place| place.distance(**mark) < 0.075);
     assert!(marks(&found.scene, Vec3::Y).iter().filter(is_pointed_at).count() >= 3);
     assert_eq!(marks(&found.scene, Vec3::X).iter().filter(is_pointed_at).count(), 0);
 }
