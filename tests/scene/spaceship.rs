@@ -7,13 +7,19 @@ use glowgraph::bloom::Technique;
 use image::RgbImage;
 
 use crate::example::program;
-use crate::stage::assert_golden;
+
+/// Much of the ship is finer than a pixel here, so where vertices snap to shows. SwiftShader snaps to 1/16
+/// of a pixel where others have 1/256, and has images of its own.
+fn assert_golden(name: &str, found: &RgbImage) {
+    let bits = crate::common::with_gpu(|gpu| gpu.properties().limits.sub_pixel_precision_bits);
+    crate::stage::assert_golden(&if bits < 8 { format!("coarse/{name}") } else { name.to_owned() }, found);
+}
 
 fn run(folder: &Path, arguments: &str) -> Output {
     let mut command = Command::new(program("spaceship"));
     command.current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
     command.args(crate::common::options().device.map(|name| format!("--device={name}")));
-    command.args(["--validate", "--size", "384x216"]).args(arguments.split_whitespace()).output().unwrap()
+    command.arg("--validate").args(arguments.split_whitespace()).output().unwrap()
 }
 
 fn render(arguments: &str) -> RgbImage {
@@ -26,29 +32,32 @@ fn render(arguments: &str) -> RgbImage {
 #[test]
 fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
     let folder = tempfile::tempdir().unwrap();
-    let output = run(folder.path(), "--time 1.25");
+    let output = run(folder.path(), "--size 384x216 --time 1.25");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let printed = String::from_utf8(output.stdout).unwrap();
     let path = printed.lines().find_map(|line| line.strip_prefix("Wrote ")).unwrap();
     let picture = image::open(path).unwrap().into_rgb8();
     assert_golden("spaceship", &picture);
-    assert!(picture == render("--time 1.25"));
+    assert!(picture == render("--size 384x216 --time 1.25"));
 
     // The rim is at its widest at 1.25 s and at its tightest at 3.75 s, when its light stays closer to it.
-    let later = render("--time 3.75");
+    let later = render("--size 384x216 --time 3.75");
     let blue = |picture: &RgbImage, y| i32::from(picture[(350, y)][2]);
     assert!(blue(&later, 105) > blue(&picture, 105) + 10 && blue(&later, 87) < blue(&picture, 87) - 6);
 }
 
 #[test]
 fn without_bloom_it_matches_its_golden_image() {
-    assert_golden("spaceship-no-bloom", &render("--time 1.25 --no-bloom"));
+    assert_golden("spaceship-no-bloom", &render("--size 384x216 --time 1.25 --no-bloom"));
 }
 
 #[test]
 fn each_classic_technique_matches_its_golden_image() {
     for technique in Technique::ALL.iter().filter(|&&technique| technique != Technique::Natural) {
-        assert_golden(&format!("spaceship-{technique}"), &render(&format!("--time 1.25 --technique {technique}")));
+        assert_golden(
+            &format!("spaceship-{technique}"),
+            &render(&format!("--size 256x144 --time 1.25 --technique {technique}")),
+        );
     }
 }
 

@@ -90,7 +90,8 @@ fn guess_format(bytes: &[u8]) -> String {
         (b"<", "HTML or XML"),
     ];
     let found = signatures.iter().find(|(signature, _)| bytes.trim_ascii_start().starts_with(signature));
-    found.map_or_else(String::new, |(_, name)| format!(": it looks like {name}"))
+    let unknown = || ": it starts with neither `{` nor `glTF`".to_owned();
+    found.map_or_else(unknown, |(_, name)| format!(": it looks like {name}"))
 }
 
 /// Parsed JSON is many times the size of its text, so braces and commas are counted first.
