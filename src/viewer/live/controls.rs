@@ -36,6 +36,8 @@ pub enum Page {
 
 pub struct Controls {
     pub shows_panel: bool,
+    /// A window that starts without its panel says how to get it, until a key is pressed.
+    pub shows_hint: bool,
     pub page: Page,
     pub is_paused: bool,
     /// The share of the picture, from the left, that has no bloom.
@@ -56,6 +58,7 @@ impl Controls {
     pub fn new(viewer: &Viewer) -> Self {
         Self {
             shows_panel: viewer.shows_panel,
+            shows_hint: !viewer.shows_panel,
             page: Page::Bloom,
             is_paused: false,
             split: None,
@@ -87,6 +90,7 @@ impl Controls {
         let is_taken = self.is_typing || egui::Popup::is_any_open(context);
         for event in context.input(|input| input.events.clone()) {
             let Event::Key { key, physical_key, pressed: true, repeat: false, modifiers } = event else { continue };
+            self.shows_hint = false;
             // On some layouts the digits need Shift.
             let digit = TECHNIQUE_KEYS.iter().position(|&digit| digit == key || Some(digit) == physical_key);
             let settings = &mut viewer.look.settings;

@@ -15,6 +15,7 @@ use crate::viewer::Viewer;
 const WIDTH: f32 = 320.0;
 /// In a window with less room than this beside it, the panel gives way to the picture.
 const LEAST_PICTURE: f32 = 80.0;
+const HINT: &str = "Drag to orbit      B: bloom      T: technique      P: panel";
 const PROBLEM_COLOR: Color32 = Color32::from_rgb(120, 24, 24);
 
 pub struct Panel<'a> {
@@ -47,6 +48,10 @@ impl Panel<'_> {
         if self.controls.shows_panel && view.width() >= WIDTH + LEAST_PICTURE {
             egui::Panel::right("panel").resizable(false).exact_size(WIDTH).show(ui, |ui| self.contents(ui));
             view.max.x -= WIDTH;
+        }
+        if self.controls.shows_hint {
+            let (place, font) = (view.center_bottom() - egui::vec2(0.0, 12.0), egui::FontId::proportional(13.0));
+            ui.painter().text(place, Align2::CENTER_BOTTOM, HINT, font, Color32::GRAY);
         }
         self.split_line(ui, view);
         self.problems(ui.ctx(), view);
