@@ -123,6 +123,13 @@ fn a_frame_and_a_resize_leave_the_old_size_drawing() {
     });
 }
 
+fn with_their_queue(theirs: &Gpu) -> Result<Gpu> {
+    let mut parts = parts(theirs);
+    parts.queue = Some(*theirs.queue()?);
+    // SAFETY: each test keeps the engine's device until its end, and does not submit to it meanwhile.
+    unsafe { Gpu::adopt(parts) }
+}
+
 /// A frame that reads back the word which the frame before it was given.
 fn delay_line(gpu: &Gpu) -> Result<(Frame<u32>, BufferHandle)> {
     let mut graph = FrameGraph::new(extent(1, 1));
@@ -140,10 +147,7 @@ fn uploads_downloads_runners_and_host_buffers() {
     spy::with_gpu(&options(), |theirs| {
         let (before, mut sweep) = (spy::census(), Sweep::default());
         let work = || {
-            let mut parts = parts(theirs);
-            parts.queue = Some(*theirs.queue()?);
-            // SAFETY: the engine's device outlives this, and does not submit meanwhile.
-            let ours = unsafe { Gpu::adopt(parts) }?;
+            let ours = with_their_queue(theirs)?;
             let info = ImageInfo::new(vk::Format::R8G8B8A8_UNORM, extent(1, 1));
             let image = upload(&ours, "image", info, vk::ImageUsageFlags::empty(), &[1, 2, 3, 4])?;
             assert_eq!(download(&image, State::SAMPLED)?, [1, 2, 3, 4]);
@@ -156,6 +160,30 @@ fn uploads_downloads_runners_and_host_buffers() {
             "transfers",
             &["vkMapMemory", "vkCreateFence", "vkQueueSubmit2", "vkWaitForFences", "vkCreateQueryPool"],
         );
+    });
+}
+
+#[cfg(feature = "scene")]
+#[test]
+fn uploading_and_drawing_a_scene() {
+    use glowgraph::scene::{RenderOptions, SceneRenderer, Shot};
+    spy::with_gpu(&options(), |theirs| {
+        let (before, mut sweep) = (spy::census(), Sweep::default());
+        let work = || {
+            let ours = with_their_queue(theirs)?;
+            let (renderer, mut graph) =
+                (SceneRenderer::new(&ours, crate::lamp::lamp())?, FrameGraph::<Shot>::new(extent(4, 4)));
+            let images = renderer.add_passes(&mut graph, &RenderOptions::default(), |shot| shot);
+            let pixels = graph.readback_buffer("pixels", 4 * 4 * 8);
+            graph.transfer("read back").copy_to_buffer(images.glow, pixels);
+            let (mut runner, mut frame) = (Runner::new(&ours)?, graph.compile(&ours)?.build(&ours)?);
+            runner.submit(&mut frame, &renderer.shot(0.0, &renderer.scene().framing(1.0).camera()))?;
+            runner.wait()
+        };
+        while sweep.next(work).is_none() {
+            assert_eq!(spy::census(), before, "after {:?}", sweep.failed.last());
+        }
+        sweep.assert_reached("scene", &["vkCreateBuffer", "vkCreateSampler", "vkCreateGraphicsPipelines"]);
     });
 }
 

@@ -4,6 +4,9 @@
 mod common;
 #[path = "../common/heap.rs"]
 mod heap;
+#[cfg(feature = "scene")]
+#[path = "../common/lamp.rs"]
+mod lamp;
 
 mod adoption;
 mod calls;

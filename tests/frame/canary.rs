@@ -48,3 +48,13 @@ fn without_its_barrier_the_layer_reports_the_hazard() {
         |message: &String| message.contains("SYNC-HAZARD-READ-AFTER-WRITE") && message.contains("vkCmdDraw");
     assert!(messages.iter().any(is_the_hazard), "the layer reported only: {messages:#?}");
 }
+
+#[test]
+fn an_object_that_outlives_its_device_is_reported_at_teardown() {
+    let ((), messages) = messages_of(&options(), |gpu| {
+        // SAFETY: the info is complete, and a leak harms no driver.
+        unsafe { gpu.device().create_fence(&Default::default(), None) }.unwrap();
+        assert_eq!(gpu.validation().unwrap().check(), Ok(()));
+    });
+    assert!(messages.iter().any(|message| message.contains("vkDestroyDevice")), "the layer reported: {messages:#?}");
+}

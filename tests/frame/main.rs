@@ -4,17 +4,20 @@
 mod common;
 #[path = "../common/heap.rs"]
 mod heap;
+#[cfg(feature = "scene")]
+#[path = "../common/lamp.rs"]
+mod lamp;
 #[path = "../common/random/mod.rs"]
 mod random;
 
 mod buffers;
 mod canary;
 mod control;
+#[cfg(feature = "scene")]
+mod default_frame;
 mod images;
 mod imports;
 mod misuse;
-#[cfg(feature = "scene")]
-mod mutation;
 mod property;
 mod replay;
 mod support;

@@ -1,27 +1,19 @@
-//! Takes each barrier out of the default frame in turn: the scene pass and the `natural` bloom.
+//! The scene pass with the bloom: it needs each of its barriers, and records without allocating.
 
 use std::process::Command;
 
 use glowgraph::bloom::{Bloom, Settings, Technique, Tuning};
 use glowgraph::frame::{Body, FrameGraph, Runner, download};
-use glowgraph::glam::Vec3;
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{Compiled, ImageDesc, ImageHandle, ImageInfo, Import, Plan, Reason, State};
-use glowgraph::scene::{Material, Mesh, Node, Primitive, RenderOptions, Scene, SceneRenderer, Shot};
+use glowgraph::scene::{RenderOptions, SceneRenderer, Shot};
 use glowgraph::vk;
 
 use crate::common::{extent, messages_of, options, with_gpu};
+use crate::heap::allocations_in;
+use crate::lamp::lamp;
 
 const SCREEN: vk::Format = vk::Format::B8G8R8A8_UNORM;
-
-fn lamp(gpu: &Gpu) -> SceneRenderer {
-    let mut scene = Scene::new();
-    let material = scene.add_material(Material::emitter(Vec3::splat(8.0))).unwrap();
-    let triangle = Primitive::triangles(vec![Vec3::ZERO, Vec3::X, Vec3::Y], vec![0, 1, 2], material);
-    let mesh = scene.add_mesh(Mesh::new(vec![triangle])).unwrap();
-    scene.add_node(Node::with_mesh(mesh)).unwrap();
-    SceneRenderer::new(gpu, scene).unwrap()
-}
 
 struct Setup {
     size: vk::Extent2D,
@@ -64,7 +56,7 @@ fn redundant(plan: &Plan) -> Vec<String> {
 fn the_checker_catches_every_removal_with_every_technique_and_tuning() {
     use Technique::*;
     with_gpu(|gpu| {
-        let renderer = lamp(gpu);
+        let renderer = SceneRenderer::new(gpu, lamp()).unwrap();
         for technique in [Natural, Pyramid, GlowMap, Atomic, FixedFunction] {
             for tuning in [Tuning::Software, Tuning::Hardware] {
                 let mut setup = Setup::default_at(extent(1920, 1080));
@@ -93,7 +85,8 @@ fn needless_waits(plan: &Plan) -> Vec<String> {
     needless
 }
 
-/// Runs two frames in flight and copies the result out. Returns the whole plan, and the layer's new messages.
+/// Runs two frames in flight, which must not allocate unless the layer speaks, and copies the result out.
+/// Returns the whole plan, and the layer's new messages.
 fn run_without(gpu: &Gpu, renderer: &SceneRenderer, nth: Option<usize>) -> (Plan, Vec<String>) {
     // Without a swapchain, the target leaves for a copy, and enters from the frame before's.
     let entry = State { layout: vk::ImageLayout::UNDEFINED, ..State::TRANSFER_SOURCE };
@@ -110,9 +103,15 @@ fn run_without(gpu: &Gpu, renderer: &SceneRenderer, nth: Option<usize>) -> (Plan
     let image = Image::new(gpu, "screen", ImageInfo::new(SCREEN, setup.size), usage).unwrap();
     frame.import_image(screen, &image).unwrap();
     let shot = renderer.shot(0.0, &renderer.scene().framing(16.0 / 9.0).camera());
-    (0..2).for_each(|_| runner.submit(&mut frame, &shot).unwrap());
+    let allocations = allocations_in(|| (0..2).for_each(|_| runner.submit(&mut frame, &shot).unwrap()));
+    assert!(allocations == 0 || nth.is_some(), "{allocations} allocations");
     download(&image, State::TRANSFER_SOURCE).unwrap();
     (plan, gpu.validation().unwrap().messages().split_off(earlier))
+}
+
+#[test]
+fn the_whole_frame_is_clean_and_allocates_nothing() {
+    with_gpu(|gpu| run_without(gpu, &SceneRenderer::new(gpu, lamp()).unwrap(), None));
 }
 
 #[test]
@@ -128,7 +127,7 @@ fn the_layer_is_given_the_same_removals() {
         return print!("{printed}");
     }
     messages_of(&options(), |gpu| {
-        let renderer = lamp(gpu);
+        let renderer = SceneRenderer::new(gpu, lamp()).unwrap();
         let (plan, messages) = run_without(gpu, &renderer, None);
         assert_eq!((redundant(&plan), messages), (vec![], vec![]));
         let barriers = Setup::default_at(extent(1920, 1080)).compile(gpu, &renderer).0.plan().barriers().count();
