@@ -115,11 +115,6 @@ impl<W: 'static> Context<'_, W> {
         }
     }
 
-    pub fn can_blit_input(&self, format: vk::Format) -> bool {
-        use vk::FormatFeatureFlags as F;
-        self.may_blit_inputs && self.gpu.format_features(format).contains(F::BLIT_SRC | F::SAMPLED_IMAGE_FILTER_LINEAR)
-    }
-
     /// Full floats if they are wanted and can be filtered, which Vulkan does not promise.
     pub fn float_format(&self, wants_full: bool) -> vk::Format {
         use vk::FormatFeatureFlags as F;

@@ -5,7 +5,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::context::{Context, FULL_FLOAT, View, rect, size};
 use super::{Settings, Source};
-use crate::graph::{ImageHandle, ImageInfo};
+use crate::graph::{DeviceInfo, ImageHandle, ImageInfo};
 
 /// The threshold, and the half-width of its knee.
 pub(super) fn threshold(settings: &Settings) -> Vec2 {
@@ -76,9 +76,19 @@ impl<W: 'static> Context<'_, W> {
         self.glow_source().1.format == FULL_FLOAT || self.source() != Source::Glow && self.scene.1.format == FULL_FLOAT
     }
 
-    /// Whether a blit to `format` gives the source as it is.
+    /// Whether filtering the glow image into `format` gives the source as it is.
+    pub fn source_filters_to(&self, format: vk::Format) -> bool {
+        self.glow_has(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+            && self.source() == Source::Glow
+            && largest_in(self.glow.1.format) <= largest_in(format)
+    }
+
+    /// Whether a blit can do that.
     pub fn source_blits_to(&self, format: vk::Format) -> bool {
-        let glow = self.glow.1.format;
-        self.source() == Source::Glow && self.can_blit_input(glow) && largest_in(glow) <= largest_in(format)
+        self.may_blit_inputs && self.glow_has(vk::FormatFeatureFlags::BLIT_SRC) && self.source_filters_to(format)
+    }
+
+    fn glow_has(&self, feature: vk::FormatFeatureFlags) -> bool {
+        self.gpu.format_features(self.glow.1.format).contains(feature)
     }
 }

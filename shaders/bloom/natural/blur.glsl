@@ -1,6 +1,7 @@
 // A Gaussian of nine texels along one axis, in five bilinear taps.
 
 #include "mirror.glsl"
+#include "quad.glsl"
 
 layout(constant_id = 0) const int AXIS = 0;
 layout(constant_id = 1) const bool CARRIES_RADIUS = false;
@@ -34,16 +35,15 @@ vec4 texel_at(float offset) {
     return textureLod(source, abs(gl_FragCoord.xy + (AXIS == 0 ? vec2(offset, 0.0) : vec2(0.0, offset))) * texel, 0.0);
 }
 
-// The same sum from five texels in place of twenty, for software drivers, which pay for each one.
-// A fragment reads those at even distances, which are at odd distances from its neighbour in the 2x2
-// quad. A derivative is the difference between the two, so it hands each the other's odd sum.
+// The same sum from five texels in place of twenty: those at even distances, which are at odd
+// distances from the neighbour in the quad.
 vec4 shared_sum() {
-    float away = float(int(gl_FragCoord[AXIS]) & 1) * 2.0 - 1.0;
+    float away = quad_away()[AXIS];
     vec4 far_in = texel_at(-4.0 * away), near_in = texel_at(-2.0 * away), centre = texel_at(0.0);
     vec4 near_out = texel_at(2.0 * away), far_out = texel_at(4.0 * away);
     vec4 even = centre * (1.0 - 2.0 * dot(taps, vec4(1.0))) + (near_in + near_out) * taps.y + (far_in + far_out) * taps.w;
     vec4 odd = (near_in + centre) * taps.x + (far_in + near_out) * taps.z;
-    return even + (odd - away * (AXIS == 0 ? dFdxFine(odd) : dFdyFine(odd)));
+    return even + swapped(odd, AXIS);
 }
 
 vec4 blurred() {

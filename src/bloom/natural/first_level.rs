@@ -5,7 +5,8 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::SharedSchedule;
 use super::levels::last_centre;
-use crate::bloom::context::{Context, View, corner, divided_up, draw, rect};
+use crate::bloom::Tuning;
+use crate::bloom::context::{Context, View, corner, divided_up, draw, rect, size};
 use crate::bloom::source::{largest_in, threshold};
 use crate::frame::Pass;
 use crate::gpu::{RasterPipeline, push_constants, shader};
@@ -32,32 +33,80 @@ push_constants! {
     }
 }
 
+push_constants! {
+    struct Quarter for ["bloom/natural/quarter.frag"], tested by quarter_matches_its_shader {
+        origin: Vec2,
+        edge: Vec2,
+        last_centre: Vec2,
+        texel: Vec2,
+    }
+}
+
 pub fn add_passes<W: 'static>(
     context: &mut Context<'_, W>,
     schedule: &SharedSchedule,
     format: vk::Format,
     size: UVec2,
 ) -> ImageHandle {
-    let half_size = divided_up(context.size(), 2);
+    let level = context.image("bloom level 0", format, size);
+    if context.tuning == Tuning::Software && glow_is_plain(context) && context.source_filters_to(format) {
+        quarter(context, schedule.clone(), format, level);
+    } else {
+        halve_twice(context, schedule.clone(), format, level);
+    }
+    level
+}
+
+/// Whether the glow's pixels need nothing but averaging.
+fn glow_is_plain<W: 'static>(context: &Context<'_, W>) -> bool {
+    context.glow_mapping().is_identity() && context.live.built.firefly_limit.is_none()
+}
+
+/// Stopping short of the last centre costs a sharp lamp there some light, so where the view is the
+/// whole image, the sampler's own clamp does the job.
+fn tap_limit(texels: UVec2, image: UVec2) -> Vec2 {
+    Vec2::select(texels.cmpeq(image), texels.as_vec2(), last_centre(texels))
+}
+
+fn quarter<W: 'static>(context: &mut Context<'_, W>, schedule: SharedSchedule, format: vk::Format, level: ImageHandle) {
+    let (glow, info) = context.glow;
+    let switches = [context.live.built.per_emitter_radius.into(), largest_in(format).to_bits()];
+    let commands = context.checked(move |pass, view| {
+        let constants = Quarter {
+            origin: view.origin.as_vec2(),
+            edge: view.size.as_vec2(),
+            last_centre: tap_limit(view.size, size(info.extent)),
+            texel: size(info.extent).as_vec2().recip(),
+        };
+        draw(pass, schedule.begin(&view), &constants);
+    });
+    let pipeline = RasterPipeline::fullscreen(shader!("bloom/natural/quarter.frag").specialized(switches));
+    let pass = context.graph.raster("bloom tent").sample(glow, Sampler::LINEAR).color(level, Load::Overwrite);
+    pass.pipeline(pipeline).record(commands);
+}
+
+fn halve_twice<W: 'static>(
+    context: &mut Context<'_, W>,
+    schedule: SharedSchedule,
+    format: vk::Format,
+    level: ImageHandle,
+) {
+    let (half_size, settings) = (divided_up(context.size(), 2), context.live.built);
     let half = halve(context, half_size);
-    let (level, schedule, settings) =
-        (context.image("bloom level 0", format, size), schedule.clone(), context.live.built);
     let tent = shader!("bloom/natural/tent.frag")
         .specialized([settings.firefly_limit.is_some().into(), settings.per_emitter_radius.into()]);
     let commands = context.commands(move |pass, view| {
-        schedule.update(&view);
         let constants = Tent {
             edge: view.size.as_vec2() / 2.0,
-            last_centre: last_centre(divided_up(view.size, 2)),
+            last_centre: tap_limit(divided_up(view.size, 2), half_size),
             texel: half_size.as_vec2().recip(),
             firefly_limit: view.settings.firefly_limit.unwrap_or(0.0),
             largest: largest_in(format),
         };
-        draw(pass, corner(schedule.with(|schedule| schedule.geometry.levels[0].texels(|axis| axis.given))), &constants);
+        draw(pass, schedule.begin(&view), &constants);
     });
     let pass = context.graph.raster("bloom tent").sample(half, Sampler::LINEAR).color(level, Load::Overwrite);
     pass.pipeline(RasterPipeline::fullscreen(tent)).record(commands);
-    level
 }
 
 /// A blit where the source is the glow as it is, and a shader for anything more.
@@ -65,7 +114,7 @@ fn halve<W: 'static>(context: &mut Context<'_, W>, size: UVec2) -> ImageHandle {
     let format = context.float_format(context.source_is_full_float());
     let half = context.image("bloom half", format, size);
     let (glow, mapping, settings) = (context.glow_source().0, context.glow_mapping(), context.live.built);
-    if context.source_blits_to(format) && mapping.is_identity() && settings.firefly_limit.is_none() {
+    if context.source_blits_to(format) && glow_is_plain(context) {
         let commands = context.checked(move |pass, view| blit_halved(pass, glow, half, &view));
         context.graph.transfer("bloom halve").blits(glow, half, vk::Filter::LINEAR).record(commands);
         return half;

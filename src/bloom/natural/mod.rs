@@ -12,10 +12,11 @@ mod profile;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use ash::vk;
 use glam::Vec3;
 
 use super::Tuning;
-use super::context::{Context, View};
+use super::context::{Context, View, corner};
 use geometry::Geometry;
 use profile::Profile;
 
@@ -36,12 +37,15 @@ struct SharedSchedule {
 }
 
 impl SharedSchedule {
-    fn update(&self, view: &View<'_>) {
+    /// Works out the frame's schedule, and returns what to draw of the first level.
+    fn begin(&self, view: &View<'_>) -> vk::Rect2D {
         let stretch = view.settings.stretch.unwrap_or(1.0);
         let geometry = Geometry::new(view.size, self.level_count, stretch);
         let profile = Profile::new(view.settings, view.size.y, self.level_count);
         let gain = Vec3::from(view.settings.tint) * composite::intensity(view.settings, self.halo_only);
+        let first = corner(geometry.levels[0].texels(|axis| axis.given));
         *self.schedule.lock().unwrap_or_else(PoisonError::into_inner) = Schedule { geometry, profile, gain };
+        first
     }
 
     fn with<T>(&self, read: impl FnOnce(&Schedule) -> T) -> T {
