@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::{khr, vk};
-use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
+use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use winit::window::Window;
 
 use crate::gpu::{Call, Error, GpuOptions, Instance, Result};
@@ -18,8 +18,7 @@ pub(super) struct Surface {
 
 impl Surface {
     pub fn new(instance: &Instance, window: &Arc<Window>) -> Result<Self> {
-        let display = window.display_handle().map_err(no_handle)?.as_raw();
-        let handle = window.window_handle().map_err(no_handle)?.as_raw();
+        let (display, handle) = handles(window)?;
         let (entry, raw_instance) = (instance.entry(), instance.raw());
         // SAFETY: the handles are those of `window`, which outlives the surface.
         let raw = unsafe { ash_window::create_surface(entry, raw_instance, display, handle, None) };
@@ -47,13 +46,34 @@ impl Drop for Surface {
 
 /// `options` with the extensions that presenting to this window takes.
 pub(super) fn with_extensions(window: &Window, options: &GpuOptions) -> Result<GpuOptions> {
-    let display = window.display_handle().map_err(no_handle)?.as_raw();
+    let (display, _) = handles(window)?;
     let names = ash_window::enumerate_required_extensions(display).call("the query for surface extensions")?;
     let mut options = options.clone();
     // SAFETY: the names are ash's string constants.
     options.instance_extensions.extend(names.iter().map(|&name| unsafe { std::ffi::CStr::from_ptr(name) }));
     options.device_extensions.push(khr::swapchain::NAME);
     Ok(options)
+}
+
+fn handles(window: &Window) -> Result<(RawDisplayHandle, RawWindowHandle)> {
+    let display = window.display_handle().map_err(no_handle)?.as_raw();
+    let handles = (display, window.window_handle().map_err(no_handle)?.as_raw());
+    #[cfg(target_os = "linux")]
+    let handles = as_xcb(handles).unwrap_or(handles);
+    Ok(handles)
+}
+
+/// winit gives Xlib's handles, and some drivers, such as SwiftShader, present only through XCB.
+#[cfg(target_os = "linux")]
+fn as_xcb(handles: (RawDisplayHandle, RawWindowHandle)) -> Option<(RawDisplayHandle, RawWindowHandle)> {
+    use winit::raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
+    let (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) = handles else { return None };
+    let library = x11_dl::xlib_xcb::Xlib_xcb::open().ok()?;
+    // SAFETY: the display is that of a live window, and its connection lasts as long as it does.
+    let connection = unsafe { (library.XGetXCBConnection)(display.display?.as_ptr().cast()) };
+    let display = XcbDisplayHandle::new(Some(std::ptr::NonNull::new(connection)?), display.screen);
+    let window = XcbWindowHandle::new(u32::try_from(window.window).ok()?.try_into().ok()?);
+    Some((display.into(), window.into()))
 }
 
 fn no_handle(error: HandleError) -> Error {

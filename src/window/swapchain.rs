@@ -73,6 +73,10 @@ impl Swapchain {
         let functions = khr::swapchain::Device::new(gpu.instance(), gpu.device());
         // SAFETY: every value is within what the surface has just reported.
         let raw = unsafe { functions.create_swapchain(&create, None) }.call("vkCreateSwapchainKHR")?;
+        // A round trip to the X server. SwiftShader causes an X error, on which winit panics, if a
+        // swapchain is destroyed before the server has heard of its images.
+        // SAFETY: as for the query above.
+        let _ = unsafe { surface.functions.get_physical_device_surface_capabilities(gpu.physical(), surface.raw) };
 
         let (info, images, acquired) = (ImageInfo::new(format.format, extent), Vec::new(), Vec::new());
         let mut new =

@@ -119,7 +119,7 @@ wrap! {
     vkCreateImageView(device: vk::Device, info: *const vk::ImageViewCreateInfo, host: Callbacks, out: *mut vk::ImageView);
     vkCreateSemaphore(device: vk::Device, info: *const vk::SemaphoreCreateInfo, host: Callbacks, out: *mut vk::Semaphore);
     vkCreateSwapchainKHR(device: vk::Device, info: *const vk::SwapchainCreateInfoKHR, host: Callbacks, out: *mut vk::SwapchainKHR);
-    vkCreateXlibSurfaceKHR(instance: vk::Instance, info: *const vk::XlibSurfaceCreateInfoKHR, host: Callbacks, out: *mut vk::SurfaceKHR);
+    vkCreateXcbSurfaceKHR(instance: vk::Instance, info: *const vk::XcbSurfaceCreateInfoKHR, host: Callbacks, out: *mut vk::SurfaceKHR);
     vkDeviceWaitIdle(device: vk::Device);
     vkGetPhysicalDeviceSurfaceCapabilitiesKHR(device: vk::PhysicalDevice, surface: vk::SurfaceKHR, out: *mut vk::SurfaceCapabilitiesKHR)
         then |spy: &mut Spy| (*out).current_extent = spy.surface_size.unwrap_or((*out).current_extent);

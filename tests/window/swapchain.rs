@@ -124,7 +124,7 @@ fn out_of_date_suboptimal_and_a_lost_surface_are_recovered_from() {
         program.draw_many(3);
         for call in [ACQUIRE, PRESENT] {
             for result in [R::ERROR_OUT_OF_DATE_KHR, R::SUBOPTIMAL_KHR, R::ERROR_SURFACE_LOST_KHR] {
-                let count = || [NEW_SWAPCHAIN, "vkCreateXlibSurfaceKHR"].map(|call| spy().calls(call));
+                let count = || [NEW_SWAPCHAIN, "vkCreateXcbSurfaceKHR"].map(|call| spy().calls(call));
                 let [swapchains, surfaces] = count();
                 spy().plan(call, result, 1);
                 assert_eq!(program.draw(), Ok(call == PRESENT || result == R::SUBOPTIMAL_KHR), "{call} {result}");
