@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ash::vk;
 
-use super::{Call, Gpu, RasterPipeline, Result, Shader};
+use super::{Call, Error, Gpu, RasterPipeline, Result, Shader};
 use crate::graph::Sampler;
 
 /// The fewest that a device may have.
@@ -75,6 +75,10 @@ impl Gpu {
         let mut cache = self.cache();
         if let Some(&layout) = cache.set_layouts.get(types) {
             return Ok(layout);
+        }
+        let plain = vk::DescriptorType::SAMPLER..=vk::DescriptorType::STORAGE_BUFFER_DYNAMIC;
+        if let Some(kind) = types.iter().find(|kind| !plain.contains(kind)) {
+            return Err(Error::bad_argument(format!("a set layout for all stages cannot hold {kind:?}")));
         }
         let one = vk::DescriptorSetLayoutBinding::default().descriptor_count(1).stage_flags(vk::ShaderStageFlags::ALL);
         let bindings: Vec<_> =

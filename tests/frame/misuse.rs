@@ -123,6 +123,8 @@ fn what_is_beyond_the_device_is_named() {
         assert!(refused(Image::new(gpu, "image", info, vk::ImageUsageFlags::TRANSIENT_ATTACHMENT).err()));
         assert!(refused(Buffer::new(gpu, "buffer", 0, vk::BufferUsageFlags::INDEX_BUFFER).err()));
         assert!(refused(Buffer::new(gpu, "buffer", 4, vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS).err()));
+        let found = gpu.set_layout(&[vk::DescriptorType::INPUT_ATTACHMENT]).unwrap_err();
+        assert_eq!(found.to_string(), "a set layout for all stages cannot hold INPUT_ATTACHMENT");
         let found = upload(gpu, "image", info, vk::ImageUsageFlags::empty(), &[0; 3]).err().unwrap();
         assert_eq!(found.to_string(), "'image' takes 4 bytes, and 3 were given");
     });

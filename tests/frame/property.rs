@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use glowgraph::frame::{Frame, FrameGraph, Runner};
 use glowgraph::gpu::{Buffer, Gpu, Image};
-use glowgraph::graph::{BufferHandle, ClearValue, ImageHandle, ImageInfo, Import, Options, State};
+use glowgraph::graph::{BufferHandle, ClearValue, ImageHandle, ImageInfo, Import, Options, Reason, State};
 use glowgraph::vk::{self, BufferUsageFlags as B, ImageUsageFlags as U};
 
 use crate::common::{extent, with_gpu};
@@ -197,7 +197,7 @@ fn random_graphs_give_the_same_bytes_as_with_full_barriers_and_no_aliasing() {
             if let Err(error) = gpu.validation().unwrap().check() {
                 panic!("seed {seed}: {error}\n{}", plan.to_text());
             }
-            aliased += u64::from(plan.memory.bytes < plan.memory.bytes_without_aliasing);
+            aliased += u64::from(plan.barriers().any(|barrier| barrier.reason == Reason::MemoryReuse));
             distinct.extend(found);
         }
     });

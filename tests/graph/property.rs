@@ -46,7 +46,7 @@ fn assert_placements_suit(seed: u64, plan: &Plan, device: &Device) {
         };
         let heap = plan.memory.heaps[place.heap];
         assert!(place.size >= needs.size && heap.size <= device.max_allocation, "seed {seed}");
-        assert!(place.offset % needs.alignment == 0 && heap.alignment % needs.alignment == 0, "seed {seed}");
+        assert!([place.offset, heap.alignment].iter().all(|at| at.is_multiple_of(needs.alignment)), "seed {seed}");
         assert!(heap.memory_types != 0 && heap.memory_types & !needs.memory_types == 0, "seed {seed}");
         let span = (place.offset / device.granularity, (place.offset + needs.size - 1) / device.granularity);
         pages.push((is_image, place, span));
