@@ -97,6 +97,9 @@ fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> er
     if let Some(animation) = &options.animation {
         scene.play(animation)?;
     }
+    scene.nodes.shrink_to_fit();
+    scene.meshes.shrink_to_fit();
+    scene.materials.shrink_to_fit();
     lighting::light(&mut scene, options.keep_light_intensity, ledger);
     if scene.meshes.iter().all(|mesh| mesh.primitives.is_empty()) {
         ledger.warn("the scene has nothing to draw".to_owned());
