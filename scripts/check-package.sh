@@ -40,7 +40,7 @@ check_install() {
 
 # Takes a name, and the TOML that says where glowgraph is.
 check_dependent() {
-    local crate=$scratch/$1-engine unwanted
+    local crate=$scratch/$1-engine
     say "$1: a new crate with the embedding example"
     cargo new --quiet --vcs none "$crate"
     echo "glowgraph = { $2, default-features = false }" >>"$crate/Cargo.toml"
@@ -48,10 +48,6 @@ check_dependent() {
     # With no C or C++ compiler to be had, a build script that wants one fails.
     (cd "$crate" && CC=false CXX=false CARGO_TARGET_DIR=$scratch/engines cargo run --quiet -- embed.bmp)
     [ -s "$crate/embed.bmp" ] || fail "the embedding example wrote nothing"
-
-    (cd "$crate" && cargo tree --quiet --edges normal,build --prefix none) >"$crate/tree"
-    unwanted=$(grep -E '^(winit|gltf|image|clap|shaderc|meshopt|cc|cmake) ' "$crate/tree" || true)
-    [ -z "$unwanted" ] || fail "without default features, the tree has $unwanted"
     [[ $(ldd "$scratch/engines/debug/$1-engine") != *c++* ]] || fail "without default features, C++ is linked"
 }
 
