@@ -13,8 +13,6 @@ use crate::gpu::{Gpu, Image};
 use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
 use crate::scene::{Camera, LoadOptions, Model, NodeId, Orbit, Pose, RenderOptions, Scene, SceneRenderer, Shot};
 
-type Animate = Arc<dyn Fn(f64, &mut Pose<'_>) + Send + Sync>;
-
 /// A scene with its bloom, to [`save`](Self::save) as a picture or to [`run`](Self::run) in a window.
 pub struct Viewer {
     /// The bloom.
@@ -27,7 +25,6 @@ pub struct Viewer {
     pub shows_panel: bool,
     pub(super) scene: Arc<Scene>,
     pub(super) model: Option<ModelFile>,
-    pub(super) animate: Option<Animate>,
 }
 
 /// Where a scene is seen from.
@@ -77,7 +74,7 @@ impl Viewer {
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
         let (scene, mut look) = (scene.into(), Look::default());
         look.settings.per_emitter_radius = scene.varies_glow_radius();
-        Self { look, viewpoint: Viewpoint::default(), time: 0.0, shows_panel: true, scene, model: None, animate: None }
+        Self { look, viewpoint: Viewpoint::default(), time: 0.0, shows_panel: true, scene, model: None }
     }
 
     /// Loads a glTF or GLB file, and logs its warnings. A window reloads it when it changes.
@@ -86,11 +83,6 @@ impl Viewer {
         let Model { scene, warnings, files, .. } = Model::load_with(path, options)?;
         warnings.iter().for_each(|warning| log::warn!("{}: {warning}", path.display()));
         Ok(Self { model: Some(ModelFile { path: path.into(), options: options.clone(), files }), ..Self::new(scene) })
-    }
-
-    /// Changes each frame's pose, given its time, after the scene's own animations.
-    pub fn animate(&mut self, animate: impl Fn(f64, &mut Pose<'_>) + Send + Sync + 'static) {
-        self.animate = Some(Arc::new(animate));
     }
 
     /// The frame that a window of this size draws with its panel hidden.
@@ -126,10 +118,7 @@ impl Viewer {
     }
 
     pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, time: f64) -> Result<Shot, Error> {
-        let mut pose = self.scene.pose(time);
-        if let Some(animate) = &self.animate {
-            animate(time, &mut pose);
-        }
+        let pose = self.scene.pose(time);
         Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?)
     }
 

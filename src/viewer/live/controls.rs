@@ -113,5 +113,5 @@ impl Controls {
 }
 
 pub fn is_animated(viewer: &Viewer) -> bool {
-    viewer.animate.is_some() || viewer.scene.duration() > 0.0
+    viewer.scene.duration() > 0.0
 }

@@ -192,7 +192,7 @@ fn stage(gpu: &Gpu, mut new: Viewer, old: &Viewer, home: Option<&Viewpoint>) -> 
         if let Viewpoint::Camera(name) = home {
             new.camera(name)?;
         }
-        (new.viewpoint, new.time, new.animate) = (old.viewpoint.clone(), old.time, old.animate.clone());
+        (new.viewpoint, new.time) = (old.viewpoint.clone(), old.time);
     }
     let uploaded = new.upload(gpu)?;
     Ok((new, uploaded))
