@@ -20,7 +20,12 @@ impl Plan {
                 continue;
             }
             let place = resource.placement.map_or(resource.origin.name().into(), |place| {
-                format!("{} at {} in heap {}", mebibytes(place.size), mebibytes(place.offset), place.heap)
+                let size = if place.size < 1 << 20 {
+                    format!("{:.1} KiB", place.size as f64 / 1024.0)
+                } else {
+                    mebibytes(place.size)
+                };
+                format!("{size} at {} in heap {}", mebibytes(place.offset), place.heap)
             });
             let label = quoted(&format!("{}\n{}\n{place}", resource.name, resource.shape.summary()));
             let fill = if resource.origin == Origin::Transient { "#f2f2f2" } else { "#fff2b3" };
