@@ -20,6 +20,9 @@ const FILE_NAME: (u32, u32) = (280, 78);
 const TECHNIQUE_MENU: (u32, u32) = (180, 136);
 const SECOND_TECHNIQUE: (u32, u32) = (180, 187);
 const LARGE_RADIUS: (u32, u32) = (200, 280);
+const TINT: (u32, u32) = (140, 376);
+const MAGENTA_HUE: (u32, u32) = (4, 403);
+const HIGH_SATURATION: (u32, u32) = (18, 427);
 const IMAGE_MENU: (u32, u32) = (160, 78);
 const FIRST_IMAGE: (u32, u32) = (160, 129);
 const RADIUS_READING: (u32, u32) = (125, 98);
@@ -140,6 +143,21 @@ fn the_panel_changes_settings_and_saves_a_file_that_gives_the_same_picture() {
     let again = user.until("the other file", |user| Settings::load(user.path("b5.toml")).ok());
     assert_eq!((again.technique, again.enabled, again.radius), (Technique::Pyramid, true, saved.radius));
     assert_eq!(user.close(), "warning: bloom.toml exists; save again to replace it\n");
+}
+
+#[test]
+fn a_hue_picked_for_a_white_tint_is_kept_until_it_is_saturated() {
+    let (mut user, _) = open_lamp();
+    user.act("windowsize WINDOW 480 480");
+    let before = user.sees_picture("a taller window", &user.render("lamp.gltf", (PICTURE.0, 480)));
+    user.click(TINT);
+    user.sees("the picker", |seen| has_changed(seen, &before, MAGENTA_HUE));
+    user.click(MAGENTA_HUE);
+    user.click(HIGH_SATURATION);
+    user.act("key ctrl+s");
+    let [red, green, blue] = user.until("the file", |user| Settings::load(user.path("bloom.toml")).ok()).tint;
+    assert!(red > 0.6 && blue > 0.6 && green < 0.2, "{red} {green} {blue}");
+    assert_eq!(user.close(), "");
 }
 
 #[test]

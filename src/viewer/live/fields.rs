@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{ComboBox, DragValue, Grid, Slider, SliderClamping, Ui};
+use egui::ecolor::{hsv_from_rgb, rgb_from_hsv};
+use egui::{Button, ComboBox, DragValue, Grid, Popup, PopupCloseBehavior, Rgba, Slider, SliderClamping, Ui};
 
 use crate::bloom::{Control, FIELDS, Settings};
 
@@ -59,16 +60,30 @@ fn slider(ui: &mut Ui, value: &mut f32, range: RangeInclusive<f32>) -> bool {
 
 fn color(ui: &mut Ui, value: &mut [f32; 3]) {
     ui.horizontal(|ui| {
-        // The picker stops at 1, and rounds what it is given even when it is left alone.
         let peak = value.iter().copied().fold(1.0, f32::max);
-        let mut picked = value.map(|channel| channel / peak);
-        if ui.color_edit_button_rgb(&mut picked).changed() {
-            *value = picked.map(|channel| channel * peak);
-        }
+        let [red, green, blue] = value.map(|channel| channel / peak);
+        let swatch = ui.add_sized(ui.spacing().interact_size, Button::new("").fill(Rgba::from_rgb(red, green, blue)));
+        let popup = Popup::from_toggle_button_response(&swatch).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        popup.show(|ui| pick_color(ui, value));
         for channel in value {
             ui.add(DragValue::new(channel).speed(0.01).max_decimals(2));
         }
     });
+}
+
+/// egui's own picker stops at a brightness of 1, and draws with textures, which the panel has none of.
+fn pick_color(ui: &mut Ui, value: &mut [f32; 3]) {
+    // Grey has no hue, so the sliders keep their own state for as long as it gives this colour.
+    let kept = ui.data(|data| data.get_temp(ui.scope_id())).filter(|&kept| rgb_from_hsv(kept) == *value);
+    let mut hsv = kept.unwrap_or_else(|| hsv_from_rgb(*value));
+    let sliders = [(&mut hsv.0, 1.0, "hue"), (&mut hsv.1, 1.0, "saturation"), (&mut hsv.2, 4.0, "brightness")];
+    let moved = sliders.map(|(part, most, name)| {
+        ui.add(Slider::new(part, 0.0..=most).clamping(SliderClamping::Edits).text(name)).changed()
+    });
+    if moved.contains(&true) {
+        *value = rgb_from_hsv(hsv);
+        ui.data_mut(|data| data.insert_temp(ui.scope_id(), hsv));
+    }
 }
 
 fn octaves<T>(ui: &mut Ui, key: &str, values: &mut [T], mut edit: impl FnMut(&mut Ui, &mut T)) {

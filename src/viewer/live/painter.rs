@@ -66,8 +66,8 @@ impl Painter {
         }
 
         let meshes = shapes.into_iter().filter_map(|shape| match shape.primitive {
-            Primitive::Mesh(mesh) => Some((shape.clip_rect, mesh)),
-            Primitive::Callback(_) | Primitive::Clear(_) => None,
+            Primitive::Mesh(mesh) if mesh.texture_id == TextureId::default() => Some((shape.clip_rect, mesh)),
+            _ => None,
         });
         self.drawing = Drawing { meshes: meshes.collect(), pixels_per_point: scale };
         let total = |count: fn(&egui::Mesh) -> usize| self.drawing.meshes.iter().map(|(_, mesh)| count(mesh)).sum();
