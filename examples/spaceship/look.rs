@@ -16,7 +16,7 @@ pub const RIM_RADII: [f32; 2] = [1.0, 3.5];
 pub fn bloom() -> Settings {
     let mut settings = Settings::default();
     settings.per_emitter_radius = true;
-    (settings.intensity, settings.tail, settings.tone_map) = (Some(0.6), 0.35, ToneMap::Aces);
+    (settings.intensity, settings.tone_map) = (Some(0.6), ToneMap::Aces);
     // The atomic technique's taps show as a grid once they lie wider apart than a lamp.
     settings.atomic_texels = 8.0;
     settings

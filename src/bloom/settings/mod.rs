@@ -80,7 +80,7 @@ impl Default for Settings {
             intensity: None,
             radius: 1.0,
             per_emitter_radius: false,
-            tail: 0.5,
+            tail: 0.35,
             stretch: None,
             tint: [1.0; 3],
             level_weights: [1.0; 8],
