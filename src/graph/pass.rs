@@ -273,7 +273,10 @@ impl<'g, B> PassBuilder<'g, B> {
                 Load::Overwrite => (LoadOp::DONT_CARE, ClearValue::ZERO),
             };
             let attachment = Attachment { access, load, store: StoreOp::STORE, clear, resolve: None };
-            self.pass().planned.attachments.push(attachment);
+            // Most passes have one, and large graphs compile at the speed of their memory.
+            let attachments = &mut self.pass().planned.attachments;
+            attachments.reserve_exact(1);
+            attachments.push(attachment);
         }
         self
     }

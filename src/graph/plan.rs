@@ -113,7 +113,7 @@ pub struct Placement {
     pub heap: usize,
     /// From the start of the heap.
     pub offset: u64,
-    /// With any padding for `bufferImageGranularity`.
+    /// With any padding for alignment and `bufferImageGranularity`.
     pub size: u64,
 }
 

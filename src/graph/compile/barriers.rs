@@ -2,13 +2,12 @@
 //!
 //! A frame starts from what the frame before left behind, so the walk is repeated until that is known.
 
-use std::collections::BTreeMap;
-
 use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 use super::Cells;
+use super::predecessors::{Predecessors, predecessors};
 use super::tracker::{Tracker, Transition};
-use crate::graph::{Barrier, FirstFrame, Origin, Party, Placement, PlannedPass, Reason, Resource, State, Subresources};
+use crate::graph::{Barrier, FirstFrame, Origin, Party, PlannedPass, Reason, Resource, State, Subresources};
 
 /// Gives each pass its barriers, and returns those for the exit and for the first frame.
 pub fn insert(
@@ -18,16 +17,20 @@ pub fn insert(
     full: bool,
 ) -> (Vec<Barrier>, FirstFrame) {
     let mut trackers = vec![Tracker::entering(State::UNDEFINED); cells.count()];
-    let predecessors = predecessors(resources);
+    let (predecessors, mut ended) = (predecessors(resources), Vec::with_capacity(cells.count()));
+    let mut start_frame = |trackers: &mut Vec<Tracker>| {
+        std::mem::swap(trackers, &mut ended);
+        next_frame(resources, &predecessors, &ended, cells, trackers);
+    };
     // A history's previous half starts as its current half ends, and that starts as the previous half ends.
     let has_history = resources.iter().any(|resource| matches!(resource.origin, Origin::HistoryCurrent(_)));
     for _ in 0..1 + usize::from(has_history) {
-        trackers = next_frame(resources, &predecessors, &trackers, cells);
+        start_frame(&mut trackers);
         for (index, pass) in passes.iter().enumerate() {
             walk(index, pass, &mut trackers, cells, |_| {});
         }
     }
-    trackers = next_frame(resources, &predecessors, &trackers, cells);
+    start_frame(&mut trackers);
     let first_frame = first_frame(resources, &trackers, cells);
     let mut call = Vec::new();
     for (index, pass) in passes.iter_mut().enumerate() {
@@ -132,13 +135,16 @@ fn for_shape(state: State, resource: &Resource) -> State {
 }
 
 /// How each mip and layer starts a frame, given how the frame before ended.
-fn next_frame(resources: &[Resource], predecessors: &[Vec<usize>], ended: &[Tracker], cells: &Cells) -> Vec<Tracker> {
-    let carried = |cell: usize| ended[cell].clone().a_frame_later();
-    let discarded = |cell: usize| {
-        let (pending, party) = carried(cell).pending();
-        Tracker::discarded(pending, party, None)
-    };
-    let mut trackers = Vec::with_capacity(ended.len());
+fn next_frame(
+    resources: &[Resource],
+    predecessors: &Predecessors,
+    ended: &[Tracker],
+    cells: &Cells,
+    trackers: &mut Vec<Tracker>,
+) {
+    let carried = |cell: usize| ended[cell].a_frame_later();
+    let discarded = |cell: usize| ended[cell].discarded_a_frame_later();
+    trackers.clear();
     for (index, resource) in resources.iter().enumerate() {
         let own = cells.of_resource(index);
         match resource.origin {
@@ -146,15 +152,14 @@ fn next_frame(resources: &[Resource], predecessors: &[Vec<usize>], ended: &[Trac
             Origin::Upload | Origin::Readback => trackers.resize(own.end, Tracker::entering(State::UNDEFINED)),
             Origin::HistoryPrevious(current) => trackers.extend(cells.of_resource(current).map(carried)),
             Origin::HistoryCurrent(previous) => trackers.extend(cells.of_resource(previous).map(discarded)),
-            Origin::Transient if predecessors[index].iter().all(|&other| other == index) => {
+            Origin::Transient if predecessors.of(index).iter().all(|&other| other == index) => {
                 trackers.extend(own.map(discarded));
             }
             Origin::Transient => {
-                trackers.resize(own.end, after_aliases(resources, index, &predecessors[index], ended, cells))
+                trackers.resize(own.end, after_aliases(resources, index, predecessors.of(index), ended, cells))
             }
         }
     }
-    trackers
 }
 
 /// A transient's start in memory that others used last.
@@ -177,36 +182,6 @@ fn after_aliases(resources: &[Resource], index: usize, others: &[usize], ended: 
         earlier_frame: !this_frame,
     });
     Tracker::discarded(scope, party, Some(alias_wrote))
-}
-
-/// For each transient, those that used any of its bytes last, in this frame or the one before.
-fn predecessors(resources: &[Resource]) -> Vec<Vec<usize>> {
-    let transients = resources.iter().enumerate().filter(|(_, resource)| resource.origin == Origin::Transient);
-    let mut in_order: Vec<_> = transients
-        .filter_map(|(index, resource)| Some((*resource.lifetime.as_ref()?.start(), index, resource.placement?)))
-        .collect();
-    in_order.sort_unstable_by_key(|&(first_pass, index, _)| (first_pass, index));
-    let mut predecessors = vec![Vec::new(); resources.len()];
-    // (heap, start) to (end, resource), for runs of bytes that do not overlap.
-    let mut owners: BTreeMap<(usize, u64), (u64, usize)> = BTreeMap::new();
-    for &(_, index, Placement { heap, offset, size }) in in_order.iter().chain(&in_order) {
-        let (found, end) = (&mut predecessors[index], offset + size);
-        found.clear();
-        while let Some((&(_, start), &(stop, owner))) = owners.range((heap, 0)..(heap, end)).next_back()
-            && stop > offset
-        {
-            found.push(owner);
-            owners.remove(&(heap, start));
-            if stop > end {
-                owners.insert((heap, end), (stop, owner));
-            }
-            if start < offset {
-                owners.insert((heap, start), (offset, owner));
-            }
-        }
-        owners.insert((heap, offset), (end, index));
-    }
-    predecessors
 }
 
 /// Clears what is read of last frame's histories, and leaves it as a frame would have.

@@ -32,11 +32,9 @@ pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -
             break live;
         }
     };
-    let (mut kept, mut culled) = (Vec::with_capacity(passes.len()), Vec::new());
-    for (pass, live) in passes.into_iter().zip(live.into_iter().rev()) {
-        if live { kept.push(pass) } else { culled.push(pass.planned.name) }
-    }
-    (kept, culled)
+    let mut live = live.into_iter().rev();
+    let culled = passes.extract_if(.., |_| live.next() == Some(false)).map(|pass| pass.planned.name).collect();
+    (passes, culled)
 }
 
 /// Turns what is needed after a pass into what is needed before it. Returns whether it runs.

@@ -65,16 +65,19 @@ fn ask(resource: &Resource, device: &dyn DeviceInfo) -> Result<MemoryNeeds, Grap
     let needs = match &resource.shape {
         Shape::Image(info, usage) => device.image_memory(info, *usage),
         // A buffer fills whole pages, so that it never shares one with an image.
-        Shape::Buffer(size, usage) => device.buffer_memory(*size, *usage).map(|needs| {
-            let page = device.granularity().max(1);
-            let size = needs.size.checked_next_multiple_of(page).unwrap_or(u64::MAX);
-            MemoryNeeds { size, alignment: needs.alignment.max(page), ..needs }
-        }),
+        Shape::Buffer(size, usage) => device
+            .buffer_memory(*size, *usage)
+            .map(|needs| MemoryNeeds { alignment: needs.alignment.max(device.granularity()), ..needs }),
+    };
+    // Whole units of its alignment leave no slivers between resources for the allocator to keep track of.
+    let padded = |needs: MemoryNeeds| {
+        let alignment = needs.alignment.max(1);
+        MemoryNeeds { size: needs.size.checked_next_multiple_of(alignment).unwrap_or(u64::MAX), alignment, ..needs }
     };
     let limit = device.max_allocation();
     let resource = resource.name.clone();
-    match needs {
-        Ok(needs) if needs.size <= limit => Ok(MemoryNeeds { alignment: needs.alignment.max(1), ..needs }),
+    match needs.map(padded) {
+        Ok(needs) if needs.size <= limit => Ok(needs),
         Ok(MemoryNeeds { size, .. }) => {
             let reason = format!("it takes {size} bytes, and one allocation holds at most {limit}");
             Err(GraphError::UnsupportedResource { resource, reason })

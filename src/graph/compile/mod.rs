@@ -6,6 +6,7 @@ mod contents;
 mod cull;
 mod memory;
 mod order;
+mod predecessors;
 mod tracker;
 mod validate;
 

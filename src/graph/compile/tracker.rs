@@ -21,8 +21,8 @@ pub struct Tracker {
     /// The stages that have read since.
     readers: S,
     last_reader: Party,
-    /// The scopes to which the last write is visible.
-    visible: Vec<State>,
+    /// The scopes to which the last write is visible. There is seldom a second, so the first takes no allocation.
+    visible: (State, Vec<State>),
     /// Set until the first write, if the memory was another resource's: whether that left writes behind.
     alias_wrote: Option<bool>,
 }
@@ -33,7 +33,7 @@ impl Tracker {
         let mut tracker = Self::written(entry, Party::Entry);
         if entry.writes().is_empty() {
             tracker.readers = entry.stages;
-            tracker.visible.push(with_members(entry));
+            tracker.show_to(entry);
         }
         tracker
     }
@@ -45,17 +45,32 @@ impl Tracker {
 
     fn written(state: State, writer: Party) -> Self {
         let write = State { access: state.writes(), ..state };
-        Self { write, writer, readers: S::NONE, last_reader: writer, visible: Vec::new(), alias_wrote: None }
+        Self {
+            write,
+            writer,
+            readers: S::NONE,
+            last_reader: writer,
+            visible: (State::UNDEFINED, Vec::new()),
+            alias_wrote: None,
+        }
+    }
+
+    fn show_to(&mut self, scope: State) {
+        match &mut self.visible {
+            (first, _) if first.stages.is_empty() => *first = with_members(scope),
+            (_, others) => others.push(with_members(scope)),
+        }
     }
 
     /// As the next frame finds it.
-    pub fn a_frame_later(mut self) -> Self {
-        for party in [&mut self.writer, &mut self.last_reader] {
-            if let Party::Access { earlier_frame, .. } = party {
-                *earlier_frame = true;
-            }
-        }
-        self
+    pub fn a_frame_later(&self) -> Self {
+        Self { writer: a_frame_ago(self.writer), last_reader: a_frame_ago(self.last_reader), ..self.clone() }
+    }
+
+    /// As the next frame finds it, if that needs none of its contents.
+    pub fn discarded_a_frame_later(&self) -> Self {
+        let (pending, party) = self.pending();
+        Self::discarded(pending, a_frame_ago(party), None)
     }
 
     /// What a write or a layout change must wait for. Readers are chained to the write before them.
@@ -93,7 +108,11 @@ impl Tracker {
     pub fn read(&mut self, state: State, party: Party) -> Option<Transition> {
         let (before, after, waits_for) = if state.layout == self.write.layout {
             let sees = |seen: &&State| seen.access.contains(state.access);
-            let seen = self.visible.iter().filter(sees).fold(S::NONE, |stages, seen| stages | seen.stages);
+            let seen = [&self.visible.0]
+                .into_iter()
+                .chain(&self.visible.1)
+                .filter(sees)
+                .fold(S::NONE, |stages, seen| stages | seen.stages);
             (self.write, State { stages: state.stages & !seen, ..state }, self.writer)
         } else {
             let (before, waits_for) = self.pending();
@@ -108,7 +127,7 @@ impl Tracker {
         }
         // A subset of an access's stages may not support all its access flags; shader stages always do.
         let after = if state.access.as_raw().is_power_of_two() { after } else { state };
-        self.visible.push(with_members(after));
+        self.show_to(after);
         let reason =
             if changes_layout && before.access.is_empty() { Reason::LayoutChange } else { Reason::ReadAfterWrite };
         Some(Transition { before, after, flushes_alias: false, reason, waits_for })
@@ -132,6 +151,13 @@ impl Tracker {
                 Transition { before: reads, after, flushes_alias: false, reason, waits_for: last_reader }
             }
         })
+    }
+}
+
+fn a_frame_ago(party: Party) -> Party {
+    match party {
+        Party::Access { pass, access, .. } => Party::Access { pass, access, earlier_frame: true },
+        _ => party,
     }
 }
 
