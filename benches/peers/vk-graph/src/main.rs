@@ -30,7 +30,10 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let (mut built, mut replayed) = (Peer::new(&device, chain)?, Peer::new(&device, chain)?.replayed()?);
         let [ours, built, replayed] = race(chain, [&mut Compiled::new(&gpu, chain)?, &mut built, &mut replayed]);
         let (Chain { blits, images }, ratio) = (chain, built / ours);
-        println!("{blits:5}  {images:6}  {ours:9.1}  {built:8.1}  {ratio:5.2}  {replayed:8.1}  {:5.2}", replayed / ours);
+        println!(
+            "{blits:5}  {images:6}  {ours:9.1}  {built:8.1}  {ratio:5.2}  {replayed:8.1}  {:5.2}",
+            replayed / ours
+        );
         worst = worst.min(ratio);
     }
     Ok(if worst >= LEAST_SPEED_UP { ExitCode::SUCCESS } else { ExitCode::FAILURE })
