@@ -5,6 +5,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::context::{Context, FULL_FLOAT, View, rect, size};
 use super::{Settings, Source};
+use crate::gpu::Gpu;
 use crate::graph::{DeviceInfo, ImageHandle, ImageInfo};
 
 /// The threshold, and the half-width of its knee.
@@ -20,6 +21,12 @@ pub(super) fn largest_in(format: vk::Format) -> f32 {
         vk::Format::B10G11R11_UFLOAT_PACK32 => 64512.0,
         _ => 65504.0,
     }
+}
+
+/// SwiftShader's blits read a half float's NaN and infinity as large numbers, which would then pass for light.
+pub(super) fn blits_keep_nan(gpu: &Gpu) -> bool {
+    const SWIFTSHADER: (u32, u32) = (0x1ae0, 0xc0de);
+    (gpu.properties().vendor_id, gpu.properties().device_id) != SWIFTSHADER
 }
 
 /// How a view of the scene maps to a glow image, which may be smaller.

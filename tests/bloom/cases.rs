@@ -21,17 +21,19 @@ fn every_path() -> Vec<Settings> {
 
 #[test]
 fn a_pixel_that_is_not_light_spoils_no_other() {
-    with_gpu(|gpu| {
+    with_each_tuning(|gpu, tuning| {
         let clean = Light::filled((96, 64), [0.125, 0.125, 0.125, 0.1]);
         let poisons = [(11, 9, f32::NAN), (50, 13, f32::INFINITY), (23, 44, f32::NEG_INFINITY), (95, 63, -60000.0)];
         let poisoned = poisons.iter().fold(clean.clone(), |light, &(x, y, value)| light.with_pixel(x, y, [value; 4]));
         for (settings, format) in every_path().into_iter().map(|s| (s, HALF)).chain([(Settings::default(), FULL)]) {
-            let run = |light| Run::new(gpu, &settings, light).glow(light).inputs_in(format).light();
+            let run = |light| Run::new(gpu, &settings, light).tuned(tuning).glow(light).inputs_in(format).light();
             let (expected, mut found) = (run(&clean).range().0, run(&poisoned));
             // With `range`, all is finite. The poisoned pixels themselves may be dark.
             found.range();
+            assert!(found.at(11, 9)[0] < 1.0, "NaN became a bright pixel with {settings:?}");
             found = poisons.iter().fold(found, |light, &(x, y, _)| light.with_pixel(x, y, grey(expected)));
-            assert!(found.range().0 > expected / 2.0, "{settings:?}");
+            let (low, high) = found.range();
+            assert!(low > expected / 2.0 && high < expected * 1.05, "{low} to {high} for {expected}: {settings:?}");
         }
     });
 }

@@ -5,7 +5,8 @@
 layout(constant_id = 7) const bool HAS_SCENE = true;
 layout(constant_id = 8) const bool CLAMPS = false;
 layout(constant_id = 9) const bool HALO_ADDS_ALPHA = true;
-layout(constant_id = 10) const int HALOS = 0;
+layout(constant_id = 10) const bool SCENE_IS_BLENDED = false;
+layout(constant_id = 11) const int HALOS = 0;
 
 layout(binding = 0) uniform sampler2D scene;
 layout(binding = 1) uniform sampler2D halo_0;
@@ -30,6 +31,8 @@ void main() {
 
     vec4 base = vec4(0.0);
     if (HAS_SCENE) base = texelFetch(scene, ivec2(gl_FragCoord.xy) + to_scene, 0);
+    // A blend that overflows a half float leaves NaN on SwiftShader. Without its mantissa, that is infinity.
+    if (SCENE_IS_BLENDED) base = mix(base, uintBitsToFloat(floatBitsToUint(base) & 0xff800000u), isnan(base));
     if (CLAMPS) {
         base.rgb = valid_light(base.rgb, 1.0);
         halo = min(halo, 1.0 - base.rgb);

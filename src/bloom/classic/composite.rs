@@ -35,7 +35,7 @@ impl<'a> Composite<'a> {
 
     pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>, name: &str) {
         let (halo_only, blended) = (context.halo_only, self.blended.is_some());
-        let switches = [blended || !halo_only, self.clamps && !halo_only, self.adds_alpha].map(u32::from);
+        let switches = [blended || !halo_only, self.clamps && !halo_only, self.adds_alpha, blended].map(u32::from);
         let switches = context.output_constants(&[&switches[..], &[self.halos.len() as u32]].concat());
         let commands = context.checked(move |pass, view| {
             let constants = Constants {

@@ -37,7 +37,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     }
 
     let blended = context.image("bloom blended", HALF_FLOAT, context.size());
-    let (read, halo_only) = (RasterPipeline::fullscreen(shader!("bloom/classic/read.frag")), context.halo_only);
+    let (read, halo_only) = (shader!("bloom/classic/read.frag"), context.halo_only);
     if !halo_only {
         let (scene, scene_size) = (context.scene.0, size(context.scene.1.extent).as_vec2());
         let commands = context.checked(move |pass, view| {
@@ -46,7 +46,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         });
         let pass =
             context.graph.raster("bloom copy scene").sample(scene, Sampler::NEAREST).color(blended, Load::Overwrite);
-        pass.pipeline(read.clone()).record(commands);
+        pass.pipeline(RasterPipeline::fullscreen(read.clone().specialized([u32::from(true)]))).record(commands);
     }
     let commands = context.commands(move |pass, view| {
         let gain = if halo_only { Vec3::from(view.settings.tint) } else { view.settings.gain() };
@@ -58,7 +58,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     });
     let pass = context.graph.raster("bloom blend").sample(copies, Sampler::LINEAR);
     pass.color(blended, if halo_only { Load::ZERO } else { Load::Keep })
-        .pipeline(read.blend(ADD_WEIGHTED))
+        .pipeline(RasterPipeline::fullscreen(read).blend(ADD_WEIGHTED))
         .record(commands);
     Composite { blended: Some(blended), ..Composite::of(&[]) }.add_pass(context, "output");
 }
