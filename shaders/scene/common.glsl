@@ -24,6 +24,7 @@ const bool RADIUS_ONLY = (FEATURES & 1u << 21) != 0;
 const bool UNLIT = (FEATURES & 1u << 22) != 0;
 const bool TRANSMITS = (FEATURES & 1u << 23) != 0;
 const bool ALPHA_COVERS = (FEATURES & 1u << 24) != 0;
+const bool OWN_DIELECTRIC = (FEATURES & 1u << 25) != 0;
 
 struct Sun {
     vec4 direction; // w: angular radius
@@ -54,7 +55,7 @@ layout(push_constant) uniform Draw {
     vec4 base_color;
     vec3 emission;
     float glow_radius;
-    vec3 specular;
+    vec3 specular; // head-on reflectance with SPECULAR_GLOSSINESS; otherwise the tint of a dielectric
     float glow_share;
     float metallic;
     float roughness;
@@ -63,6 +64,7 @@ layout(push_constant) uniform Draw {
     float alpha_cutoff;
     float edge_fade;
     float transmission;
+    float dielectric_strength;
     uint first_vertex;
     uint first_deform_word;
     uint influences;

@@ -7,6 +7,7 @@ struct Surface {
     vec3 to_eye;
     vec3 diffuse;
     vec3 f0;
+    float f90;
     float roughness;
     float occlusion;
 };
@@ -25,7 +26,7 @@ vec3 reflect_light(Surface surface, vec3 to_light, float spread) {
     float shadowing = 2.0 * mix(2.0 * n_l * n_v, n_l + n_v, alpha) + 1e-5;
     float grazing = 1.0 - clamp(dot(halfway, to_light), 0.0, 1.0);
     float grazing2 = grazing * grazing;
-    vec3 fresnel = mix(surface.f0, vec3(1.0), grazing2 * grazing2 * grazing);
+    vec3 fresnel = mix(surface.f0, vec3(surface.f90), grazing2 * grazing2 * grazing);
     return mix(surface.diffuse, vec3(alpha2 / (lobe * lobe * shadowing)), fresnel) * (n_l / PI);
 }
 
@@ -42,7 +43,7 @@ vec3 reflect_sky(Surface surface) {
     float grazing2 = grazing * grazing;
     // Roughness blurs the bright rim away. Light that bounces between facets is kept, so rough metal is not dark.
     float gloss = 1.0 - surface.roughness;
-    vec3 fresnel = mix(surface.f0, vec3(1.0), grazing2 * grazing2 * grazing * gloss * gloss);
+    vec3 fresnel = mix(surface.f0, vec3(surface.f90), grazing2 * grazing2 * grazing * gloss * gloss);
     float alpha = surface.roughness * surface.roughness;
     vec3 mirrored = mix(reflect(-surface.to_eye, surface.normal), surface.normal, alpha);
     vec3 diffuse = surface.diffuse * sky_light(surface.normal, 1.0);

@@ -99,13 +99,19 @@ vec4 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
     vec4 texel = vec4(1.0);
     if (HAS(METALLIC_ROUGHNESS)) texel = texture(metallic_roughness_texture, UV(METALLIC_ROUGHNESS));
     float roughness;
+    surface.f90 = 1.0;
     if (SPECULAR_GLOSSINESS) {
         surface.f0 = draw.specular * texel.rgb;
         surface.diffuse = base;
         roughness = 1.0 - (1.0 - draw.roughness) * texel.a;
     } else {
         float metallic = draw.metallic * texel.b;
-        surface.f0 = mix(vec3(0.04), min(base, 1.0), metallic);
+        vec3 dielectric = vec3(0.04);
+        if (OWN_DIELECTRIC) {
+            dielectric = min(dielectric * draw.specular, 1.0) * draw.dielectric_strength;
+            surface.f90 = mix(draw.dielectric_strength, 1.0, metallic);
+        }
+        surface.f0 = mix(dielectric, min(base, 1.0), metallic);
         surface.diffuse = base * (1.0 - metallic);
         roughness = draw.roughness * texel.g;
     }

@@ -38,6 +38,10 @@ pub struct Material {
     pub roughness: f32,
     /// Reflectance seen head-on. It replaces `metallic`, for the specular-glossiness workflow.
     pub specular: Option<Vec3>,
+    /// From 0 to 1, scales a dielectric's reflections at every angle. With `specular` it has no effect.
+    pub dielectric_strength: f32,
+    /// Multiplies a dielectric's head-on reflectance of 4%. With `specular` it has no effect.
+    pub dielectric_tint: Vec3,
     /// Roughness in green and metallic in blue; or, with `specular`, sRGB specular colour and glossiness in alpha.
     pub metallic_roughness_texture: Option<Texture>,
     /// Tangent-space normals.
@@ -85,6 +89,8 @@ impl Default for Material {
             metallic: 1.0,
             roughness: 1.0,
             specular: None,
+            dielectric_strength: 1.0,
+            dielectric_tint: Vec3::ONE,
             metallic_roughness_texture: None,
             normal_texture: None,
             normal_scale: 1.0,
@@ -160,12 +166,15 @@ impl Material {
     }
 
     pub(super) fn validate(&self, images: usize) -> Result<(), InvalidScene> {
-        let colors = [self.base_color, self.emissive.extend(0.0), self.specular.unwrap_or_default().extend(0.0)];
+        let specular = self.specular.unwrap_or_default();
+        let colors =
+            [self.base_color, self.emissive.extend(0.0), specular.extend(0.0), self.dielectric_tint.extend(0.0)];
         ensure!(colors.iter().all(|c| c.is_finite() && c.min_element() >= 0.0), "a colour is negative or not finite");
         let cutoff = if let AlphaMode::Mask(cutoff) = self.alpha_mode { cutoff } else { 0.0 };
         for (name, value, range) in [
             ("metallic", self.metallic, 0.0..=1.0),
             ("roughness", self.roughness, 0.0..=1.0),
+            ("dielectric strength", self.dielectric_strength, 0.0..=1.0),
             ("occlusion strength", self.occlusion_strength, 0.0..=1.0),
             ("transmission", self.transmission, 0.0..=1.0),
             ("glow share", self.glow_share.unwrap_or(0.0), 0.0..=1.0),

@@ -197,6 +197,22 @@ fn material_properties_and_extensions_are_read() {
 }
 
 #[test]
+fn specular_factors_are_read_and_its_textures_warned_of() {
+    let mut file = File::triangle();
+    file.json["extensionsUsed"] = json!(["KHR_materials_specular"]);
+    let factors = json!({ "specularFactor": 0.25, "specularColorFactor": [2, 1, 0] });
+    file.material(json!({ "extensions": { "KHR_materials_specular": factors } }));
+    let model = file.load();
+    let material = &model.scene.materials()[0];
+    assert_eq!((material.dielectric_strength, material.dielectric_tint), (0.25, vec3(2.0, 1.0, 0.0)));
+    assert!(model.warnings.is_empty(), "{:?}", model.warnings);
+
+    let index = file.texture(1, 1, &[1, 2, 3, 4]);
+    file.json["materials"][0]["extensions"]["KHR_materials_specular"]["specularTexture"] = json!({ "index": index });
+    assert_eq!(file.load().warnings, ["material 0: the textures of KHR_materials_specular are left out"]);
+}
+
+#[test]
 fn glow_comes_from_extras_with_a_warning_for_what_is_wrong() {
     for (extras, share, radius, warning) in [
         (json!({ "glow_share": 0.25, "glow_radius": 2 }), Some(0.25), 2.0, None),

@@ -42,6 +42,25 @@ fn back_faces_are_culled_unless_double_sided_and_a_mirror_does_not_swap_them() {
 }
 
 #[test]
+fn a_dielectrics_reflections_are_scaled_and_tinted_and_a_metals_are_not() {
+    let black = Material::lit(Vec3::ZERO, 0.0, 1.0);
+    let tint = vec3(2.0, 1.0, 0.0);
+    let dulled = |material| edited(material, |m| (m.dielectric_strength, m.dielectric_tint) = (0.5, tint));
+    let metal = Material::lit(Vec3::splat(0.5), 1.0, 1.0);
+    let mut scene = dark_scene();
+    // Bright, so that a reflectance of 4% stands well above the tolerance.
+    scene.lighting.suns[0] = Some(Sun::new(Vec3::Z, Vec3::splat(100.0 * PI)));
+    for (index, material) in (0..).zip([black.clone(), dulled(black), metal.clone(), dulled(metal)]) {
+        add(&mut scene, material, quad, column(index));
+    }
+    let found = render(&scene);
+    let [plain, dull, metal, dull_metal] = [0, 1, 2, 3].map(|index| found.at(in_column(index)));
+    assert!(plain.x > 0.5, "{plain}");
+    assert_near(dull, plain * (0.5 * tint).extend(1.0));
+    assert_near(dull_metal, metal);
+}
+
+#[test]
 fn alpha_is_ignored_cut_blended_or_added() {
     let mut scene = dark_scene();
     scene.lighting.background = Vec3::Z;

@@ -96,9 +96,18 @@ impl Reader<'_> {
             material.occlusion_strength = unit(source.occlusion_texture.as_ref().and_then(|info| info.strength));
             material.transmission = source.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
             material.transmission_texture = self.texture(&source.extensions.transmission.transmission_texture)?;
+            self.specular(&source.extensions.specular, &mut material);
         }
         self.glow(&source.extras, &mut material)?;
         Ok(material)
+    }
+
+    fn specular(&self, source: &schema::Specular, material: &mut Material) {
+        material.dielectric_strength = source.specular_factor.unwrap_or(1.0).clamp(0.0, 1.0);
+        material.dielectric_tint = source.specular_color_factor.map_or(Vec3::ONE, Vec3::from).max(Vec3::ZERO);
+        if source.specular_texture.is_some() || source.specular_color_texture.is_some() {
+            self.warn("the textures of KHR_materials_specular are left out".into());
+        }
     }
 
     fn glow(&mut self, extras: &Value, material: &mut Material) -> Result<()> {

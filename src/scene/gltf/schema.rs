@@ -133,6 +133,13 @@ objects! {
         #[serde(rename = "KHR_materials_unlit")] unlit: Option<Empty>,
         #[serde(rename = "KHR_materials_pbrSpecularGlossiness")] specular_glossiness: Option<SpecularGlossiness>,
         #[serde(default, rename = "KHR_materials_transmission")] transmission: Transmission,
+        #[serde(default, rename = "KHR_materials_specular")] specular: Specular,
+    }
+    Specular {
+        specular_factor: Option<f32>,
+        specular_texture: Option<TextureInfo>,
+        specular_color_factor: Option<[f32; 3]>,
+        specular_color_texture: Option<TextureInfo>,
     }
     Transmission { #[serde(default)] transmission_factor: f32, transmission_texture: Option<TextureInfo> }
     Empty {}

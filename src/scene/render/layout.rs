@@ -28,6 +28,7 @@ pub mod feature {
     pub const UNLIT: u32 = 1 << 22;
     pub const TRANSMITS: u32 = 1 << 23;
     pub const ALPHA_COVERS: u32 = 1 << 24;
+    pub const OWN_DIELECTRIC: u32 = 1 << 25;
 
     pub const BASE_COLOR_TEXTURE: u32 = 1;
     /// All that the vertex shader looks at.
@@ -135,6 +136,7 @@ push_constants! {
         alpha_cutoff: f32,
         edge_fade: f32,
         transmission: f32,
+        dielectric_strength: f32,
         first_vertex: u32,
         first_deform_word: u32,
         influences: u32,

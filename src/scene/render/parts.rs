@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use glam::Vec3;
+
 use super::layout::feature::*;
 use crate::scene::{AlphaMode, Material, Primitive, Scene, Space, Target, Topology};
 
@@ -106,6 +108,7 @@ fn features(primitive: &Primitive, material: &Material, space: Space, shadows: b
         (MASKED, matches!(material.alpha_mode, AlphaMode::Mask(_))),
         (BLENDED, material.alpha_mode == AlphaMode::Blend || transmits),
         (TRANSMITS, transmits),
+        (OWN_DIELECTRIC, material.dielectric_strength != 1.0 || material.dielectric_tint != Vec3::ONE),
         (ALPHA_COVERS, matches!(material.alpha_mode, AlphaMode::Blend | AlphaMode::Add)),
         (ADDED, material.alpha_mode == AlphaMode::Add),
         (EDGE_FADE, material.edge_fade > 0.0 && !overlay),
