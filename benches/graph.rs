@@ -53,7 +53,7 @@ fn compile() -> Result<f64> {
     println!("graph  passes       time  ratio");
     for (name, inputs) in [("chain", 1), ("web", 3)] {
         let mut times = PASSES.map(|_| Vec::new());
-        for _ in 0..15 {
+        for _ in 0..60 {
             for (passes, times) in PASSES.into_iter().zip(&mut times) {
                 for _ in 0..(3000 / passes).max(2) {
                     let (graph, start) = (filters(passes, inputs, &mut rng), Instant::now());

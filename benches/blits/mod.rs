@@ -39,7 +39,8 @@ pub trait Contender {
 
 /// The median microseconds of each contender's frames. They take turns, so that noise hits all alike.
 pub fn race<const N: usize>(chain: Chain, mut contenders: [&mut dyn Contender; N]) -> [f64; N] {
-    const TURNS: usize = 25;
+    /// One turn of a long chain can take three times as long as the next, so a steady median needs many.
+    const TURNS: usize = 200;
     /// The first frames of a turn find the caches full of another contender.
     const WARM_UP: usize = 3;
     let mut times = [(); N].map(|()| Vec::new());
