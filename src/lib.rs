@@ -64,3 +64,6 @@ pub mod scene;
 pub mod viewer;
 #[cfg(feature = "window")]
 pub mod window;
+
+#[cfg(feature = "settings-file")]
+mod whole_file;

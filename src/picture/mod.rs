@@ -25,6 +25,7 @@ use std::path::Path;
 
 use ash::vk;
 
+use crate::whole_file;
 pub use error::{Cause, Error};
 
 /// The longest side of a picture, in pixels.
@@ -75,7 +76,7 @@ impl Format {
     pub fn for_output(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let format = Self::of_extension(path).ok_or_else(|| Error::new(path, Cause::Extension))?;
-        file::check_destination(path).map_err(|error| Error::new(path, Cause::Write(error)))?;
+        whole_file::check_destination(path).map_err(|error| Error::new(path, Cause::Write(error)))?;
         Ok(format)
     }
 
@@ -163,7 +164,8 @@ impl Picture {
             Format::Exr => exr_write::encode,
             Format::Radiance => radiance::encode,
         };
-        file::replace(path, |writer| encode(picture, writer)).map_err(|error| Error::new(path, Cause::Write(error)))
+        whole_file::replace(path, |writer| encode(picture, writer))
+            .map_err(|error| Error::new(path, Cause::Write(error)))
     }
 
     /// Width and height.

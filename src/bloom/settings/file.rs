@@ -1,11 +1,11 @@
 //! Settings files, as editors save them.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Settings, SettingsError};
+use crate::whole_file;
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -25,11 +25,9 @@ impl Settings {
     /// Writes a TOML file whole, or leaves what was there.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), SettingsError> {
         let path = path.as_ref();
-        let write = |()| {
-            replace(path, &self.to_toml())
-                .map_err(|error| SettingsError::new(None, format!("cannot write it: {error}")))
-        };
-        self.validate().and_then(write).map_err(|error| error.in_file(path))
+        let unwritable = |error| SettingsError::new(None, format!("cannot write it: {error}"));
+        let saved = self.validate().and_then(|()| write(path, &self.to_toml()).map_err(unwritable));
+        saved.map_err(|error| error.in_file(path))
     }
 }
 
@@ -58,22 +56,12 @@ fn decode(bytes: &[u8]) -> String {
     String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    static SAVES: AtomicU32 = AtomicU32::new(0);
-    // Through a symbolic link, it is the file behind it that changes.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let permissions = fs::metadata(&path).map(|old| old.permissions()).ok();
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let draft =
-        path.with_added_extension(format!("{}-{}.tmp", std::process::id(), SAVES.fetch_add(1, Ordering::Relaxed)));
-    let finish = |mut file: File| {
-        file.write_all(text.as_bytes())?;
-        permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
-        file.sync_all()?;
-        drop(file);
-        fs::rename(&draft, &path)
-    };
-    finish(File::create(&draft)?).inspect_err(|_| drop(fs::remove_file(&draft)))
+fn write(path: &Path, text: &str) -> io::Result<()> {
+    whole_file::check_destination(path)?;
+    whole_file::replace(path, |writer| {
+        writer.write_all(text.as_bytes())?;
+        writer.flush()?;
+        // Unlike a picture, settings cannot be made again, so even a new file must outlast a power cut.
+        writer.get_ref().sync_all()
+    })
 }
