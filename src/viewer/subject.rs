@@ -113,7 +113,12 @@ impl Viewer {
         })
     }
 
-    pub(super) fn camera(&self, name: &str) -> Result<NodeId, Error> {
+    /// Fails if the viewpoint names a camera that the scene lacks.
+    pub(super) fn require_camera_of(&self, viewpoint: &Viewpoint) -> Result<(), Error> {
+        if let Viewpoint::Camera(name) = viewpoint { self.camera(name).map(drop) } else { Ok(()) }
+    }
+
+    fn camera(&self, name: &str) -> Result<NodeId, Error> {
         self.scene.find_camera(name).map_err(|error| self.blame_model(error))
     }
 

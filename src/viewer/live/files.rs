@@ -189,9 +189,7 @@ fn stage(gpu: &Gpu, mut new: Viewer, old: &Viewer, home: Option<&Viewpoint>) -> 
     }
     if let Some(home) = home {
         // The camera that F goes back to must still be there.
-        if let Viewpoint::Camera(name) = home {
-            new.camera(name)?;
-        }
+        new.require_camera_of(home)?;
         (new.viewpoint, new.time) = (old.viewpoint.clone(), old.time);
     }
     let uploaded = new.upload(gpu)?;

@@ -34,7 +34,7 @@ impl Viewer {
     /// Call it on the main thread, and once in a process. Where no window can be opened it returns
     /// [`Error::NoDisplay`], and the viewer is as it was.
     pub fn run(&mut self, title: &str, size: vk::Extent2D, device: &GpuOptions) -> Result<(), Error> {
-        self.eye(size)?;
+        self.require_camera_of(&self.viewpoint)?;
         let events = EventLoop::new().map_err(|error| match error {
             EventLoopError::RecreationAttempt => window_failed(error),
             _ => Error::NoDisplay { detail: without_source_line(error) },
