@@ -46,11 +46,7 @@ fn keel(hull: &mut Hull) {
     let decks = [Machinery(STEEL), Plates(ARMOUR), Windows(3), Plates(STEEL)];
     let forward = [[-5.2, 0.0, 0.0, 0.3, 0.16], [-3.4, 0.0, 0.0, 0.95, 0.42], [-1.4, 0.0, 0.0, 1.15, 0.52]];
     hull.body(HERE, decks, &forward);
-    hull.body(
-        HERE,
-        [Plates(RED), Plates(RED), Bare(STEEL), Plates(RED)],
-        &[[-1.4, 0.0, 0.0, 1.2, 0.56], [-0.95, 0.0, 0.0, 1.25, 0.58]],
-    );
+    hull.body(HERE, PAINTED, &[[-1.4, 0.0, 0.0, 1.2, 0.56], [-0.95, 0.0, 0.0, 1.25, 0.58]]);
     hull.body(HERE, decks, &[[-0.95, 0.0, 0.0, 1.2, 0.54], [1.0, 0.0, 0.0, 1.5, 0.62], [2.6, 0.0, 0.0, 1.5, 0.62]]);
     let engine_room = [
         [2.5, 0.0, 0.0, 1.55, 0.66],

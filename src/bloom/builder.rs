@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::context::{Context, Live};
-use super::{Encoding, Settings, Technique, classic, natural, source};
+use super::{Encoding, Settings, Technique, classic, natural};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Gpu, Result};
 use crate::graph::{ImageHandle, ImageInfo};
@@ -158,7 +158,7 @@ impl<W: 'static> Bloom<W> {
             encoding,
             premultiplied: self.premultiplied,
             halo_only: self.halo_only,
-            may_blit_inputs: self.may_blit_inputs && source::blits_keep_nan(gpu),
+            may_blit_inputs: self.may_blit_inputs,
             live: Arc::new(self.live),
         };
         match context.live.built.technique {

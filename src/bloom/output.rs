@@ -9,7 +9,7 @@ use super::context::Context;
 use super::source::largest_in;
 use crate::frame::Body;
 use crate::gpu::{Error, Result};
-use crate::graph::{Load, PassBuilder};
+use crate::graph::{Load, PassBuilder, is_srgb};
 
 /// What the target's values mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,10 +50,6 @@ fn is_float(format: Format) -> bool {
             | Format::B10G11R11_UFLOAT_PACK32
             | Format::E5B9G9R9_UFLOAT_PACK32
     )
-}
-
-fn is_srgb(format: Format) -> bool {
-    matches!(format, Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
 }
 
 /// The largest code of a format that needs dither, or 0.

@@ -24,7 +24,7 @@ pub(super) fn largest_in(format: vk::Format) -> f32 {
 }
 
 /// SwiftShader's blits read a half float's NaN and infinity as large numbers, which would then pass for light.
-pub(super) fn blits_keep_nan(gpu: &Gpu) -> bool {
+fn blits_keep_nan(gpu: &Gpu) -> bool {
     const SWIFTSHADER: (u32, u32) = (0x1ae0, 0xc0de);
     (gpu.properties().vendor_id, gpu.properties().device_id) != SWIFTSHADER
 }
@@ -92,7 +92,10 @@ impl<W: 'static> Context<'_, W> {
 
     /// Whether a blit can do that.
     pub fn source_blits_to(&self, format: vk::Format) -> bool {
-        self.may_blit_inputs && self.glow_has(vk::FormatFeatureFlags::BLIT_SRC) && self.source_filters_to(format)
+        self.may_blit_inputs
+            && blits_keep_nan(self.gpu)
+            && self.glow_has(vk::FormatFeatureFlags::BLIT_SRC)
+            && self.source_filters_to(format)
     }
 
     fn glow_has(&self, feature: vk::FormatFeatureFlags) -> bool {

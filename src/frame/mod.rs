@@ -17,6 +17,8 @@ mod transfers;
 pub use body::{Body, FrameGraph};
 pub use build::Frame;
 pub use pass::Pass;
+#[cfg(feature = "viewer")]
+pub(crate) use pixels::begin_upload;
 pub use pixels::{download, upload};
 pub use runner::Runner;
 

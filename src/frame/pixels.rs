@@ -11,6 +11,20 @@ use crate::graph::{ImageInfo, Import, State, texel_bytes};
 /// Further mips are blitted from the first. The image is left in [`State::SAMPLED`], with `usage` and
 /// the sampled and transfer usages.
 pub fn upload(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags, texels: &[u8]) -> Result<Image> {
+    let mut runner = Runner::new(gpu)?;
+    let image = begin_upload(gpu, &mut runner, name, info, usage, texels)?;
+    runner.wait().map(|()| image)
+}
+
+/// [`upload`] without the wait. Later submits to the same queue can sample the image.
+pub(crate) fn begin_upload(
+    gpu: &Gpu,
+    runner: &mut Runner,
+    name: &str,
+    info: ImageInfo,
+    usage: vk::ImageUsageFlags,
+    texels: &[u8],
+) -> Result<Image> {
     let always = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
     let image = Image::new(gpu, name, info, usage | always)?;
     let size = packed_size(&info)?;
@@ -29,9 +43,7 @@ pub fn upload(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags
     let mut frame = graph.compile(gpu)?.build(gpu)?;
     frame.import_buffer(source, &staging)?;
     frame.import_image(target, &image)?;
-    let mut runner = Runner::new(gpu)?;
     runner.submit(&mut frame, &())?;
-    runner.wait()?;
     Ok(image)
 }
 

@@ -50,6 +50,11 @@ pub(crate) fn texel_bytes(format: Format) -> Option<u64> {
     }
 }
 
+/// Whether it is an RGBA target that encodes what is written to it as sRGB.
+pub(crate) fn is_srgb(format: Format) -> bool {
+    matches!(format, Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)
+}
+
 /// Whether shaders see a colour format's texels as integers, which cannot be filtered or averaged.
 pub(crate) fn is_integer(format: Format) -> bool {
     // Each family lists its unsigned form just before its signed one.

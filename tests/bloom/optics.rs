@@ -1,4 +1,4 @@
-//! What makes the default halo true. Figures are percentages, and the limits are those in `docs/bloom.md`.
+//! What makes the default halo true. Figures are percentages, and the limits are those in `docs/performance.md`.
 //!
 //! The halo is sized by the frame's height, so the frames are narrow to keep the tests quick.
 

@@ -54,10 +54,9 @@ fn redundant(plan: &Plan) -> Vec<String> {
 
 #[test]
 fn the_checker_catches_every_removal_with_every_technique_and_tuning() {
-    use Technique::*;
     with_gpu(|gpu| {
         let renderer = SceneRenderer::new(gpu, lamp()).unwrap();
-        for technique in [Natural, Pyramid, GlowMap, Atomic, FixedFunction] {
+        for &technique in Technique::ALL {
             for tuning in [Tuning::Software, Tuning::Hardware] {
                 let mut setup = Setup::default_at(extent(1920, 1080));
                 (setup.settings.technique, setup.tuning) = (technique, Some(tuning));

@@ -41,7 +41,7 @@ impl<'a> Composite<'a> {
             let constants = Constants {
                 display: display(view.settings),
                 _gap: 0.0,
-                gain: if halo_only { Vec3::from(view.settings.tint) } else { view.settings.gain() }.extend(0.0),
+                gain: view.settings.gain(halo_only).extend(0.0),
                 to_scene: if blended { -view.origin } else { IVec2::ZERO },
                 _padding: IVec2::ZERO,
             };

@@ -1,7 +1,7 @@
 //! Blits filter and blending sums; the fragment shader is a bare texture read.
 
 use ash::vk::{self, BlendFactor as Factor};
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 
 use super::composite::Composite;
 use super::glow::{self, floats};
@@ -49,7 +49,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         pass.pipeline(RasterPipeline::fullscreen(read.clone().specialized([u32::from(true)]))).record(commands);
     }
     let commands = context.commands(move |pass, view| {
-        let gain = if halo_only { Vec3::from(view.settings.tint) } else { view.settings.gain() };
+        let gain = view.settings.gain(halo_only);
         for (copy, weight) in (0..).zip(WEIGHTS) {
             pass.set_blend_constants((gain * weight).extend(0.0).into());
             let mip = u32::min(copy, mips - 1) as f32;

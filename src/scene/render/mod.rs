@@ -154,7 +154,7 @@ impl SceneRenderer {
 
     /// The scene at `time` seconds, seen by `camera`.
     pub fn shot(&self, time: f64, camera: &Camera) -> Shot {
-        Shot::new(&self.0, Arc::downgrade(&self.0), &self.0.scene.pose(time), camera)
+        Shot::new(&self.0, &self.0.scene.pose(time), camera)
     }
 
     /// Like [`Self::shot`], for a pose of [`Self::scene`] that the caller has made and may have changed.
@@ -162,6 +162,6 @@ impl SceneRenderer {
         if !std::ptr::eq(pose.scene, &*self.0.scene) {
             return Err(Error::bad_argument("the pose is not of the renderer's scene"));
         }
-        Ok(Shot::new(&self.0, Arc::downgrade(&self.0), pose, camera))
+        Ok(Shot::new(&self.0, pose, camera))
     }
 }

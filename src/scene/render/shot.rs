@@ -1,7 +1,7 @@
 //! From a pose and a camera to sorted, instanced batches.
 
 use std::ops::Range;
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
@@ -49,7 +49,7 @@ impl Shot {
         self.batches.len()
     }
 
-    pub(super) fn new(uploaded: &Uploaded, owner: Weak<Uploaded>, pose: &Pose, camera: &Camera) -> Self {
+    pub(super) fn new(uploaded: &Arc<Uploaded>, pose: &Pose, camera: &Camera) -> Self {
         let placer = Placer::new(pose, camera);
         let (parts, shadows) = (&uploaded.parts.list, pose.scene.lighting.shadows);
         let mut items = Vec::with_capacity(uploaded.parts.instances());
@@ -78,7 +78,7 @@ impl Shot {
         });
 
         Self {
-            owner,
+            owner: Arc::downgrade(uploaded),
             camera: *camera,
             lights: Lights::new(pose, camera, shadowed.non_empty()),
             batches: batch(uploaded, pose, &items),

@@ -8,10 +8,9 @@ use egui::epaint::{ImageDelta, Primitive, Vertex};
 use egui::{ClippedPrimitive, Color32, ImageData, TextureId, TexturesDelta};
 use glam::Vec2;
 
-use super::show::encodes_srgb;
-use crate::frame::{FrameGraph, Pass, Runner};
-use crate::gpu::{Blend, Buffer, Gpu, Image, RasterPipeline, Result, VertexLayout, push_constants, shader};
-use crate::graph::{BufferHandle, ImageHandle, ImageInfo, Import, Load, Sampler, State, Use};
+use crate::frame::{FrameGraph, Pass, Runner, begin_upload};
+use crate::gpu::{Blend, Gpu, Image, RasterPipeline, Result, VertexLayout, push_constants, shader};
+use crate::graph::{BufferHandle, ImageHandle, ImageInfo, Import, Load, Sampler, State, Use, is_srgb};
 
 /// Enough for the panel at its fullest, so that the graph is rarely built again for more.
 const LEAST_VERTICES: usize = 1 << 15;
@@ -97,17 +96,7 @@ impl Painter {
 /// A new image each time, since frames in flight still read the old one.
 fn send_atlas(gpu: &Gpu, uploads: &mut Runner, size: vk::Extent2D, texels: &[Color32]) -> Result<Image> {
     let info = ImageInfo::new(vk::Format::R8G8B8A8_UNORM, size);
-    let image = Image::new(gpu, "glyphs", info, vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST)?;
-    let staging = Buffer::with_bytes(gpu, "glyphs", bytemuck::cast_slice(texels), vk::BufferUsageFlags::TRANSFER_SRC)?;
-    let mut graph = FrameGraph::new(size);
-    let source = graph.import_buffer("texels", staging.size(), Import::consumed(State::UNDEFINED));
-    let target = graph.import_image("glyphs", info.into(), Import::new(State::UNDEFINED, State::SAMPLED));
-    graph.transfer("upload glyphs").copy_to_image(source, target);
-    let mut frame = graph.compile(gpu)?.build(gpu)?;
-    frame.import_buffer(source, &staging)?;
-    frame.import_image(target, &image)?;
-    uploads.submit(&mut frame, &())?;
-    Ok(image)
+    begin_upload(gpu, uploads, "glyphs", info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(texels))
 }
 
 /// Adds the pass that draws over `target`. Returns the import that [`Painter::atlas`] is for.
@@ -121,7 +110,7 @@ pub fn add_pass<W: 'static>(
     let vertices = graph.upload_buffer("panel vertices", (room.vertices * size_of::<Vertex>()) as u64);
     let indices = graph.upload_buffer("panel indices", (room.indices * size_of::<u32>()) as u64);
 
-    let fragment = shader!("viewer/panel.frag").specialized([encodes_srgb(format).into()]);
+    let fragment = shader!("viewer/panel.frag").specialized([is_srgb(format).into()]);
     let mut pipeline = RasterPipeline::new(shader!("viewer/panel.vert"), fragment).blend(Blend::OVER);
     pipeline.vertex_layouts = vec![VertexLayout {
         stride: size_of::<Vertex>() as u32,

@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::frame::FrameGraph;
 use crate::gpu::{RasterPipeline, push_constants, shader};
-use crate::graph::{ImageHandle, ImageInfo, Load, Sampler, aspects, is_integer};
+use crate::graph::{ImageHandle, ImageInfo, Load, Sampler, aspects, is_integer, is_srgb};
 
 push_constants! {
     struct Exposure for ["viewer/show.frag", "viewer/show_integer.frag", "viewer/show_multisampled.frag"], tested by exposure_matches_its_shaders {
@@ -56,7 +56,7 @@ impl Choice {
             _ => (shader!("viewer/show_multisampled.frag"), reading),
         };
         let reading = if self.is_depth() { Reading::Depth } else { reading };
-        let fragment = fragment.specialized([encodes_srgb(format).into(), reading as u32]);
+        let fragment = fragment.specialized([is_srgb(format).into(), reading as u32]);
         let rect = fitted(self.info.extent, view);
         let pass = graph.raster("show").sample(self.image, Sampler::NEAREST).color(screen, Load::BLACK);
         pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
@@ -78,10 +78,6 @@ pub fn choices<W>(graph: &FrameGraph<W>, except: &[ImageHandle]) -> Vec<Choice> 
         }
     }
     choices
-}
-
-pub fn encodes_srgb(format: vk::Format) -> bool {
-    matches!(format, vk::Format::B8G8R8A8_SRGB | vk::Format::R8G8B8A8_SRGB | vk::Format::A8B8G8R8_SRGB_PACK32)
 }
 
 fn fitted(image: vk::Extent2D, view: vk::Extent2D) -> vk::Rect2D {
