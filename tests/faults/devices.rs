@@ -54,7 +54,7 @@ fn the_best_device_that_works_is_chosen_unless_another_is_named() {
 
 #[test]
 fn a_missing_extension_or_queue_is_named() {
-    let found = choice(&[Disguise { lacks_extension: Some(khr::synchronization2::NAME), ..VULKAN_1_2 }], None);
+    let found = choice(&[Disguise { lacks_extension: |name| name == khr::synchronization2::NAME, ..VULKAN_1_2 }], None);
     assert!(found.as_ref().unwrap_err().ends_with("lacks VK_KHR_synchronization2"), "{found:?}");
     let mut options = listing(&[DISCRETE], None);
     let found = spy::instance(&options).unwrap().open(|_, _| false).unwrap_err();

@@ -8,10 +8,13 @@ mod heap;
 #[path = "../common/lamp.rs"]
 mod lamp;
 
+#[path = "../common/spy.rs"]
+mod spy;
+
 mod adoption;
 mod calls;
 mod devices;
 mod endurance;
 mod engine;
 mod failures;
-mod spy;
+

@@ -6,7 +6,6 @@ mod common;
 mod display;
 #[path = "../common/example.rs"]
 mod example;
-mod faults;
 #[path = "../cli/lamp.rs"]
 mod lamp;
 mod spaceship;

@@ -7,11 +7,11 @@ use glowgraph::frame::{Frame, FrameGraph};
 use glowgraph::graph::{ImageHandle, ImageInfo, Import, Load};
 use glowgraph::window::Presenter;
 use glowgraph::{Error, Result, vk};
+use strict_driver as spy;
 use winit::dpi::PhysicalSize;
 use winit::window::Window;
 
 use crate::display::with_window;
-use crate::faults::{entry, spy};
 
 const ACQUIRE: &str = "vkAcquireNextImageKHR";
 const PRESENT: &str = "vkQueuePresentKHR";
@@ -30,7 +30,7 @@ impl Program {
     fn run(window: &Arc<Window>, body: impl FnOnce(&mut Self)) {
         let options = crate::common::options();
         // SAFETY: the wrappers return only what the real functions may.
-        let presenter = unsafe { Presenter::with_entry(entry(), window.clone(), &options) }.unwrap();
+        let presenter = unsafe { Presenter::with_entry(spy::entry(), window.clone(), &options) }.unwrap();
         let validation = presenter.gpu().validation().unwrap();
         body(&mut Self { presenter, frame: None, window: window.clone() });
         assert!(validation.is_final());
@@ -68,12 +68,12 @@ fn test(body: impl FnOnce(&mut Program)) {
 fn frames_never_wait_for_idle_and_each_image_has_its_own_present_semaphore() {
     test(|program| {
         program.draw_many(40);
-        let spy = spy();
-        assert_eq!([NEW_SWAPCHAIN, "vkQueueWaitIdle", "vkDeviceWaitIdle"].map(|call| spy.calls(call)), [1, 0, 0]);
-        let by_image: BTreeMap<_, _> = spy.presents.iter().copied().collect();
-        assert!(spy.presents.iter().all(|(image, semaphore)| by_image[image] == *semaphore));
+        let presents = spy::with(|spy| spy.presents.clone());
+        assert_eq!([NEW_SWAPCHAIN, "vkQueueWaitIdle", "vkDeviceWaitIdle"].map(spy::calls), [1, 0, 0]);
+        let by_image: BTreeMap<_, _> = presents.iter().copied().collect();
+        assert!(presents.iter().all(|(image, semaphore)| by_image[image] == *semaphore));
         assert_eq!(by_image.values().collect::<BTreeSet<_>>().len(), by_image.len());
-        assert!(spy.calls("vkCreateSemaphore") >= 3 + 2, "three images, and two frames in flight");
+        assert!(spy::calls("vkCreateSemaphore") >= 3 + 2, "three images, and two frames in flight");
     });
 }
 
@@ -84,7 +84,7 @@ fn the_first_transition_is_chained_to_the_acquire() {
         let first = program.frame.as_ref().unwrap().1.plan().passes[0].barriers[0];
         assert_eq!(first.before.layout, vk::ImageLayout::UNDEFINED);
         assert!(!first.before.stages.is_empty());
-        assert_eq!(spy().wait_stages, [first.before.stages]);
+        assert_eq!(spy::with(|spy| spy.wait_stages.clone()), [first.before.stages]);
     });
 }
 
@@ -104,14 +104,14 @@ fn a_window_with_no_area_is_skipped_and_drawing_resumes() {
     test(|program| {
         for (width, height) in [(0, 0), (120, 0)] {
             program.draw_many(2);
-            let (empty, before) = (vk::Extent2D { width, height }, spy().calls(NEW_SWAPCHAIN));
+            let (empty, before) = (vk::Extent2D { width, height }, spy::calls(NEW_SWAPCHAIN));
             assert_eq!(program.presenter.prepare(empty), Ok(None));
             // The surface can be empty before the window has heard of it.
-            spy().surface_size = Some(empty);
-            spy().plan(ACQUIRE, vk::Result::ERROR_OUT_OF_DATE_KHR, 1);
+            spy::with(|spy| spy.surface_size = Some(empty));
+            spy::plan(ACQUIRE, vk::Result::ERROR_OUT_OF_DATE_KHR, 1);
             (0..3).for_each(|_| assert_eq!(program.draw(), Ok(false)));
-            assert_eq!(spy().calls(NEW_SWAPCHAIN), before);
-            spy().surface_size = None;
+            assert_eq!(spy::calls(NEW_SWAPCHAIN), before);
+            spy::with(|spy| spy.surface_size = None);
         }
         program.draw_many(2);
     });
@@ -124,9 +124,9 @@ fn out_of_date_suboptimal_and_a_lost_surface_are_recovered_from() {
         program.draw_many(3);
         for call in [ACQUIRE, PRESENT] {
             for result in [R::ERROR_OUT_OF_DATE_KHR, R::SUBOPTIMAL_KHR, R::ERROR_SURFACE_LOST_KHR] {
-                let count = || [NEW_SWAPCHAIN, "vkCreateXcbSurfaceKHR"].map(|call| spy().calls(call));
+                let count = || [NEW_SWAPCHAIN, "vkCreateXcbSurfaceKHR"].map(spy::calls);
                 let [swapchains, surfaces] = count();
-                spy().plan(call, result, 1);
+                spy::plan(call, result, 1);
                 assert_eq!(program.draw(), Ok(call == PRESENT || result == R::SUBOPTIMAL_KHR), "{call} {result}");
                 program.draw_many(4);
                 assert_eq!(count(), [swapchains + 1, surfaces + usize::from(result == R::ERROR_SURFACE_LOST_KHR)]);
@@ -138,16 +138,16 @@ fn out_of_date_suboptimal_and_a_lost_surface_are_recovered_from() {
 #[test]
 fn a_driver_that_is_always_suboptimal_gets_one_new_swapchain() {
     test(|program| {
-        spy().plan(PRESENT, vk::Result::SUBOPTIMAL_KHR, 10);
+        spy::plan(PRESENT, vk::Result::SUBOPTIMAL_KHR, 10);
         program.draw_many(10);
-        assert_eq!(spy().calls(NEW_SWAPCHAIN), 2);
+        assert_eq!(spy::calls(NEW_SWAPCHAIN), 2);
     });
 }
 
 #[test]
 fn an_acquire_that_times_out_skips_the_frame() {
     test(|program| {
-        spy().plan(ACQUIRE, vk::Result::TIMEOUT, 1);
+        spy::plan(ACQUIRE, vk::Result::TIMEOUT, 1);
         assert_eq!(program.draw(), Ok(false));
         program.draw_many(3);
     });
@@ -158,9 +158,9 @@ fn a_surface_that_stays_lost_is_a_named_error() {
     with_window(|window| {
         for call in [ACQUIRE, PRESENT, NEW_SWAPCHAIN, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR"] {
             Program::run(&window, |program| {
-                spy().plan(call, vk::Result::ERROR_SURFACE_LOST_KHR, 100);
+                spy::plan(call, vk::Result::ERROR_SURFACE_LOST_KHR, 100);
                 assert_eq!((0..10).find_map(|_| program.draw().err()), Some(Error::SurfaceLost { call }));
-                spy().plan(call, vk::Result::SUCCESS, 0);
+                spy::plan(call, vk::Result::SUCCESS, 0);
             });
         }
     });
@@ -172,7 +172,7 @@ fn a_lost_device_is_a_named_error_and_a_new_presenter_goes_on() {
         for call in [ACQUIRE, SUBMIT, PRESENT] {
             Program::run(&window, |program| {
                 program.draw_many(2);
-                spy().plan(call, vk::Result::ERROR_DEVICE_LOST, 1);
+                spy::plan(call, vk::Result::ERROR_DEVICE_LOST, 1);
                 assert_eq!(program.draw(), Err(Error::DeviceLost { call }));
             });
         }
@@ -187,9 +187,9 @@ fn running_out_of_memory_in_any_step_of_a_resize_leaks_nothing_and_drawing_resum
         for (width, call) in (70..).zip(steps) {
             program.draw_many(3);
             program.resize(width, 50);
-            spy().plan(call, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, 1);
+            spy::plan(call, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, 1);
             assert_eq!(program.draw(), Err(Error::OutOfMemory { during: call.into() }));
-            assert!(!spy().is_pending(call));
+            assert!(!spy::is_pending(call));
         }
         program.draw_many(3);
     });

@@ -1,0 +1,116 @@
+//! The devices that the real one can pass as.
+
+mod least;
+mod memory;
+
+use std::ffi::{CStr, CString};
+
+use ash::vk::{self, FormatFeatureFlags as F, ImageUsageFlags as U, PhysicalDeviceType as Kind};
+pub use memory::{MemoryModel, ResourceKind};
+
+/// How a device differs from the real one.
+#[derive(Clone, Copy)]
+pub struct Disguise {
+    /// Changes its name, type, version or limits.
+    pub properties: fn(&mut vk::PhysicalDeviceProperties),
+    /// Takes features of Vulkan 1.0 away.
+    pub features: fn(&mut vk::PhysicalDeviceFeatures),
+    /// The features to take away from optimally tiled images of a format.
+    pub lacks_features: fn(vk::Format) -> F,
+    /// Whether to hide a device extension.
+    pub lacks_extension: fn(&CStr) -> bool,
+    /// Whether it is listed only under portability enumeration, as MoltenVK is.
+    pub is_portability: bool,
+    /// The most bytes in one allocation, if the real device allows more.
+    pub max_allocation: u64,
+    /// Its heaps and memory types, in place of the real ones.
+    pub memory: Option<&'static MemoryModel>,
+    /// Snaps the taps of shaders to this many bits between one texel and the next.
+    pub sub_texel_bits: Option<u32>,
+}
+
+impl Disguise {
+    /// The real device, as it is.
+    pub const NONE: Self = Self {
+        properties: |_| {},
+        features: |_| {},
+        lacks_features: |_| F::empty(),
+        lacks_extension: |_| false,
+        is_portability: false,
+        max_allocation: u64::MAX,
+        memory: None,
+        sub_texel_bits: None,
+    };
+
+    /// A card with memory of its own, little of which the host can reach, and coarse alignments.
+    pub const DISCRETE: Self = Self {
+        properties: |it| {
+            rename(it, "Strict discrete GPU", Kind::DISCRETE_GPU);
+            it.limits.buffer_image_granularity = MemoryModel::DISCRETE.image_alignment;
+            coarsen_offsets(&mut it.limits);
+        },
+        memory: Some(&MemoryModel::DISCRETE),
+        ..Self::NONE
+    };
+
+    /// A phone's or a laptop's GPU, with lazily allocated memory.
+    pub const TILE: Self = Self {
+        properties: |it| rename(it, "Strict tile GPU", Kind::INTEGRATED_GPU),
+        memory: Some(&MemoryModel::TILE),
+        ..Self::NONE
+    };
+
+    /// The least that glowgraph accepts: Vulkan 1.2 with two extensions, and only what that guarantees.
+    pub const LEAST: Self = Self {
+        properties: |it| {
+            rename(it, "Strict least device", Kind::INTEGRATED_GPU);
+            it.api_version = vk::API_VERSION_1_2;
+            least::lower_limits(&mut it.limits);
+            coarsen_offsets(&mut it.limits);
+        },
+        features: |it| *it = vk::PhysicalDeviceFeatures::default().robust_buffer_access(true),
+        lacks_features: least::optional_features,
+        lacks_extension: |name| !least::EXTENSIONS.contains(&name),
+        max_allocation: 1 << 30,
+        memory: Some(&MemoryModel::LEAST),
+        sub_texel_bits: Some(least::SUB_TEXEL_BITS),
+        ..Self::NONE
+    };
+
+    /// Holds what the real device allows of an image to the disguise's features and limits.
+    pub(crate) fn limit_image(&self, format: vk::Format, usage: U, most: &mut vk::ImageFormatProperties) -> vk::Result {
+        let needs = [
+            (U::SAMPLED, F::SAMPLED_IMAGE),
+            (U::STORAGE, F::STORAGE_IMAGE),
+            (U::COLOR_ATTACHMENT, F::COLOR_ATTACHMENT),
+            (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
+        ];
+        let lacked = (self.lacks_features)(format);
+        if needs.into_iter().any(|(used, feature)| usage.contains(used) && lacked.contains(feature)) {
+            return vk::Result::ERROR_FORMAT_NOT_SUPPORTED;
+        }
+        let mut properties = vk::PhysicalDeviceProperties::default();
+        (properties.limits.max_image_dimension2_d, properties.limits.max_image_array_layers) = (u32::MAX, u32::MAX);
+        (self.properties)(&mut properties);
+        let side = properties.limits.max_image_dimension2_d;
+        most.max_extent.width = most.max_extent.width.min(side);
+        most.max_extent.height = most.max_extent.height.min(side);
+        most.max_mip_levels = most.max_mip_levels.min(side.ilog2() + 1);
+        most.max_array_layers = most.max_array_layers.min(properties.limits.max_image_array_layers);
+        vk::Result::SUCCESS
+    }
+}
+
+/// The real name stays part of the new one, so that a device can still be chosen by it.
+fn rename(properties: &mut vk::PhysicalDeviceProperties, name: &str, kind: Kind) {
+    let name = format!("{name} on {}", properties.device_name_as_c_str().unwrap().to_string_lossy());
+    *properties = properties.device_name(&CString::new(name).unwrap()).unwrap().device_type(kind);
+}
+
+/// The largest alignments that a device may ask for.
+fn coarsen_offsets(limits: &mut vk::PhysicalDeviceLimits) {
+    limits.min_texel_buffer_offset_alignment = 256;
+    limits.min_uniform_buffer_offset_alignment = 256;
+    limits.min_storage_buffer_offset_alignment = 256;
+    limits.non_coherent_atom_size = 256;
+}
