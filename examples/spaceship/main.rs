@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use glowgraph::bloom::Technique;
+use glowgraph::bloom::{Technique, Tuning};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::viewer::{self, Viewer, Viewpoint};
 use glowgraph::vk;
@@ -41,6 +41,12 @@ struct Arguments {
     /// Take the bloom's settings from a TOML file
     #[arg(long, value_name = "FILE")]
     settings: Option<PathBuf>,
+    /// Set any key of that file; repeat it for more
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// hardware or software; by default it follows the device's type
+    #[arg(long, value_name = "NAME", value_parser = tuning)]
+    tuning: Option<Tuning>,
     /// Start with the bloom off
     #[arg(long)]
     no_bloom: bool,
@@ -54,6 +60,14 @@ struct Arguments {
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|time: &f64| time.is_finite()).ok_or("a time is a number of seconds, such as 2.5")
+}
+
+fn tuning(name: &str) -> Result<Tuning, &'static str> {
+    match name.to_lowercase().as_str() {
+        "hardware" => Ok(Tuning::Hardware),
+        "software" => Ok(Tuning::Software),
+        _ => Err("a tuning is hardware or software"),
+    }
 }
 
 fn main() -> ExitCode {
@@ -77,6 +91,10 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let settings = &mut viewer.look.settings;
     settings.technique = arguments.technique.unwrap_or(settings.technique);
     settings.enabled &= !arguments.no_bloom;
+    for assignment in &arguments.set {
+        *settings = settings.overridden_by_assignment(assignment).map_err(|error| format!("--set: {error}"))?;
+    }
+    viewer.look.tuning = arguments.tuning;
 
     let mut gpu = GpuOptions::default();
     (gpu.validate, gpu.device) = (arguments.validate, arguments.device);

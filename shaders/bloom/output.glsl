@@ -2,6 +2,8 @@
 //
 // `display` is the exposure as a factor, paper white in nits, and the display's peak over paper white.
 
+#include "frame/nan.glsl"
+#include "noise.glsl"
 #include "source.glsl"
 #include "srgb.glsl"
 #include "tone_map.glsl"
@@ -48,8 +50,8 @@ vec4 encoded_with_alpha(vec3 scene, float coverage, vec3 halo, bool halo_adds_al
 }
 
 vec4 quantized(vec4 color) {
-    // The R2 sequence: even over any few pixels. Just under half a step leaves exact codes as they are.
-    float noise = DITHER ? 0.98 * (fract(dot(gl_FragCoord.xy, vec2(0.75487767, 0.56984029))) - 0.5) : 0.0;
+    // Just under half a step leaves exact codes as they are.
+    float noise = DITHER ? 0.98 * (pixel_noise() - 0.5) : 0.0;
     color = floor(color * float(STEPS) + noise + 0.5) / float(STEPS);
     // Decoded exactly, a code comes back from the target's own encoding.
     return TARGET_ENCODES_SRGB ? vec4(from_srgb(color.rgb), color.a) : color;
@@ -59,7 +61,7 @@ vec4 finished(vec4 scene, vec3 halo, bool halo_adds_alpha, vec3 display) {
     float coverage = PREMULTIPLIED ? clamp(finite_or_zero(scene.a), 0.0, 1.0) : 1.0;
     if (ENCODING == ENCODING_LINEAR) {
         // Negative values are colours outside the gamut, and are the next tone mapper's business.
-        return vec4(clamp(mix(scene.rgb, vec3(0.0), isnan(scene.rgb)) + halo, -LARGEST, LARGEST), coverage);
+        return vec4(clamp(mix(scene.rgb, vec3(0.0), is_nan(scene.rgb)) + halo, -LARGEST, LARGEST), coverage);
     }
     // Infinity is as white as can be; NaN and negative light are black.
     vec3 light = mix(vec3(0.0), min(scene.rgb, 1e30), lessThanEqual(floatBitsToUint(scene.rgb), uvec3(0x7f800000u)));

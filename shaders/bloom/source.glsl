@@ -14,6 +14,12 @@ vec3 valid_light(vec3 light, float largest) {
     return mix(vec3(0.0), min(light, largest), lessThan(floatBitsToUint(light), uvec3(0x7f800000u)));
 }
 
+// Light that is too bright for a format is scaled down. Clamping each channel would change its hue.
+vec3 held_to(vec3 light, float largest) {
+    float peak = max(light.r, max(light.g, light.b));
+    return peak > largest ? min(light * (largest / peak), largest) : light;
+}
+
 float finite_or_zero(float value) {
     return (floatBitsToUint(value) & 0x7fffffffu) < 0x7f800000u ? value : 0.0;
 }
@@ -35,7 +41,7 @@ vec3 above_threshold(vec3 light, vec2 threshold) {
 // One pixel's glow. What `source` does not use is dead code, and is never fetched.
 vec3 source_light(uint source, vec3 scene, vec3 glow, vec2 threshold, float largest) {
     vec3 light = vec3(0.0);
-    if (source != SOURCE_THRESHOLD) light = valid_light(glow, largest);
-    if (source != SOURCE_GLOW) light = max(light, above_threshold(valid_light(scene, largest), threshold));
-    return light;
+    if (source != SOURCE_THRESHOLD) light = valid_light(glow, 1e30);
+    if (source != SOURCE_GLOW) light = max(light, above_threshold(valid_light(scene, 1e30), threshold));
+    return held_to(light, largest);
 }

@@ -1,6 +1,7 @@
 // A material at one fragment. The including shader defines its outputs: SCENE_OUT and GLOW_OUT as
 // locations, and SHADOW_MAP if the pass binds one.
 
+#include "frame/nan.glsl"
 #include "common.glsl"
 #include "glowgraph.glsl"
 #include "lighting.glsl"
@@ -38,7 +39,7 @@ const float BRIGHTEST = 16384.0;
 
 // Too much light is scaled down, which keeps its hue.
 vec3 finite(vec3 light) {
-    light = clamp(mix(light, vec3(0.0), isnan(light)), 0.0, 1e30);
+    light = clamp(mix(light, vec3(0.0), is_nan(light)), 0.0, 1e30);
     return light * (BRIGHTEST / max(BRIGHTEST, max(light.r, max(light.g, light.b))));
 }
 

@@ -1,6 +1,7 @@
 // Any image of the graph, made visible. The including shader says how a texel is fetched.
 
 #include "bloom/srgb.glsl"
+#include "frame/nan.glsl"
 
 layout(constant_id = 0) const bool TARGET_ENCODES_SRGB = false;
 layout(constant_id = 1) const uint READING = 0u;
@@ -39,6 +40,6 @@ void show(vec4 texel) {
                : READING == READING_ALPHA  ? vec3(texel.a * gain)
                : READING == READING_RADIUS ? radius_color(texel)
                                            : depth_color(texel.r);
-    light = any(isnan(texel)) ? vec3(1.0, 0.0, 1.0) : clamp(light, 0.0, 1.0);
+    light = any(is_nan(texel)) ? vec3(1.0, 0.0, 1.0) : clamp(light, 0.0, 1.0);
     color = vec4(TARGET_ENCODES_SRGB ? light : to_srgb(light), 1.0);
 }

@@ -8,7 +8,7 @@ use super::context::{Context, Live};
 use super::{Encoding, Settings, Technique, classic, natural};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{ImageHandle, ImageInfo};
+use crate::graph::{ImageHandle, ImageInfo, Origin};
 
 /// What the bloom's formats and shaders are chosen for. The picture is the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +47,7 @@ pub struct Bloom<W> {
     pub(super) encoding: Option<Encoding>,
     pub(super) premultiplied: bool,
     pub(super) halo_only: bool,
-    pub(super) may_blit_inputs: bool,
+    may_blit_inputs: Option<bool>,
     tuning: Option<Tuning>,
 }
 
@@ -63,7 +63,7 @@ impl<W: 'static> Bloom<W> {
             encoding: None,
             premultiplied: false,
             halo_only: false,
-            may_blit_inputs: true,
+            may_blit_inputs: None,
             tuning: None,
         }
     }
@@ -93,10 +93,12 @@ impl<W: 'static> Bloom<W> {
         Self { halo_only, ..self }
     }
 
-    /// Whether scene and glow may be blitted from, which is the default. If they lack the
-    /// `TRANSFER_SRC` usage, a fragment shader reads them instead.
+    /// Whether the glow, or without one the scene, may be blitted from. Otherwise a fragment shader reads it.
+    ///
+    /// A blit needs the `TRANSFER_SRC` usage, and is chosen only on some devices. So by default the
+    /// graph's own images are blitted from, and imports are not: those need only `SAMPLED`, on any device.
     pub fn may_blit_inputs(self, may_blit_inputs: bool) -> Self {
-        Self { may_blit_inputs, ..self }
+        Self { may_blit_inputs: Some(may_blit_inputs), ..self }
     }
 
     /// Overrides [`Tuning::of`] the device.
@@ -147,6 +149,7 @@ impl<W: 'static> Bloom<W> {
         let encoding = self.encoding.unwrap_or(Encoding::usual_for(target.format));
         encoding.require_fit(target.format)?;
 
+        let is_imported = matches!(graph.origin(self.glow.unwrap_or(self.scene)), Some(Origin::Imported(_)));
         let mut context = Context {
             tuning: self.tuning.unwrap_or(Tuning::of(gpu)),
             graph,
@@ -158,7 +161,7 @@ impl<W: 'static> Bloom<W> {
             encoding,
             premultiplied: self.premultiplied,
             halo_only: self.halo_only,
-            may_blit_inputs: self.may_blit_inputs,
+            may_blit_inputs: self.may_blit_inputs.unwrap_or(!is_imported),
             live: Arc::new(self.live),
         };
         match context.live.built.technique {

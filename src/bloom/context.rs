@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::NoUninit;
-use glam::{IVec2, UVec2};
+use glam::{IVec2, UVec2, Vec2};
 
 use super::{Encoding, Settings, Tuning};
 use crate::frame::{FrameGraph, Pass};
 use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{DeviceInfo, ImageDesc, ImageHandle, ImageInfo};
+use crate::graph::{DeviceInfo, ImageDesc, ImageHandle, ImageInfo, Sampler};
 
 pub(super) const HALF_FLOAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 pub(super) const FULL_FLOAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
@@ -39,6 +39,12 @@ impl View<'_> {
     pub fn rect(&self) -> vk::Rect2D {
         rect(self.origin, self.size)
     }
+
+    /// Whether it has pixels, and all of them are in a frame of this size.
+    pub fn is_within(&self, frame: vk::Extent2D) -> bool {
+        let end = self.origin.as_uvec2().saturating_add(self.size);
+        self.origin.min_element() >= 0 && self.size.min_element() > 0 && end.cmple(size(frame)).all()
+    }
 }
 
 impl<W> Live<W> {
@@ -51,13 +57,12 @@ impl<W> Live<W> {
     /// The first pass of each technique calls this. A recording stops at its first error, so the
     /// passes after it can trust their view.
     pub fn check(&self, world: &W, frame: vk::Extent2D) -> Result<()> {
-        let View { settings, origin, size: wanted } = self.view(world);
+        let view @ View { settings, origin, size: wanted } = self.view(world);
         settings.validate()?;
         if self.built.needs_rebuild(settings) {
             return Err(Error::bad_argument("the bloom's switches or choices have changed; build the graph again"));
         }
-        let inside = origin.min_element() >= 0 && origin.as_uvec2().saturating_add(wanted).cmple(size(frame)).all();
-        if inside && wanted.min_element() > 0 && wanted.cmple(size(self.size)).all() {
+        if view.is_within(frame) && wanted.cmple(size(self.size)).all() {
             return Ok(());
         }
         let (largest, frame) = (size(self.size), size(frame));
@@ -115,11 +120,38 @@ impl<W: 'static> Context<'_, W> {
         }
     }
 
-    /// Full floats if they are wanted and can be filtered, which Vulkan does not promise.
-    pub fn float_format(&self, wants_full: bool) -> vk::Format {
-        use vk::FormatFeatureFlags as F;
-        let needs = F::SAMPLED_IMAGE_FILTER_LINEAR | F::COLOR_ATTACHMENT | F::BLIT_SRC | F::BLIT_DST;
-        if wants_full && self.gpu.format_features(FULL_FLOAT).contains(needs) { FULL_FLOAT } else { HALF_FLOAT }
+    /// How to take bilinear taps of an image. Vulkan does not promise that a sampler can filter every format.
+    pub fn filtering(&self, image: ImageHandle) -> Filtering {
+        let features = self.graph.image_info(image).map(|info| self.gpu.format_features(info.format));
+        let by_hand = !features.unwrap_or_default().contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
+        Filtering { sampler: if by_hand { Sampler::NEAREST } else { Sampler::LINEAR }, by_hand }
+    }
+
+    pub fn tap_limit(&self) -> TapLimit {
+        let bits = self.gpu.properties().limits.sub_texel_precision_bits.clamp(4, 8);
+        TapLimit { margin: 2.0 / (1 << bits) as f32 }
+    }
+}
+
+/// The sampler for an image, and whether the shader must filter it in `bilinear.glsl`.
+#[derive(Clone, Copy)]
+pub(super) struct Filtering {
+    pub sampler: Sampler,
+    pub by_hand: bool,
+}
+
+/// Keeps bilinear taps off the undefined texels beyond the part of an image that was written.
+#[derive(Clone, Copy)]
+pub(super) struct TapLimit {
+    /// Two of the steps to which the device rounds a tap's position.
+    margin: f32,
+}
+
+impl TapLimit {
+    /// How far a tap may go among this many texels. One at the last centre would also read the texel
+    /// after it, and a NaN there survives a weight of 0.
+    pub fn among(self, texels: UVec2) -> Vec2 {
+        texels.as_vec2() - (0.5 + self.margin)
     }
 }
 

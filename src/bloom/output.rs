@@ -81,6 +81,13 @@ impl<W: 'static> Context<'_, W> {
     /// Starts the pass that writes the target, and leaves alone what lies outside a viewport.
     pub fn output_pass(&mut self, name: &str) -> PassBuilder<'_, Body<W>> {
         let pass = self.graph.raster(name).color(self.target.0, Load::Overwrite);
-        if self.live.viewport.is_some() { pass.partial() } else { pass }
+        if self.live.viewport.is_none() {
+            return pass;
+        }
+        let (live, frame) = (self.live.clone(), self.target.1.extent);
+        // A view that does not fit is left for the pass's commands to report.
+        pass.region(move |world| {
+            Some(live.view(world)).filter(|view| view.is_within(frame)).map_or(frame.into(), |view| view.rect())
+        })
     }
 }

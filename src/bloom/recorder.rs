@@ -57,13 +57,16 @@ pub struct BloomImages {
     /// A lens-dirt texture, with the `SAMPLED` usage.
     pub dirt: Option<ExternalImage>,
     /// Whether the glow, or without one the scene, also has the `TRANSFER_SRC` usage. A blit then
-    /// takes the place of the first fragment shader.
+    /// takes the place of the first fragment shader, unless there is a viewport.
     pub may_blit_inputs: bool,
     /// What the target's values mean. `None` is [`Encoding::usual_for`] its format.
     pub encoding: Option<Encoding>,
     /// Whether scene and target have premultiplied alpha. Otherwise the target's alpha is 1.
     pub premultiplied: bool,
-    /// The only part that is read and written, for split screen and dynamic resolution.
+    /// The only part that is read and written, for split screen and dynamic resolution. It is the render area.
+    ///
+    /// A transition from `UNDEFINED` discards all of an image, so only the first view of a frame may lend the
+    /// target in that layout. Each later view lends every image in the layout that the one before left it in.
     pub viewport: Option<vk::Rect2D>,
     /// The largest viewport to come. With it, a viewport's size can change without a rebuild.
     pub largest_viewport: Option<vk::Extent2D>,

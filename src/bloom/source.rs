@@ -3,7 +3,7 @@
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2};
 
-use super::context::{Context, FULL_FLOAT, View, rect, size};
+use super::context::{Context, FULL_FLOAT, HALF_FLOAT, View, rect, size};
 use super::{Settings, Source};
 use crate::gpu::Gpu;
 use crate::graph::{DeviceInfo, ImageHandle, ImageInfo};
@@ -17,7 +17,7 @@ pub(super) fn threshold(settings: &Settings) -> Vec2 {
 pub(super) fn largest_in(format: vk::Format) -> f32 {
     match format {
         // Well short of the limit, so that sums of taps stay finite.
-        FULL_FLOAT | vk::Format::R32G32B32_SFLOAT => 1e30,
+        FULL_FLOAT | vk::Format::R32G32B32_SFLOAT | vk::Format::R32G32_SFLOAT | vk::Format::R32_SFLOAT => 1e30,
         vk::Format::B10G11R11_UFLOAT_PACK32 => 64512.0,
         _ => 65504.0,
     }
@@ -78,14 +78,18 @@ impl<W: 'static> Context<'_, W> {
         GlowMapping { scene: size(self.scene.1.extent), glow: size(self.glow_source().1.extent) }
     }
 
-    /// Whether a source can be brighter than half floats hold.
-    pub fn source_is_full_float(&self) -> bool {
-        self.glow_source().1.format == FULL_FLOAT || self.source() != Source::Glow && self.scene.1.format == FULL_FLOAT
+    /// Half floats, unless a source can be brighter than they hold.
+    pub fn format_for_source(&self) -> vk::Format {
+        let is_bright = |info: ImageInfo| largest_in(info.format) > largest_in(HALF_FLOAT);
+        let needs_full = is_bright(self.glow_source().1) || self.source() != Source::Glow && is_bright(self.scene.1);
+        if needs_full { FULL_FLOAT } else { HALF_FLOAT }
     }
 
-    /// Whether filtering the glow image into `format` gives the source as it is.
+    /// Whether filtering the glow image into `format` gives the source as it is. Not within a viewport:
+    /// a filter at its edge also reads the texels outside, which may hold anything.
     pub fn source_filters_to(&self, format: vk::Format) -> bool {
         self.glow_has(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+            && self.live.viewport.is_none()
             && self.source() == Source::Glow
             && largest_in(self.glow.1.format) <= largest_in(format)
     }

@@ -8,8 +8,12 @@ use super::resources::Object;
 use crate::gpu::{Gpu, subresource_range};
 use crate::graph::{Barrier, Origin, Plan, Shape, aspects};
 
-/// One `vkCmdPipelineBarrier2`: a range of each of the lists.
-pub(super) struct Call([Range<u32>; 3]);
+/// One `vkCmdPipelineBarrier2`, as a range of each of the lists.
+pub(super) struct Call {
+    /// How many global barriers before the first range go into a call of their own, ahead of this one.
+    flushes: u32,
+    ranges: [Range<u32>; 3],
+}
 
 #[derive(Default)]
 pub(super) struct Barriers {
@@ -23,8 +27,14 @@ pub(super) struct Barriers {
 
 impl Barriers {
     pub fn add(&mut self, plan: &Plan, objects: &[Object], barriers: &[Barrier]) -> Call {
+        let flushes: Vec<_> = barriers.iter().filter_map(Barrier::alias_flush).collect();
+        self.append(plan, objects, &flushes);
+        Call { flushes: flushes.len() as u32, ranges: self.append(plan, objects, barriers) }
+    }
+
+    fn append(&mut self, plan: &Plan, objects: &[Object], barriers: &[Barrier]) -> [Range<u32>; 3] {
         let starts = self.lengths();
-        for &Barrier { resource, range, before, after, flushes_alias, .. } in barriers {
+        for &Barrier { resource, range, before, after, .. } in barriers {
             macro_rules! scoped {
                 ($kind:ident) => {
                     vk::$kind::default()
@@ -34,10 +44,10 @@ impl Barriers {
                         .dst_access_mask(after.access)
                 };
             }
-            if resource.is_none() || flushes_alias {
+            let Some(resource) = resource else {
                 self.memory.push(scoped!(MemoryBarrier2));
-            }
-            let Some(resource) = resource else { continue };
+                continue;
+            };
             let (family, changes) = (vk::QUEUE_FAMILY_IGNORED, plan.resources[resource].origin != Origin::Transient);
             match &plan.resources[resource].shape {
                 Shape::Image(info, _) => {
@@ -55,7 +65,7 @@ impl Barriers {
             }
         }
         let ends = self.lengths();
-        Call([0, 1, 2].map(|list| starts[list]..ends[list]))
+        [0, 1, 2].map(|list| starts[list]..ends[list])
     }
 
     pub fn point_at(&mut self, objects: &[Object]) {
@@ -70,7 +80,20 @@ impl Barriers {
     /// # Safety
     /// `cmd` must be recording, outside rendering, and the objects last pointed at must be alive.
     #[inline]
-    pub unsafe fn record(&self, gpu: &Gpu, cmd: vk::CommandBuffer, Call([memory, buffers, images]): &Call) {
+    pub unsafe fn record(&self, gpu: &Gpu, cmd: vk::CommandBuffer, Call { flushes, ranges }: &Call) {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            if *flushes > 0 {
+                self.record_ranges(gpu, cmd, &[ranges[0].start - flushes..ranges[0].start, 0..0, 0..0]);
+            }
+            self.record_ranges(gpu, cmd, ranges);
+        }
+    }
+
+    /// # Safety
+    /// As for [`record`](Self::record).
+    #[inline]
+    unsafe fn record_ranges(&self, gpu: &Gpu, cmd: vk::CommandBuffer, [memory, buffers, images]: &[Range<u32>; 3]) {
         if images.is_empty() && buffers.is_empty() && memory.is_empty() {
             return;
         }

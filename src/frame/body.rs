@@ -1,5 +1,6 @@
 //! The pipelines and commands that a pass carries from its declaration to its recording.
 
+use ash::vk;
 use bytemuck::NoUninit;
 
 use super::Pass;
@@ -10,16 +11,18 @@ use crate::graph::{Graph, PassBuilder};
 pub type FrameGraph<W = ()> = Graph<Body<W>>;
 
 pub(super) type Commands<W> = Box<dyn Fn(&mut Pass<'_>, &W) + Send + Sync>;
+pub(super) type Region<W> = Box<dyn Fn(&W) -> vk::Rect2D + Send + Sync>;
 
 /// A pass's pipelines and commands.
 pub struct Body<W> {
     pub(super) programs: Vec<Program>,
     pub(super) commands: Vec<Commands<W>>,
+    pub(super) region: Option<Region<W>>,
 }
 
 impl<W> Default for Body<W> {
     fn default() -> Self {
-        Self { programs: Vec::new(), commands: Vec::new() }
+        Self { programs: Vec::new(), commands: Vec::new(), region: None }
     }
 }
 
@@ -29,19 +32,37 @@ impl<W> PassBuilder<'_, Body<W>> {
     /// They find the barriers done, rendering begun, the viewport set, and the first pipeline bound
     /// with the pass's descriptor set. What they capture lives until the device has finished with it.
     pub fn record(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
+        self.note_own_commands();
+        self.record_built_in(commands)
+    }
+
+    /// For the commands that come with a transfer's declaration.
+    pub(super) fn record_built_in(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
         self.body().commands.push(Box::new(commands));
+        self
+    }
+
+    /// Makes a raster pass's render area a rectangle of its attachments, which can change in each frame.
+    ///
+    /// Load ops, store ops and resolves stop at its edge, and the viewport starts as the rectangle.
+    /// What the attachments hold outside it survives, and a tile GPU does not touch it at all.
+    pub fn region(mut self, region: impl Fn(&W) -> vk::Rect2D + Send + Sync + 'static) -> Self {
+        self.note_region();
+        self.body().region = Some(Box::new(region));
         self
     }
 
     /// Adds a pipeline for this pass's attachments and bindings. [`Pass::bind_pipeline`] counts
     /// them from 0.
     pub fn pipeline(mut self, pipeline: RasterPipeline) -> Self {
+        self.await_commands("a pipeline");
         self.body().programs.push(Program::Raster(Box::new(pipeline)));
         self
     }
 
     /// Adds a compute pipeline for this pass's bindings. [`Pass::bind_pipeline`] counts them from 0.
     pub fn shader(mut self, shader: Shader) -> Self {
+        self.await_commands("a shader");
         self.body().programs.push(Program::Compute(shader));
         self
     }

@@ -1,18 +1,19 @@
 //! Turns a compiled graph into a frame that can be recorded.
 
 use std::ffi::CString;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
 
 use super::barriers::{Barriers, Call};
-use super::body::Commands;
+use super::body::{Commands, Region};
 use super::descriptors::{self, PassSet};
 use super::imports::{Held, Imports};
 use super::resources::{Object, Resources};
 use super::timing::Timing;
 use super::{Body, fit};
-use crate::gpu::{Gpu, Owned, Pipeline, PipelineKey, Result, Targets, label};
+use crate::gpu::{Gpu, Lease, Owned, Pipeline, PipelineKey, Program, Result, Targets, label};
 use crate::graph::{Barrier, Compiled, PassKind, Plan, PlannedPass, Use, aspects};
 
 /// A plan with its memory, images, descriptors and pipelines. Record it as often as needed; for
@@ -40,11 +41,15 @@ pub(super) struct Built<W> {
     /// Those of all passes, in order.
     pub commands: Vec<Commands<W>>,
     pub steps: Vec<Step>,
+    /// By pass.
+    pub regions: Vec<Option<Region<W>>>,
+    pub orphaned_uploads: Vec<OrphanedUpload>,
     /// Before and after the first frame's clears.
     pub first_frame: [Call; 2],
     pub exit: Call,
     pub passes: Vec<BuiltPass>,
     pub held: Mutex<Held>,
+    _pipelines: Vec<Lease>,
     _descriptor_pool: Option<Owned<vk::DescriptorPool>>,
     pub resources: Resources,
     pub gpu: Gpu,
@@ -56,6 +61,14 @@ pub(super) struct Step {
     pub barriers: Call,
     /// How many of the frame's commands are this pass's.
     pub commands: u32,
+}
+
+/// An upload buffer that a pass reads, and whose data a culled pass may have been meant to write.
+pub(super) struct OrphanedUpload {
+    pub resource: usize,
+    pub culled_pass: String,
+    /// Whether any pass that runs has ever written it.
+    pub is_written: AtomicBool,
 }
 
 pub(super) struct BuiltPass {
@@ -77,8 +90,11 @@ impl<W> Compiled<Body<W>> {
 
     /// Creates what the plan lists, on the device that it was compiled for. Pipelines that the
     /// device has made before are reused. Nothing is submitted.
+    ///
+    /// Each shader is held against the bindings of its pass. What is certainly wrong is an error, and
+    /// what is only suspect joins the plan's [`warnings`](Plan::warnings).
     pub fn build(self, gpu: &Gpu) -> Result<Frame<W>> {
-        let Self { graph, plan, mut bodies } = self;
+        let Self { graph, mut plan, mut bodies, orphaned_uploads } = self;
         fit::plan(gpu, &plan)?;
         let resources = Resources::new(gpu, &plan)?;
         let sets = (0..plan.passes.len()).map(|index| PassSet::new(gpu, &plan, index, &resources));
@@ -87,7 +103,8 @@ impl<W> Compiled<Body<W>> {
         let objects = resources.objects.clone();
         let views: Vec<_> = resources.views.iter().map(|pair| pair[0]).collect();
 
-        let mut passes = Vec::with_capacity(sets.len());
+        let (mut passes, mut _pipelines) = (Vec::with_capacity(sets.len()), Vec::new());
+        let mut findings = fit::Findings::default();
         for ((pass, body), set) in plan.passes.iter().zip(&mut bodies).zip(sets) {
             if !set.changes {
                 // SAFETY: the set is new, and holds only what `resources` has just made.
@@ -96,10 +113,18 @@ impl<W> Compiled<Body<W>> {
             let targets = targets(&plan, pass);
             let pipelines = body.programs.drain(..).map(|program| {
                 fit::pipeline(gpu, &plan, pass, &program)?;
-                gpu.pipeline(PipelineKey { program, targets: targets.clone(), bindings: set.types() })
+                let own_sets = if let Program::Raster(raster) = &program { raster.sets.clone() } else { Vec::new() };
+                let key = PipelineKey { program, targets: targets.clone(), bindings: set.types() };
+                let (pipeline, lease) =
+                    gpu.pipeline(key, |bindings| findings.check(&plan, pass, &own_sets, bindings))?;
+                _pipelines.push(lease);
+                Ok(pipeline)
             });
             passes.push(BuiltPass { label: label(&pass.name), pipelines: pipelines.collect::<Result<_>>()?, set });
         }
+
+        findings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        plan.warnings.extend(findings.warnings);
 
         let mut barriers = Barriers::default();
         let mut call = |list: &[Barrier]| barriers.add(&plan, &objects, list);
@@ -111,13 +136,30 @@ impl<W> Compiled<Body<W>> {
         let steps = plan.passes.iter().zip(&bodies).map(step).collect();
         let (first_frame, exit) =
             ([call(&plan.first_frame.before), call(&plan.first_frame.after)], call(&plan.exit_barriers));
+        let regions = bodies.iter_mut().map(|body| body.region.take()).collect();
+        let orphaned = |(resource, culled_pass)| OrphanedUpload { resource, culled_pass, is_written: false.into() };
+        let orphaned_uploads = orphaned_uploads.into_iter().map(orphaned).collect();
         let commands = bodies.into_iter().flat_map(|body| body.commands).collect();
         let colors = Vec::with_capacity(plan.passes.iter().map(|pass| pass.attachments.len()).max().unwrap_or(0));
 
-        let (imports, held) = Imports::new(&plan, &resources);
+        let (imports, held) = Imports::new(&plan, &resources, findings.need_own_view);
         let (held, gpu) = (Mutex::new(held), gpu.clone());
-        let built =
-            Built { plan, graph, commands, steps, first_frame, exit, passes, held, _descriptor_pool, resources, gpu };
+        let built = Built {
+            plan,
+            graph,
+            commands,
+            steps,
+            regions,
+            orphaned_uploads,
+            first_frame,
+            exit,
+            passes,
+            held,
+            _pipelines,
+            _descriptor_pool,
+            resources,
+            gpu,
+        };
         Ok(Frame {
             built: Arc::new(built),
             imports,

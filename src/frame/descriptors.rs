@@ -46,7 +46,9 @@ impl PassSet {
                 bytes,
             });
         }
-        set.require_limits(gpu, plan, pass)?;
+        if !set.bindings.is_empty() {
+            set.require_limits(gpu, plan, pass)?;
+        }
         Ok(set)
     }
 
@@ -82,20 +84,13 @@ impl PassSet {
     fn require_limits(&self, gpu: &Gpu, plan: &Plan, pass: &PlannedPass) -> Result<()> {
         use vk::DescriptorType as Kind;
         let limits = &gpu.properties().limits;
-        let samplers = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
-        for (kind, most, most_bytes) in [
-            (Kind::COMBINED_IMAGE_SAMPLER, samplers, 0),
-            (Kind::STORAGE_IMAGE, limits.max_per_stage_descriptor_storage_images, 0),
-            (Kind::STORAGE_BUFFER, limits.max_per_stage_descriptor_storage_buffers, limits.max_storage_buffer_range),
-            (Kind::UNIFORM_BUFFER, limits.max_per_stage_descriptor_uniform_buffers, limits.max_uniform_buffer_range),
+        let pass = &pass.name;
+        gpu.require_room_for(self.bindings.iter().map(|binding| &binding.kind), &format!("pass '{pass}'"))?;
+        for (kind, most_bytes) in [
+            (Kind::STORAGE_BUFFER, limits.max_storage_buffer_range),
+            (Kind::UNIFORM_BUFFER, limits.max_uniform_buffer_range),
         ] {
             let bindings = || self.bindings.iter().filter(|binding| binding.kind == kind);
-            let (count, pass) = (bindings().count(), &pass.name);
-            if count > most as usize {
-                return Err(
-                    gpu.lacks(format!("room for the {count} {kind:?} bindings of pass '{pass}' (it has {most})"))
-                );
-            }
             if let Some(Binding { resource, bytes, .. }) = bindings().find(|binding| binding.bytes > most_bytes.into())
             {
                 let name = &plan.resources[*resource].name;

@@ -27,6 +27,8 @@ pub(super) struct Imports {
     changing_views: Vec<(usize, CString)>,
     /// The imports that the frame writes, or puts in another layout.
     altered: Vec<usize>,
+    /// The imports that suit their shaders only through a view of the caller's own, each with the reason.
+    need_own_view: Vec<(usize, String)>,
     /// Whether an import was supplied since they were last seen to be apart.
     unchecked: bool,
 }
@@ -43,7 +45,7 @@ struct Slot {
 }
 
 impl Imports {
-    pub fn new(plan: &Plan, resources: &Resources) -> (Self, Held) {
+    pub fn new(plan: &Plan, resources: &Resources, need_own_view: Vec<(usize, String)>) -> (Self, Held) {
         let mut touched: Vec<_> = plan.resources.iter().map(|resource| resource.lifetime.is_some()).collect();
         plan.exit_barriers.iter().filter_map(|barrier| barrier.resource).for_each(|resource| touched[resource] = true);
         let changes = |resource: usize| touched[resource] && plan.resources[resource].origin != Origin::Transient;
@@ -61,7 +63,8 @@ impl Imports {
         let slot =
             |_| Slot { views: Vec::with_capacity(changing_views.len()), imports: Vec::with_capacity(changing.len()) };
         let held = Held { slots: (0..plan.frames_in_flight).map(slot).collect(), query_pool: None };
-        (Self { supplied: vec![None; touched.len()], changing, changing_views, altered, unchecked: true }, held)
+        let supplied = vec![None; touched.len()];
+        (Self { supplied, changing, changing_views, altered, need_own_view, unchecked: true }, held)
     }
 }
 
@@ -155,6 +158,11 @@ impl<W> Frame<W> {
         let resource = self.imported(handle)?;
         if supplied.object.image == vk::Image::null() && supplied.object.buffer == vk::Buffer::null() {
             return Err(Error::BadImport { resource: resource.name.clone(), reason: "its handle is null".into() });
+        }
+        let has_own_view = supplied.image.is_none() && supplied.view != vk::ImageView::null();
+        let misfit = self.imports.need_own_view.iter().find(|(index, _)| *index == handle.index && !has_own_view);
+        if let Some((_, reason)) = misfit {
+            return Err(Error::BadImport { resource: resource.name.clone(), reason: reason.clone() });
         }
         self.imports.supplied[handle.index] = Some(supplied);
         self.imports.unchecked = true;
@@ -252,7 +260,7 @@ fn usage_of(resource: &Resource) -> vk::ImageUsageFlags {
     };
     let of_layout = |state: State| match state.layout {
         L::COLOR_ATTACHMENT_OPTIMAL => U::COLOR_ATTACHMENT,
-        L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => U::DEPTH_STENCIL_ATTACHMENT,
+        L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL | L::DEPTH_STENCIL_READ_ONLY_OPTIMAL => U::DEPTH_STENCIL_ATTACHMENT,
         L::SHADER_READ_ONLY_OPTIMAL => U::SAMPLED,
         L::TRANSFER_SRC_OPTIMAL => U::TRANSFER_SRC,
         L::TRANSFER_DST_OPTIMAL => U::TRANSFER_DST,

@@ -1,9 +1,11 @@
 //! What a pass's commands record through.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use ash::vk;
 use bytemuck::NoUninit;
 
-use super::build::{Built, BuiltPass};
+use super::build::{Built, BuiltPass, OrphanedUpload};
 use super::resources::{Object, Resources};
 use crate::gpu::{Error, Gpu, Pipeline, Result};
 use crate::graph::{Access, BufferHandle, Handle, ImageHandle, Origin, PassKind, Plan, PlannedPass};
@@ -19,7 +21,10 @@ pub struct Pass<'a> {
     passes: &'a [BuiltPass],
     index: usize,
     resources: &'a Resources,
+    orphaned_uploads: &'a [OrphanedUpload],
     graph: u64,
+    /// The render area, in a raster pass that has a region.
+    region: Option<vk::Rect2D>,
     cmd: vk::CommandBuffer,
     slot: usize,
     bound: Option<Pipeline>,
@@ -29,13 +34,20 @@ pub struct Pass<'a> {
 impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
     pub(super) fn new<W>(frame: &'a Built<W>, cmd: vk::CommandBuffer, slot: usize, objects: &'a [Object]) -> Self {
-        let Built { gpu, plan, passes, resources, graph, .. } = frame;
-        Self { gpu, plan, objects, passes, index: 0, resources, graph: *graph, cmd, slot, bound: None, error: None }
+        let Built { gpu, plan, passes, resources, orphaned_uploads, graph, .. } = frame;
+        let (graph, (index, region, bound, error)) = (*graph, Default::default());
+        Self { gpu, plan, objects, passes, index, resources, orphaned_uploads, graph, region, cmd, slot, bound, error }
     }
 
     #[inline]
     pub(super) fn move_to(&mut self, index: usize) {
-        (self.index, self.bound) = (index, None);
+        (self.index, self.bound, self.region) = (index, None, None);
+    }
+
+    /// Narrows the render area, unless the rectangle does not fit it, and returns the render area.
+    pub(super) fn enter(&mut self, region: Option<vk::Rect2D>) -> vk::Rect2D {
+        self.region = region.filter(|&region| self.require_inside("a region", region));
+        self.render_area()
     }
 
     #[inline]
@@ -44,7 +56,16 @@ impl<'a> Pass<'a> {
     }
 
     pub(super) fn finish(self) -> Result<()> {
-        self.error.map_or(Ok(()), Err)
+        self.error.map_or(Ok(()), Err)?;
+        let Some(unwritten) = self.orphaned_uploads.iter().find(|upload| !upload.is_written.load(Relaxed)) else {
+            return Ok(());
+        };
+        let reason = format!(
+            "was culled, and no pass that runs writes the upload buffer '{}'; write it in a pass that reads it, \
+             or `pin` this one",
+            self.plan.resources[unwritten.resource].name
+        );
+        Err(Error::BadCommand { pass: unwritten.culled_pass.clone(), reason })
     }
 
     /// The command buffer.
@@ -59,7 +80,7 @@ impl<'a> Pass<'a> {
         self.gpu.device()
     }
 
-    /// A raster pass's render area.
+    /// A raster pass's size, which is its render area unless it has a [`region`](crate::graph::PassBuilder::region).
     pub fn area(&self) -> vk::Extent2D {
         self.planned().area
     }
@@ -91,12 +112,16 @@ impl<'a> Pass<'a> {
     }
 
     /// Writes this frame's copy of an upload buffer, from `offset` bytes on. All passes see what the
-    /// buffer holds when the recording ends.
+    /// buffer holds when the recording ends. It starts as zeros.
+    ///
+    /// A culled pass writes nothing. If that leaves a buffer that no pass ever writes, the recording fails.
     pub fn write<T: NoUninit>(&mut self, buffer: BufferHandle, offset: u64, values: &[T]) {
         let Some(access) = self.declared(buffer.into(), |_| true) else { return };
         let (resource, bytes) = (&self.plan.resources[access.resource], bytemuck::cast_slice::<_, u8>(values));
         let host =
             self.resources.host_buffers[access.resource].get(self.slot).filter(|_| resource.origin == Origin::Upload);
+        let mut orphaned = self.orphaned_uploads.iter();
+        orphaned.find(|upload| upload.resource == access.resource).inspect(|it| it.is_written.store(true, Relaxed));
         let end = offset.saturating_add(bytes.len() as u64);
         match host.and_then(|host| Some((host.mapped()?, host.size()))) {
             None => self.misuse(format!("writes '{}', which is not an upload buffer", resource.name)),
@@ -147,16 +172,10 @@ impl<'a> Pass<'a> {
 
     /// Sets viewport and scissor to a rectangle within the render area.
     pub fn set_viewport(&mut self, rect: vk::Rect2D) {
-        let (vk::Offset2D { x, y }, vk::Extent2D { width, height }, area) = (rect.offset, rect.extent, self.area());
-        let fits = |start: i32, length: u32, limit: u32| {
-            start >= 0 && length > 0 && (start as u32).saturating_add(length) <= limit
-        };
-        if !fits(x, width, area.width) || !fits(y, height, area.height) {
-            return self.misuse(format!(
-                "sets a viewport of {width}x{height} at {x},{y} in an area of {}x{}",
-                area.width, area.height
-            ));
+        if !self.require_inside("a viewport", rect) {
+            return;
         }
+        let (vk::Offset2D { x, y }, vk::Extent2D { width, height }) = (rect.offset, rect.extent);
         let viewport = vk::Viewport {
             x: x as f32,
             y: y as f32,
@@ -232,7 +251,29 @@ impl<'a> Pass<'a> {
         found
     }
 
-    fn planned(&self) -> &'a PlannedPass {
+    fn render_area(&self) -> vk::Rect2D {
+        self.region.unwrap_or(self.area().into())
+    }
+
+    /// Whether a rectangle has pixels, all within the render area. If not, the recording fails.
+    fn require_inside(&mut self, what: &str, vk::Rect2D { offset, extent }: vk::Rect2D) -> bool {
+        let vk::Rect2D { offset: corner, extent: room } = self.render_area();
+        let fits = |start: i32, length: u32, first: i32, room: u32| {
+            start >= first && length > 0 && start.abs_diff(first).saturating_add(length) <= room
+        };
+        let is_inside =
+            fits(offset.x, extent.width, corner.x, room.width) && fits(offset.y, extent.height, corner.y, room.height);
+        if !is_inside {
+            let place = if self.region.is_some() { format!(" at {},{}", corner.x, corner.y) } else { String::new() };
+            self.misuse(format!(
+                "sets {what} of {}x{} at {},{} in an area of {}x{}{place}",
+                extent.width, extent.height, offset.x, offset.y, room.width, room.height
+            ));
+        }
+        is_inside
+    }
+
+    pub(super) fn planned(&self) -> &'a PlannedPass {
         &self.plan.passes[self.index]
     }
 

@@ -4,7 +4,7 @@ use ash::vk;
 
 use super::{FrameGraph, Runner};
 use crate::gpu::{Buffer, Error, Gpu, Image, Result};
-use crate::graph::{ImageInfo, Import, State, texel_bytes};
+use crate::graph::{ImageInfo, Import, State};
 
 /// Makes an image from tightly packed texels, submits the copy and waits for it.
 ///
@@ -26,8 +26,8 @@ pub(crate) fn begin_upload(
     texels: &[u8],
 ) -> Result<Image> {
     let always = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
-    let image = Image::new(gpu, name, info, usage | always)?;
     let size = packed_size(&info)?;
+    let image = Image::new(gpu, name, info, usage | always)?;
     if texels.len() as u64 != size {
         return Err(Error::bad_argument(format!("'{name}' takes {size} bytes, and {} were given", texels.len())));
     }
@@ -64,7 +64,5 @@ pub fn download(image: &Image, state: State) -> Result<Vec<u8>> {
 }
 
 fn packed_size(info: &ImageInfo) -> Result<u64> {
-    let unknown = || Error::bad_argument(format!("the size of a texel of {:?} is unknown", info.format));
-    let texels = u64::from(info.extent.width) * u64::from(info.extent.height) * u64::from(info.layers);
-    Ok(texels * texel_bytes(info.format).ok_or_else(unknown)?)
+    super::transfers::packed_size(info).map_err(Error::bad_argument)
 }

@@ -96,8 +96,9 @@ impl<W> Frame<W> {
                 if step.kind == PassKind::Raster {
                     let view_of = &built.resources.view_of[index];
                     let view = |access: usize| view_of[access].map(|view| self.views[view]).unwrap_or_default();
-                    begin_rendering(gpu, cmd, &built.plan, index, view, &mut self.colors);
-                    pass.set_viewport(pass.area().into());
+                    let area = pass.enter(built.regions[index].as_ref().map(|region| region(world)));
+                    begin_rendering(gpu, cmd, &built.plan, (index, area), view, &mut self.colors);
+                    pass.set_viewport(area);
                 }
                 if step.kind != PassKind::Transfer {
                     let made = &built.passes[index];
@@ -148,7 +149,7 @@ unsafe fn begin_rendering(
     gpu: &Gpu,
     cmd: vk::CommandBuffer,
     plan: &Plan,
-    pass: usize,
+    (pass, area): (usize, vk::Rect2D),
     view: impl Fn(usize) -> vk::ImageView,
     colors: &mut Vec<vk::RenderingAttachmentInfo<'static>>,
 ) {
@@ -174,8 +175,7 @@ unsafe fn begin_rendering(
         layers = access.range.layers;
         if access.usage == Use::Color { colors.push(info) } else { depth_stencil = Some((info, aspects(format))) }
     }
-    let mut info =
-        vk::RenderingInfo::default().render_area(pass.area.into()).layer_count(layers).color_attachments(colors);
+    let mut info = vk::RenderingInfo::default().render_area(area).layer_count(layers).color_attachments(colors);
     if let Some((attachment, aspects)) = &depth_stencil {
         if aspects.contains(vk::ImageAspectFlags::DEPTH) {
             info = info.depth_attachment(attachment);

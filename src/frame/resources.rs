@@ -111,7 +111,7 @@ fn host_buffers_of(gpu: &Gpu, resource: &Resource, slots: usize) -> Result<Vec<B
         (Origin::Readback, Shape::Buffer(size, usage)) => (MemoryLocation::Readback, size, usage),
         _ => return Ok(Vec::new()),
     };
-    (0..slots).map(|_| Buffer::located(gpu, &resource.name, size, usage, location)).collect()
+    (0..slots).map(|_| Buffer::zeroed(gpu, &resource.name, size, usage, location)).collect()
 }
 
 fn number_views(plan: &Plan) -> (Vec<ViewKey>, Vec<Vec<Option<usize>>>) {

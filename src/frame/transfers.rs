@@ -6,8 +6,8 @@ use super::resources::Object;
 use super::{Body, Pass};
 use crate::gpu::{Gpu, subresource_range};
 use crate::graph::{
-    BufferHandle, ClearValue, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, Shape, Subresources, Use,
-    aspects, is_integer, texel_bytes,
+    Access, BufferHandle, ClearValue, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, Shape, Subresources,
+    Use, aspects, is_compressed, is_integer, texel_bytes,
 };
 
 const SOURCE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
@@ -25,7 +25,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             [source, target].map(|image| side(image).unwrap_or_default());
         let region = [vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }];
         let resources = [source.index(), target.index()];
-        self.blits(source, target, filter).record(move |pass, _| {
+        self.declare_blit(source, target, filter).record_built_in(move |pass, _| {
             let [source, target] = resources.map(|resource| pass.objects[resource].image);
             // SAFETY: compiling checked both handles, and the graph put the images in these layouts.
             unsafe { pass.device().cmd_blit_image(pass.raw(), source, SOURCE, target, TARGET, &region, filter) };
@@ -34,16 +34,14 @@ impl<W> PassBuilder<'_, Body<W>> {
 
     /// Declares the two sides of blits that the pass's commands make with [`Pass::blit`].
     pub fn blits(mut self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
-        if let Some((from, to)) = self.graph().image_info(source).zip(self.graph().image_info(target)) {
-            let color = [from, to].iter().all(|info| aspects(info.format) == vk::ImageAspectFlags::COLOR);
-            let converts = color && !is_integer(from.format) && !is_integer(to.format);
-            if from.layers != to.layers {
-                self.refuse(target.into(), format!("it has {} layers, and the source {}", to.layers, from.layers));
-            } else if !converts && from.format != to.format {
-                self.refuse(target.into(), format!("a blit cannot convert {:?} to {:?}", from.format, to.format));
-            } else if !color && filter != vk::Filter::NEAREST {
-                self.refuse(target.into(), "depth and stencil are blitted with NEAREST".into());
-            }
+        self.await_commands("a blit's declaration");
+        self.declare_blit(source, target, filter)
+    }
+
+    fn declare_blit(mut self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
+        let sides = self.graph().image_info(source).zip(self.graph().image_info(target));
+        if let Some(reason) = sides.and_then(|(from, to)| blit_misfit(&from, &to, filter)) {
+            self.refuse(target.into(), reason);
         }
         self.access(source, Use::BlitSource(filter)).access(target, Use::BlitTarget)
     }
@@ -61,7 +59,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             .src_subresource(source_layers)
             .dst_subresource(target_layers)
             .extent(from.extent.into());
-        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record_built_in(move |pass, _| {
             let (source, target) = (pass.image(source), pass.image(target));
             // SAFETY: the graph put both in these layouts, and they were checked to match.
             unsafe { pass.device().cmd_copy_image(pass.raw(), source, SOURCE, target, TARGET, &[region]) };
@@ -69,19 +67,25 @@ impl<W> PassBuilder<'_, Body<W>> {
     }
 
     /// Copies one mip to the start of a buffer, tightly packed. Of depth and stencil it takes depth.
+    /// The rest of a larger buffer is kept.
     pub fn copy_to_buffer(mut self, source: ImageHandle, target: BufferHandle) -> Self {
         let region = self.packed(source, target, target.into());
-        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+        let is_partial =
+            self.graph().image_info(source).and_then(|info| packed_size(&info).ok()) < self.size_of(target);
+        self.declare_copy(source.into(), target.into(), is_partial).record_built_in(move |pass, _| {
             let (source, target) = (pass.image(source), pass.buffer(target));
             // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
             unsafe { pass.device().cmd_copy_image_to_buffer(pass.raw(), source, SOURCE, target, &[region]) };
         })
     }
 
-    /// Fills one mip from tightly packed texels at the start of a buffer.
+    /// Fills one mip from tightly packed texels at the start of a buffer. Of depth and stencil it fills
+    /// depth, whose values must be from 0 to 1, and keeps the stencil.
     pub fn copy_to_image(mut self, source: BufferHandle, target: ImageHandle) -> Self {
         let region = self.packed(target, source, target.into());
-        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+        let all = self.graph().image_info(target).map(|info| aspects(info.format));
+        let is_partial = all != Some(region.image_subresource.aspect_mask);
+        self.declare_copy(source.into(), target.into(), is_partial).record_built_in(move |pass, _| {
             let (source, target) = (pass.buffer(source), pass.image(target));
             // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
             unsafe { pass.device().cmd_copy_buffer_to_image(pass.raw(), source, target, TARGET, &[region]) };
@@ -95,7 +99,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             self.refuse(target.into(), "it is larger than the source".into());
         }
         let region = vk::BufferCopy::default().size(size.unwrap_or(0));
-        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record(move |pass, _| {
+        self.access(source, Use::CopySource).access(target, Use::CopyTarget).record_built_in(move |pass, _| {
             let (source, target) = (pass.buffer(source), pass.buffer(target));
             // SAFETY: the region was checked to be within both.
             unsafe { pass.device().cmd_copy_buffer(pass.raw(), source, target, &[region]) };
@@ -120,10 +124,15 @@ impl<W> PassBuilder<'_, Body<W>> {
             }
             _ => {}
         }
-        self.access(target, Use::Clear).record(move |pass, _| {
+        self.access(target, Use::Clear).record_built_in(move |pass, _| {
             // SAFETY: the graph put the resource in the state for a clear.
             unsafe { clear(pass.gpu, pass.raw(), pass.objects[target.index], &shape, range, value) };
         })
+    }
+
+    fn declare_copy(self, source: Handle, target: Handle, is_partial: bool) -> Self {
+        let pass = self.access(source, Use::CopySource).access(target, Use::CopyTarget);
+        if is_partial { pass.partial() } else { pass }
     }
 
     fn refuse(&mut self, target: Handle, reason: String) {
@@ -149,16 +158,15 @@ impl<W> PassBuilder<'_, Body<W>> {
         let Some(((info, mut layers), size)) = self.one_mip(image).zip(self.size_of(buffer)) else {
             return Default::default();
         };
-        let texels = u64::from(info.extent.width) * u64::from(info.extent.height);
-        match texel_bytes(info.format).map(|bytes| texels.saturating_mul(bytes * u64::from(info.layers))) {
+        match packed_size(&info) {
             _ if info.samples != vk::SampleCountFlags::TYPE_1 => {
                 self.refuse(target, "the image is multisampled".into())
             }
-            None => self.refuse(target, format!("the size of a texel of {:?} is unknown", info.format)),
-            Some(needed) if needed > size => {
+            Err(reason) => self.refuse(target, reason),
+            Ok(needed) if needed > size => {
                 self.refuse(target, format!("the image takes {needed} bytes, and the buffer has {size}"))
             }
-            Some(_) => {}
+            Ok(_) => {}
         }
         if layers.aspect_mask.contains(vk::ImageAspectFlags::DEPTH) {
             layers.aspect_mask = vk::ImageAspectFlags::DEPTH;
@@ -167,46 +175,82 @@ impl<W> PassBuilder<'_, Body<W>> {
     }
 }
 
-impl Pass<'_> {
+impl<'a> Pass<'a> {
     /// Stretches a rectangle of `source` over one of `target`, as declared with
     /// [`blits`](PassBuilder::blits). An empty rectangle does nothing.
     pub fn blit(&mut self, source: ImageHandle, target: ImageHandle, (from, to): (vk::Rect2D, vk::Rect2D)) {
-        let Some((source, src_subresource, src_offsets, Use::BlitSource(filter))) = self.blit_side(source, from, false)
+        let Some(written) = self.blit_side(target, |usage| usage == Use::BlitTarget) else { return };
+        let Some(read) = self.blit_side(source, |usage| matches!(usage, Use::BlitSource(_))) else { return };
+        // One source can be declared with several targets, each time with a filter of its own.
+        let is_pair = |pair: &&[Access]| {
+            let is_source = (pair[0].resource, pair[0].range) == (read.resource, read.range);
+            is_source && matches!(pair[0].usage, Use::BlitSource(_)) && std::ptr::eq(&pair[1], written)
+        };
+        let read = self.planned().accesses.windows(2).find(is_pair).map_or(read, |pair| &pair[0]);
+        let Use::BlitSource(filter) = read.usage else { return };
+        let [Some(from_info), Some(to_info)] = [read, written].map(|access| self.blitted_part(access)) else { return };
+        if let Some(reason) = blit_misfit(&from_info, &to_info, filter) {
+            let [from, to] = [read, written].map(|access| &self.plan.resources[access.resource].name);
+            return self.misuse(format!("cannot blit '{from}' to '{to}': {reason}"));
+        }
+        let (Some(src_offsets), Some(dst_offsets)) =
+            (self.blit_corners(read, from_info.extent, from), self.blit_corners(written, to_info.extent, to))
         else {
             return;
         };
-        let Some((target, dst_subresource, dst_offsets, _)) = self.blit_side(target, to, true) else { return };
+        let [(source, src_subresource), (target, dst_subresource)] = [(read, from_info), (written, to_info)]
+            .map(|(access, info)| (self.objects[access.resource].image, layers(access.range, aspects(info.format))));
         let region = vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets };
-        // SAFETY: the graph put both in these layouts, and the rectangles are within them.
+        // SAFETY: the graph put both in these layouts, they go together, and the rectangles are within them.
         unsafe { self.device().cmd_blit_image(self.raw(), source, SOURCE, target, TARGET, &[region], filter) };
     }
 
-    fn blit_side(
-        &mut self,
-        image: ImageHandle,
-        rect: vk::Rect2D,
-        written: bool,
-    ) -> Option<(vk::Image, vk::ImageSubresourceLayers, [vk::Offset3D; 2], Use)> {
+    fn blit_side(&mut self, image: ImageHandle, has_role: impl Fn(Use) -> bool) -> Option<&'a Access> {
         let (handle, resources) = (Handle::from(image), &self.plan.resources);
-        let access = self.declared(handle, |access| {
-            let role =
-                if written { access.usage == Use::BlitTarget } else { matches!(access.usage, Use::BlitSource(_)) };
-            role && access.range == handle.select(resources[access.resource].shape.whole())
-        })?;
-        let resource = &resources[access.resource];
-        let info = resource.shape.image()?;
-        let (vk::Offset2D { x, y }, size) = (rect.offset, info.mip_extent(access.range.first_mip));
+        self.declared(handle, |access| {
+            has_role(access.usage) && access.range == handle.select(resources[access.resource].shape.whole())
+        })
+    }
+
+    fn blitted_part(&self, access: &Access) -> Option<ImageInfo> {
+        let info = self.plan.resources[access.resource].shape.image()?;
+        Some(ImageInfo { extent: info.mip_extent(access.range.first_mip), layers: access.range.layers, ..*info })
+    }
+
+    /// `None` if the rectangle is empty, or outside the image.
+    fn blit_corners(&mut self, access: &Access, size: vk::Extent2D, rect: vk::Rect2D) -> Option<[vk::Offset3D; 2]> {
+        let vk::Offset2D { x, y } = rect.offset;
         let (right, bottom) =
             (x.saturating_add_unsigned(rect.extent.width), y.saturating_add_unsigned(rect.extent.height));
         if x < 0 || y < 0 || right as u32 > size.width || bottom as u32 > size.height {
-            self.misuse(format!("blits {rect:?} of '{}', which is {}x{}", resource.name, size.width, size.height));
+            let name = &self.plan.resources[access.resource].name;
+            self.misuse(format!("blits {rect:?} of '{name}', which is {}x{}", size.width, size.height));
             return None;
         }
-        let corners = [vk::Offset3D { x, y, z: 0 }, vk::Offset3D { x: right, y: bottom, z: 1 }];
-        let side =
-            (self.objects[access.resource].image, layers(access.range, aspects(info.format)), corners, access.usage);
-        (right > x && bottom > y).then_some(side)
+        (right > x && bottom > y).then_some([vk::Offset3D { x, y, z: 0 }, vk::Offset3D { x: right, y: bottom, z: 1 }])
     }
+}
+
+/// Why Vulkan does not allow a blit between these two, as said of the target.
+fn blit_misfit(from: &ImageInfo, to: &ImageInfo, filter: vk::Filter) -> Option<String> {
+    let color = [from, to].iter().all(|info| aspects(info.format) == vk::ImageAspectFlags::COLOR);
+    let converts = color && !is_integer(from.format) && !is_integer(to.format);
+    if from.layers != to.layers {
+        Some(format!("it has {} layers, and the source {}", to.layers, from.layers))
+    } else if !converts && from.format != to.format {
+        Some(format!("a blit cannot convert {:?} to {:?}", from.format, to.format))
+    } else {
+        (!color && filter != vk::Filter::NEAREST).then(|| "depth and stencil are blitted with NEAREST".into())
+    }
+}
+
+/// The bytes of an image's first mip in a buffer, or why it cannot be copied to or from one.
+pub(super) fn packed_size(&ImageInfo { format, extent, layers, .. }: &ImageInfo) -> Result<u64, String> {
+    let texel = texel_bytes(format).ok_or_else(|| {
+        let kind = if is_compressed(format) { "block-compressed formats" } else { "formats outside Vulkan 1.0" };
+        format!("{format:?} cannot be copied to or from a buffer: glowgraph does not do that for {kind}")
+    })?;
+    Ok([extent.width, extent.height, layers].map(u64::from).into_iter().fold(texel, u64::saturating_mul))
 }
 
 fn layers(range: Subresources, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceLayers {

@@ -36,7 +36,23 @@ impl Buffer {
         Ok(buffer)
     }
 
-    pub(crate) fn located(
+    /// A mapped buffer of zeros, so that no byte which a frame leaves alone is undefined.
+    pub(crate) fn zeroed(
+        gpu: &Gpu,
+        name: &str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+        location: MemoryLocation,
+    ) -> Result<Self> {
+        let buffer = Self::located(gpu, name, size, usage, location)?;
+        if let Some(mapped) = buffer.mapped() {
+            // SAFETY: the mapping has that size, and nothing else knows the buffer yet.
+            unsafe { mapped.as_ptr().write_bytes(0, size as usize) };
+        }
+        Ok(buffer)
+    }
+
+    fn located(
         gpu: &Gpu,
         name: &str,
         size: u64,
@@ -104,8 +120,15 @@ pub(super) fn unbound(
     gpu.allows_buffer(size)?;
     // The flags of Vulkan 1.0. The others need features, or other memory than ours.
     let known = vk::BufferUsageFlags::from_raw(2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw() - 1);
-    if usage.is_empty() || !known.contains(usage) {
-        return Err(Refusal::Unsupported(format!("its usage must be some of {known:?}")));
+    if usage.is_empty() {
+        return Err(Refusal::Unsupported("it has no usage flags".into()));
+    }
+    if !known.contains(usage) {
+        return Err(Refusal::Unsupported(format!(
+            "the usage {:?} needs a device feature that glowgraph does not make buffers for; \
+             create the buffer yourself, and supply it with `import_raw_buffer`",
+            usage & !known
+        )));
     }
     let info = vk::BufferCreateInfo::default().size(size).usage(usage);
     // SAFETY: the buffer is within the device's limits, and each owner outlives its use.

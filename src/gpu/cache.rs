@@ -1,10 +1,13 @@
-//! Pipelines, layouts and samplers, made once for each description and kept until the device goes.
+//! Pipelines, layouts and samplers, made once for each description.
+//!
+//! Layouts and samplers are kept until the device goes. A pipeline that no frame has can be freed sooner.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Call, Error, Gpu, RasterPipeline, Result, Shader};
+use super::{Call, Error, Gpu, RasterPipeline, Result, Shader, ShaderBinding};
 use crate::graph::Sampler;
 
 /// The fewest that a device may have.
@@ -15,6 +18,26 @@ pub(crate) enum Program {
     Raster(Box<RasterPipeline>),
     Compute(Shader),
 }
+
+impl Program {
+    fn stages(&self) -> impl Iterator<Item = (&Shader, vk::ShaderStageFlags)> {
+        let (first, fragment) = match self {
+            Self::Raster(raster) => ((&raster.vertex, vk::ShaderStageFlags::VERTEX), raster.fragment.as_ref()),
+            Self::Compute(shader) => ((shader, vk::ShaderStageFlags::COMPUTE), None),
+        };
+        [first].into_iter().chain(fragment.map(|shader| (shader, vk::ShaderStageFlags::FRAGMENT)))
+    }
+
+    /// Whether its shaders have the names of `other`'s and not all of their code, as after a hot reload.
+    fn is_revision_of(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|program| move || program.stages().map(|(shader, _)| shader));
+        ours().map(Shader::name).eq(theirs().map(Shader::name))
+            && !ours().map(Shader::code).eq(theirs().map(Shader::code))
+    }
+}
+
+/// Keeps a pipeline from being freed, and says what its shaders bind.
+pub(crate) type Lease = Arc<Vec<ShaderBinding>>;
 
 /// The attachments that a pipeline draws to.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -51,7 +74,7 @@ pub(super) struct Cache {
     samplers: HashMap<Sampler, vk::Sampler>,
     set_layouts: HashMap<Vec<vk::DescriptorType>, vk::DescriptorSetLayout>,
     layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
-    pipelines: HashMap<PipelineKey, Pipeline>,
+    pipelines: HashMap<PipelineKey, (Pipeline, Lease)>,
 }
 
 impl Cache {
@@ -60,7 +83,7 @@ impl Cache {
     pub unsafe fn destroy(&mut self, device: &ash::Device) {
         // SAFETY: passed on to the caller.
         unsafe {
-            self.pipelines.drain().for_each(|(_, pipeline)| device.destroy_pipeline(pipeline.raw, None));
+            self.pipelines.drain().for_each(|(_, (pipeline, _))| device.destroy_pipeline(pipeline.raw, None));
             self.layouts.drain().for_each(|(_, layout)| device.destroy_pipeline_layout(layout, None));
             self.set_layouts.drain().for_each(|(_, layout)| device.destroy_descriptor_set_layout(layout, None));
             self.samplers.drain().for_each(|(_, sampler)| device.destroy_sampler(sampler, None));
@@ -92,6 +115,29 @@ impl Gpu {
         Ok(*cache.set_layouts.entry(types.to_vec()).or_insert(layout))
     }
 
+    /// Holds descriptors that one shader stage can see against the device's limits for each stage.
+    pub(crate) fn require_room_for<'a>(
+        &self,
+        types: impl Iterator<Item = &'a vk::DescriptorType> + Clone,
+        owner: &str,
+    ) -> Result<()> {
+        use vk::DescriptorType as Kind;
+        let limits = &self.properties().limits;
+        let samplers = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
+        for (kind, most) in [
+            (Kind::COMBINED_IMAGE_SAMPLER, samplers),
+            (Kind::STORAGE_IMAGE, limits.max_per_stage_descriptor_storage_images),
+            (Kind::STORAGE_BUFFER, limits.max_per_stage_descriptor_storage_buffers),
+            (Kind::UNIFORM_BUFFER, limits.max_per_stage_descriptor_uniform_buffers),
+        ] {
+            let count = types.clone().filter(|&&other| other == kind).count();
+            if count > most as usize {
+                return Err(self.lacks(format!("room for the {count} {kind:?} bindings of {owner} (it has {most})")));
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn sampler(&self, sampler: Sampler) -> Result<vk::Sampler> {
         let mut cache = self.cache();
         if let Some(&raw) = cache.samplers.get(&sampler) {
@@ -113,10 +159,42 @@ impl Gpu {
         Ok(*cache.samplers.entry(sampler).or_insert(raw))
     }
 
-    pub(crate) fn pipeline(&self, key: PipelineKey) -> Result<Pipeline> {
-        if let Some(&pipeline) = self.cache().pipelines.get(&key) {
-            return Ok(pipeline);
+    /// Frees every pipeline that no [`Frame`](crate::frame::Frame) has, and says how many that was.
+    /// Building a frame that needs one of them compiles it again.
+    ///
+    /// Reloading shaders needs no such call: a new pipeline frees the unused ones whose shaders had the
+    /// same names and other code.
+    pub fn free_unused_pipelines(&self) -> usize {
+        self.free_unused(|_| true)
+    }
+
+    fn free_unused(&self, may_go: impl Fn(&Program) -> bool) -> usize {
+        let mut cache = self.cache();
+        // Leases are only handed out under this lock, so a count of 1 stays 1.
+        let unused =
+            cache.pipelines.extract_if(|key, (_, lease)| Arc::strong_count(lease) == 1 && may_go(&key.program));
+        let unused: Vec<_> = unused.map(|(_, (pipeline, _))| pipeline.raw).collect();
+        // SAFETY: a frame has its leases until the device has finished with it.
+        unused.iter().for_each(|&pipeline| unsafe { self.device().destroy_pipeline(pipeline, None) });
+        unused.len()
+    }
+
+    /// Finds or makes a pipeline, once `accept` has passed the bindings of its shaders.
+    pub(crate) fn pipeline(
+        &self,
+        key: PipelineKey,
+        accept: impl FnOnce(&[ShaderBinding]) -> Result<()>,
+    ) -> Result<(Pipeline, Lease)> {
+        let known = self.cache().pipelines.get(&key).cloned();
+        if let Some((pipeline, lease)) = known {
+            return accept(&lease).map(|()| (pipeline, lease));
         }
+        let mut bindings = Vec::new();
+        for (shader, stage) in key.program.stages() {
+            bindings.extend(shader.bindings(stage)?);
+        }
+        accept(&bindings)?;
+        self.free_unused(|old| key.program.is_revision_of(old));
         // Compiling is slow, so it happens outside the lock.
         let (pipeline, shader) = match &key.program {
             Program::Raster(raster) => {
@@ -133,12 +211,12 @@ impl Gpu {
         };
         // SAFETY: the pipeline is new.
         unsafe { self.set_name(pipeline.raw, shader.name()) };
-        let kept = *self.cache().pipelines.entry(key).or_insert(pipeline);
+        let (kept, lease) = self.cache().pipelines.entry(key).or_insert((pipeline, Arc::new(bindings))).clone();
         if kept.raw != pipeline.raw {
             // SAFETY: another thread was quicker, and this one was never used.
             unsafe { self.device().destroy_pipeline(pipeline.raw, None) };
         }
-        Ok(kept)
+        Ok((kept, lease))
     }
 
     fn pipeline_layout(
@@ -150,8 +228,9 @@ impl Gpu {
         if others.len() >= most {
             return Err(self.lacks(format!("room for {} descriptor sets (it has {most})", others.len() + 1)));
         }
-        let sets = [first].into_iter().chain(others.iter().map(Vec::as_slice));
-        let sets = sets.map(|types| self.set_layout(types)).collect::<Result<Vec<_>>>()?;
+        let sets = || [first].into_iter().chain(others.iter().map(Vec::as_slice));
+        self.require_room_for(sets().flatten(), "a pipeline's descriptor sets")?;
+        let sets = sets().map(|types| self.set_layout(types)).collect::<Result<Vec<_>>>()?;
         let mut cache = self.cache();
         if let Some(&layout) = cache.layouts.get(&sets) {
             return Ok(layout);

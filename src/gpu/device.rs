@@ -24,7 +24,8 @@ struct Shared {
     commands: Commands,
     capabilities: Capabilities,
     debug: Option<ext::debug_utils::Device>,
-    queue: Option<Mutex<vk::Queue>>,
+    /// The lock of the queue in `parts`.
+    queue: Mutex<vk::Queue>,
     cache: Mutex<Cache>,
     /// Set if the device is ours to destroy.
     owner: Option<Instance>,
@@ -64,7 +65,7 @@ impl Gpu {
             commands: Commands::load(&parts.instance, &parts.device, api_version),
             capabilities,
             debug: parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)),
-            queue: parts.queue.map(Mutex::new),
+            queue: Mutex::default(),
             cache: Mutex::default(),
             parts,
             owner,
@@ -92,9 +93,12 @@ impl Gpu {
         self.0.parts.queue_family
     }
 
-    /// The queue, locked against other threads.
+    /// The queue, locked against other threads. The guard holds a copy, so assigning to it changes nothing.
     pub fn queue(&self) -> Result<MutexGuard<'_, vk::Queue>> {
-        Ok(self.0.queue.as_ref().ok_or(Error::NoQueue)?.lock().unwrap_or_else(PoisonError::into_inner))
+        let queue = self.0.parts.queue.ok_or(Error::NoQueue)?;
+        let mut guard = self.0.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        *guard = queue;
+        Ok(guard)
     }
 
     /// The Vulkan version in use. Below 1.3, the KHR extensions stand in.
@@ -146,6 +150,11 @@ impl Gpu {
 
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Whether [`features`](Self::features) is known to be complete. Whoever lends a device may leave some out.
+    pub(crate) fn is_owned(&self) -> bool {
+        self.0.owner.is_some()
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Own or adopt a Vulkan device: memory, images, buffers, pipelines and validation messages.
 
 mod adopt;
+mod bindings;
 mod buffer;
 mod cache;
 mod capabilities;
@@ -13,14 +14,17 @@ mod instance;
 mod memory;
 mod object;
 mod pipeline;
+mod portability;
 mod requirements;
 mod select;
 mod shader;
 mod validation;
 
 pub use adopt::Adopt;
+pub(crate) use bindings::{Descriptor, Reach, ShaderBinding, View};
 pub use buffer::Buffer;
-pub(crate) use cache::{Pipeline, PipelineKey, Program, Targets};
+pub(crate) use cache::{Lease, Pipeline, PipelineKey, Program, Targets};
+pub(crate) use capabilities::is_enumerant;
 pub(crate) use constants::push_constants;
 #[cfg(test)]
 pub(crate) use constants::reflect;
@@ -35,6 +39,7 @@ pub(crate) use memory::Block;
 pub use memory::{Allocation, Allocator, MemoryLocation, MemoryRequest};
 pub(crate) use object::Owned;
 pub use pipeline::{Blend, RasterPipeline, Stencil, VertexLayout};
+use portability::Portability;
 pub use requirements::Requirements;
 pub use select::DeviceReport;
 pub use shader::Shader;

@@ -10,7 +10,8 @@ use super::{Call, Error, Result};
 /// The extensions and features to create a device with, so that it can be [adopted](super::Gpu::adopt).
 ///
 /// The features are `dynamicRendering` and `synchronization2`. They are core in Vulkan 1.3, and come
-/// from two extensions in 1.2.
+/// from two extensions in 1.2. A portability driver also gets `VK_KHR_portability_subset`. The bloom
+/// needs none of that extension's features; enable those that passes of your own use.
 #[derive(Debug)]
 pub struct Requirements {
     api_version: u32,

@@ -4,7 +4,7 @@ use ash::vk;
 
 use super::instance::has_extension;
 use super::requirements::device_name;
-use super::{Adopt, Call, Error, Gpu, Instance, Requirements, Result};
+use super::{Adopt, Call, Error, Gpu, Instance, Portability, Requirements, Result};
 
 /// A physical device, and whether it can be used.
 #[derive(Clone, Debug)]
@@ -93,8 +93,9 @@ impl Instance {
 
     fn create_device(&self, physical: vk::PhysicalDevice, family: u32) -> Result<Gpu> {
         // SAFETY: the device is this instance's.
-        let (mut requirements, supported) = unsafe {
+        let (mut portability, mut requirements, supported) = unsafe {
             (
+                Portability::of(self.raw(), physical)?,
                 Requirements::of(self.raw(), physical, self.api_version())?,
                 self.raw().get_physical_device_features(physical),
             )
@@ -116,7 +117,10 @@ impl Instance {
         let extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
-        let info = requirements.enable_features(info.enabled_extension_names(&extensions));
+        let mut info = requirements.enable_features(info.enabled_extension_names(&extensions));
+        if let Some(portability) = &mut portability {
+            info = info.push_next(&mut portability.features);
+        }
         // SAFETY: everything in `info` is supported, and outlives the call.
         let device = unsafe { self.raw().create_device(physical, &info, None) }.call("vkCreateDevice")?;
 

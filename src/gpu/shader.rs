@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use ash::vk;
 
-use super::{Call, Error, Gpu, Owned, Result};
+use super::{Call, Error, Gpu, Owned, Result, ShaderBinding, bindings};
 
 /// One shader stage, whose entry point is `main`. It is plain data: equal shaders share pipelines.
 #[derive(Clone, PartialEq, Eq)]
@@ -29,7 +29,8 @@ impl Shader {
     /// # Safety
     /// The module, and each pipeline that it is put in, must be valid for the device. Each draw or
     /// dispatch with it must find the bindings, vertex buffers and constants that it uses, and must
-    /// stay within their bounds and write only what its pass declares as written.
+    /// stay within their bounds and write only what its pass declares as written. Building a frame
+    /// catches the mistakes about bindings that show in the SPIR-V.
     pub unsafe fn from_spirv(name: impl Into<Cow<'static, str>>, spirv: impl Into<Cow<'static, [u8]>>) -> Self {
         Self { name: name.into(), spirv: spirv.into(), constants: Vec::new() }
     }
@@ -49,13 +50,27 @@ impl Shader {
         &self.name
     }
 
+    pub(super) fn code(&self) -> &[u8] {
+        &self.spirv
+    }
+
+    /// The descriptors that its `main` for this stage uses.
+    pub(super) fn bindings(&self, stage: vk::ShaderStageFlags) -> Result<Vec<ShaderBinding>> {
+        let found = bindings::of(&self.name, &self.words()?, stage, &self.constants);
+        found.ok_or_else(|| self.flaw(format!("it has no `main` for the {stage:?} stage")))
+    }
+
+    fn words(&self) -> Result<Vec<u32>> {
+        ash::util::read_spv(&mut std::io::Cursor::new(&self.spirv)).map_err(|error| self.flaw(error.to_string()))
+    }
+
+    fn flaw(&self, reason: String) -> Error {
+        Error::BadShader { shader: self.name.to_string(), reason }
+    }
+
+    /// For a stage whose [`bindings`](Self::bindings) were found, which shows that it has a `main`.
     pub(super) fn load(&self, gpu: &Gpu, stage: vk::ShaderStageFlags) -> Result<Module<'_>> {
-        let bad = |reason| Error::BadShader { shader: self.name.to_string(), reason };
-        let words =
-            ash::util::read_spv(&mut std::io::Cursor::new(&self.spirv)).map_err(|error| bad(error.to_string()))?;
-        if !has_main(&words, stage) {
-            return Err(bad(format!("it has no `main` for the {stage:?} stage")));
-        }
+        let words = self.words()?;
         let info = vk::ShaderModuleCreateInfo::default().code(&words);
         // SAFETY: the code was vouched for in `from_spirv`, and a pipeline does not need its modules to live on.
         let raw = unsafe {
@@ -69,24 +84,6 @@ impl Shader {
             constants: &self.constants,
         })
     }
-}
-
-fn has_main(words: &[u32], stage: vk::ShaderStageFlags) -> bool {
-    const HEADER_WORDS: usize = 5;
-    const OP_ENTRY_POINT: u32 = 15;
-    let model = match stage {
-        vk::ShaderStageFlags::VERTEX => 0,
-        vk::ShaderStageFlags::FRAGMENT => 4,
-        _ => 5,
-    };
-    let mut rest = words.get(HEADER_WORDS..).unwrap_or_default();
-    while let [first, found, _, name, end, ..] = *rest {
-        if (first & 0xffff, found, name, end) == (OP_ENTRY_POINT, model, u32::from_le_bytes(*b"main"), 0) {
-            return true;
-        }
-        rest = rest.get((first as usize >> 16).max(1)..).unwrap_or_default();
-    }
-    false
 }
 
 impl Hash for Shader {

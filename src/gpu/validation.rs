@@ -9,7 +9,10 @@ use super::{Error, Result};
 
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// The errors and warnings of one instance. Keep a clone past the last [`Gpu`](super::Gpu) to see
+/// The validation layer's errors and warnings for one instance. What the loader or a driver has to say
+/// is logged as a warning, and is not among them.
+///
+/// Keep a clone past the last [`Gpu`](super::Gpu) to see
 /// those of teardown too.
 #[derive(Clone, Debug, Default)]
 pub struct Validation(Arc<Mutex<Vec<String>>>);
@@ -54,15 +57,22 @@ pub(super) fn layer_settings() -> [vk::LayerSettingEXT<'static>; 2] {
 
 unsafe extern "system" fn collect(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
-    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    kind: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     messages: *mut c_void,
 ) -> vk::Bool32 {
-    // SAFETY: the layer passes valid data, and `messages` is the list from `messenger_info`.
-    let (id, text, messages) = unsafe {
-        ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), &*messages.cast::<Mutex<Vec<String>>>())
+    // SAFETY: the sender passes valid data, and `messages` is the list from `messenger_info`.
+    let (id, text, number, messages) = unsafe {
+        let (data, messages) = (&*data, &*messages.cast::<Mutex<Vec<String>>>());
+        (data.message_id_name_as_c_str(), data.message_as_c_str(), data.message_id_number, messages)
     };
     let [id, text] = [id, text].map(|part| part.unwrap_or_default().to_string_lossy());
+    // The layer numbers every message by a hash of its name. The loader and Mesa's drivers give 0.
+    let is_loader = id == "Loader Message";
+    if is_loader || (number == 0 && !kind.contains(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION)) {
+        log::warn!("the Vulkan {} says: {text}", if is_loader { "loader" } else { "driver" });
+        return vk::FALSE;
+    }
     let message = format!("[{id}] {text}");
     log::error!("{message}");
     messages.lock().unwrap_or_else(PoisonError::into_inner).push(message);

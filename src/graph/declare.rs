@@ -106,6 +106,11 @@ impl<B> Graph<B> {
         Some(ImageInfo { extent: info.mip_extent(range.first_mip), mips: range.mips, layers: range.layers, ..*info })
     }
 
+    /// Who owns a resource; `None` if it is another graph's.
+    pub fn origin(&self, resource: impl Into<Handle>) -> Option<Origin> {
+        Some(self.find(resource.into())?.0.origin)
+    }
+
     /// Every image so far, with its name.
     pub fn images(&self) -> impl Iterator<Item = (&str, ImageHandle)> {
         let images = self.resources.iter().enumerate().filter(|(_, resource)| resource.shape.image().is_some());

@@ -45,6 +45,11 @@ pub trait DeviceInfo {
     fn granularity(&self) -> u64;
     /// The most bytes that one allocation can hold.
     fn max_allocation(&self) -> u64;
+    /// A bit for each lazily allocated memory type. [`image_memory`](Self::image_memory) names either
+    /// some of these or some of the others, never both.
+    fn lazy_memory_types(&self) -> u32 {
+        0
+    }
 }
 
 /// A device on paper, for compiling and inspecting graphs with no Vulkan driver.

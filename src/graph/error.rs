@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{PassKind, Use};
+use super::{PassKind, Use, flag_names};
 
 /// A misuse of a graph. `pass` and `resource` are the names they were declared with.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -81,7 +81,7 @@ pub enum GraphError {
     WrongResourceKind { pass: String, resource: String, usage: Use },
 
     /// Shader stages that the pass or the use does not have.
-    #[error("pass '{pass}' cannot use '{resource}' in the stages {stages:?}")]
+    #[error("pass '{pass}' cannot use '{resource}' in the stages {}: {}", flag_names(stages), why_not(*stages))]
     WrongStages { pass: String, resource: String, stages: vk::PipelineStageFlags2 },
 
     /// `stages` or `partial` comes before any access.
@@ -115,4 +115,17 @@ pub enum GraphError {
     /// The device failed while it was asked what a resource needs.
     #[error("asking the device about '{resource}' failed with {result:?}")]
     QueryFailed { resource: String, result: vk::Result },
+}
+
+/// What is wrong with the stages that were given to `PassBuilder::stages`.
+fn why_not(stages: vk::PipelineStageFlags2) -> String {
+    use vk::PipelineStageFlags2 as S;
+    let raster = S::VERTEX_SHADER | S::FRAGMENT_SHADER | S::PRE_RASTERIZATION_SHADERS;
+    let allowed = "a raster pass takes VERTEX_SHADER, FRAGMENT_SHADER and PRE_RASTERIZATION_SHADERS, \
+                   and a compute pass COMPUTE_SHADER";
+    match stages & !(raster | S::COMPUTE_SHADER) {
+        _ if stages.is_empty() => "a binding needs at least one".into(),
+        S::NONE => format!("`stages` must follow a shader's binding, and {allowed}"),
+        unsupported => format!("{} is not supported; {allowed}", flag_names(unsupported)),
+    }
 }

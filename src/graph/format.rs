@@ -50,6 +50,11 @@ pub(crate) fn texel_bytes(format: Format) -> Option<u64> {
     }
 }
 
+/// Whether it is one of Vulkan 1.0's block-compressed formats.
+pub(crate) fn is_compressed(format: Format) -> bool {
+    (Format::BC1_RGB_UNORM_BLOCK..=Format::ASTC_12X12_SRGB_BLOCK).contains(&format)
+}
+
 /// Whether it is an RGBA target that encodes what is written to it as sRGB.
 pub(crate) fn is_srgb(format: Format) -> bool {
     matches!(format, Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32)

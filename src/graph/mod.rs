@@ -37,7 +37,8 @@ pub use compile::{Compiled, Options, Order};
 pub use declare::Graph;
 pub use device::{DeviceInfo, MemoryNeeds, NominalDevice, Refusal};
 pub use error::GraphError;
-pub(crate) use format::{aspects, is_integer, is_srgb, texel_bytes};
+use explain::flags as flag_names;
+pub(crate) use format::{aspects, is_compressed, is_integer, is_srgb, texel_bytes};
 pub use pass::{ClearValue, Load, PassBuilder, PassKind};
 pub use plan::{
     Access, Attachment, Barrier, FirstFrame, Heap, Memory, Origin, Party, Placement, Plan, PlannedPass, Reason,

@@ -80,13 +80,24 @@ pub(super) struct Declared {
     /// Attachments, by access, whose ops were set by hand.
     pub load_ops: Vec<(usize, LoadOp)>,
     pub store_ops: Vec<(usize, StoreOp)>,
+    /// What it has that does nothing without commands, in a few words.
+    pub awaits_commands: Option<&'static str>,
+    /// Whether it has commands from the caller, and not only those that come with a transfer.
+    pub has_own_commands: bool,
 }
 
 impl Declared {
     pub fn new(name: String, kind: PassKind, declared: usize) -> Self {
-        let (barriers, accesses, attachments, area) = Default::default();
-        let planned = PlannedPass { name, kind, declared, barriers, accesses, attachments, area };
-        Self { planned, pinned: false, partial: Vec::new(), load_ops: Vec::new(), store_ops: Vec::new() }
+        let (barriers, accesses, attachments, area, has_region) = Default::default();
+        let planned = PlannedPass { name, kind, declared, barriers, accesses, attachments, area, has_region };
+        let (pinned, partial, load_ops, store_ops, awaits_commands, has_own_commands) = Default::default();
+        Self { planned, pinned, partial, load_ops, store_ops, awaits_commands, has_own_commands }
+    }
+
+    /// The warning for a pass whose `record` was forgotten.
+    pub fn idleness(&self) -> Option<String> {
+        let unused = self.awaits_commands.filter(|_| !self.has_own_commands)?;
+        Some(format!("pass '{}' has {unused}, and no `record` that would put it to use", self.planned.name))
     }
 }
 
@@ -232,6 +243,19 @@ impl<'g, B> PassBuilder<'g, B> {
     /// What the pass carries along.
     pub(crate) fn body(&mut self) -> &mut B {
         &mut self.graph.bodies[self.index]
+    }
+
+    /// Notes that the pass has something which does nothing without commands.
+    pub(crate) fn await_commands(&mut self, what: &'static str) {
+        self.pass().awaits_commands = Some(what);
+    }
+
+    pub(crate) fn note_own_commands(&mut self) {
+        self.pass().has_own_commands = true;
+    }
+
+    pub(crate) fn note_region(&mut self) {
+        self.pass().planned.has_region = true;
     }
 
     pub(crate) fn graph(&self) -> &Graph<B> {

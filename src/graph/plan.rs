@@ -26,6 +26,8 @@ pub struct Plan {
     pub memory: Memory,
     /// How many recordings may be unfinished at once.
     pub frames_in_flight: usize,
+    /// What is allowed but is probably a mistake. Each is also logged.
+    pub warnings: Vec<String>,
 }
 
 impl Plan {
@@ -141,6 +143,8 @@ pub struct Heap {
     pub alignment: u64,
     /// A bit for each memory type that suits everything in it.
     pub memory_types: u32,
+    /// Whether it is lazily allocated: it holds attachments that a tile GPU need never give any memory.
+    pub is_lazy: bool,
 }
 
 /// A pass that runs.
@@ -153,14 +157,16 @@ pub struct PlannedPass {
     pub kind: PassKind,
     /// Its place among the declared passes.
     pub declared: usize,
-    /// One call before the pass, or none if this is empty.
+    /// One call before the pass, or none if this is empty. See also [`Barrier::flushes_alias`].
     pub barriers: Vec<Barrier>,
     /// What it uses, in declaration order.
     pub accesses: Vec<Access>,
     /// Its attachments, in declaration order.
     pub attachments: Vec<Attachment>,
-    /// A raster pass's render area.
+    /// A raster pass's size, which is its render area unless it has a region.
     pub area: vk::Extent2D,
+    /// Whether its render area is a rectangle that is chosen in each frame.
+    pub has_region: bool,
 }
 
 /// One use of a resource by a pass.
@@ -207,8 +213,8 @@ pub struct Barrier {
     pub before: State,
     /// The new layout and the destination scope.
     pub after: State,
-    /// The same scopes also go into the call as a global memory barrier, because the writes to wait
-    /// for went through another resource in the same memory.
+    /// The writes to wait for went through another resource in the same memory, which this barrier does
+    /// not cover. So a call of its own comes first, in which a global barrier makes them available.
     pub flushes_alias: bool,
     /// The hazard that it prevents.
     pub reason: Reason,
@@ -216,6 +222,15 @@ pub struct Barrier {
     pub waits_for: Party,
     /// The access that needs it.
     pub needed_by: Party,
+}
+
+impl Barrier {
+    /// The global barrier of [`flushes_alias`](Self::flushes_alias). It ends in the stages that this one
+    /// starts from, which chains the two. Within one call nothing would order it before a layout transition.
+    pub(crate) fn alias_flush(&self) -> Option<Self> {
+        let chained = State::memory(self.before.stages, vk::AccessFlags2::NONE);
+        self.flushes_alias.then(|| Self::global(self.before, chained))
+    }
 }
 
 /// Why a barrier is there.

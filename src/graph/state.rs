@@ -66,6 +66,9 @@ impl State {
                 | A::TRANSFORM_FEEDBACK_WRITE_EXT
                 | A::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT
                 | A::ACCELERATION_STRUCTURE_WRITE_KHR
+                | A::MICROMAP_WRITE_EXT
+                | A::COMMAND_PREPROCESS_WRITE_NV
+                | A::OPTICAL_FLOW_WRITE_NV
                 | A::VIDEO_DECODE_WRITE_KHR
                 | A::VIDEO_ENCODE_WRITE_KHR)
     }

@@ -7,7 +7,7 @@ use ash::vk;
 
 use super::Error;
 use super::readback::Readback;
-use crate::bloom::{Bloom, Settings};
+use crate::bloom::{Bloom, Settings, Tuning};
 use crate::frame::{FrameGraph, Runner, upload};
 use crate::gpu::{Gpu, Image};
 use crate::graph::{ImageHandle, ImageInfo, Import, State};
@@ -25,6 +25,8 @@ pub struct Look {
     pub halo_only: bool,
     /// Gives pictures an alpha channel, where otherwise they lie over black or the scene's sky.
     pub transparent: bool,
+    /// Overrides [`Tuning::of`] the device.
+    pub tuning: Option<Tuning>,
     pub(super) file: Option<SettingsFile>,
 }
 
@@ -78,6 +80,8 @@ impl Look {
         imports: &mut Imports,
     ) -> Bloom<W> {
         let bloom = Bloom::new(&self.settings, scene, target).halo_only(self.halo_only).premultiplied(self.transparent);
+        // Every image that is imported here was uploaded, and so can be blitted from.
+        let bloom = self.tuning.into_iter().fold(bloom.may_blit_inputs(true), Bloom::tuning);
         match dirt {
             Some(dirt) => bloom.dirt(imports.add(graph, "lens dirt", dirt)),
             None => bloom,

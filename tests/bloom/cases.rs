@@ -141,7 +141,7 @@ fn a_wide_dim_halo_has_no_bands_in_eight_bits() {
             let (exact, codes) = (run().light(), run().target_in(UNORM).codes());
             let error = |x: usize| {
                 let mean = (0..128).map(|y| f64::from(codes[y * 256 + x][1])).sum::<f64>() / 128.0;
-                (mean - 255.0 * crate::reference::to_srgb(exact.green(x, 64))).abs()
+                (mean - 255.0 * crate::light::to_srgb(exact.green(x, 64))).abs()
             };
             (0..256).map(error).fold(0.0, f64::max)
         };

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-pub type Pixel = [f32; 4];
+pub use crate::reference::{Light, Pixel};
 
-#[derive(Clone, PartialEq)]
-pub struct Light {
-    pub width: usize,
-    pub height: usize,
-    pub pixels: Vec<Pixel>,
+pub fn to_srgb(light: f64) -> f64 {
+    if light <= 0.0031308 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+}
+
+pub fn from_srgb(code: f64) -> f64 {
+    if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
 }
 
 pub fn grey(level: f32) -> Pixel {
@@ -22,18 +23,6 @@ impl Light {
 
     pub fn black(size: (usize, usize)) -> Self {
         Self::filled(size, [0.0; 4])
-    }
-
-    pub fn from_fn((width, height): (usize, usize), mut pixel: impl FnMut(usize, usize) -> Pixel) -> Self {
-        Self { width, height, pixels: (0..width * height).map(|index| pixel(index % width, index / width)).collect() }
-    }
-
-    pub fn size(&self) -> (usize, usize) {
-        (self.width, self.height)
-    }
-
-    pub fn at(&self, x: usize, y: usize) -> Pixel {
-        self.pixels[y * self.width + x]
     }
 
     pub fn green(&self, x: usize, y: usize) -> f64 {

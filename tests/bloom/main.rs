@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../../src/bin/glowgraph/doctor/reference/mod.rs"]
+mod reference;
 
 mod cases;
 mod classic;
@@ -11,7 +13,6 @@ mod optics;
 mod output;
 mod radius;
 mod recorder;
-mod reference;
 mod rig;
 #[cfg(feature = "settings-file")]
 mod settings_file;

@@ -5,8 +5,7 @@ use glowgraph::gpu::Gpu;
 use glowgraph::vk::Format;
 
 use crate::common::with_gpu;
-use crate::light::{Light, assert_within, grey};
-use crate::reference::{from_srgb, to_srgb};
+use crate::light::{Light, assert_within, from_srgb, grey, to_srgb};
 use crate::rig::{HALF, Run, settings};
 
 fn without_bloom(tone_map: ToneMap) -> Settings {

@@ -17,4 +17,3 @@ mod devices;
 mod endurance;
 mod engine;
 mod failures;
-

@@ -32,7 +32,7 @@ void main() {
     vec4 base = vec4(0.0);
     if (HAS_SCENE) base = texelFetch(scene, ivec2(gl_FragCoord.xy) + to_scene, 0);
     // A blend that overflows a half float leaves NaN on SwiftShader. Without its mantissa, that is infinity.
-    if (SCENE_IS_BLENDED) base = mix(base, uintBitsToFloat(floatBitsToUint(base) & 0xff800000u), isnan(base));
+    if (SCENE_IS_BLENDED) base = mix(base, uintBitsToFloat(floatBitsToUint(base) & 0xff800000u), is_nan(base));
     if (CLAMPS) {
         base.rgb = valid_light(base.rgb, 1.0);
         halo = min(halo, 1.0 - base.rgb);

@@ -1,6 +1,8 @@
 #version 450
 // A bare texture read, of `rect` in texture coordinates.
 
+#include "frame/nan.glsl"
+
 // For the scene's copy, so that a NaN after blending can only be an overflow.
 layout(constant_id = 0) const bool DROPS_NAN = false;
 
@@ -14,5 +16,5 @@ layout(location = 0) out vec4 color;
 
 void main() {
     color = textureLod(source, rect.xy + uv * rect.zw, mip);
-    if (DROPS_NAN) color = mix(color, vec4(0.0), isnan(color));
+    if (DROPS_NAN) color = mix(color, vec4(0.0), is_nan(color));
 }

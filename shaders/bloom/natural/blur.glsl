@@ -1,11 +1,13 @@
 // A Gaussian of nine texels along one axis, in five bilinear taps.
 
+#include "bilinear.glsl"
 #include "mirror.glsl"
 #include "quad.glsl"
 
 layout(constant_id = 0) const int AXIS = 0;
 layout(constant_id = 1) const bool CARRIES_RADIUS = false;
 layout(constant_id = 2) const bool QUADS_SHARE = false;
+layout(constant_id = 3) const bool FILTERS_BY_HAND = false;
 
 layout(binding = 0) uniform sampler2D source;
 layout(push_constant) uniform Constants {
@@ -22,7 +24,7 @@ vec4 tap(float offset) {
     vec2 position = gl_FragCoord.xy;
     if (AXIS == 0) position.x = mirrored(position.x + offset, edge);
     else position.y = mirrored(position.y + offset, edge);
-    return textureLod(source, min(position, last_centre) * texel, 0.0);
+    return bilinear(source, min(position, last_centre) * texel, FILTERS_BY_HAND);
 }
 
 vec4 filtered_sum() {

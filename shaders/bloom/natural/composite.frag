@@ -1,11 +1,14 @@
 #version 450
 
 #include "bloom/output.glsl"
+#include "bilinear.glsl"
 #include "composite.glsl"
 
 layout(constant_id = 7) const uint MODE = 0u;
 layout(constant_id = 8) const uint SOURCE = 0u;
 layout(constant_id = 9) const bool HAS_DIRT = false;
+layout(constant_id = 10) const bool FILTERS_HALO_BY_HAND = false;
+layout(constant_id = 11) const bool FILTERS_DIRT_BY_HAND = false;
 
 const uint MODE_ENERGY_CONSERVING = 1u;
 const uint MODE_SCREEN = 2u;
@@ -22,8 +25,11 @@ layout(location = 2) noperspective in vec2 halo_uv;
 layout(location = 0) out vec4 color;
 
 void main() {
-    vec3 light = textureLod(halo, halo_uv, 0.0).rgb;
-    if (HAS_DIRT) light *= 1.0 + dirt_intensity * valid_light(texture(dirt, view_uv).rgb, 1e4);
+    vec3 light = bilinear(halo, halo_uv, FILTERS_HALO_BY_HAND).rgb;
+    if (HAS_DIRT) {
+        vec4 smudge = FILTERS_DIRT_BY_HAND ? bilinear(dirt, view_uv, true) : texture(dirt, view_uv);
+        light *= 1.0 + dirt_intensity * valid_light(smudge.rgb, 1e4);
+    }
 
     vec4 base = vec4(0.0);
     if (MODE != MODE_HALO_ONLY) base = textureLod(scene, scene_uv, 0.0);

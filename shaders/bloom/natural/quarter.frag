@@ -11,9 +11,7 @@ layout(constant_id = 1) const float LARGEST = 65504.0;
 
 layout(binding = 0) uniform sampler2D glow;
 layout(push_constant) uniform Constants {
-    vec2 origin;
     vec2 edge;
-    vec2 last_centre;
     vec2 texel;
 };
 layout(location = 0) out vec4 color;
@@ -22,7 +20,7 @@ layout(location = 0) out vec4 color;
 vec3 coordinates(int axis) {
     vec3 at = 4.0 * gl_FragCoord[axis] + quad_away()[axis] * vec3(-1.0, 1.0, 3.0);
     at = vec3(mirrored(at.x, edge[axis]), mirrored(at.y, edge[axis]), mirrored(at.z, edge[axis]));
-    return (origin[axis] + max(min(at, last_centre[axis]), 0.5)) * texel[axis];
+    return at * texel[axis];
 }
 
 vec4 tap(float u, float v) {

@@ -4,10 +4,12 @@
 
 #include "bloom/source.glsl"
 #include "average.glsl"
+#include "bilinear.glsl"
 #include "mirror.glsl"
 
 layout(constant_id = 0) const bool TAMES_FIREFLIES = false;
 layout(constant_id = 1) const bool CARRIES_RADIUS = false;
+layout(constant_id = 2) const bool FILTERS_BY_HAND = false;
 
 layout(binding = 0) uniform sampler2D source;
 layout(push_constant) uniform Constants {
@@ -24,7 +26,7 @@ vec2 coordinates(vec2 position) {
 }
 
 vec4 tap(float u, float v) {
-    vec4 glow = textureLod(source, vec2(u, v), 0.0);
+    vec4 glow = bilinear(source, vec2(u, v), FILTERS_BY_HAND);
     return CARRIES_RADIUS ? valid_glow(glow, largest) : vec4(valid_light(glow.rgb, largest), 0.0);
 }
 

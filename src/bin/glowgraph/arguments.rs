@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use glowgraph::bloom::{Settings, Source, Technique, ToneMap};
+use glowgraph::bloom::{Settings, Source, Technique, ToneMap, Tuning};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::picture::Picture;
 use glowgraph::viewer::Look;
@@ -23,6 +23,11 @@ pub fn technique_parser() -> impl TypedValueParser<Value = Technique> {
     choice!(Technique)
 }
 
+fn tuning_parser() -> impl TypedValueParser<Value = Tuning> {
+    PossibleValuesParser::new(["hardware", "software"])
+        .map(|name| if name.eq_ignore_ascii_case("hardware") { Tuning::Hardware } else { Tuning::Software })
+}
+
 pub fn finite(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number, such as 1.5")
 }
@@ -36,6 +41,12 @@ pub struct BloomArguments {
     /// A TOML file of bloom settings; the options here override it
     #[arg(long, value_name = "FILE")]
     settings: Option<PathBuf>,
+    /// Set any key of the settings file, over the file and the other options; repeat it for more
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Use the formats and shaders for a GPU or for a software driver [default: by the device's type]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = tuning_parser())]
+    tuning: Option<Tuning>,
     /// The halo's gain, 0 to 16 [default: 0.3 for natural, otherwise 1]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     intensity: Option<f32>,
@@ -67,22 +78,20 @@ impl BloomArguments {
     pub fn over(&self, mut look: Look) -> Result<Look> {
         if let Some(path) = &self.settings {
             // Under the file as well, for a window to fall back on when it reloads the file.
-            self.apply_to(&mut look.settings);
-            look.settings.validate()?;
+            self.apply_to(&mut look.settings)?;
             look.load_settings(path)?;
         }
-        self.apply_to(&mut look.settings);
-        look.settings.validate()?;
+        self.apply_to(&mut look.settings)?;
 
         let technique = look.settings.technique;
         warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
         warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
         look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
-        look.halo_only = self.halo_only;
+        (look.halo_only, look.tuning) = (self.halo_only, self.tuning);
         Ok(look)
     }
 
-    fn apply_to(&self, settings: &mut Settings) {
+    fn apply_to(&self, settings: &mut Settings) -> Result {
         settings.enabled &= !self.no_bloom;
         settings.technique = self.technique.unwrap_or(settings.technique);
         settings.intensity = self.intensity.or(settings.intensity);
@@ -95,6 +104,10 @@ impl BloomArguments {
                 settings.source = Source::Threshold;
             }
         }
+        for assignment in &self.set {
+            *settings = settings.overridden_by_assignment(assignment).map_err(|error| format!("--set: {error}"))?;
+        }
+        Ok(settings.validate()?)
     }
 }
 

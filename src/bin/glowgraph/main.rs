@@ -11,6 +11,8 @@ mod render;
 mod sequence;
 mod subject;
 mod view;
+#[path = "../../whole_file.rs"]
+mod whole_file;
 
 use std::process::ExitCode;
 

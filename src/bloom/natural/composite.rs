@@ -39,7 +39,13 @@ pub fn add_pass<W: 'static>(context: &mut Context<'_, W>, halo: ImageHandle, hal
     let conserves = context.live.built.composite == Mode::EnergyConserving && !halo_only;
     let mode = if halo_only { HALO_ONLY } else { context.live.built.composite as u32 };
     let source = if conserves { context.source() as u32 } else { 0 };
-    let switches = context.output_constants(&[mode, source, context.dirt.is_some().into()]);
+    // A binding that the shader has specialized away is given the halo, which adds no barrier.
+    let scene = if halo_only { halo } else { context.scene.0 };
+    let glow = if conserves { context.glow_source().0 } else { halo };
+    let dirt = context.dirt.unwrap_or(halo);
+    let (of_halo, of_dirt) = (context.filtering(halo), context.filtering(dirt));
+    let [has_dirt, halo_by_hand, dirt_by_hand] = [dirt != halo, of_halo.by_hand, of_dirt.by_hand].map(u32::from);
+    let switches = context.output_constants(&[mode, source, has_dirt, halo_by_hand, dirt_by_hand]);
     let commands = context.commands(move |pass, view| {
         let constants = Composite {
             display: display(view.settings),
@@ -52,17 +58,13 @@ pub fn add_pass<W: 'static>(context: &mut Context<'_, W>, halo: ImageHandle, hal
         };
         draw(pass, view.rect(), &constants);
     });
-    // A binding that the shader has specialized away is given the halo, which adds no barrier.
-    let scene = if halo_only { halo } else { context.scene.0 };
-    let glow = if conserves { context.glow_source().0 } else { halo };
-    let dirt = context.dirt.unwrap_or(halo);
     let fragment = shader!("bloom/natural/composite.frag").specialized(switches);
     context
         .output_pass("bloom composite")
         .sample(scene, Sampler::NEAREST)
         .sample(glow, Sampler::NEAREST)
-        .sample(halo, Sampler::LINEAR)
-        .sample(dirt, Sampler::LINEAR)
+        .sample(halo, of_halo.sampler)
+        .sample(dirt, of_dirt.sampler)
         .pipeline(RasterPipeline::new(shader!("bloom/natural/composite.vert"), fragment))
         .record(commands);
 }

@@ -4,7 +4,6 @@ use ash::vk;
 use glam::{IVec2, UVec2, Vec2};
 
 use super::SharedSchedule;
-use super::levels::last_centre;
 use crate::bloom::Tuning;
 use crate::bloom::context::{Context, View, corner, divided_up, draw, rect, size};
 use crate::bloom::source::{largest_in, threshold};
@@ -35,9 +34,7 @@ push_constants! {
 
 push_constants! {
     struct Quarter for ["bloom/natural/quarter.frag"], tested by quarter_matches_its_shader {
-        origin: Vec2,
         edge: Vec2,
-        last_centre: Vec2,
         texel: Vec2,
     }
 }
@@ -62,22 +59,11 @@ fn glow_is_plain<W: 'static>(context: &Context<'_, W>) -> bool {
     context.glow_mapping().is_identity() && context.live.built.firefly_limit.is_none()
 }
 
-/// Stopping short of the last centre costs a sharp lamp there some light, so where the view is the
-/// whole image, the sampler's own clamp does the job.
-fn tap_limit(texels: UVec2, image: UVec2) -> Vec2 {
-    Vec2::select(texels.cmpeq(image), texels.as_vec2(), last_centre(texels))
-}
-
 fn quarter<W: 'static>(context: &mut Context<'_, W>, schedule: SharedSchedule, format: vk::Format, level: ImageHandle) {
     let (glow, info) = context.glow;
     let switches = [context.live.built.per_emitter_radius.into(), largest_in(format).to_bits()];
     let commands = context.checked(move |pass, view| {
-        let constants = Quarter {
-            origin: view.origin.as_vec2(),
-            edge: view.size.as_vec2(),
-            last_centre: tap_limit(view.size, size(info.extent)),
-            texel: size(info.extent).as_vec2().recip(),
-        };
+        let constants = Quarter { edge: view.size.as_vec2(), texel: size(info.extent).as_vec2().recip() };
         draw(pass, schedule.begin(&view), &constants);
     });
     let pipeline = RasterPipeline::fullscreen(shader!("bloom/natural/quarter.frag").specialized(switches));
@@ -93,25 +79,29 @@ fn halve_twice<W: 'static>(
 ) {
     let (half_size, settings) = (divided_up(context.size(), 2), context.live.built);
     let half = halve(context, half_size);
-    let tent = shader!("bloom/natural/tent.frag")
-        .specialized([settings.firefly_limit.is_some().into(), settings.per_emitter_radius.into()]);
+    let (filtering, limit) = (context.filtering(half), context.tap_limit());
+    let switches = [settings.firefly_limit.is_some(), settings.per_emitter_radius, filtering.by_hand];
+    let tent = shader!("bloom/natural/tent.frag").specialized(switches.map(u32::from));
     let commands = context.commands(move |pass, view| {
+        // Stopping short of the last centre costs a sharp lamp there some light, so where the view fills the
+        // image, the sampler's own clamp does the job.
+        let texels = divided_up(view.size, 2);
         let constants = Tent {
             edge: view.size.as_vec2() / 2.0,
-            last_centre: tap_limit(divided_up(view.size, 2), half_size),
+            last_centre: Vec2::select(texels.cmpeq(half_size), texels.as_vec2(), limit.among(texels)),
             texel: half_size.as_vec2().recip(),
             firefly_limit: view.settings.firefly_limit.unwrap_or(0.0),
             largest: largest_in(format),
         };
         draw(pass, schedule.begin(&view), &constants);
     });
-    let pass = context.graph.raster("bloom tent").sample(half, Sampler::LINEAR).color(level, Load::Overwrite);
+    let pass = context.graph.raster("bloom tent").sample(half, filtering.sampler).color(level, Load::Overwrite);
     pass.pipeline(RasterPipeline::fullscreen(tent)).record(commands);
 }
 
 /// A blit where the source is the glow as it is, and a shader for anything more.
 fn halve<W: 'static>(context: &mut Context<'_, W>, size: UVec2) -> ImageHandle {
-    let format = context.float_format(context.source_is_full_float());
+    let format = context.format_for_source();
     let half = context.image("bloom half", format, size);
     let (glow, mapping, settings) = (context.glow_source().0, context.glow_mapping(), context.live.built);
     if context.source_blits_to(format) && glow_is_plain(context) {
@@ -146,7 +136,7 @@ fn blit_halved(pass: &mut Pass<'_>, glow: ImageHandle, half: ImageHandle, view: 
     for x in parts(view.size.x) {
         for y in parts(view.size.y) {
             let [from, from_size, to, to_size] = [0, 1, 2, 3].map(|part| UVec2::new(x[part], y[part]));
-            pass.blit(glow, half, (rect(view.origin + from.as_ivec2(), from_size), rect(to.as_ivec2(), to_size)));
+            pass.blit(glow, half, (rect(from.as_ivec2(), from_size), rect(to.as_ivec2(), to_size)));
         }
     }
 }

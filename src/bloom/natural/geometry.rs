@@ -167,7 +167,9 @@ mod tests {
                         assert!(given.max(written).cmple(*size).all(), "{view} {stretch:?} {index}");
                         let above =
                             index.checked_sub(1).map_or(UVec2::MAX, |above| levels[above].texels(|a| a.written));
-                        assert!(levels[index].texels(|a| a.taken).cmple(above).all(), "{view} {stretch:?} {index}");
+                        // A blit near 1:1 also reads the texel after its last.
+                        let read = |a: &Axis| a.taken + u32::from(4 * a.taken < 5 * a.given);
+                        assert!(levels[index].texels(read).cmple(above).all(), "{view} {stretch:?} {index}");
                     }
                 }
             }

@@ -7,7 +7,7 @@ use super::geometry::Axis;
 use super::profile::KNOTS;
 use super::{Schedule, SharedSchedule};
 use crate::bloom::Tuning;
-use crate::bloom::context::{Context, corner, draw};
+use crate::bloom::context::{Context, FULL_FLOAT, HALF_FLOAT, corner, draw};
 use crate::bloom::source::largest_in;
 use crate::gpu::{RasterPipeline, push_constants, shader};
 use crate::graph::{ImageHandle, Load, Sampler};
@@ -34,11 +34,15 @@ push_constants! {
     }
 }
 
-/// How far a tap may go among this many texels. It stops just short of the last centre, because
-/// what lies beyond is undefined, and a NaN there would survive a weight of 0.
-pub fn last_centre(texels: UVec2) -> Vec2 {
-    texels.as_vec2() - (0.5 + 1.0 / 128.0)
+push_constants! {
+    struct Shrink for ["bloom/natural/shrink.frag"], tested by shrink_matches_its_shader {
+        span: Vec2,
+    }
 }
+
+/// From this level on, the format is always full floats. A dim lamp's light is spread so thinly there
+/// that half floats would round much of it away, and the levels are too small to cost anything.
+const FIRST_FULL_LEVEL: usize = 2;
 
 /// Returns the halo, on the grid of the first level.
 pub fn add_passes<W: 'static>(
@@ -70,21 +74,33 @@ struct Chain<'a, 'g, W> {
 
 impl<W: 'static> Chain<'_, '_, W> {
     fn image(&mut self, level: usize, suffix: &str) -> ImageHandle {
-        self.context.image(format!("bloom level {level}{suffix}"), self.format, self.sizes[level])
+        let format = if level < FIRST_FULL_LEVEL { self.format } else { FULL_FLOAT };
+        self.image_in(format, level, suffix)
+    }
+
+    fn image_in(&mut self, format: vk::Format, level: usize, suffix: &str) -> ImageHandle {
+        self.context.image(format!("bloom level {level}{suffix}"), format, self.sizes[level])
     }
 
     fn shrink(&mut self, level: usize, above: ImageHandle) -> ImageHandle {
-        let (image, schedule) = (self.image(level, ""), self.schedule.clone());
-        self.context.graph.transfer(format!("bloom shrink {level}")).blits(above, image, vk::Filter::LINEAR).record(
-            move |pass, _| {
-                let grid = schedule.with(|schedule| schedule.geometry.levels[level]);
-                pass.blit(
-                    above,
-                    image,
-                    (corner(grid.texels(|axis| axis.taken)), corner(grid.texels(|axis| axis.given))),
-                );
-            },
-        );
+        let (image, schedule, name) = (self.image(level, ""), self.schedule.clone(), format!("bloom shrink {level}"));
+        let parts = move || {
+            let grid = schedule.with(|schedule| schedule.geometry.levels[level]);
+            (grid.texels(|axis| axis.taken), corner(grid.texels(|axis| axis.given)))
+        };
+        if self.context.filtering(above).by_hand {
+            let size = self.sizes[level - 1].as_vec2();
+            let pass = self.context.graph.raster(name).sample(above, Sampler::NEAREST).color(image, Load::Overwrite);
+            pass.pipeline(RasterPipeline::fullscreen(shader!("bloom/natural/shrink.frag"))).record(move |pass, _| {
+                let (taken, given) = parts();
+                draw(pass, given, &Shrink { span: taken.as_vec2() / size });
+            });
+        } else {
+            self.context.graph.transfer(name).blits(above, image, vk::Filter::LINEAR).record(move |pass, _| {
+                let (taken, given) = parts();
+                pass.blit(above, image, (corner(taken), given));
+            });
+        }
         image
     }
 
@@ -98,8 +114,10 @@ impl<W: 'static> Chain<'_, '_, W> {
         // Only the first level has the apron for it, and three quarters of all texels are there.
         let quads_share = self.context.tuning == Tuning::Software && level == 0;
         let carries_radius = self.context.live.built.per_emitter_radius;
-        let fragment = fragment.specialized([axis as u32, carries_radius.into(), quads_share.into()]);
-        let sampler = if quads_share { Sampler::NEAREST } else { Sampler::LINEAR };
+        let (filtering, limit) = (self.context.filtering(input), self.context.tap_limit());
+        let fragment =
+            fragment.specialized([axis as u32, carries_radius.into(), quads_share.into(), filtering.by_hand.into()]);
+        let sampler = if quads_share { Sampler::NEAREST } else { filtering.sampler };
         let (schedule, texel) = (self.schedule.clone(), self.sizes[level].as_vec2().recip());
 
         let pass = self.context.graph.raster(format!("bloom blur {name} {level}")).sample(input, sampler);
@@ -116,14 +134,18 @@ impl<W: 'static> Chain<'_, '_, W> {
             draw(
                 pass,
                 corner(area),
-                &Blur { taps, shares, edge: mirror, last_centre: last_centre(read), texel, _padding: Vec2::ZERO },
+                &Blur { taps, shares, edge: mirror, last_centre: limit.among(read), texel, _padding: Vec2::ZERO },
             );
         });
         (stays, rest)
     }
 
     fn add(&mut self, level: usize, kept: ImageHandle, below: ImageHandle) -> ImageHandle {
-        let (sum, schedule) = (self.image(level, " sum"), self.schedule.clone());
+        // Every sum holds the thin light of the widest levels. The composite reads the last for each pixel, so
+        // that one stays in the cheaper format, and its shader does the rounding.
+        let format = if level == 0 { self.format } else { FULL_FLOAT };
+        let (sum, schedule) = (self.image_in(format, level, " sum"), self.schedule.clone());
+        let (filtering, limit) = (self.context.filtering(below), self.context.tap_limit());
         let (size, below_size) = (self.sizes[level].as_vec2(), self.sizes[level + 1].as_vec2());
         let below_is_last = level + 2 == self.sizes.len();
         let constants = move |Schedule { geometry, profile, gain }: &Schedule| {
@@ -138,17 +160,21 @@ impl<W: 'static> Chain<'_, '_, W> {
                 below_span: area.as_vec2() * grid.lengths(|axis| axis.texel)
                     / below.lengths(|axis| axis.texel)
                     / below_size,
-                below_last_centre: last_centre(below.texels(|axis| axis.written)) / below_size,
+                below_last_centre: limit.among(below.texels(|axis| axis.written)) / below_size,
             };
             (corner(area), constants)
         };
-        let fragment = shader!("bloom/natural/add.frag").specialized([largest_in(self.format).to_bits()]);
+        let fragment = shader!("bloom/natural/add.frag").specialized([
+            largest_in(format).to_bits(),
+            filtering.by_hand.into(),
+            (format == HALF_FLOAT).into(),
+        ]);
         let pass = self
             .context
             .graph
             .raster(format!("bloom add {level}"))
             .sample(kept, Sampler::NEAREST)
-            .sample(below, Sampler::LINEAR);
+            .sample(below, filtering.sampler);
         let pipeline = RasterPipeline::new(shader!("bloom/natural/add.vert"), fragment);
         pass.color(sum, Load::Overwrite).pipeline(pipeline).record(move |pass, _| {
             let (area, constants) = schedule.with(constants);

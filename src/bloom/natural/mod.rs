@@ -16,7 +16,7 @@ use ash::vk;
 use glam::Vec3;
 
 use super::Tuning;
-use super::context::{Context, View, corner};
+use super::context::{Context, FULL_FLOAT, View, corner};
 use geometry::Geometry;
 use profile::Profile;
 
@@ -58,7 +58,7 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let sizes = geometry::image_sizes(context.size(), stretches);
     let schedule = SharedSchedule { schedule: Arc::default(), level_count: sizes.len(), halo_only: context.halo_only };
     // Never B10G11R11: its channels round differently, which tints the halo.
-    let format = context.float_format(context.tuning == Tuning::Software || context.source_is_full_float());
+    let format = if context.tuning == Tuning::Software { FULL_FLOAT } else { context.format_for_source() };
 
     let first = first_level::add_passes(context, &schedule, format, sizes[0]);
     let halo = levels::add_passes(context, &schedule, format, &sizes, first);

@@ -48,6 +48,25 @@ impl Settings {
         Ok(self)
     }
 
+    /// These settings with one changed, given as `KEY=VALUE` on a command line.
+    ///
+    /// The value is written as in a file, except that a name needs no quotes, and `off` unsets a setting
+    /// that is optional.
+    pub fn overridden_by_assignment(mut self, assignment: &str) -> Result<Self, SettingsError> {
+        let malformed =
+            || SettingsError::new(None, format!("`{}` is not KEY=VALUE, such as tail=0.5", brief(assignment)));
+        let (key, written) = assignment.split_once('=').ok_or_else(malformed)?;
+        let (key, written) = (key.trim(), written.trim());
+        let control = FIELDS.iter().find(|field| same_name(field.key, key)).map(|field| (field.control)(&mut self));
+        if let Some(Control::Optional(value, ..)) = control.filter(|_| same_name(written, "off")) {
+            *value = None;
+            return Ok(self);
+        }
+        let value = DeValue::parse(written).map_or_else(|_| DeValue::String(written.into()), Spanned::into_inner);
+        self.set(key, &value, &if written.is_empty() { "empty".into() } else { brief(written) })?;
+        Ok(self)
+    }
+
     /// Every setting as TOML, each with a comment on what it does and what it may be.
     pub fn to_toml(&self) -> String {
         let (mut settings, mut text) = (*self, format!("# Bloom settings for glowgraph.\nversion = {VERSION}\n"));

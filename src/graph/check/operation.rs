@@ -80,7 +80,6 @@ pub struct Write {
     pub author: Author,
     /// `None` for one that needs no flush: a layout transition, or a write before the frame.
     touch: Option<Touch>,
-    is_transition: bool,
     /// Once it is available, the stages that wait for that.
     available: Option<Stages>,
     visible: Vec<Touch>,
@@ -88,17 +87,17 @@ pub struct Write {
 
 impl Write {
     pub fn new(author: Author, touch: Touch) -> Self {
-        Self { author, touch: Some(touch), is_transition: false, available: None, visible: Vec::new() }
+        Self { author, touch: Some(touch), available: None, visible: Vec::new() }
     }
 
     /// One that an earlier barrier or semaphore has already handed to `target`.
     pub fn handed_over(author: Author, waiting: Stages, target: Touch) -> Self {
-        Self { author, touch: None, is_transition: false, available: Some(waiting), visible: vec![target] }
+        Self { author, touch: None, available: Some(waiting), visible: vec![target] }
     }
 
     /// A transition's writes are available by themselves, and visible to its barrier's second scope.
     pub fn transition(author: Author, dependency: &Dependency) -> Self {
-        Self { is_transition: true, ..Self::handed_over(author, dependency.second, dependency.target) }
+        Self::handed_over(author, dependency.second, dependency.target)
     }
 
     pub fn is_visible_to(&self, touch: Touch) -> bool {
@@ -121,12 +120,10 @@ impl Write {
     }
 
     /// `covered`: whether the barrier's access scopes include the memory written.
-    pub fn precedes_transition(&self, dependency: &Dependency, covered: bool) -> bool {
-        // The transitions of a queue run in submission order.
-        self.is_transition || self.is_available_to(dependency, covered)
-    }
-
-    fn is_available_to(&self, dependency: &Dependency, covered: bool) -> bool {
+    ///
+    /// A transition needs this of an earlier transition too. Transitions do run in submission order, but
+    /// the specification forbids relying on that to order anything else, such as the writes before them.
+    pub fn is_available_to(&self, dependency: &Dependency, covered: bool) -> bool {
         let source = dependency.source;
         let flushed = |own: Touch| within(own.stages, source.stages) && within(own.access, source.access);
         self.is_available_in(dependency.first) || (covered && self.touch.is_some_and(flushed))

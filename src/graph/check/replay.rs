@@ -40,15 +40,17 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
     replay.hazards
 }
 
-/// One `vkCmdPipelineBarrier2`.
+/// One `vkCmdPipelineBarrier2`, and the one that is recorded before it to flush aliases.
 struct Call<'p> {
+    flushes: (Vec<Barrier>, Vec<Dependency>),
     barriers: &'p [Barrier],
     dependencies: Vec<Dependency>,
 }
 
 impl<'p> Call<'p> {
     fn new(barriers: &'p [Barrier]) -> Self {
-        Self { barriers, dependencies: barriers.iter().map(Dependency::of).collect() }
+        let flushes = barriers.iter().filter_map(Barrier::alias_flush).map(|flush| (flush, Dependency::of(&flush)));
+        Self { flushes: flushes.unzip(), barriers, dependencies: barriers.iter().map(Dependency::of).collect() }
     }
 }
 
@@ -141,10 +143,8 @@ impl<'p> Replay<'p> {
     }
 
     /// Checks every transition against the state before the call, so that none leans on another barrier of it.
-    fn call(&mut self, Call { barriers, dependencies }: &Call) {
-        if barriers.is_empty() {
-            return;
-        }
+    fn call(&mut self, Call { flushes, barriers, dependencies }: &Call) {
+        self.advance(&flushes.0, &flushes.1);
         let mut transitions: Vec<(Spot, &Barrier, &Dependency)> = Vec::new();
         for (barrier, dependency) in barriers.iter().zip(dependencies) {
             let changes_layout =
@@ -161,7 +161,7 @@ impl<'p> Replay<'p> {
                 {
                     self.report(spot, (HazardKind::WriteAfterWrite, Some(self.author(spot))));
                 }
-                self.prepare_write(spot, Writer::Transition(dependency, barrier.flushes_alias));
+                self.prepare_write(spot, Writer::Transition(dependency));
                 transitions.push((spot, barrier, dependency));
             }
         }
@@ -179,6 +179,9 @@ impl<'p> Replay<'p> {
 
     /// Takes every operation in flight through a call.
     fn advance(&mut self, barriers: &[Barrier], dependencies: &[Dependency]) {
+        if barriers.is_empty() {
+            return;
+        }
         for object in 0..self.objects.len() {
             let (resource, layers) = (self.object(object), self.layers[object]);
             for (index, slot) in (0..).zip(&mut self.objects[object]) {
@@ -187,7 +190,7 @@ impl<'p> Replay<'p> {
                 }
                 let Some(write) = &mut slot.write else { continue };
                 write.pass(dependencies, |nth| match &barriers[nth] {
-                    Barrier { resource: None, .. } | Barrier { flushes_alias: true, .. } => true,
+                    Barrier { resource: None, .. } => true,
                     Barrier { resource: Some(named), range, .. } => {
                         *named == resource
                             && (index / layers).wrapping_sub(range.first_mip) < range.mips

@@ -23,8 +23,7 @@ pub enum Contents {
 #[derive(Clone, Copy)]
 pub enum Writer<'a> {
     Access(Touch),
-    /// With whether its barrier's access scopes cover all memory.
-    Transition(&'a Dependency, bool),
+    Transition(&'a Dependency),
 }
 
 #[derive(Default)]
@@ -45,6 +44,10 @@ impl Slot {
         let has_contents = !is_image || entry.layout != vk::ImageLayout::UNDEFINED;
         let contents = if has_contents { Contents::Written } else { Contents::Unwritten };
         let mut slot = Self { layout: entry.layout, contents, ..Self::default() };
+        // In a first scope, the bottom of the pipe stands for every command and for no access.
+        if entry.stages == vk::PipelineStageFlags2::BOTTOM_OF_PIPE {
+            slot.reads.push(Read::new(author, scopes::QUEUE));
+        }
         // A submit waits for the host by itself.
         let stages = scopes::named(entry.stages) & scopes::QUEUE;
         let access = scopes::accesses(entry.access);
@@ -97,14 +100,15 @@ impl Slot {
     pub fn against_write(&self, writer: Writer, is_alias: bool) -> Option<Conflict> {
         let read = self.reads.iter().find(|read| match writer {
             Writer::Access(touch) => !read.precedes(touch.stages),
-            Writer::Transition(dependency, _) => !read.precedes_transition(dependency),
+            Writer::Transition(dependency) => !read.precedes_transition(dependency),
         });
         let write = self.write.as_ref().filter(|write| match writer {
             // The memory model asks only for availability. Between two writes of one resource with
             // nothing between them, the synchronization chapter asks for a whole memory dependency.
             Writer::Access(touch) if is_alias || !self.reads.is_empty() => !write.is_available_before(touch.stages),
             Writer::Access(touch) => !write.is_visible_to(touch),
-            Writer::Transition(dependency, is_global) => !write.precedes_transition(dependency, is_global || !is_alias),
+            // Each barrier of a call is a dependency of its own, so a transition has only its own barrier's flush.
+            Writer::Transition(dependency) => !write.is_available_to(dependency, !is_alias),
         });
         (read.map(|read| (HazardKind::WriteAfterRead, Some(read.author))))
             .or(write.map(|write| (HazardKind::WriteAfterWrite, Some(write.author))))

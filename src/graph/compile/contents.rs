@@ -20,9 +20,14 @@ pub fn settle(resources: &[Resource], passes: &mut [Declared], cells: &Cells) ->
     for pass in passes.iter_mut() {
         for index in 0..pass.planned.accesses.len() {
             let access = pass.planned.accesses[index];
-            let keeps_part = pass.partial.contains(&index) && cells.of_access(&access).any(|cell| written[cell]);
+            let has_contents = || cells.of_access(&access).any(|cell| written[cell]);
+            let keeps_part = pass.partial.contains(&index) && has_contents();
             if settle_access(pass, index, &resources[access.resource], keeps_part) {
                 require(resources, &pass.planned, &access, |place| written[cells.at(access.resource, place)])?;
+            }
+            // Load ops and resolves stop at the render area, so what lies outside survives without a load.
+            if pass.planned.has_region && access.usage.is_attachment() && has_contents() {
+                pass.planned.accesses[index].keeps_contents = true;
             }
         }
         for (index, access) in pass.planned.accesses.iter().enumerate().filter(|(_, access)| access.usage.writes()) {

@@ -7,8 +7,8 @@ use super::contents::last_set;
 use crate::graph::pass::Declared;
 use crate::graph::{Origin, Resource, Use};
 
-/// Returns the passes that run, and the names of the others.
-pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -> (Vec<Declared>, Vec<String>) {
+/// Returns the passes that run, and the others.
+pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -> (Vec<Declared>, Vec<Declared>) {
     let mut needed_at_exit = vec![false; cells.count()];
     for (index, resource) in resources.iter().enumerate() {
         needed_at_exit[cells.of_resource(index)].fill(match resource.origin {
@@ -33,7 +33,7 @@ pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -
         }
     };
     let mut live = live.into_iter().rev();
-    let culled = passes.extract_if(.., |_| live.next() == Some(false)).map(|pass| pass.planned.name).collect();
+    let culled = passes.extract_if(.., |_| live.next() == Some(false)).collect();
     (passes, culled)
 }
 

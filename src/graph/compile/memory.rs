@@ -27,7 +27,8 @@ pub fn place(
     let total = |heaps: &[Heap]| heaps.iter().map(|heap| heap.size).sum::<u64>();
     let bytes_without_aliasing = total(&apart.0);
     // Alignment can make sharing come out larger.
-    let (heaps, placements) = together.filter(|(heaps, _)| total(heaps) <= bytes_without_aliasing).unwrap_or(apart);
+    let (mut heaps, placements) = together.filter(|(heaps, _)| total(heaps) <= bytes_without_aliasing).unwrap_or(apart);
+    heaps.iter_mut().for_each(|heap| heap.is_lazy = heap.memory_types & device.lazy_memory_types() != 0);
     for (request, placement) in requests.iter().zip(placements) {
         resources[request.resource].placement = Some(placement);
     }
@@ -130,7 +131,7 @@ impl Arena {
 
     fn holding(MemoryNeeds { size, alignment, memory_types }: MemoryNeeds) -> Self {
         Self {
-            heap: Heap { size, alignment, memory_types },
+            heap: Heap { size, alignment, memory_types, is_lazy: false },
             gaps_by_offset: BTreeMap::new(),
             gaps_by_size: BTreeSet::new(),
         }

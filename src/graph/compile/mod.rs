@@ -7,10 +7,15 @@ mod cull;
 mod memory;
 mod order;
 mod predecessors;
+mod scopes;
 mod tracker;
+mod usage;
 mod validate;
 
-use super::{DeviceInfo, Graph, GraphError, Origin, Plan, PlannedPass, Resource, Shape};
+use std::collections::BTreeMap;
+
+use super::pass::Declared;
+use super::{DeviceInfo, Graph, GraphError, Origin, Plan, Resource};
 use ash::vk;
 use cells::Cells;
 
@@ -55,6 +60,8 @@ pub struct Compiled<B = ()> {
     pub(crate) plan: Plan,
     /// In the order of the plan's passes.
     pub(crate) bodies: Vec<B>,
+    /// The upload buffers that passes read and that a culled pass could have written, each with that pass's name.
+    pub(crate) orphaned_uploads: Vec<(usize, String)>,
 }
 
 impl<B> Compiled<B> {
@@ -81,52 +88,39 @@ impl<B> Graph<B> {
             return Err(GraphError::FramesInFlight { count: frames_in_flight, most: MAX_FRAMES_IN_FLIGHT });
         }
         validate::all(&resources, &mut passes, device)?;
+        let mut warnings = Vec::new();
+        scopes::drop_impossible_accesses(&mut resources, &mut passes, &mut warnings);
         let cells = Cells::new(&resources);
         contents::settle(&resources, &mut passes, &cells)?;
         let (live, culled) = cull::split(&resources, passes, &cells);
+        warnings.extend(live.iter().filter_map(Declared::idleness));
         let mut passes = order::arrange(live, &cells, options.order);
-        infer_usage(&mut resources, &passes);
+        usage::infer(&mut resources, &passes);
+        let orphaned_uploads = orphaned_uploads(&resources, &culled);
+        let culled = culled.into_iter().map(|pass| pass.planned.name).collect();
 
         let memory = memory::place(&mut resources, device, options.aliasing, frames_in_flight)?;
         let (exit_barriers, first_frame) = barriers::insert(&resources, &mut passes, &cells, options.full_barriers);
 
         let mut bodies: Vec<_> = bodies.into_iter().map(Some).collect();
         let bodies = passes.iter().filter_map(|pass| bodies[pass.declared].take()).collect();
-        let plan = Plan { extent, resources, passes, culled, exit_barriers, first_frame, memory, frames_in_flight };
-        Ok(Compiled { graph: id, plan, bodies })
+        warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let plan =
+            Plan { extent, resources, passes, culled, exit_barriers, first_frame, memory, frames_in_flight, warnings };
+        Ok(Compiled { graph: id, plan, bodies, orphaned_uploads })
     }
 }
 
-/// Fills in each resource's usage flags and lifetime.
-fn infer_usage(resources: &mut [Resource], passes: &[PlannedPass]) {
-    for (index, pass) in passes.iter().enumerate() {
-        for access in &pass.accesses {
-            let resource = &mut resources[access.resource];
-            resource.lifetime = Some(resource.lifetime.as_ref().map_or(index, |life| *life.start())..=index);
-            let depth = resource.is_depth();
-            match &mut resource.shape {
-                Shape::Image(_, usage) => *usage |= access.usage.image_needs(depth).unwrap_or_default().0,
-                Shape::Buffer(_, usage) => *usage |= access.usage.buffer_needs().unwrap_or_default(),
+fn orphaned_uploads(resources: &[Resource], culled: &[Declared]) -> Vec<(usize, String)> {
+    let mut found = BTreeMap::new();
+    for Declared { planned, .. } in culled.iter().filter(|pass| pass.has_own_commands) {
+        for access in &planned.accesses {
+            if let Resource { origin: Origin::Upload, lifetime: Some(_), .. } = resources[access.resource] {
+                found.entry(access.resource).or_insert_with(|| planned.name.clone());
             }
         }
     }
-    // A history's halves trade places, and the first frame clears one.
-    for current in 0..resources.len() {
-        let Origin::HistoryCurrent(previous) = resources[current].origin else { continue };
-        if resources[current].lifetime.is_none() {
-            continue;
-        }
-        let shape = match (resources[current].shape, resources[previous].shape) {
-            (Shape::Image(info, a), Shape::Image(_, b)) => {
-                Shape::Image(info, a | b | vk::ImageUsageFlags::TRANSFER_DST)
-            }
-            (Shape::Buffer(size, a), Shape::Buffer(_, b)) => {
-                Shape::Buffer(size, a | b | vk::BufferUsageFlags::TRANSFER_DST)
-            }
-            (shape, _) => shape,
-        };
-        (resources[current].shape, resources[previous].shape) = (shape, shape);
-    }
+    found.into_iter().collect()
 }
 
 impl Resource {

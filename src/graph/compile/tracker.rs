@@ -125,8 +125,8 @@ impl Tracker {
         if !changes_layout && (before.stages.is_empty() || after.stages.is_empty()) {
             return None;
         }
-        // A subset of an access's stages may not support all its access flags; shader stages always do.
-        let after = if state.access.as_raw().is_power_of_two() { after } else { state };
+        // Only some of a state's stages may be able to perform its accesses, unless a pass does just one.
+        let after = if party != Party::Exit && state.access.as_raw().is_power_of_two() { after } else { state };
         self.show_to(after);
         let reason =
             if changes_layout && before.access.is_empty() { Reason::LayoutChange } else { Reason::ReadAfterWrite };

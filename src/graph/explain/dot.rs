@@ -65,6 +65,9 @@ impl Plan {
         for (index, name) in self.culled.iter().enumerate() {
             lines.push(format!("culled{index} [label={}, style=dashed];", quoted(&format!("{name} (culled)"))));
         }
+        for (index, warning) in self.warnings.iter().enumerate() {
+            lines.push(format!("warning{index} [label={}, shape=note, fillcolor=\"#f5b7b1\"];", quoted(warning)));
+        }
         lines.join("\n    ") + "\n}\n"
     }
 

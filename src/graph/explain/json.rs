@@ -10,7 +10,12 @@ impl Plan {
     pub fn to_json(&self) -> String {
         let barriers = |barriers: &[Barrier]| array(barriers.iter().map(|barrier| self.barrier_json(barrier)));
         let heaps = self.memory.heaps.iter().map(|heap| {
-            object(&[("bytes", &heap.size), ("alignment", &heap.alignment), ("memory_types", &heap.memory_types)])
+            object(&[
+                ("bytes", &heap.size),
+                ("alignment", &heap.alignment),
+                ("memory_types", &heap.memory_types),
+                ("lazy", &heap.is_lazy),
+            ])
         });
         let memory = object(&[
             ("bytes", &self.memory.bytes),
@@ -27,6 +32,7 @@ impl Plan {
             object(&[
                 ("name", &string(&pass.name)),
                 ("kind", &string(pass.kind.name())),
+                ("has_region", &pass.has_region),
                 ("barriers", &barriers(&pass.barriers)),
                 ("accesses", &array((0..pass.accesses.len()).map(|access| self.access_json(pass, access)))),
             ])
@@ -40,6 +46,7 @@ impl Plan {
             ("culled", &array(self.culled.iter().map(string))),
             ("resources", &array(self.resources.iter().map(resource_json))),
             ("memory", &memory),
+            ("warnings", &array(self.warnings.iter().map(string))),
         ]) + "\n"
     }
 

@@ -109,7 +109,7 @@ impl State {
 }
 
 /// Vulkan's names for a set of flags. ash prints an empty set as nothing, or as every name for 0.
-fn flags(flags: impl Debug) -> String {
+pub(super) fn flags(flags: impl Debug) -> String {
     let text = format!("{flags:?}");
     let names: Vec<_> = text.split(" | ").filter(|name| !name.is_empty() && *name != "NONE").collect();
     if names.is_empty() { "NONE".into() } else { names.join("|") }

@@ -9,6 +9,7 @@ impl Plan {
         let (passes, barriers) = (self.passes.len(), self.barriers().count());
         let mut lines =
             vec![format!("{}x{}: {passes} passes, {barriers} barriers", self.extent.width, self.extent.height)];
+        lines.extend(self.warnings.iter().map(|warning| format!("warning: {warning}")));
         if !self.first_frame.clears.is_empty() {
             lines.push("\nfirst frame only".into());
             self.barrier_lines(&self.first_frame.before, &mut lines);
@@ -18,7 +19,8 @@ impl Plan {
             self.barrier_lines(&self.first_frame.after, &mut lines);
         }
         for (index, pass) in self.passes.iter().enumerate() {
-            lines.push(format!("\n{index}. {} ({})", pass.name, pass.kind.name()));
+            let region = if pass.has_region { ", in a region that each frame chooses" } else { "" };
+            lines.push(format!("\n{index}. {} ({}){region}", pass.name, pass.kind.name()));
             self.barrier_lines(&pass.barriers, &mut lines);
             self.access_lines(pass, &mut lines);
         }
@@ -37,7 +39,11 @@ impl Plan {
     fn barrier_lines(&self, barriers: &[Barrier], lines: &mut Vec<String>) {
         for barrier @ Barrier { before, after, .. } in barriers {
             lines.push(format!("    barrier {}", self.describe(barrier)));
-            let global = if barrier.flushes_alias { ", also as a global barrier" } else { "" };
+            let global = if barrier.flushes_alias {
+                ", after a global barrier for the writes, in a call of its own"
+            } else {
+                ""
+            };
             let layouts =
                 (before.layout != after.layout).then(|| format!(", {:?} -> {:?}", before.layout, after.layout));
             lines.push(format!(
@@ -70,7 +76,9 @@ impl Plan {
                 .as_ref()
                 .map_or("unused".into(), |life| format!("passes {}-{}", life.start(), life.end()));
             let place = resource.placement.map_or(resource.origin.name().into(), |place| {
-                format!("heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
+                let lazy =
+                    if self.memory.heaps.get(place.heap).is_some_and(|heap| heap.is_lazy) { "lazy " } else { "" };
+                format!("{lazy}heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
             });
             lines.push(format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary()));
         }

@@ -28,6 +28,9 @@ use textures::Textures;
 #[non_exhaustive]
 pub enum GlowOutput {
     /// A second attachment whose alpha carries each emitter's radius: for `natural` and `pyramid`.
+    ///
+    /// Transparent surfaces blend the two attachments differently. Without the `independentBlend` feature
+    /// their scene gets a second geometry pass instead, here and with [`Magnitude`](Self::Magnitude).
     #[default]
     Radius,
     /// A second attachment whose alpha is the emitter's radius itself: for `atomic`.
@@ -125,6 +128,7 @@ struct Uploaded {
     parts: Parts,
     textures: Textures,
     geometry: Geometry,
+    gpu: Gpu,
 }
 
 impl SceneRenderer {
@@ -133,7 +137,7 @@ impl SceneRenderer {
         let scene = scene.into();
         let geometry = Geometry::upload(gpu, &scene)?;
         let textures = Textures::upload(gpu, &scene, &geometry.deform)?;
-        Ok(Self(Arc::new(Uploaded { parts: Parts::of(&scene), scene, textures, geometry })))
+        Ok(Self(Arc::new(Uploaded { parts: Parts::of(&scene), scene, textures, geometry, gpu: gpu.clone() })))
     }
 
     /// The scene that it draws.

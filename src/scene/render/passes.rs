@@ -52,9 +52,15 @@ where
         map
     });
 
+    let together_or = |both, alone| {
+        let pipelines = || Pipelines::new(scene, &uploaded.parts.styles, both).list;
+        let blends_alike = || pipelines().iter().all(|pipeline| pipeline.blend_of(0) == pipeline.blend_of(1));
+        let is_possible = uploaded.gpu.features().independent_blend == vk::TRUE || blends_alike();
+        if is_possible { (both, None) } else { (Targets::Scene, Some((alone, 1))) }
+    };
     let (main, apart) = match options.glow {
-        GlowOutput::Radius => (Targets::SceneAndGlow, None),
-        GlowOutput::Magnitude => (Targets::SceneAndMagnitude, None),
+        GlowOutput::Radius => together_or(Targets::SceneAndGlow, Targets::GlowWithRadius),
+        GlowOutput::Magnitude => together_or(Targets::SceneAndMagnitude, Targets::GlowWithMagnitude),
         GlowOutput::Layer { divisor } => (Targets::Scene, Some((Targets::GlowLayer, divisor))),
         GlowOutput::HalfSize => (Targets::Scene, Some((Targets::Glow, 2))),
     };
@@ -117,6 +123,9 @@ impl<F> Shared<F> {
             let shot = (shared.shot)(world);
             if !std::ptr::eq(shot.owner.as_ptr(), Arc::as_ptr(&shared.uploaded)) {
                 return pass.fail(Error::bad_argument("the shot was made by another scene's renderer"));
+            }
+            if pass.device().handle() != shared.uploaded.gpu.device().handle() {
+                return pass.fail(Error::bad_argument("the scene was uploaded to another device than the frame's"));
             }
             // Any of the passes may be culled, so each writes the buffers.
             shared.write(pass, shot);

@@ -19,6 +19,10 @@ pub enum Targets {
     SceneAndGlow,
     /// As above, with the atomic technique's alpha.
     SceneAndMagnitude,
+    /// The second attachment of each of those two, alone.
+    GlowWithRadius,
+    GlowWithMagnitude,
+    /// The glow, for a technique that ignores its alpha.
     Glow,
     GlowLayer,
 }
@@ -75,12 +79,13 @@ fn draws(scene: &Scene, style: Style, targets: Targets, mirrored: bool) -> Vec<(
 
     // Blending uses alpha for coverage, so a second draw writes what alpha should really hold.
     let alpha_op = match targets {
-        Targets::SceneAndGlow if style.has(BLENDED) => Some(vk::BlendOp::ADD),
-        Targets::SceneAndMagnitude if transparent => Some(vk::BlendOp::MAX),
+        Targets::SceneAndGlow | Targets::GlowWithRadius if style.has(BLENDED) => Some(vk::BlendOp::ADD),
+        Targets::SceneAndMagnitude | Targets::GlowWithMagnitude if transparent => Some(vk::BlendOp::MAX),
         _ => None,
     };
     let second = alpha_op.map(|op| {
-        let blends = vec![Blend::REPLACE.channels(Channels::empty()), Blend { op, ..Blend::ADD.channels(Channels::A) }];
+        let mut blends = vec![Blend::REPLACE.channels(Channels::empty()); base.blends.len() - 1];
+        blends.push(Blend { op, ..Blend::ADD.channels(Channels::A) });
         let fragment = shaded(scene, style, targets, RADIUS_ONLY).fragment;
         (RasterPipeline { fragment, blends, ..base.clone() }, op == vk::BlendOp::ADD)
     });
@@ -101,7 +106,8 @@ fn shaded(scene: &Scene, style: Style, targets: Targets, extra: u32) -> RasterPi
         Targets::Scene => (shader!("scene/scene.frag"), style.features),
         Targets::SceneAndGlow => (both, style.features),
         Targets::SceneAndMagnitude => (both, style.features | GLOW_MAGNITUDE),
-        Targets::Glow => (shader!("scene/glow.frag"), style.features),
+        Targets::GlowWithMagnitude => (shader!("scene/glow.frag"), style.features | GLOW_MAGNITUDE),
+        Targets::Glow | Targets::GlowWithRadius => (shader!("scene/glow.frag"), style.features),
         Targets::GlowLayer => (shader!("scene/glow.frag"), style.features | GLOW_LAYER),
     };
     let lights = [scene.lighting.suns.iter().flatten().count() as u32, scene.lights.len() as u32];
@@ -130,11 +136,13 @@ fn blends(style: Style, targets: Targets) -> Vec<Blend> {
     } else {
         return vec![Blend::REPLACE];
     };
+    // A magnitude is not light: what is dimmed by a pane keeps its width.
+    let magnitude = Blend { alpha: (Factor::ZERO, Factor::ONE), ..glow };
     match targets {
         Targets::Shadow | Targets::Scene => vec![scene],
         Targets::SceneAndGlow => vec![scene, glow],
-        // A magnitude is not light: what is dimmed by a pane keeps its width.
-        Targets::SceneAndMagnitude => vec![scene, Blend { alpha: (Factor::ZERO, Factor::ONE), ..glow }],
-        Targets::Glow | Targets::GlowLayer => vec![glow],
+        Targets::SceneAndMagnitude => vec![scene, magnitude],
+        Targets::GlowWithMagnitude => vec![magnitude],
+        Targets::Glow | Targets::GlowWithRadius | Targets::GlowLayer => vec![glow],
     }
 }

@@ -42,41 +42,54 @@ impl Bench {
         if look.dirt.is_some() {
             log::warn!("bench does not use --dirt");
         }
-        let report = viewer::with_gpu(&self.device.options(), |gpu| Ok(self.measure(gpu, &look)?))?;
+        let report =
+            viewer::with_gpu(&self.device.options(), |gpu| Ok(measure(gpu, &look, self.size, self.rounds, self.all)?))?;
         console::print(&if self.json { serde_json::to_string_pretty(&report)? + "\n" } else { report.text() })
     }
+}
 
-    fn measure(&self, gpu: &Gpu, look: &Look) -> glowgraph::Result<Report> {
-        let chosen = Variant { settings: look.settings, tuning: Tuning::of(gpu), halo_only: look.halo_only };
-        let name = if look.settings.enabled { look.settings.technique.name() } else { "no bloom" };
-        let mut variants = vec![(name.to_owned(), chosen)];
-        if self.all {
-            variants.extend(comparisons(chosen));
-        }
+/// What `doctor --report` measures: the first of `techniques`, and with several, all that `--all` does.
+pub fn for_report(gpu: &Gpu, techniques: &[Technique]) -> glowgraph::Result<Report> {
+    let mut look = Look::default();
+    look.settings.technique = techniques[0];
+    // The usual size and rounds would keep a software driver busy for minutes.
+    let is_software = Tuning::of(gpu) == Tuning::Software;
+    let (width, height, rounds) = if is_software { (320, 180, 3) } else { (1920, 1080, 21) };
+    measure(gpu, &look, vk::Extent2D { width, height }, rounds, techniques.len() > 1)
+}
 
-        let mut rig = Rig::new(gpu, self.size)?;
-        let blooms = variants.iter().map(|(_, variant)| rig.bloom(variant));
-        let mut frames = blooms.chain([rig.copy()]).collect::<glowgraph::Result<Vec<_>>>()?;
-        let times = rig.medians(&mut frames, self.rounds.into())?;
-        let pass_times = rig.pass_medians(&mut frames[0], self.rounds.into())?;
-
-        let mut costs = variants.into_iter().zip(frames.iter().zip(&times)).map(|((name, _), (frame, &time))| Cost {
-            name,
-            bloom_ms: milliseconds(time),
-            memory_bytes: frame.plan().memory.bytes,
-        });
-        let passes = frames[0].plan().passes.iter().zip(pass_times);
-        Ok(Report {
-            device: gpu.name(),
-            width: self.size.width,
-            height: self.size.height,
-            rounds: self.rounds,
-            copy_ms: milliseconds(times[times.len() - 1]),
-            chosen: costs.next().expect("the chosen variant comes first"),
-            passes: passes.map(|(pass, time)| PassTime { name: pass.name.clone(), ms: milliseconds(time) }).collect(),
-            variants: costs.collect(),
-        })
+fn measure(gpu: &Gpu, look: &Look, size: vk::Extent2D, rounds: u16, all: bool) -> glowgraph::Result<Report> {
+    let chosen =
+        Variant { settings: look.settings, tuning: look.tuning.unwrap_or(Tuning::of(gpu)), halo_only: look.halo_only };
+    let name = if look.settings.enabled { look.settings.technique.name() } else { "no bloom" };
+    let mut variants = vec![(name.to_owned(), chosen)];
+    if all {
+        variants.extend(comparisons(chosen));
     }
+
+    let mut rig = Rig::new(gpu, size)?;
+    let blooms = variants.iter().map(|(_, variant)| rig.bloom(variant));
+    let mut frames = blooms.chain([rig.copy()]).collect::<glowgraph::Result<Vec<_>>>()?;
+    let times = rig.medians(&mut frames, rounds.into())?;
+    let pass_times = rig.pass_medians(&mut frames[0], rounds.into())?;
+
+    let mut costs = variants.into_iter().zip(frames.iter().zip(&times)).map(|((name, _), (frame, &time))| Cost {
+        name,
+        bloom_ms: milliseconds(time),
+        memory_bytes: frame.plan().memory.bytes,
+    });
+    let passes = frames[0].plan().passes.iter().zip(pass_times);
+    Ok(Report {
+        device: gpu.name(),
+        width: size.width,
+        height: size.height,
+        rounds,
+        tuning: format!("{:?}", chosen.tuning).to_lowercase(),
+        copy_ms: milliseconds(times[times.len() - 1]),
+        chosen: costs.next().expect("the chosen variant comes first"),
+        passes: passes.map(|(pass, time)| PassTime { name: pass.name.clone(), ms: milliseconds(time) }).collect(),
+        variants: costs.collect(),
+    })
 }
 
 fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {

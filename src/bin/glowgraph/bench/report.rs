@@ -12,6 +12,7 @@ pub struct Report {
     pub width: u32,
     pub height: u32,
     pub rounds: u16,
+    pub tuning: String,
     pub copy_ms: f64,
     #[serde(flatten)]
     pub chosen: Cost,
@@ -35,8 +36,9 @@ pub struct PassTime {
 
 impl Report {
     pub fn text(&self) -> String {
-        let Self { device, width, height, rounds, copy_ms, .. } = self;
-        let mut text = format!("{device}, {width}x{height}, median of {rounds} frames from submit to idle\n\n");
+        let Self { device, width, height, rounds, tuning, copy_ms, .. } = self;
+        let mut text =
+            format!("{device}, {tuning} tuning, {width}x{height}, median of {rounds} frames from submit to idle\n\n");
         let _ = writeln!(text, "{:<34}{:>9}{:>9}{:>9}", "", "ms", "copies", "MiB");
         let _ = writeln!(text, "{:<34}{copy_ms:>9.3}{:>9.2}", "a plain copy of the frame", 1.0);
         for Cost { name, bloom_ms, memory_bytes } in [&self.chosen].into_iter().chain(&self.variants) {

@@ -41,7 +41,7 @@ impl Rig {
     /// From the ready scene and glow to the composited target.
     pub fn bloom(&self, variant: &Variant) -> Result<Frame<()>> {
         self.frame(|graph, [scene, glow, target]| {
-            let bloom = Bloom::new(&variant.settings, scene, target).glow(glow);
+            let bloom = Bloom::new(&variant.settings, scene, target).glow(glow).may_blit_inputs(true);
             bloom.tuning(variant.tuning).halo_only(variant.halo_only).add_passes(graph, &self.gpu)
         })
     }

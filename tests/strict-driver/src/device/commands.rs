@@ -27,7 +27,10 @@ impl Rendering {
     pub fn begin(&self, begin: impl FnOnce(*const vk::RenderingInfo<'_>)) {
         let [p_depth_attachment, p_stencil_attachment] =
             self.depth_stencil.each_ref().map(|it| it.as_ref().map_or(std::ptr::null(), std::ptr::from_ref));
-        begin(&vk::RenderingInfo { p_depth_attachment, p_stencil_attachment, ..self.info }.color_attachments(&self.colors));
+        begin(
+            &vk::RenderingInfo { p_depth_attachment, p_stencil_attachment, ..self.info }
+                .color_attachments(&self.colors),
+        );
     }
 
     fn attachments(&mut self) -> impl Iterator<Item = &mut vk::RenderingAttachmentInfo<'static>> {

@@ -1,5 +1,11 @@
 //! `glowgraph doctor`: what this machine has, what it lacks, and how to get it.
 
+mod pictures;
+mod reference;
+mod report;
+
+use std::path::PathBuf;
+
 use clap::Args;
 use glowgraph::bloom::Technique;
 use glowgraph::gpu::{DeviceReport, Gpu, GpuOptions, Instance};
@@ -19,6 +25,9 @@ pub struct Doctor {
     /// Try only this technique [default: all]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = technique_parser())]
     technique: Option<Technique>,
+    /// Also write a JSON file with the chosen device's limits, pictures and times; nothing is sent
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceArguments,
 }
@@ -27,6 +36,7 @@ impl Doctor {
     /// Fails if the device that the other commands would use cannot do all that was tried.
     pub fn run(self) -> Result {
         let options = self.device.options();
+        self.report.as_deref().map(report::check_destination).transpose()?;
         let instance = Instance::new(&GpuOptions::default())?;
         print(&format!("Vulkan loader: found, and used as Vulkan {}\n", version(instance.api_version())))?;
         print(&layers(&instance)?)?;
@@ -45,7 +55,14 @@ impl Doctor {
             }
         }
         let chosen = chosen?;
+        if let Some(path) = &self.report {
+            chosen_works &= report::write(path, &options, self.techniques())?;
+        }
         if chosen_works { Ok(()) } else { Err(format!("{chosen} failed a trial; --device picks another").into()) }
+    }
+
+    fn techniques(&self) -> &[Technique] {
+        self.technique.as_ref().map_or(Technique::ALL, std::slice::from_ref)
     }
 
     /// Runs a tiny frame of each kind, which finds whatever a list of features would miss.
@@ -64,7 +81,7 @@ impl Doctor {
 
         let grey = vec![[0.5, 0.5, 0.5, 1.0]; (TRIAL_SIZE.width * TRIAL_SIZE.height) as usize];
         let grey = Picture::new(TRIAL_SIZE, Encoding::Linear, grey);
-        for &technique in Technique::ALL.iter().filter(|&&each| self.technique.is_none_or(|only| only == each)) {
+        for &technique in self.techniques() {
             let mut look = Look::default();
             look.settings.technique = technique;
             let bloom = |gpu: &Gpu| look.apply(gpu, &grey, None, Encoding::Srgb, Precision::Standard);

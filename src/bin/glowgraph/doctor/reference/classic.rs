@@ -1,16 +1,8 @@
-//! The classic techniques on the CPU, as `docs/techniques.md` describes them, with no shortcuts.
+//! The four classic techniques, from `docs/techniques.md`.
 
 use glowgraph::glam::{Vec2, Vec4};
 
-use crate::light::Light;
-
-pub fn to_srgb(light: f64) -> f64 {
-    if light <= 0.0031308 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
-}
-
-pub fn from_srgb(code: f64) -> f64 {
-    if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
-}
+use super::Light;
 
 fn texel(image: &Light, x: i32, y: i32) -> Vec4 {
     image.at(x.clamp(0, image.width as i32 - 1) as usize, y.clamp(0, image.height as i32 - 1) as usize).into()

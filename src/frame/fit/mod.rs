@@ -1,10 +1,16 @@
 //! Holds a plan and its pipelines against the device. The plan may have been compiled for another.
 
+mod barriers;
+mod pipeline;
+mod shaders;
+
 use std::collections::HashMap;
 
 use ash::vk::{self, PipelineStageFlags2 as S};
+pub use pipeline::pipeline;
+pub use shaders::Findings;
 
-use crate::gpu::{Error, Gpu, Program, Result};
+use crate::gpu::{Error, Gpu, Result};
 use crate::graph::{Access, DeviceInfo, GraphError, PassKind, Plan, PlannedPass, Shape, Use};
 
 pub fn plan(gpu: &Gpu, plan: &Plan) -> Result<()> {
@@ -20,38 +26,12 @@ pub fn plan(gpu: &Gpu, plan: &Plan) -> Result<()> {
             require_features(plan, pass, access, needed & !features)?;
         }
     }
+    plan.barriers().try_for_each(|barrier| barriers::check(gpu, plan, barrier))?;
     placements(gpu, plan)
 }
 
-pub fn pipeline(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, program: &Program) -> Result<()> {
-    let misfit = |reason: &str| Err(Error::BadCommand { pass: pass.name.clone(), reason: reason.into() });
-    let pipeline = match (program, pass.kind) {
-        (Program::Compute(_), PassKind::Compute) => return Ok(()),
-        (Program::Raster(pipeline), PassKind::Raster) => pipeline,
-        _ => return misfit("has a pipeline for another kind of pass"),
-    };
-    let writes = pipeline.depth_write || pipeline.stencil.is_some_and(|stencil| stencil.writes());
-    if writes && pass.accesses.iter().any(|access| access.usage == Use::DepthRead) {
-        return misfit("has a pipeline that writes its read-only depth attachment");
-    }
-    for (index, access) in pass.accesses.iter().filter(|access| access.usage == Use::Color).enumerate() {
-        let blend = pipeline.blend_of(index);
-        if let Some(info) = plan.resources[access.resource].shape.image().filter(|_| blend.is_enabled()) {
-            let missing = vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND & !gpu.format_features(info.format);
-            require_features(plan, pass, access, missing)?;
-        }
-        if blend != pipeline.blend_of(0) {
-            require_feature(gpu, pass, "independentBlend", gpu.features().independent_blend)?;
-        }
-    }
-    for &(_, format, _) in pipeline.vertex_layouts.iter().flat_map(|layout| &layout.attributes) {
-        // SAFETY: the physical device is alive.
-        let properties = unsafe { gpu.instance().get_physical_device_format_properties(gpu.physical(), format) };
-        if !properties.buffer_features.contains(vk::FormatFeatureFlags::VERTEX_BUFFER) {
-            return Err(gpu.lacks(format!("vertex attributes in {format:?}, which pass '{}' needs", pass.name)));
-        }
-    }
-    Ok(())
+fn misfit(pass: &PlannedPass, reason: impl Into<String>) -> Error {
+    Error::BadCommand { pass: pass.name.clone(), reason: reason.into() }
 }
 
 fn require_features(plan: &Plan, pass: &PlannedPass, access: &Access, missing: vk::FormatFeatureFlags) -> Result<()> {
@@ -84,6 +64,9 @@ fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
 }
 
 fn framebuffer(gpu: &Gpu, pass: &PlannedPass) -> Result<()> {
+    if pass.has_region && pass.kind != PassKind::Raster {
+        return Err(misfit(pass, "has a region, which is for raster passes"));
+    }
     let limits = &gpu.properties().limits;
     let attached = || pass.attachments.iter().map(|attachment| &pass.accesses[attachment.access]);
     let colors = attached().filter(|access| access.usage == Use::Color).count() as u32;

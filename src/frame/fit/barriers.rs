@@ -1,0 +1,47 @@
+//! The layouts and stages that reach a barrier from the caller's own states.
+
+use ash::vk::{self, ImageLayout as L, PipelineStageFlags2 as S};
+
+use crate::gpu::{Error, Gpu, Result, is_enumerant};
+use crate::graph::{Barrier, Plan, Resource};
+
+pub fn check(gpu: &Gpu, plan: &Plan, barrier: &Barrier) -> Result<()> {
+    let (stages, features) = (barrier.before.stages | barrier.after.stages, gpu.features());
+    let tessellation = S::TESSELLATION_CONTROL_SHADER | S::TESSELLATION_EVALUATION_SHADER;
+    for (needing, feature, enabled) in [
+        (S::GEOMETRY_SHADER, "geometryShader", features.geometry_shader),
+        (tessellation, "tessellationShader", features.tessellation_shader),
+    ] {
+        if stages.intersects(needing) && enabled == vk::FALSE && gpu.is_owned() {
+            let (stage, barrier) = (stages & needing, plan.describe(barrier));
+            let reason = format!("the stage {stage:?} needs the feature {feature}, which is not enabled ({barrier})");
+            return Err(Error::bad_argument(reason));
+        }
+    }
+    let image = barrier.resource.map(|index| &plan.resources[index]).filter(|it| it.shape.image().is_some());
+    let Some(image) = image.filter(|_| barrier.before.layout != barrier.after.layout) else { return Ok(()) };
+    [barrier.before.layout, barrier.after.layout].into_iter().try_for_each(|layout| match flaw(image, layout) {
+        Some(flaw) => Err(Error::BadImport { resource: image.name.clone(), reason: format!("{layout:?} is {flaw}") }),
+        None => Ok(()),
+    })
+}
+
+fn flaw(image: &Resource, layout: L) -> Option<&'static str> {
+    match layout {
+        _ if !is_enumerant(layout.as_raw(), L::PREINITIALIZED.as_raw()) => Some("not an image layout"),
+        L::COLOR_ATTACHMENT_OPTIMAL | L::PRESENT_SRC_KHR if image.is_depth() => Some("a layout for colour images"),
+        L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL
+        | L::DEPTH_STENCIL_READ_ONLY_OPTIMAL
+        | L::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL
+        | L::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL
+        | L::DEPTH_ATTACHMENT_OPTIMAL
+        | L::DEPTH_READ_ONLY_OPTIMAL
+        | L::STENCIL_ATTACHMENT_OPTIMAL
+        | L::STENCIL_READ_ONLY_OPTIMAL
+            if !image.is_depth() =>
+        {
+            Some("a layout for depth and stencil images")
+        }
+        _ => None,
+    }
+}
