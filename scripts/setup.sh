@@ -11,7 +11,7 @@ readonly PACKAGES=(
     libshaderc-dev glslang-dev spirv-tools glslc
     libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
-    xvfb xdotool graphviz
+    xvfb xdotool weston graphviz
 )
 
 say() { echo "setup: $*"; }

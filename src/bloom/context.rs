@@ -148,6 +148,10 @@ pub(super) struct TapLimit {
 }
 
 impl TapLimit {
+    /// What must be written along each axis. A sampler may clamp a tap to the first centre, and read the
+    /// second texel at a weight of 0.
+    pub const FEWEST_TEXELS: u32 = 2;
+
     /// How far a tap may go among this many texels. One at the last centre would also read the texel
     /// after it, and a NaN there survives a weight of 0.
     pub fn among(self, texels: UVec2) -> Vec2 {

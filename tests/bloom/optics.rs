@@ -6,7 +6,8 @@ use glowgraph::bloom::{Settings, Tuning};
 use glowgraph::gpu::Gpu;
 
 use crate::light::{Light, assert_within, grey, spread};
-use crate::rig::{Run, with_each_tuning};
+use crate::reference;
+use crate::rig::{Run, settings, with_each_tuning};
 
 const EVEN: (usize, usize) = (320, 1080);
 const ODD: (usize, usize) = (317, 1003);
@@ -43,6 +44,31 @@ fn a_lamp_keeps_its_light_and_its_hue_however_bright() {
         });
         assert_at_most(spread(gains), 1.0);
         assert_within(gains[0], 1.0, 1.0);
+    });
+}
+
+/// Its veil is a few of the smallest half floats deep. Lavapipe rounds those down, and SwiftShader to the nearest.
+#[test]
+fn one_dim_pixel_keeps_its_light() {
+    let spark = Light::black((480, 1080)).with_pixel(240, 540, grey(1.0));
+    with_each_tuning(|gpu, tuning| {
+        for settings in [Settings::default(), settings(|it| (it.radius, it.tail) = (4.0, 1.0))] {
+            let kept = Run::new(gpu, &settings, &spark).tuned(tuning).halo().total();
+            assert_at_most(100.0 * (kept - 1.0).abs(), 1.0);
+        }
+    });
+}
+
+#[test]
+fn a_halo_is_the_sum_of_gaussians_that_the_manual_describes() {
+    let scene = Light::filled((181, 135), grey(0.125));
+    let glow = Light::black(scene.size()).with_rect(0..5, 0..4, grey(1.0)).with_disc((70, 60), 7.0, grey(1.0));
+    with_each_tuning(|gpu, tuning| {
+        for radius in [2.0, 6.0, 16.0] {
+            let settings = settings(|it| (it.radius, it.intensity) = (radius, Some(1.0)));
+            let found = Run::new(gpu, &settings, &scene).glow(&glow).tuned(tuning).light();
+            assert_at_most(100.0 * f64::from(found.distance(&reference::natural(&scene, &glow, radius))), 2.0);
+        }
     });
 }
 

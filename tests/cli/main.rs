@@ -12,3 +12,4 @@ mod picture_damage;
 mod picture_formats;
 mod picture_samples;
 mod render;
+mod settings;

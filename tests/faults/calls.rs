@@ -2,20 +2,24 @@
 
 use glowgraph::bloom::{BloomRecorder, Settings};
 use glowgraph::gpu::Gpu;
+use glowgraph::graph::Barrier;
 
 use crate::common::options;
 use crate::engine::{Engine, IN_FLIGHT, TECHNIQUES, View, settings};
 use crate::spy;
 
 #[test]
-fn a_frame_makes_one_barrier_call_at_most_for_each_pass_and_creates_nothing() {
+fn a_frame_makes_only_the_barrier_calls_of_its_plan_and_creates_nothing() {
     spy::with_gpu(&options(), |gpu| {
         let (view, mut recorder) = (View::new(gpu, 48, 32), BloomRecorder::new(gpu, IN_FLIGHT));
         let plan = recorder.prepare(&Settings::default(), &view.images()).unwrap().clone();
         let mut engine = Engine::new(gpu);
         let (_, calls) = spy::calls_in(|| engine.draw(&mut recorder, &Settings::default(), &view));
         let lists = plan.passes.iter().map(|pass| &pass.barriers).chain([&plan.exit_barriers]);
-        assert_eq!(calls["vkCmdPipelineBarrier2"], lists.filter(|list| !list.is_empty()).count());
+        let calls_for = |list: &Vec<Barrier>| {
+            usize::from(!list.is_empty()) + usize::from(list.iter().any(|barrier| barrier.flushes_alias))
+        };
+        assert_eq!(calls["vkCmdPipelineBarrier2"], lists.map(calls_for).sum::<usize>());
         assert!(!calls.keys().any(|call| call.contains("Create") || call.contains("Allocate")), "{calls:?}");
     });
 }

@@ -4,13 +4,13 @@ use std::ffi::CStr;
 
 use glowgraph::Error;
 use glowgraph::ash::khr;
-use glowgraph::bloom::{BloomRecorder, Technique};
+use glowgraph::bloom::{BloomImages, BloomRecorder, ExternalImage, Technique};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::graph::GraphError;
 use glowgraph::vk::{self, FormatFeatureFlags as F, PhysicalDeviceType as Kind};
 
-use crate::common::options;
-use crate::engine::{IN_FLIGHT, TECHNIQUES, View, picture, settings};
+use crate::common::{extent, options};
+use crate::engine::{IN_FLIGHT, TECHNIQUES, picture, settings};
 use crate::spy::{self, Disguise};
 
 fn pose(properties: &mut vk::PhysicalDeviceProperties, name: &CStr, kind: Kind) {
@@ -78,12 +78,15 @@ fn vulkan_1_2_gives_the_pictures_of_1_3_through_the_extensions() {
         (pictures, calls.into_keys().filter(is_new).collect::<Vec<_>>())
     };
     let (expected, calls) = draw(&options(), &TECHNIQUES);
-    assert_eq!(calls, ["vkCmdBeginRendering", "vkCmdPipelineBarrier2", "vkQueueSubmit2"]);
+    assert_eq!(calls, ["vkCmdBeginRendering", "vkCmdEndRendering", "vkCmdPipelineBarrier2", "vkQueueSubmit2"]);
 
     let mut old_instance = options();
     old_instance.max_api_version = vk::API_VERSION_1_2;
     let (found, calls) = draw(&old_instance, &TECHNIQUES);
-    assert_eq!(calls, ["vkCmdBeginRenderingKHR", "vkCmdPipelineBarrier2KHR", "vkQueueSubmit2KHR"]);
+    assert_eq!(
+        calls,
+        ["vkCmdBeginRenderingKHR", "vkCmdEndRenderingKHR", "vkCmdPipelineBarrier2KHR", "vkQueueSubmit2KHR"]
+    );
     assert!(found == expected);
     assert!(draw(&listing(&[VULKAN_1_2], None), &TECHNIQUES[..1]) == (expected[..1].to_vec(), calls));
 }
@@ -105,8 +108,14 @@ fn without_the_optional_features_of_full_floats_the_bloom_falls_back() {
 fn a_missing_format_feature_or_limit_is_named() {
     let error = |disguise| {
         spy::with_gpu(&listing(&[disguise], None), |gpu| {
-            let view = View::new(gpu, 48, 32);
-            BloomRecorder::new(gpu, IN_FLIGHT).prepare(&settings(Technique::Natural), &view.images()).err().unwrap()
+            // Preparing touches no image, and this device could not make the target.
+            let image = |number, format| {
+                let (image, layouts) = (vk::Handle::from_raw(number), [vk::ImageLayout::GENERAL; 2]);
+                ExternalImage::new(image, vk::ImageView::null(), format, extent(48, 32), layouts)
+            };
+            let [scene, target] = [image(1, vk::Format::R16G16B16A16_SFLOAT), image(2, vk::Format::R8G8B8A8_SRGB)];
+            let images = BloomImages::new(scene, None, target);
+            BloomRecorder::new(gpu, IN_FLIGHT).prepare(&settings(Technique::Natural), &images).err().unwrap()
         })
     };
     let target = vk::Format::R8G8B8A8_SRGB;

@@ -3,12 +3,12 @@
 use std::any::Any;
 
 use glowgraph::bloom::{BloomRecorder, Settings};
-use glowgraph::frame::{FrameGraph, Runner};
-use glowgraph::gpu::Image;
-use glowgraph::graph::{ImageInfo, Import, Load, State};
+use glowgraph::frame::{Frame, FrameGraph, Runner};
+use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader};
+use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
 use glowgraph::vk;
 
-use crate::common::{extent, options, with_gpu};
+use crate::common::{extent, options, shader, with_gpu};
 use crate::engine::{Engine, IN_FLIGHT, TECHNIQUES, View, adopt, parts, settings};
 use crate::{heap, spy};
 
@@ -32,6 +32,56 @@ fn five_hundred_resizes_and_switches_and_two_thousand_frames_leave_the_counts_fl
                 assert_eq!(heap::bytes(), *bytes.get_or_insert(heap::bytes()), "Rust's heap at step {step}");
             }
         }
+    });
+}
+
+/// A frame whose shader differs from every other revision's by the word that names its compiler.
+fn revised_frame(gpu: &Gpu, name: String, revision: u32) -> Frame {
+    let mut spirv = include_bytes!(concat!(env!("OUT_DIR"), "/tests/paint.frag.spv")).to_vec();
+    spirv[8..10].copy_from_slice(&(revision as u16).to_le_bytes());
+    // SAFETY: build.rs compiled it, and that word means nothing to a driver.
+    let fragment = unsafe { Shader::from_spirv(name, spirv) };
+    let mut graph = FrameGraph::new(extent(4, 4));
+    let image = graph.image("image", ImageDesc::color(vk::Format::R8G8B8A8_UNORM));
+    let pipeline = RasterPipeline::new(shader!("tests/quad.vert"), fragment);
+    graph.raster("draw").color(image, Load::BLACK).pipeline(pipeline).pin().record(|pass, _| {
+        pass.push(&[0.5f32; 9]);
+        pass.draw(3, 1);
+    });
+    graph.compile(gpu).unwrap().build(gpu).unwrap()
+}
+
+fn pipelines() -> usize {
+    spy::census().get("vkCreateGraphicsPipelines").map_or(0, |&(count, _)| count)
+}
+
+#[test]
+fn three_hundred_reloads_of_a_shader_leave_the_counts_flat() {
+    spy::with_gpu(&options(), |gpu| {
+        let (mut runner, mut frame, mut first) = (Runner::new(gpu).unwrap(), None, None);
+        for revision in 0..300 {
+            // As in an editor, the old frame lives until the new one is built.
+            runner.submit(frame.insert(revised_frame(gpu, "edited".into(), revision)), &()).unwrap();
+            if revision >= 20 {
+                let (objects, bytes) = first.get_or_insert_with(|| (spy::census(), heap::bytes()));
+                assert_eq!(spy::census(), *objects, "at revision {revision}");
+                // The spy's own tables come and go. Keeping each shader would take over 100 kB.
+                assert!(heap::bytes() - *bytes < 8192, "Rust's heap at revision {revision}");
+            }
+        }
+        assert!(pipelines() <= 2 + IN_FLIGHT);
+    });
+}
+
+#[test]
+fn unused_pipelines_can_be_freed_and_one_in_flight_is_not() {
+    spy::with_gpu(&options(), |gpu| {
+        (0..5).for_each(|revision| drop(revised_frame(gpu, format!("shader {revision}"), revision)));
+        let mut runner = Runner::new(gpu).unwrap();
+        runner.submit(&mut revised_frame(gpu, "in flight".into(), 5), &()).unwrap();
+        assert_eq!((pipelines(), gpu.free_unused_pipelines(), pipelines()), (6, 5, 1));
+        drop(runner);
+        assert_eq!((gpu.free_unused_pipelines(), pipelines()), (1, 0));
     });
 }
 

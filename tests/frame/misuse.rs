@@ -1,8 +1,8 @@
 //! What only shows with a device, or while recording, is an error and never reaches the driver.
 
 use glowgraph::Error;
-use glowgraph::frame::{FrameGraph, Pass, Runner, upload};
-use glowgraph::gpu::{Buffer, Gpu, Image, RasterPipeline, Shader, Stencil};
+use glowgraph::frame::{Pass, Runner, upload};
+use glowgraph::gpu::{Buffer, Image, RasterPipeline, Shader, Stencil};
 use glowgraph::graph::{
     BufferHandle, ClearValue, GraphError, ImageDesc, ImageHandle, ImageInfo, Load, NominalDevice, Use,
 };
@@ -10,13 +10,6 @@ use glowgraph::vk;
 
 use crate::common::{extent, shader, with_gpu};
 use crate::support::*;
-
-fn build_error(gpu: &Gpu, declare: impl FnOnce(&mut FrameGraph, ImageHandle)) -> String {
-    let mut graph = row();
-    let image = graph.image("image", RGBA8);
-    declare(&mut graph, image);
-    graph.compile(gpu).map_err(Error::from).and_then(|compiled| compiled.build(gpu)).err().unwrap().to_string()
-}
 
 #[test]
 fn a_command_that_the_pass_has_no_right_to_fails_the_recording_and_the_next_one_works() {

@@ -5,9 +5,9 @@ use glowgraph::graph::{Load, Sampler};
 
 use crate::common::{extent, shader, with_gpu};
 use crate::heap::allocations_in;
-use crate::property::Bench;
 use crate::random::options;
 use crate::support::*;
+use crate::trial::Bench;
 
 #[test]
 fn push_constants_change_in_each_frame() {

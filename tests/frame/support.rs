@@ -3,7 +3,7 @@
 use glowgraph::frame::{Body, Frame, FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image, RasterPipeline};
 use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, ImageInfo, Load, PassBuilder, Sampler};
-use glowgraph::vk;
+use glowgraph::{Error, vk};
 
 use crate::common::{extent, shader};
 
@@ -68,6 +68,14 @@ pub fn build<W>(gpu: &Gpu, graph: FrameGraph<W>) -> Frame<W> {
     let frame = graph.compile(gpu).unwrap().build(gpu).unwrap();
     assert_eq!(frame.plan().check(), []);
     frame
+}
+
+/// Why a [`row`] with one image and these passes does not compile or build.
+pub fn build_error(gpu: &Gpu, declare: impl FnOnce(&mut FrameGraph, ImageHandle)) -> String {
+    let mut graph = row();
+    let image = graph.image("image", RGBA8);
+    declare(&mut graph, image);
+    graph.compile(gpu).map_err(Error::from).and_then(|compiled| compiled.build(gpu)).err().unwrap().to_string()
 }
 
 pub fn pixels<W>(runner: &mut Runner, frame: &Frame<W>, buffer: BufferHandle) -> Vec<Pixel> {

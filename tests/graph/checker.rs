@@ -191,6 +191,15 @@ fn reuse_without_a_global_flush_or_without_a_wait() {
 }
 
 #[test]
+fn a_flush_in_the_same_call_does_not_come_before_a_layout_transition() {
+    let mut plan = edited(&alias_plan(), "draw", "depth", |barrier| barrier.flushes_alias = false);
+    let mut global = plan.passes[0].barriers[0];
+    global.resource = None;
+    plan.passes[0].barriers.insert(0, global);
+    assert_finds(&plan, (Kind::UnsynchronizedReuse, "draw", "depth", 1));
+}
+
+#[test]
 fn a_swapchain_transition_that_does_not_wait_for_the_semaphore() {
     let mut graph = graph();
     let screen = graph.import_image("screen", RGBA8, Import::SWAPCHAIN);

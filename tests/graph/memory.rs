@@ -1,6 +1,8 @@
 //! Where resources are placed.
 
-use glowgraph::graph::{Graph, ImageDesc, Load, MemoryNeeds, NominalDevice, Options, Party, Plan, Reason};
+use glowgraph::graph::{
+    Graph, ImageDesc, Import, Load, MemoryNeeds, NominalDevice, Options, Party, Plan, Reason, Resource, Shape, State,
+};
 use glowgraph::vk::{self, AccessFlags2 as A, PipelineStageFlags2 as S};
 
 use crate::support::{Device, RGBA8, barrier, chain, filter, graph, options, output, place, plan, plan_with, resource};
@@ -17,6 +19,21 @@ fn transients_of_any_format_share_memory_when_their_lifetimes_allow() {
     let plan = plan(chain([RGBA8, RGBA8, ImageDesc::color(R32)]));
     assert_eq!(place(&plan, "a"), place(&plan, "c"));
     assert_eq!((plan.memory.bytes, plan.memory.bytes_without_aliasing), (2 * IMAGE, 3 * IMAGE));
+}
+
+#[test]
+fn only_an_attachment_that_never_leaves_its_pass_is_a_transient_attachment() {
+    let mut graph = graph();
+    let [dropped, loaded] = ["dropped", "loaded"].map(|name| graph.image(name, ImageDesc::depth()));
+    let (sampled, output) = (graph.image("sampled", RGBA8), output(&mut graph));
+    let lent = graph.import_image("lent", RGBA8, Import::consumed(State::UNDEFINED));
+    graph.raster("first").color(sampled, Load::BLACK).color(lent, Load::BLACK).depth(dropped, Load::FAR);
+    graph.raster("second").color(sampled, Load::Keep).depth(loaded, Load::FAR);
+    graph.raster("third").color(sampled, Load::Keep).depth(loaded, Load::Keep);
+    filter(&mut graph, "last", sampled, output);
+    let is_transient = |resource: &&Resource| matches!(resource.shape, Shape::Image(_, usage) if usage.contains(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT));
+    let plan = plan(graph);
+    assert!(plan.resources.iter().filter(is_transient).map(|resource| &resource.name).eq(["dropped"]));
 }
 
 #[test]

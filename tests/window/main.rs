@@ -1,4 +1,4 @@
-//! The swapchain and the viewer in real windows. Each test starts an X server of its own.
+//! The swapchain and the viewer in real windows. Each test starts a display server of its own.
 #![cfg(target_os = "linux")]
 
 #[path = "../common/mod.rs"]
@@ -12,3 +12,4 @@ mod spaceship;
 mod swapchain;
 mod user;
 mod viewer;
+mod wayland;

@@ -5,7 +5,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::SharedSchedule;
 use crate::bloom::Tuning;
-use crate::bloom::context::{Context, View, corner, divided_up, draw, rect, size};
+use crate::bloom::context::{Context, TapLimit, View, corner, divided_up, draw, rect, size};
 use crate::bloom::source::{largest_in, threshold};
 use crate::frame::Pass;
 use crate::gpu::{RasterPipeline, push_constants, shader};
@@ -119,7 +119,7 @@ fn halve<W: 'static>(context: &mut Context<'_, W>, size: UVec2) -> ImageHandle {
             firefly_limit: view.settings.firefly_limit.unwrap_or(0.0),
             largest: largest_in(format),
         };
-        draw(pass, corner(divided_up(view.size, 2)), &constants);
+        draw(pass, corner(divided_up(view.size, 2).max(UVec2::splat(TapLimit::FEWEST_TEXELS)).min(size)), &constants);
     });
     let scene = context.scene_source();
     let pass = context.graph.raster("bloom halve").sample(scene, Sampler::NEAREST).sample(glow, Sampler::NEAREST);

@@ -7,6 +7,8 @@
 
 use glam::{UVec2, Vec2, Vec4};
 
+use crate::bloom::context::TapLimit;
+
 /// Enough for the tallest image that a device allows, with a stretch.
 pub const MAX_LEVELS: usize = 18;
 /// The pixels across a texel of the first level.
@@ -94,7 +96,7 @@ impl Geometry {
             for (index, level) in geometry.levels[..count].iter_mut().enumerate() {
                 let octave = (index as f32 - lag.max(0.0)).max(0.0);
                 let ratio = (FIRST_TEXEL * octave.exp2() / texel).clamp(1.0, 2.0);
-                let given = (length / (texel * ratio) + 0.5).ceil();
+                let given = (length / (texel * ratio) + 0.5).ceil().max(TapLimit::FEWEST_TEXELS as f32);
                 let taken = (given * ratio).ceil();
                 // Bilinear taps blur by 1/4 of a texel squared halfway between texels, and 1/6 on average.
                 variance += texel

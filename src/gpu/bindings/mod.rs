@@ -158,3 +158,26 @@ fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(De
     };
     Some((Descriptor::Plain(kind), Some(view)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn damaged_code_is_read_without_a_panic() {
+        let spirv = include_bytes!(concat!(env!("OUT_DIR"), "/tests/bindings/guarded.comp.spv"));
+        let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap();
+        let read = |words: &[u32]| of("damaged", words, vk::ShaderStageFlags::COMPUTE, &[3]).map(|found| found.len());
+        assert_eq!(read(&words), Some(2));
+        let mut random = fastrand::Rng::with_seed(1);
+        for index in 0..words.len() {
+            assert!(read(&words[..index]) <= Some(2));
+            // Another id, another length, and anything at all.
+            for word in [0, u32::MAX, random.u32(..64), words[index] ^ 1 << 16, random.u32(..)] {
+                let mut damaged = words.clone();
+                damaged[index] = word;
+                assert!(read(&damaged) <= Some(3));
+            }
+        }
+    }
+}

@@ -110,6 +110,10 @@ fn values_in(function: &Function<'_>, mut values: Values) -> Values {
     let mut locals = HashSet::new();
     for &instruction in instructions() {
         match (instruction.op, instruction.first()) {
+            (Op::Phi, Some([_, result])) => match short_circuit(function, instruction, &values) {
+                Some(value) => values.set(result, value),
+                None => values.follow(instruction),
+            },
             (Op::Variable, Some([_, local])) => _ = locals.insert(local),
             (Op::Store, Some([pointer, stored])) if locals.contains(&pointer) => {
                 values.set(pointer, if changes[&pointer] == 1 { values.get(stored) } else { Value::Unknown });
@@ -118,4 +122,13 @@ fn values_in(function: &Function<'_>, mut values: Values) -> Values {
         }
     }
     values
+}
+
+/// `a && b` and `a || b` are a branch around `b`, and then a phi. This is its value if `a` is known to skip `b`.
+fn short_circuit(function: &Function<'_>, phi: Instruction<'_>, values: &Values) -> Option<Value> {
+    let &[_, _, first, first_block, _, second_block] = phi.operands else { return None };
+    let branch = function.blocks.iter().find(|block| block.label == first_block)?.instructions.last()?;
+    let [condition, yes, no] = branch.first().filter(|_| branch.op == Op::BranchConditional)?;
+    let Value::Known(flag) = values.get(condition) else { return None };
+    (second_block == if flag == 0 { yes } else { no }).then(|| values.get(first))
 }

@@ -40,7 +40,10 @@ impl Viewer {
             _ => Error::NoDisplay { detail: without_source_line(error) },
         })?;
         let mut app = App { viewer: Some(self), title, size, device, session: None, validation: None, outcome: Ok(()) };
-        let ended = events.run_app(&mut app).map_err(window_failed);
+        let ended = events.run_app(&mut app).map_err(|error| match error {
+            EventLoopError::ExitFailure(_) => window_failed("the connection to the display was lost"),
+            _ => window_failed(error),
+        });
         app.session = None;
         validated(app.outcome.and(ended), app.validation)
     }

@@ -53,8 +53,8 @@ impl RandomGraph {
         Self::generate(seed, false)
     }
 
-    /// Resolves only between the first layers of two images: lavapipe 22.3 gets other layers wrong,
-    /// and SwiftShader has not implemented resolves of several.
+    /// Resolves only between the first layers of two images, and depth only to a first mip: lavapipe 22.3
+    /// gets the others wrong, and SwiftShader has not implemented resolves of several layers.
     pub fn for_device(seed: u64) -> Self {
         Self::generate(seed, true)
     }

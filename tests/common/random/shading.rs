@@ -82,7 +82,8 @@ impl RandomGraph {
     fn resolved_part(&mut self, shape: Shape) -> Part {
         loop {
             let part = self.target(shape);
-            if !self.plain_resolves || part.range.first_layer == 0 {
+            let is_plain = part.range.first_layer == 0 && (shape.is_color() || part.range.first_mip == 0);
+            if is_plain || !self.plain_resolves {
                 return part;
             }
         }

@@ -37,6 +37,8 @@ pub struct Spy {
     pub render_areas: Option<Vec<vk::Rect2D>>,
     /// For each barrier call while this is set: how many global and how many image barriers it has.
     pub barrier_calls: Option<Vec<[u32; 2]>>,
+    /// A bit for each memory type that has been allocated from.
+    pub memory_types: u32,
     /// The cache that the last pipeline was created through.
     pub pipeline_cache: u64,
     /// The extensions that the last device was created with.

@@ -49,13 +49,9 @@ pub fn compare(gpu: &Gpu, technique: Technique) -> glowgraph::Result<Comparison>
     // In this order a NaN is the largest.
     let worst_difference = differences.max_by(f32::total_cmp).unwrap_or(0.0);
     let (picture, reference) = (data_uri(&found), data_uri(&expected));
-    Ok(Comparison {
-        matches: worst_difference <= TOLERANCE,
-        worst_difference,
-        tolerance: TOLERANCE,
-        picture,
-        reference,
-    })
+    // A tap may be off by one of the sampler's steps between texels, which shows on a lamp's sharp edge.
+    let tolerance = TOLERANCE.max(255.0 / (gpu.properties().limits.sub_texel_precision_bits as f32).exp2());
+    Ok(Comparison { matches: worst_difference <= tolerance, worst_difference, tolerance, picture, reference })
 }
 
 /// A dim pattern, and lamps of several sizes, colours and magnitudes. Two are in corners.

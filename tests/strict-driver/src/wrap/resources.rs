@@ -32,6 +32,7 @@ wrappers! {
     }
 
     "vkAllocateMemory" => |call, real; device: usize, info: *const vk::MemoryAllocateInfo<'static>, host: usize, out: *mut u64| -> R {
+        crate::with(|spy| spy.memory_types |= 1 << (*info).memory_type_index);
         make(call, out, (*info).allocation_size, || match Device::of(device) {
             Some(strict) => strict.allocate(&*info).map(|memory| *out = memory).err().unwrap_or(R::SUCCESS),
             None => real(device, info, host, out),

@@ -39,7 +39,11 @@ fn gaussians(height: f32, radius: f32) -> Vec<(f32, f32)> {
         levels[below + 1].1 += light * blend;
     }
     let total: f32 = levels.iter().map(|level| level.1).sum();
-    levels.into_iter().map(|(deviation, light)| (deviation, light / total)).collect()
+    // On the way back up, each bilinear enlargement blurs by a further 3/16 of a texel squared.
+    let enlarging = |level: i32| 4f32.powi(level + 1) - 1.0;
+    let widened =
+        |(level, (deviation, light)): (i32, (f32, f32))| (deviation.hypot(enlarging(level).sqrt()), light / total);
+    (0..).zip(levels).map(widened).collect()
 }
 
 fn blurred(image: &Light, deviation: f32) -> Vec<Vec3> {

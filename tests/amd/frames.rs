@@ -1,0 +1,148 @@
+//! Builds the frames whose pipelines are to be compiled. None of them is ever recorded.
+
+use glowgraph::bloom::{Bloom, Composite, Encoding, Settings, Source, Technique, ToneMap, Tuning};
+use glowgraph::frame::FrameGraph;
+use glowgraph::gpu::{Gpu, RasterPipeline, Shader, VertexLayout};
+use glowgraph::graph::{ImageDesc, Import, Load, Sampler, State};
+use glowgraph::scene::{AlphaMode, GlowOutput, Material, Mesh, Node, Primitive, RenderOptions, SceneRenderer, Shot};
+use glowgraph::{glam::Vec3, vk};
+
+use crate::common::{extent, shader};
+use crate::lamp::lamp;
+
+const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+const FULL: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
+const SCREEN: vk::Format = vk::Format::B8G8R8A8_SRGB;
+const LENT: Import = Import::kept_in(State::SAMPLED);
+
+/// One way to set up the bloom.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    settings: Settings,
+    tuning: Tuning,
+    formats: [vk::Format; 2],
+    has_dirt: bool,
+    adjust: fn(Bloom<()>) -> Bloom<()>,
+}
+
+impl Setup {
+    /// What a GPU runs after the scene pass, at 1080p.
+    pub fn default_bloom() -> Self {
+        let adjust = |bloom: Bloom<()>| bloom.may_blit_inputs(true);
+        Self {
+            settings: Settings::default(),
+            tuning: Tuning::Hardware,
+            formats: [HALF, SCREEN],
+            has_dirt: false,
+            adjust,
+        }
+    }
+
+    /// Every technique, with each switch by itself and with all of them together.
+    pub fn all() -> Vec<Self> {
+        let switches: [fn(&mut Self); 17] = [
+            |it| it.settings.enabled = false,
+            |it| it.tuning = Tuning::Software,
+            |it| it.adjust = |bloom| bloom.halo_only(true),
+            |it| it.adjust = |bloom| bloom.may_blit_inputs(false),
+            |it| it.formats = [FULL, HALF],
+            |it| (it.formats[1], it.adjust) = (HALF, |bloom: Bloom<()>| bloom.encoding(Encoding::ScRgb)),
+            |it| it.settings.source = Source::Threshold,
+            |it| it.settings.composite = Composite::Screen,
+            |it| it.settings.tone_map = ToneMap::Aces,
+            |it| it.settings.dither = !it.settings.dither,
+            // Those from here on go together.
+            |it| it.settings.source = *Source::ALL.last().unwrap(),
+            |it| it.settings.composite = Composite::EnergyConserving,
+            |it| it.settings.tone_map = ToneMap::Agx,
+            |it| it.settings.firefly_limit = Some(100.0),
+            |it| (it.settings.per_emitter_radius, it.settings.stretch) = (true, Some(2.0)),
+            |it| it.has_dirt = true,
+            |it| {
+                it.formats[1] = vk::Format::A2B10G10R10_UNORM_PACK32;
+                it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
+            },
+        ];
+        let choices = [&[][..], &switches[10..]].into_iter().chain(switches.chunks(1));
+        let with = |technique, switches: &[fn(&mut Self)]| {
+            let mut setup = Self::default_bloom();
+            setup.settings.technique = technique;
+            switches.iter().for_each(|switch| switch(&mut setup));
+            setup
+        };
+        choices.flat_map(|switches| Technique::ALL.iter().map(move |&technique| with(technique, switches))).collect()
+    }
+
+    /// From full floats, which some devices cannot filter.
+    pub fn in_full_floats() -> Self {
+        Self { formats: [FULL, SCREEN], has_dirt: true, ..Self::default_bloom() }
+    }
+
+    pub fn build(&self, gpu: &Gpu) {
+        let (mut graph, [input, output]) = (FrameGraph::new(extent(1920, 1080)), self.formats.map(ImageDesc::color));
+        let [scene, glow, dirt] = ["scene", "glow", "dirt"].map(|name| graph.import_image(name, input, LENT));
+        let target = graph.import_image("target", output, LENT);
+        let bloom = (self.adjust)(Bloom::new(&self.settings, scene, target).glow(glow).tuning(self.tuning));
+        if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
+        graph.compile(gpu).unwrap().build(gpu).unwrap();
+    }
+}
+
+pub fn scenes(gpu: &Gpu) {
+    for shadows in [false, true] {
+        let mut scene = lamp();
+        let mut cut_out = Material::lit(Vec3::ONE, 0.0, 0.5);
+        cut_out.alpha_mode = AlphaMode::Mask(0.5);
+        let triangle = Primitive::triangles(
+            vec![Vec3::ZERO, Vec3::X, Vec3::Y],
+            vec![0, 1, 2],
+            scene.add_material(cut_out).unwrap(),
+        );
+        let mesh = scene.add_mesh(Mesh::new(vec![triangle])).unwrap();
+        scene.add_node(Node::with_mesh(mesh)).unwrap();
+        scene.lighting.shadows = shadows;
+        let renderer = SceneRenderer::new(gpu, scene).unwrap();
+        for glow in [GlowOutput::Radius, GlowOutput::Layer { divisor: 2 }] {
+            let (mut graph, mut options) = (FrameGraph::<Shot>::new(extent(64, 64)), RenderOptions::default());
+            options.glow = glow;
+            let images = renderer.add_passes(&mut graph, &options, |shot| shot);
+            graph
+                .compute("use both")
+                .sample(images.scene, Sampler::NEAREST)
+                .sample(images.glow, Sampler::NEAREST)
+                .pin();
+            graph.compile(gpu).unwrap().build(gpu).unwrap();
+        }
+    }
+}
+
+/// The shaders of the viewer, the benchmark and the examples, each in a pass like its own.
+pub fn tools(gpu: &Gpu) {
+    let mut panel = RasterPipeline::new(shader!("viewer/panel.vert"), shader!("viewer/panel.frag"));
+    let attributes = (0..3).map(|location| (location, FULL, 16 * location)).collect();
+    panel.vertex_layouts = vec![VertexLayout { stride: 48, rate: vk::VertexInputRate::VERTEX, attributes }];
+    let (plain, fullscreen): (_, fn(Shader) -> _) = (ImageDesc::color(HALF), RasterPipeline::fullscreen);
+    let mut graph = FrameGraph::<()>::new(extent(64, 64));
+    for (source, pipeline) in [
+        (plain, panel),
+        (plain, fullscreen(shader!("viewer/show.frag"))),
+        (plain.format(vk::Format::R32_UINT), fullscreen(shader!("viewer/show_integer.frag"))),
+        (plain.samples(vk::SampleCountFlags::TYPE_4), fullscreen(shader!("viewer/show_multisampled.frag"))),
+        (plain, fullscreen(shader!("bench/copy.frag"))),
+        (plain, fullscreen(shader!("examples/vignette.frag"))),
+    ] {
+        let (source, target) = (graph.import_image("source", source, LENT), graph.image("target", plain));
+        graph.raster("tool").sample(source, Sampler::NEAREST).color(target, Load::Overwrite).pipeline(pipeline).pin();
+    }
+    let neon = graph.image("neon", plain);
+    graph.compute("neon").write(neon).shader(shader!("examples/neon.comp")).pin();
+    graph.compile(gpu).unwrap().build(gpu).unwrap();
+}
+
+/// A shader with more live values than any of the chips has registers.
+pub fn spiller(gpu: &Gpu) {
+    let mut graph = FrameGraph::<()>::new(extent(1, 1));
+    let values = graph.buffer("values", 4096);
+    graph.compute("spill").write(values).shader(shader!("tests/spill.comp")).pin();
+    graph.compile(gpu).unwrap().build(gpu).unwrap();
+}
