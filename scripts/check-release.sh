@@ -22,7 +22,9 @@ public_items() {
         # The other pages only redirect from private modules.
         grep -rL 'http-equiv="refresh"' --include='*.html' . | while read -r page; do
             echo "$page"
-            grep -oE 'id="((method|tymethod|structfield|variant|associatedconstant|associatedtype)\.|impl-)[^"]*"' "$page" |
+            # Blanket implementations come and go with the dependencies.
+            sed -n '/id="blanket-implementations"/ { s/id="blanket-implementations".*//p; q }; p' "$page" |
+                grep -oE 'id="((method|tymethod|structfield|variant|associatedconstant|associatedtype)\.|impl-[^"]*-for-)[^"]*"' |
                 grep -vE 'Freeze|UnsafeUnpin' | sed "s|^|$page |" || true
         done
     ) | sort -u

@@ -47,7 +47,7 @@ fn a_lamp_keeps_its_light_and_its_hue_however_bright() {
     });
 }
 
-/// Its veil is a few of the smallest half floats deep. Lavapipe rounds those down, and SwiftShader to the nearest.
+/// Its veil is only a few of the smallest half floats deep, and a device may round those down.
 #[test]
 fn one_dim_pixel_keeps_its_light() {
     let spark = Light::black((480, 1080)).with_pixel(240, 540, grey(1.0));
