@@ -19,8 +19,9 @@ public_items() {
     cargo doc --quiet --locked --no-deps --lib --manifest-path "$1/Cargo.toml"
     (
         cd "$pages"
-        # The other pages only redirect from private modules.
-        grep -rL 'http-equiv="refresh"' --include='*.html' . | while read -r page; do
+        # What is inside `vk` is ash's, and the pages that redirect are those of private modules.
+        ls -d vk
+        grep -rL 'http-equiv="refresh"' --include='*.html' --exclude-dir=vk . | while read -r page; do
             echo "$page"
             # Blanket implementations come and go with the dependencies.
             sed -n '/id="blanket-implementations"/ { s/id="blanket-implementations".*//p; q }; p' "$page" |

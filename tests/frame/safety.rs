@@ -105,7 +105,8 @@ fn a_shader_with_no_record_is_a_warning_in_the_log_and_the_plan() {
 
 #[test]
 fn a_number_that_is_none_of_an_enums_never_reaches_the_driver() {
-    let cases: [(fn(&mut RasterPipeline), &str); 5] = [
+    type Change = fn(&mut RasterPipeline);
+    let cases: [(Change, &str); 5] = [
         (|it| it.topology = vk::PrimitiveTopology::PATCH_LIST, "topology"),
         (|it| it.front_face = vk::FrontFace::from_raw(9), "front face"),
         (|it| it.cull = vk::CullModeFlags::from_raw(64), "cull mode"),
