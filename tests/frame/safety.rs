@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use glowgraph::frame::{FrameGraph, Runner, download, upload};
 use glowgraph::gpu::{Blend, Buffer, RasterPipeline};
-use glowgraph::graph::{ClearValue, ImageDesc, ImageInfo, Import, Load, Sampler, State};
+use glowgraph::graph::{ClearValue, DeviceInfo, ImageDesc, ImageInfo, Import, Load, Sampler, State};
 use glowgraph::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 use crate::common::{extent, shader, with_gpu};
@@ -27,7 +27,11 @@ fn a_blit_across_two_declared_pairs_is_checked_as_a_pair_of_its_own() {
         (RGBA8, None),
     ];
     with_gpu(|gpu| {
-        for (other, reason) in cases {
+        // Vulkan does not promise that depth can be a blit's target, and SwiftShader's cannot.
+        let can_be_target = |desc: &ImageDesc| {
+            gpu.format_features(desc.resolve(extent(1, 1)).format).contains(vk::FormatFeatureFlags::BLIT_DST)
+        };
+        for (other, reason) in cases.into_iter().filter(|(other, _)| can_be_target(other)) {
             let mut graph = row();
             let [a, b, c, d] =
                 [("a", RGBA8), ("b", RGBA8), ("c", other), ("d", other)].map(|(name, desc)| graph.image(name, desc));
