@@ -77,7 +77,7 @@ END
     say "the examples build and run"
 }
 
-# Building this tool takes longer than all the rest of CI, so it is run by hand before a release.
+# Building this tool would take CI past its 30 minutes, so it is run by hand before a release.
 check_semver() {
     export PATH=$PATH:$CARGO_TARGET_DIR/tools/bin
     command -v cargo-semver-checks >/dev/null ||

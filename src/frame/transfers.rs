@@ -188,7 +188,8 @@ impl<'a> Pass<'a> {
         };
         let read = self.planned().accesses.windows(2).find(is_pair).map_or(read, |pair| &pair[0]);
         let Use::BlitSource(filter) = read.usage else { return };
-        let [Some(from_info), Some(to_info)] = [read, written].map(|access| self.blitted_part(access)) else { return };
+        let part = |access: &Access| Some(self.plan.resources[access.resource].shape.image()?.part(access.range));
+        let [Some(from_info), Some(to_info)] = [read, written].map(part) else { return };
         if let Some(reason) = blit_misfit(&from_info, &to_info, filter) {
             let [from, to] = [read, written].map(|access| &self.plan.resources[access.resource].name);
             return self.misuse(format!("cannot blit '{from}' to '{to}': {reason}"));
@@ -210,11 +211,6 @@ impl<'a> Pass<'a> {
         self.declared(handle, |access| {
             has_role(access.usage) && access.range == handle.select(resources[access.resource].shape.whole())
         })
-    }
-
-    fn blitted_part(&self, access: &Access) -> Option<ImageInfo> {
-        let info = self.plan.resources[access.resource].shape.image()?;
-        Some(ImageInfo { extent: info.mip_extent(access.range.first_mip), layers: access.range.layers, ..*info })
     }
 
     /// `None` if the rectangle is empty, or outside the image.

@@ -12,8 +12,7 @@ pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 /// The validation layer's errors and warnings for one instance. What the loader or a driver has to say
 /// is logged as a warning, and is not among them.
 ///
-/// Keep a clone past the last [`Gpu`](super::Gpu) to see
-/// those of teardown too.
+/// Keep a clone past the last [`Gpu`](super::Gpu) to see those of teardown too.
 #[derive(Clone, Debug, Default)]
 pub struct Validation(Arc<Mutex<Vec<String>>>);
 

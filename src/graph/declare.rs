@@ -103,11 +103,11 @@ impl<B> Graph<B> {
     pub fn image_info(&self, image: ImageHandle) -> Option<ImageInfo> {
         let (resource, range) = self.find(image.0)?;
         let info = resource.shape.image()?;
-        Some(ImageInfo { extent: info.mip_extent(range.first_mip), mips: range.mips, layers: range.layers, ..*info })
+        Some(info.part(range))
     }
 
     /// Who owns a resource; `None` if it is another graph's.
-    pub fn origin(&self, resource: impl Into<Handle>) -> Option<Origin> {
+    pub(crate) fn origin(&self, resource: impl Into<Handle>) -> Option<Origin> {
         Some(self.find(resource.into())?.0.origin)
     }
 

@@ -119,13 +119,11 @@ pub enum GraphError {
 
 /// What is wrong with the stages that were given to `PassBuilder::stages`.
 fn why_not(stages: vk::PipelineStageFlags2) -> String {
-    use vk::PipelineStageFlags2 as S;
-    let raster = S::VERTEX_SHADER | S::FRAGMENT_SHADER | S::PRE_RASTERIZATION_SHADERS;
     let allowed = "a raster pass takes VERTEX_SHADER, FRAGMENT_SHADER and PRE_RASTERIZATION_SHADERS, \
                    and a compute pass COMPUTE_SHADER";
-    match stages & !(raster | S::COMPUTE_SHADER) {
+    match stages & !(PassKind::Raster.allowed_stages() | PassKind::Compute.allowed_stages()) {
         _ if stages.is_empty() => "a binding needs at least one".into(),
-        S::NONE => format!("`stages` must follow a shader's binding, and {allowed}"),
+        vk::PipelineStageFlags2::NONE => format!("`stages` must follow a shader's binding, and {allowed}"),
         unsupported => format!("{} is not supported; {allowed}", flag_names(unsupported)),
     }
 }

@@ -86,6 +86,16 @@ pub(super) struct Declared {
     pub has_own_commands: bool,
 }
 
+impl PassKind {
+    /// What [`PassBuilder::stages`] can name in such a pass.
+    pub(super) fn allowed_stages(self) -> Stages {
+        match self {
+            Self::Raster => Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER | Stages::PRE_RASTERIZATION_SHADERS,
+            _ => Stages::COMPUTE_SHADER,
+        }
+    }
+}
+
 impl Declared {
     pub fn new(name: String, kind: PassKind, declared: usize) -> Self {
         let (barriers, accesses, attachments, area, has_region) = Default::default();
@@ -180,10 +190,7 @@ impl<'g, B> PassBuilder<'g, B> {
     pub fn stages(mut self, stages: Stages) -> Self {
         if let Some(access) = self.last_access("stages") {
             let planned = &mut self.pass().planned;
-            let allowed = match planned.kind {
-                PassKind::Raster => Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER | Stages::PRE_RASTERIZATION_SHADERS,
-                _ => Stages::COMPUTE_SHADER,
-            };
+            let allowed = planned.kind.allowed_stages();
             planned.accesses[access].state.stages = stages;
             let Access { usage, resource, .. } = planned.accesses[access];
             if stages.is_empty() || !allowed.contains(stages) || usage.descriptor(true).is_none() {

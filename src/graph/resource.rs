@@ -104,6 +104,11 @@ impl ImageInfo {
         vk::Extent2D { width: shrink(self.extent.width), height: shrink(self.extent.height) }
     }
 
+    /// Some of its mips and layers, as an image of their own.
+    pub(crate) fn part(&self, range: Subresources) -> Self {
+        Self { extent: self.mip_extent(range.first_mip), mips: range.mips, layers: range.layers, ..*self }
+    }
+
     /// The number of mips in a full chain of this size.
     pub fn max_mips(&self) -> u32 {
         u32::BITS - self.extent.width.max(self.extent.height).leading_zeros()

@@ -4,11 +4,11 @@ use glowgraph::bloom::{Bloom, Composite, Encoding, Settings, Source, Technique, 
 use glowgraph::frame::FrameGraph;
 use glowgraph::gpu::{Gpu, RasterPipeline, Shader, VertexLayout};
 use glowgraph::graph::{ImageDesc, Import, Load, Sampler, State};
-use glowgraph::scene::{AlphaMode, GlowOutput, Material, Mesh, Node, Primitive, RenderOptions, SceneRenderer, Shot};
+use glowgraph::scene::{AlphaMode, GlowOutput, Material, RenderOptions, SceneRenderer, Shot};
 use glowgraph::{glam::Vec3, vk};
 
 use crate::common::{extent, shader};
-use crate::lamp::lamp;
+use crate::lamp::{add_triangle, lamp};
 
 const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 const FULL: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
@@ -93,13 +93,7 @@ pub fn scenes(gpu: &Gpu) {
         let mut scene = lamp();
         let mut cut_out = Material::lit(Vec3::ONE, 0.0, 0.5);
         cut_out.alpha_mode = AlphaMode::Mask(0.5);
-        let triangle = Primitive::triangles(
-            vec![Vec3::ZERO, Vec3::X, Vec3::Y],
-            vec![0, 1, 2],
-            scene.add_material(cut_out).unwrap(),
-        );
-        let mesh = scene.add_mesh(Mesh::new(vec![triangle])).unwrap();
-        scene.add_node(Node::with_mesh(mesh)).unwrap();
+        add_triangle(&mut scene, cut_out);
         scene.lighting.shadows = shadows;
         let renderer = SceneRenderer::new(gpu, scene).unwrap();
         for glow in [GlowOutput::Radius, GlowOutput::Layer { divisor: 2 }] {

@@ -1,14 +1,14 @@
 //! The bloom as one object in the caller's command buffer.
 
 use glowgraph::bloom::{BloomImages, BloomRecorder, ExternalImage, Settings, Technique};
-use glowgraph::frame::{download, upload};
+use glowgraph::frame::upload;
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageInfo, State};
 use glowgraph::vk::{self, ImageLayout as Layout};
 
 use crate::common::{extent, with_gpu};
 use crate::light::{Light, grey};
-use crate::rig::{FULL, Run, rect, settings, technique};
+use crate::rig::{FULL, Run, light_of, rect, settings, technique};
 
 /// An engine's command pool.
 struct Commands<'a> {
@@ -79,9 +79,7 @@ impl View {
     }
 
     fn result(&self) -> Light {
-        let bytes = download(&self.images[2], State::SAMPLED).unwrap();
-        let pixels = bytes.as_chunks::<16>().0.iter().map(|bytes| bytemuck::pod_read_unaligned(bytes)).collect();
-        Light { pixels, ..self.lights[0] }
+        light_of(&self.images[2], State::SAMPLED)
     }
 
     fn run<'a>(&'a self, gpu: &'a Gpu, settings: &Settings) -> Run<'a> {

@@ -1,9 +1,9 @@
 //! Runs the bloom once on host images.
 
 use glowgraph::bloom::{Bloom, Settings, Technique, Tuning};
-use glowgraph::frame::{Frame, FrameGraph, Runner};
-use glowgraph::gpu::Gpu;
-use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, Options, Plan};
+use glowgraph::frame::{Frame, FrameGraph, Runner, download};
+use glowgraph::gpu::{Gpu, Image};
+use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, Options, Plan, State};
 use glowgraph::{Result, vk};
 
 use crate::common::{extent, with_gpu};
@@ -28,6 +28,13 @@ pub fn technique(technique: Technique) -> Settings {
 
 pub fn rect(x: i32, y: i32, width: u32, height: u32) -> vk::Rect2D {
     vk::Rect2D { offset: vk::Offset2D { x, y }, extent: extent(width, height) }
+}
+
+/// The pixels of an image in [`FULL`].
+pub fn light_of(image: &Image, state: State) -> Light {
+    let (bytes, size) = (download(image, state).unwrap(), image.info().extent);
+    let pixels = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect();
+    Light { width: size.width as usize, height: size.height as usize, pixels }
 }
 
 /// Runs a test with the formats and shaders for GPUs, and again with those for software drivers.

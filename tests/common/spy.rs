@@ -19,10 +19,9 @@ pub fn open(options: &GpuOptions) -> Result<Gpu> {
 
 /// Like `common::with_gpu_options`. Nothing may be left alive.
 pub fn with_gpu<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> T {
-    let before = census();
     let (result, messages) = messages_on(open(options), test);
     assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
-    assert_eq!(census(), before);
+    assert_eq!(census(), Default::default());
     result
 }
 

@@ -31,7 +31,10 @@ fn only_an_attachment_that_never_leaves_its_pass_is_a_transient_attachment() {
     graph.raster("second").color(sampled, Load::Keep).depth(loaded, Load::FAR);
     graph.raster("third").color(sampled, Load::Keep).depth(loaded, Load::Keep);
     filter(&mut graph, "last", sampled, output);
-    let is_transient = |resource: &&Resource| matches!(resource.shape, Shape::Image(_, usage) if usage.contains(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT));
+    let is_transient = |resource: &&Resource| match resource.shape {
+        Shape::Image(_, usage) => usage.contains(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT),
+        _ => false,
+    };
     let plan = plan(graph);
     assert!(plan.resources.iter().filter(is_transient).map(|resource| &resource.name).eq(["dropped"]));
 }

@@ -1,14 +1,14 @@
 //! The bloom where a software driver alone would hide a fault.
 
 use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, ExternalImage, Settings, Technique, Tuning};
-use glowgraph::frame::{FrameGraph, Runner, download, upload};
+use glowgraph::frame::{FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
 use glowgraph::vk::{ImageLayout as Layout, ImageUsageFlags as U};
 
 use crate::common::extent;
 use crate::light::{Light, assert_within, grey};
-use crate::rig::{FULL, HALF, Run, rect, settings, technique};
+use crate::rig::{FULL, HALF, Run, light_of, rect, settings, technique};
 use crate::spy::{self, Disguise, Poison, with_strict_gpu};
 
 /// Runs a test with each poison, on a discrete GPU and on the least device.
@@ -21,12 +21,6 @@ fn with_each_poison(test: impl Fn(&Gpu)) {
             test(gpu);
         });
     }
-}
-
-fn light_of(image: &Image, state: State) -> Light {
-    let (bytes, size) = (download(image, state).unwrap(), image.info().extent);
-    let pixels = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect();
-    Light { width: size.width as usize, height: size.height as usize, pixels }
 }
 
 /// The entry states are those that docs/embedding.md gives.

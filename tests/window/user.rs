@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use image::RgbImage;
+use image::{Rgb, RgbImage};
 use tempfile::TempDir;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
@@ -160,8 +160,12 @@ impl User {
 
 /// Whether a part of the window is within one code of the same part of a picture.
 pub fn shows(seen: &RgbImage, wanted: &RgbImage, xs: std::ops::Range<u32>, mut ys: std::ops::Range<u32>) -> bool {
-    let is_near = |x, y| (0..3).all(|channel| seen[(x, y)][channel].abs_diff(wanted[(x, y)][channel]) <= 1);
-    xs.end <= seen.width() && ys.end <= seen.height() && ys.all(|y| xs.clone().all(|x| is_near(x, y)))
+    let matches = |x, y| is_near(seen[(x, y)], wanted[(x, y)]);
+    xs.end <= seen.width() && ys.end <= seen.height() && ys.all(|y| xs.clone().all(|x| matches(x, y)))
+}
+
+pub fn is_near(seen: Rgb<u8>, wanted: Rgb<u8>) -> bool {
+    (0..3).all(|channel| seen[channel].abs_diff(wanted[channel]) <= 1)
 }
 
 fn validated(program: &Path, display: &Display, folder: &Path, line: &str) -> Command {

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use crate::display::{Process, wait_for};
 use crate::lamp::{self, lamp};
-use crate::user::{PICTURE, shows};
+use crate::user::{PICTURE, is_near, shows};
 
 const SOCKET: &str = "wayland-test";
 
@@ -64,12 +64,8 @@ fn shows_anywhere(screen: &RgbImage, wanted: &RgbImage) -> bool {
     let (width, height) = wanted.dimensions();
     let corners = (0..=screen.height() - height).flat_map(|y| (0..=screen.width() - width).map(move |x| (x, y)));
     let has_middle_row = |&(x, y): &(u32, u32)| {
-        let is_near = |at| {
-            (0..3).all(|channel| {
-                screen[(x + at, y + height / 2)][channel].abs_diff(wanted[(at, height / 2)][channel]) <= 1
-            })
-        };
-        is_near(width / 2) && (0..width).all(is_near)
+        let matches = |at| is_near(screen[(x + at, y + height / 2)], wanted[(at, height / 2)]);
+        matches(width / 2) && (0..width).all(matches)
     };
     let cut_out = |(x, y)| image::imageops::crop_imm(screen, x, y, width, height).to_image();
     corners.filter(has_middle_row).any(|corner| shows(&cut_out(corner), wanted, 0..width, 0..height))

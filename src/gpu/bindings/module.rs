@@ -26,6 +26,11 @@ impl<'a> Instruction<'a> {
         self.operands.get(index..).unwrap_or_default()
     }
 
+    /// Whether its opcode is in one of the runs of related ones.
+    pub fn is_within(self, first: Op, last: Op) -> bool {
+        (first as u32..=last as u32).contains(&(self.op as u32))
+    }
+
     fn text_from(self, index: usize) -> String {
         let bytes = self.from(index).iter().flat_map(|word| word.to_le_bytes()).take_while(|&byte| byte != 0);
         String::from_utf8_lossy(&bytes.collect::<Vec<_>>()).into()
@@ -89,10 +94,13 @@ impl<'a> Module<'a> {
             (Op::Name, _) => _ = self.names.insert(first?, instruction),
             (Op::Decorate, _) => _ = self.decorations.insert((first?, second?), instruction.operand(2).unwrap_or(0)),
             (op, _) => {
-                let is_within = |first: Op, last: Op| (first as u32..=last as u32).contains(&(op as u32));
                 let id = match op {
-                    _ if is_within(Op::TypeVoid, Op::TypeFunction) || op == Op::TypeAccelerationStructureKHR => first,
-                    _ if is_within(Op::ConstantTrue, Op::SpecConstantOp) || op == Op::Variable => second,
+                    _ if instruction.is_within(Op::TypeVoid, Op::TypeFunction)
+                        || op == Op::TypeAccelerationStructureKHR =>
+                    {
+                        first
+                    }
+                    _ if instruction.is_within(Op::ConstantTrue, Op::SpecConstantOp) || op == Op::Variable => second,
                     _ => None,
                 };
                 self.definitions.insert(id?, instruction);

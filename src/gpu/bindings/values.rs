@@ -54,14 +54,13 @@ impl Values {
 
     /// Notes an instruction's result, if it is one of those that conditions are made of.
     pub fn follow(&mut self, instruction: Instruction<'_>) {
-        let is_within = |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
         let inputs = match instruction.op {
             Op::Load | Op::CompositeExtract | Op::VectorShuffle | Op::CopyObject => instruction.operands.get(2..3),
-            _ if is_within(Op::ImageSampleImplicitLod, Op::ImageRead) => instruction.operands.get(3..4),
+            _ if instruction.is_within(Op::ImageSampleImplicitLod, Op::ImageRead) => instruction.operands.get(3..4),
             Op::ExtInst => Some(instruction.from(4)),
             Op::AccessChain | Op::InBoundsAccessChain | Op::CompositeConstruct | Op::Phi => Some(instruction.from(2)),
             // Conversions, arithmetic, comparisons, logic and bits.
-            _ if is_within(Op::ConvertFToU, Op::BitCount) => Some(instruction.from(2)),
+            _ if instruction.is_within(Op::ConvertFToU, Op::BitCount) => Some(instruction.from(2)),
             _ => None,
         };
         if let Some((id, inputs)) = instruction.operand(1).zip(inputs) {

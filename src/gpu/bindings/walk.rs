@@ -53,16 +53,15 @@ enum Touch {
 
 /// The pointers and images that an instruction is given.
 fn touches(instruction: Instruction<'_>) -> impl Iterator<Item = (u32, Touch)> {
-    let is_within = |first: Op, last: Op| (first as u32..=last as u32).contains(&(instruction.op as u32));
     let touched: &[_] = match instruction.op {
         Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain | Op::CopyObject => &[(2, Touch::Names)],
         Op::ImageTexelPointer | Op::Image | Op::SampledImage => &[(2, Touch::Names)],
         Op::Store | Op::AtomicStore | Op::ImageWrite => &[(0, Touch::Writes)],
         Op::CopyMemory | Op::CopyMemorySized => &[(0, Touch::Writes), (1, Touch::Reads)],
         Op::Load | Op::AtomicLoad | Op::ArrayLength => &[(2, Touch::Reads)],
-        _ if is_within(Op::ImageSampleImplicitLod, Op::ImageQuerySamples) => &[(2, Touch::Reads)],
+        _ if instruction.is_within(Op::ImageSampleImplicitLod, Op::ImageQuerySamples) => &[(2, Touch::Reads)],
         Op::AtomicFAddEXT | Op::AtomicFMinEXT | Op::AtomicFMaxEXT => &[(2, Touch::Writes)],
-        _ if is_within(Op::AtomicExchange, Op::AtomicXor) => &[(2, Touch::Writes)],
+        _ if instruction.is_within(Op::AtomicExchange, Op::AtomicXor) => &[(2, Touch::Writes)],
         _ => &[],
     };
     touched.iter().filter_map(move |&(index, touch)| Some((instruction.operand(index)?, touch)))

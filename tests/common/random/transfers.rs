@@ -65,12 +65,8 @@ impl RandomGraph {
     }
 
     fn copy_out(&mut self, source: Part, target: usize) {
-        let is_larger = self.buffers[target].size > source.shape.bytes();
         let target = self.set_filled(target, false);
-        let pass = self.transfer("copy").copy_to_buffer(source.handle, target);
-        if is_larger {
-            pass.partial();
-        }
+        self.transfer("copy").copy_to_buffer(source.handle, target);
     }
 
     pub(super) fn clear(&mut self) {

@@ -14,7 +14,7 @@ pub enum Poison {
 
 impl Poison {
     /// Every byte of poisoned memory.
-    pub fn byte(self) -> u8 {
+    pub(super) fn byte(self) -> u8 {
         match self {
             Self::Nan => 0xff,
             Self::Garbage => 0x7b,
@@ -22,7 +22,7 @@ impl Poison {
     }
 
     /// Poisoned depth, which a clear can only set from 0 to 1. It is neither, so that it never passes for cleared.
-    pub fn depth(self) -> f32 {
+    fn depth(self) -> f32 {
         match self {
             Self::Nan => 0.125,
             Self::Garbage => 0.875,
