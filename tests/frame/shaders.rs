@@ -108,7 +108,6 @@ fn a_view_of_another_type_is_named() {
             (RGBA8, &integer),
         ] {
             let found = build_error(gpu, |graph, image| sample(graph, source, image, shader.clone()));
-            println!("{found}");
             assert!(
                 found.contains(shader.name()) && found.contains("at binding 0 (`source`), but 'source' is"),
                 "{found}"

@@ -23,9 +23,15 @@ pub fn technique_parser() -> impl TypedValueParser<Value = Technique> {
     choice!(Technique)
 }
 
+/// As `--tuning` takes it, and as reports give it.
+pub fn tuning_name(tuning: Tuning) -> &'static str {
+    if tuning == Tuning::Hardware { "hardware" } else { "software" }
+}
+
 fn tuning_parser() -> impl TypedValueParser<Value = Tuning> {
-    PossibleValuesParser::new(["hardware", "software"])
-        .map(|name| if name.eq_ignore_ascii_case("hardware") { Tuning::Hardware } else { Tuning::Software })
+    let [hardware, software] = [Tuning::Hardware, Tuning::Software].map(tuning_name);
+    PossibleValuesParser::new([hardware, software])
+        .map(move |name| if name.eq_ignore_ascii_case(hardware) { Tuning::Hardware } else { Tuning::Software })
 }
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {

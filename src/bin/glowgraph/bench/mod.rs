@@ -11,7 +11,7 @@ use glowgraph::gpu::Gpu;
 use glowgraph::viewer::{self, Look};
 use glowgraph::vk;
 
-use crate::arguments::{BloomArguments, DeviceArguments};
+use crate::arguments::{BloomArguments, DeviceArguments, tuning_name};
 use crate::{Result, console};
 use report::{Cost, PassTime, Report};
 use rig::{Rig, Variant};
@@ -84,7 +84,7 @@ fn measure(gpu: &Gpu, look: &Look, size: vk::Extent2D, rounds: u16, all: bool) -
         width: size.width,
         height: size.height,
         rounds,
-        tuning: format!("{:?}", chosen.tuning).to_lowercase(),
+        tuning: tuning_name(chosen.tuning),
         copy_ms: milliseconds(times[times.len() - 1]),
         chosen: costs.next().expect("the chosen variant comes first"),
         passes: passes.map(|(pass, time)| PassTime { name: pass.name.clone(), ms: milliseconds(time) }).collect(),

@@ -12,7 +12,7 @@ pub struct Report {
     pub width: u32,
     pub height: u32,
     pub rounds: u16,
-    pub tuning: String,
+    pub tuning: &'static str,
     pub copy_ms: f64,
     #[serde(flatten)]
     pub chosen: Cost,

@@ -12,6 +12,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::{pictures, version};
+use crate::arguments::tuning_name;
 use crate::console::print;
 use crate::{Result, bench, whole_file};
 
@@ -92,7 +93,7 @@ fn describe(gpu: &Gpu) -> Value {
             "driver": driver.driver_name_as_c_str().unwrap_or_default().to_string_lossy(),
             "driver_info": driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy(),
             "driver_version": properties.driver_version,
-            "tuning": format!("{:?}", Tuning::of(gpu)).to_lowercase(),
+            "tuning": tuning_name(Tuning::of(gpu)),
         },
         "limits": fields(&properties.limits),
         "features": fields(&features),
