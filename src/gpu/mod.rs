@@ -16,6 +16,7 @@ mod object;
 mod pipeline;
 mod portability;
 mod requirements;
+mod sampler;
 mod select;
 mod shader;
 mod validation;
