@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io, process};
 
 const ROOT: &str = "shaders";
+const STAGES: [&str; 8] = ["vert", "tesc", "tese", "geom", "task", "mesh", "frag", "comp"];
 
 fn main() {
     println!("cargo::rerun-if-changed={ROOT}");
@@ -40,7 +41,7 @@ fn find_stages(folder: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
         let path = entry?.path();
         if path.is_dir() {
             find_stages(&path, found)?;
-        } else if path.extension().is_some_and(|e| e == "vert" || e == "frag" || e == "comp") {
+        } else if path.extension().is_some_and(|e| STAGES.iter().any(|stage| e == *stage)) {
             found.push(path);
         }
     }
@@ -61,6 +62,11 @@ impl Compiler {
         let text = fs::read_to_string(source).map_err(|error| format!("{name}: {error}"))?;
         let kind = match source.extension().and_then(|e| e.to_str()) {
             Some("vert") => shaderc::ShaderKind::Vertex,
+            Some("tesc") => shaderc::ShaderKind::TessControl,
+            Some("tese") => shaderc::ShaderKind::TessEvaluation,
+            Some("geom") => shaderc::ShaderKind::Geometry,
+            Some("task") => shaderc::ShaderKind::Task,
+            Some("mesh") => shaderc::ShaderKind::Mesh,
             Some("frag") => shaderc::ShaderKind::Fragment,
             _ => shaderc::ShaderKind::Compute,
         };

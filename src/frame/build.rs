@@ -112,9 +112,10 @@ impl<W> Compiled<Body<W>> {
             }
             let targets = targets(&plan, pass);
             let pipelines = body.programs.drain(..).map(|program| {
-                fit::pipeline(gpu, &plan, pass, &program)?;
+                fit::pipeline(gpu, &plan, pass, &program, targets.view_mask)?;
                 let own_sets = if let Program::Raster(raster) = &program { raster.sets.clone() } else { Vec::new() };
-                let key = PipelineKey { program, targets: targets.clone(), bindings: set.types() };
+                let bindings = set.types().into_iter().map(|kind| (kind, 1)).collect();
+                let key = PipelineKey { program, targets: targets.clone(), bindings, own_sets: Vec::new() };
                 let (pipeline, lease) =
                     gpu.pipeline(key, |bindings| findings.check(&plan, pass, &own_sets, bindings))?;
                 _pipelines.push(lease);

@@ -85,7 +85,7 @@ impl PassSet {
         use vk::DescriptorType as Kind;
         let limits = &gpu.properties().limits;
         let pass = &pass.name;
-        gpu.require_room_for(self.bindings.iter().map(|binding| &binding.kind), &format!("pass '{pass}'"))?;
+        gpu.require_room_for(self.bindings.iter().map(|binding| (binding.kind, 1)), &format!("pass '{pass}'"))?;
         for (kind, most_bytes) in [
             (Kind::STORAGE_BUFFER, limits.max_storage_buffer_range),
             (Kind::UNIFORM_BUFFER, limits.max_uniform_buffer_range),

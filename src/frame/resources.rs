@@ -50,7 +50,7 @@ impl Resources {
                 alignment: heap.alignment,
                 memory_type_bits: heap.memory_types,
             };
-            made._heaps.push(Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device)?);
+            made._heaps.push(Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device, false)?);
         }
         for resource in &plan.resources {
             let object = made.place(gpu, resource)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::Allocator;
+use super::{Allocator, Features};
 
 /// What [`Gpu::adopt`](super::Gpu::adopt) borrows. None of it is ever destroyed, submitted to or
 /// waited on unasked.
@@ -30,6 +30,10 @@ pub struct Adopt {
     pub pipeline_cache: vk::PipelineCache,
     /// The Vulkan 1.0 features that are enabled. The bloom needs none.
     pub features: vk::PhysicalDeviceFeatures,
+    /// The features beyond Vulkan 1.0 that are enabled. Its `core` is ignored, and the two of the
+    /// [`Requirements`](super::Requirements) need not be stated. With `bufferDeviceAddress`, an `allocator`
+    /// must honour [`MemoryRequest::device_address`](super::MemoryRequest::device_address).
+    pub more_features: Features,
     /// Name objects and label passes. The instance must have `VK_EXT_debug_utils`.
     pub labels: bool,
 }
@@ -53,6 +57,7 @@ impl Adopt {
             allocator: None,
             pipeline_cache: vk::PipelineCache::null(),
             features: vk::PhysicalDeviceFeatures::default(),
+            more_features: Features::default(),
             labels: false,
         }
     }

@@ -3,10 +3,14 @@
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, BufferUsageFlags as Usage};
 
-use super::{Block, Call, Gpu, MemoryLocation, Owned, Result};
+use super::{Block, Call, Features, Gpu, MemoryLocation, Owned, Result};
 use crate::graph::Refusal;
+
+/// The most that a device may ask of the address of an acceleration structure, of its scratch space or of a
+/// shader binding table. A buffer's memory requirements need not include that.
+const ADDRESS_ALIGNMENT: u64 = 256;
 
 /// A buffer with memory of its own, to import into frames. Clones share it, and a frame keeps it
 /// alive while it is in use.
@@ -60,8 +64,8 @@ impl Buffer {
         location: MemoryLocation,
     ) -> Result<Self> {
         let buffer = unbound(gpu, name, size, usage).map_err(|refusal| refusal.of("vkCreateBuffer", name))?;
-        // SAFETY: the buffer is alive.
-        let memory = Block::new(gpu, name, unsafe { gpu.device().get_buffer_memory_requirements(*buffer) }, location)?;
+        let has_address = usage.contains(Usage::SHADER_DEVICE_ADDRESS);
+        let memory = Block::new(gpu, name, requirements(&buffer, usage), location, has_address)?;
         // SAFETY: the memory meets the buffer's requirements.
         unsafe { gpu.device().bind_buffer_memory(*buffer, memory.memory, memory.offset) }.call("vkBindBufferMemory")?;
         Ok(Self(Arc::new(Shared { buffer, memory, size, usage })))
@@ -80,6 +84,14 @@ impl Buffer {
     /// Its usage flags.
     pub fn usage(&self) -> vk::BufferUsageFlags {
         self.0.usage
+    }
+
+    /// Its address for shaders, if it has `SHADER_DEVICE_ADDRESS` usage.
+    pub fn address(&self) -> Option<vk::DeviceAddress> {
+        let info = vk::BufferDeviceAddressInfo::default().buffer(self.raw());
+        // SAFETY: the buffer is bound, and can only have that usage where the feature is enabled.
+        let address = || unsafe { self.gpu().device().get_buffer_device_address(&info) };
+        self.usage().contains(Usage::SHADER_DEVICE_ADDRESS).then(address)
     }
 
     pub(crate) fn mapped(&self) -> Option<NonNull<u8>> {
@@ -118,19 +130,70 @@ pub(super) fn unbound(
     usage: vk::BufferUsageFlags,
 ) -> Result<Owned<vk::Buffer>, Refusal> {
     gpu.allows_buffer(size)?;
-    // The flags of Vulkan 1.0. The others need features, or other memory than ours.
-    let known = vk::BufferUsageFlags::from_raw(2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw() - 1);
-    if usage.is_empty() {
-        return Err(Refusal::Unsupported("it has no usage flags".into()));
-    }
-    if !known.contains(usage) {
-        return Err(Refusal::Unsupported(format!(
-            "the usage {:?} needs a device feature that glowgraph does not make buffers for; \
-             create the buffer yourself, and supply it with `import_raw_buffer`",
-            usage & !known
-        )));
-    }
+    allows_usage(gpu.enabled_features(), usage).map_err(Refusal::Unsupported)?;
     let info = vk::BufferCreateInfo::default().size(size).usage(usage);
     // SAFETY: the buffer is within the device's limits, and each owner outlives its use.
     unsafe { Ok(Owned::new(gpu, gpu.device().create_buffer(&info, None).map_err(Refusal::Failed)?, name)) }
+}
+
+/// What the driver asks of a buffer's memory, aligned so that its address suits every use.
+pub(super) fn requirements(buffer: &Owned<vk::Buffer>, usage: Usage) -> vk::MemoryRequirements {
+    // SAFETY: the buffer is alive.
+    let mut requirements = unsafe { buffer.gpu().device().get_buffer_memory_requirements(**buffer) };
+    if usage.intersects(Usage::SHADER_DEVICE_ADDRESS | Usage::ACCELERATION_STRUCTURE_STORAGE_KHR) {
+        requirements.alignment = requirements.alignment.max(ADDRESS_ALIGNMENT);
+    }
+    requirements
+}
+
+/// Usages beyond Vulkan 1.0, the feature that they need, and whether that is on.
+type Gate = (Usage, &'static str, fn(&Features) -> vk::Bool32);
+
+const GATES: [Gate; 6] = [
+    (Usage::SHADER_DEVICE_ADDRESS, "bufferDeviceAddress", |on| on.vulkan12.buffer_device_address),
+    (
+        either(Usage::ACCELERATION_STRUCTURE_STORAGE_KHR, Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR),
+        "accelerationStructure",
+        |on| on.get::<vk::PhysicalDeviceAccelerationStructureFeaturesKHR>().acceleration_structure,
+    ),
+    (Usage::SHADER_BINDING_TABLE_KHR, "rayTracingPipeline", |on| {
+        on.get::<vk::PhysicalDeviceRayTracingPipelineFeaturesKHR>().ray_tracing_pipeline
+    }),
+    (either(Usage::MICROMAP_STORAGE_EXT, Usage::MICROMAP_BUILD_INPUT_READ_ONLY_EXT), "micromap", |on| {
+        on.get::<vk::PhysicalDeviceOpacityMicromapFeaturesEXT>().micromap
+    }),
+    (
+        either(Usage::TRANSFORM_FEEDBACK_BUFFER_EXT, Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT),
+        "transformFeedback",
+        |on| on.get::<vk::PhysicalDeviceTransformFeedbackFeaturesEXT>().transform_feedback,
+    ),
+    (Usage::CONDITIONAL_RENDERING_EXT, "conditionalRendering", |on| {
+        on.get::<vk::PhysicalDeviceConditionalRenderingFeaturesEXT>().conditional_rendering
+    }),
+];
+
+const fn either(one: Usage, other: Usage) -> Usage {
+    Usage::from_raw(one.as_raw() | other.as_raw())
+}
+
+fn allows_usage(enabled: &Features, usage: Usage) -> Result<(), String> {
+    if usage.is_empty() {
+        return Err("it has no usage flags".into());
+    }
+    let vulkan10 = Usage::from_raw(2 * Usage::INDIRECT_BUFFER.as_raw() - 1);
+    let mut rest = usage & !vulkan10;
+    for (flags, feature, is_on) in GATES {
+        if usage.intersects(flags) && is_on(enabled) == vk::FALSE {
+            return Err(format!("the usage {:?} needs the feature {feature}, which is not enabled", usage & flags));
+        }
+        rest &= !flags;
+    }
+    // Video needs profiles, and descriptor buffers share an address space that only their owner can budget.
+    if !rest.is_empty() {
+        return Err(format!(
+            "glowgraph makes no buffers with the usage {rest:?}; \
+             create the buffer yourself, and supply it with `import_raw_buffer`"
+        ));
+    }
+    Ok(())
 }

@@ -1,40 +1,19 @@
 //! Pipelines, layouts and samplers, made once for each description.
 //!
-//! Layouts and samplers are kept until the device goes. A pipeline that no frame has can be freed sooner.
+//! Layouts and samplers are kept until the device goes. A pipeline that no frame has can be freed sooner,
+//! and takes its layout with it if that holds a set layout of the caller's.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Call, Error, Gpu, RasterPipeline, Result, Shader, ShaderBinding};
+use super::layout::Identity;
+use super::{Call, Gpu, Program, Result, SetLayout, Shader, ShaderBinding};
 use crate::graph::Sampler;
 
 /// The fewest that a device may have.
 const PUSH_CONSTANT_BYTES: u32 = 128;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Program {
-    Raster(Box<RasterPipeline>),
-    Compute(Shader),
-}
-
-impl Program {
-    fn stages(&self) -> impl Iterator<Item = (&Shader, vk::ShaderStageFlags)> {
-        let (first, fragment) = match self {
-            Self::Raster(raster) => ((&raster.vertex, vk::ShaderStageFlags::VERTEX), raster.fragment.as_ref()),
-            Self::Compute(shader) => ((shader, vk::ShaderStageFlags::COMPUTE), None),
-        };
-        [first].into_iter().chain(fragment.map(|shader| (shader, vk::ShaderStageFlags::FRAGMENT)))
-    }
-
-    /// Whether its shaders have the names of `other`'s and not all of their code, as after a hot reload.
-    fn is_revision_of(&self, other: &Self) -> bool {
-        let [ours, theirs] = [self, other].map(|program| move || program.stages().map(|(shader, _)| shader));
-        ours().map(Shader::name).eq(theirs().map(Shader::name))
-            && !ours().map(Shader::code).eq(theirs().map(Shader::code))
-    }
-}
 
 /// Keeps a pipeline from being freed, and says what its shaders bind.
 pub(crate) type Lease = Arc<Vec<ShaderBinding>>;
@@ -46,15 +25,43 @@ pub(crate) struct Targets {
     pub depth: vk::Format,
     pub stencil: vk::Format,
     pub samples: vk::SampleCountFlags,
+    /// A bit for each view of multiview, or 0.
+    pub view_mask: u32,
 }
 
 /// All that a pipeline depends on. No size is part of it, so a resize finds its pipelines again.
+///
+/// `own_sets` take their stated numbers. `bindings` take the lowest number left, even if there are none, and a
+/// raster pipeline's `sets` the next free ones. Any gap that remains gets an empty layout.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PipelineKey {
     pub program: Program,
     pub targets: Targets,
-    /// Descriptor set 0.
-    pub bindings: Vec<vk::DescriptorType>,
+    /// The pass's own set: each binding's type and array length.
+    pub bindings: Vec<(vk::DescriptorType, u32)>,
+    /// The caller's layouts, each with its set number.
+    pub own_sets: Vec<(u32, SetLayout)>,
+}
+
+/// A key as the cache keeps it. It holds no clone of the caller's layouts, and so can tell when they are gone.
+#[derive(PartialEq, Eq, Hash)]
+struct StoredKey {
+    /// With no `own_sets`.
+    rest: PipelineKey,
+    own_sets: Vec<(u32, Identity)>,
+}
+
+impl StoredKey {
+    /// # Safety
+    /// `pipeline` must be this key's and `device`'s, and no longer in use.
+    unsafe fn destroy(&self, device: &ash::Device, pipeline: Pipeline) {
+        // SAFETY: passed on to the caller.
+        unsafe { device.destroy_pipeline(pipeline.raw, None) };
+        if !self.own_sets.is_empty() {
+            // SAFETY: as above, and such a layout serves one pipeline.
+            unsafe { device.destroy_pipeline_layout(pipeline.layout, None) };
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -72,9 +79,9 @@ impl Pipeline {
 #[derive(Default)]
 pub(super) struct Cache {
     pub samplers: HashMap<Sampler, vk::Sampler>,
-    set_layouts: HashMap<Vec<vk::DescriptorType>, vk::DescriptorSetLayout>,
-    layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
-    pipelines: HashMap<PipelineKey, (Pipeline, Lease)>,
+    pub set_layouts: HashMap<Vec<(vk::DescriptorType, u32)>, vk::DescriptorSetLayout>,
+    pub layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
+    pipelines: HashMap<StoredKey, (Pipeline, Lease)>,
 }
 
 impl Cache {
@@ -83,7 +90,7 @@ impl Cache {
     pub unsafe fn destroy(&mut self, device: &ash::Device) {
         // SAFETY: passed on to the caller.
         unsafe {
-            self.pipelines.drain().for_each(|(_, (pipeline, _))| device.destroy_pipeline(pipeline.raw, None));
+            self.pipelines.drain().for_each(|(key, (pipeline, _))| key.destroy(device, pipeline));
             self.layouts.drain().for_each(|(_, layout)| device.destroy_pipeline_layout(layout, None));
             self.set_layouts.drain().for_each(|(_, layout)| device.destroy_descriptor_set_layout(layout, None));
             self.samplers.drain().for_each(|(_, sampler)| device.destroy_sampler(sampler, None));
@@ -92,136 +99,69 @@ impl Cache {
 }
 
 impl Gpu {
-    /// The layout of a set with one descriptor of each type, at bindings 0, 1, 2, ..., for all
-    /// stages. It lives as long as the device.
-    pub fn set_layout(&self, types: &[vk::DescriptorType]) -> Result<vk::DescriptorSetLayout> {
-        let mut cache = self.cache();
-        if let Some(&layout) = cache.set_layouts.get(types) {
-            return Ok(layout);
-        }
-        let plain = vk::DescriptorType::SAMPLER..=vk::DescriptorType::STORAGE_BUFFER_DYNAMIC;
-        if let Some(kind) = types.iter().find(|kind| !plain.contains(kind)) {
-            return Err(Error::bad_argument(format!("a set layout for all stages cannot hold {kind:?}")));
-        }
-        let one = vk::DescriptorSetLayoutBinding::default().descriptor_count(1).stage_flags(vk::ShaderStageFlags::ALL);
-        let bindings: Vec<_> =
-            (0..).zip(types).map(|(index, &kind)| one.binding(index).descriptor_type(kind)).collect();
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        // SAFETY: `info` is complete.
-        let layout =
-            unsafe { self.device().create_descriptor_set_layout(&info, None) }.call("vkCreateDescriptorSetLayout")?;
-        // SAFETY: the layout is new.
-        unsafe { self.set_name(layout, &format!("{types:?}")) };
-        Ok(*cache.set_layouts.entry(types.to_vec()).or_insert(layout))
-    }
-
-    /// Holds descriptors that one shader stage can see against the device's limits for each stage.
-    pub(crate) fn require_room_for<'a>(
-        &self,
-        types: impl Iterator<Item = &'a vk::DescriptorType> + Clone,
-        owner: &str,
-    ) -> Result<()> {
-        use vk::DescriptorType as Kind;
-        let limits = &self.properties().limits;
-        let samplers = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
-        for (kind, most) in [
-            (Kind::COMBINED_IMAGE_SAMPLER, samplers),
-            (Kind::STORAGE_IMAGE, limits.max_per_stage_descriptor_storage_images),
-            (Kind::STORAGE_BUFFER, limits.max_per_stage_descriptor_storage_buffers),
-            (Kind::UNIFORM_BUFFER, limits.max_per_stage_descriptor_uniform_buffers),
-        ] {
-            let count = types.clone().filter(|&&other| other == kind).count();
-            if count > most as usize {
-                return Err(self.lacks(format!("room for the {count} {kind:?} bindings of {owner} (it has {most})")));
-            }
-        }
-        Ok(())
-    }
-
     /// Frees every pipeline that no [`Frame`](crate::frame::Frame) has, and says how many that was.
     /// Building a frame that needs one of them compiles it again.
     ///
     /// Reloading shaders needs no such call: a new pipeline frees the unused ones whose shaders had the
-    /// same names and other code.
+    /// same names and other code, and those made for a [`SetLayout`] that has been dropped.
     pub fn free_unused_pipelines(&self) -> usize {
         self.free_unused(|_| true)
     }
 
-    fn free_unused(&self, may_go: impl Fn(&Program) -> bool) -> usize {
+    fn free_unused(&self, may_go: impl Fn(&StoredKey) -> bool) -> usize {
         let mut cache = self.cache();
         // Leases are only handed out under this lock, so a count of 1 stays 1.
-        let unused =
-            cache.pipelines.extract_if(|key, (_, lease)| Arc::strong_count(lease) == 1 && may_go(&key.program));
-        let unused: Vec<_> = unused.map(|(_, (pipeline, _))| pipeline.raw).collect();
+        let unused = cache.pipelines.extract_if(|key, (_, lease)| Arc::strong_count(lease) == 1 && may_go(key));
+        let unused: Vec<_> = unused.collect();
         // SAFETY: a frame has its leases until the device has finished with it.
-        unused.iter().for_each(|&pipeline| unsafe { self.device().destroy_pipeline(pipeline, None) });
+        unused.iter().for_each(|(key, (pipeline, _))| unsafe { key.destroy(self.device(), *pipeline) });
         unused.len()
     }
 
     /// Finds or makes a pipeline, once `accept` has passed the bindings of its shaders.
     pub(crate) fn pipeline(
         &self,
-        key: PipelineKey,
+        mut key: PipelineKey,
         accept: impl FnOnce(&[ShaderBinding]) -> Result<()>,
     ) -> Result<(Pipeline, Lease)> {
+        let own_sets = std::mem::take(&mut key.own_sets);
+        let identities = own_sets.iter().map(|(number, layout)| (*number, layout.identity())).collect();
+        let key = StoredKey { rest: key, own_sets: identities };
+        let program = &key.rest.program;
         let known = self.cache().pipelines.get(&key).cloned();
         if let Some((pipeline, lease)) = known {
             return accept(&lease).map(|()| (pipeline, lease));
         }
         let mut bindings = Vec::new();
-        for (shader, stage) in key.program.stages() {
+        for (shader, stage) in program.stages() {
             bindings.extend(shader.bindings(stage)?);
         }
         accept(&bindings)?;
-        self.free_unused(|old| key.program.is_revision_of(old));
+        self.free_unused(|old| {
+            program.is_revision_of(&old.rest.program) || old.own_sets.iter().any(|(_, layout)| layout.is_gone())
+        });
         // Compiling is slow, so it happens outside the lock.
-        let (pipeline, shader) = match &key.program {
+        let layout = self.pipeline_layout(&key.rest, &own_sets)?;
+        let (raw, bind_point) = match program {
             Program::Raster(raster) => {
-                let layout = self.pipeline_layout(&key.bindings, &raster.sets)?;
-                let raw = raster.create(self, &key.targets, layout)?;
-                let named_after = raster.fragment.as_ref().unwrap_or(&raster.vertex);
-                (Pipeline { raw, layout, bind_point: vk::PipelineBindPoint::GRAPHICS }, named_after)
+                (raster.create(self, &key.rest.targets, layout), vk::PipelineBindPoint::GRAPHICS)
             }
-            Program::Compute(shader) => {
-                let layout = self.pipeline_layout(&key.bindings, &[])?;
-                let raw = self.compute_pipeline(shader, layout)?;
-                (Pipeline { raw, layout, bind_point: vk::PipelineBindPoint::COMPUTE }, shader)
-            }
+            Program::Compute(shader) => (self.compute_pipeline(shader, layout), vk::PipelineBindPoint::COMPUTE),
         };
-        // SAFETY: the pipeline is new.
-        unsafe { self.set_name(pipeline.raw, shader.name()) };
-        let (kept, lease) = self.cache().pipelines.entry(key).or_insert((pipeline, Arc::new(bindings))).clone();
-        if kept.raw != pipeline.raw {
-            // SAFETY: another thread was quicker, and this one was never used.
-            unsafe { self.device().destroy_pipeline(pipeline.raw, None) };
+        let pipeline = Pipeline { raw: raw.clone().unwrap_or_default(), layout, bind_point };
+        // SAFETY: nothing has used the layout, and destroying a null pipeline does nothing.
+        raw.inspect_err(|_| unsafe { key.destroy(self.device(), pipeline) })?;
+        if let Some((shader, _)) = program.stages().last() {
+            // SAFETY: the pipeline is new.
+            unsafe { self.set_name(pipeline.raw, shader.name()) };
         }
-        Ok((kept, lease))
-    }
-
-    fn pipeline_layout(
-        &self,
-        first: &[vk::DescriptorType],
-        others: &[Vec<vk::DescriptorType>],
-    ) -> Result<vk::PipelineLayout> {
-        let most = self.properties().limits.max_bound_descriptor_sets as usize;
-        if others.len() >= most {
-            return Err(self.lacks(format!("room for {} descriptor sets (it has {most})", others.len() + 1)));
-        }
-        let sets = || [first].into_iter().chain(others.iter().map(Vec::as_slice));
-        self.require_room_for(sets().flatten(), "a pipeline's descriptor sets")?;
-        let sets = sets().map(|types| self.set_layout(types)).collect::<Result<Vec<_>>>()?;
         let mut cache = self.cache();
-        if let Some(&layout) = cache.layouts.get(&sets) {
-            return Ok(layout);
+        if let Some(kept) = cache.pipelines.get(&key) {
+            // SAFETY: another thread was quicker, and this one was never used.
+            unsafe { key.destroy(self.device(), pipeline) };
+            return Ok(kept.clone());
         }
-        let info = vk::PipelineLayoutCreateInfo::default()
-            .set_layouts(&sets)
-            .push_constant_ranges(&[Pipeline::PUSH_CONSTANTS]);
-        // SAFETY: the set layouts are this device's.
-        let layout = unsafe { self.device().create_pipeline_layout(&info, None) }.call("vkCreatePipelineLayout")?;
-        // SAFETY: the layout is new.
-        unsafe { self.set_name(layout, &format!("{first:?}")) };
-        Ok(*cache.layouts.entry(sets).or_insert(layout))
+        Ok(cache.pipelines.entry(key).or_insert((pipeline, Arc::new(bindings))).clone())
     }
 
     fn compute_pipeline(&self, shader: &Shader, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {

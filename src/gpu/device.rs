@@ -8,8 +8,9 @@ use ash::{ext, vk};
 use super::cache::Cache;
 use super::capabilities::Capabilities;
 use super::commands::Commands;
+use super::mesh::{self, MeshCommands};
 use super::requirements::device_name;
-use super::{Adopt, Allocator, Error, GpuOptions, Instance, Requirements, Result, Validation, memory};
+use super::{Adopt, Allocator, Error, Features, GpuOptions, Instance, Requirements, Result, Validation, memory};
 
 /// A Vulkan device, owned or adopted, with its pipelines.
 ///
@@ -22,6 +23,7 @@ struct Shared {
     parts: Adopt,
     api_version: u32,
     commands: Commands,
+    mesh: Option<MeshCommands>,
     capabilities: Capabilities,
     debug: Option<ext::debug_utils::Device>,
     /// The lock of the queue in `parts`.
@@ -57,12 +59,16 @@ impl Gpu {
                 Capabilities::of(&parts)?,
             )
         };
+        parts.more_features.core = parts.features;
+        parts.more_features.add_requirements();
         if parts.allocator.is_none() {
             parts.allocator = Some(memory::default_allocator(&parts)?);
         }
         Ok(Self(Arc::new(Shared {
             api_version,
             commands: Commands::load(&parts.instance, &parts.device, api_version),
+            // SAFETY: the caller vouches for the handles.
+            mesh: unsafe { mesh::load(&parts) },
             capabilities,
             debug: parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)),
             queue: Mutex::default(),
@@ -121,6 +127,11 @@ impl Gpu {
         &self.0.parts.features
     }
 
+    /// All the features that are enabled. On an adopted device, they are those that its lender stated.
+    pub fn enabled_features(&self) -> &Features {
+        &self.0.parts.more_features
+    }
+
     /// The layer's messages, if the device is ours and validation is on.
     pub fn validation(&self) -> Option<Validation> {
         self.0.owner.as_ref()?.validation()
@@ -160,6 +171,11 @@ impl Gpu {
     #[inline]
     pub(crate) fn commands(&self) -> &Commands {
         &self.0.commands
+    }
+
+    /// The commands and limits of mesh shading, if it is enabled.
+    pub(crate) fn mesh_commands(&self) -> Option<&MeshCommands> {
+        self.0.mesh.as_ref()
     }
 
     pub(crate) fn debug(&self) -> Option<&ext::debug_utils::Device> {

@@ -31,7 +31,7 @@ impl Image {
         let image = unbound(gpu, name, &info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
         // SAFETY: the image is alive.
         let requirements = unsafe { gpu.device().get_image_memory_requirements(*image) };
-        let memory = Block::new(gpu, name, requirements, MemoryLocation::Device)?;
+        let memory = Block::new(gpu, name, requirements, MemoryLocation::Device, false)?;
         // SAFETY: the memory meets the image's requirements.
         unsafe { gpu.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
         let transfers = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::{ext, khr, vk};
 
 use super::validation::{LAYER, layer_settings};
-use super::{Call, Error, Result, Validation};
+use super::{Call, Error, Features, Result, Validation};
 
 /// The first layer that takes its settings through `VK_EXT_layer_settings`. It also follows
 /// dynamic rendering, which 1.3.239 does not.
@@ -28,6 +28,11 @@ pub struct GpuOptions {
     pub instance_extensions: Vec<&'static CStr>,
     /// More device extensions to require.
     pub device_extensions: Vec<&'static CStr>,
+    /// Features to require. A device that lacks one is passed over, and the error names all that it lacks.
+    pub features: Features,
+    /// Features to enable where the device has them. [`Gpu::enabled_features`](super::Gpu::enabled_features)
+    /// tells which it had.
+    pub optional_features: Features,
 }
 
 impl Default for GpuOptions {
@@ -39,6 +44,8 @@ impl Default for GpuOptions {
             labels: true,
             instance_extensions: Vec::new(),
             device_extensions: Vec::new(),
+            features: Features::default(),
+            optional_features: Features::default(),
         }
     }
 }

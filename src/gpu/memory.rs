@@ -33,6 +33,9 @@ pub struct MemoryRequest<'a> {
     pub requirements: vk::MemoryRequirements,
     /// Who reads and writes it.
     pub location: MemoryLocation,
+    /// Whether the memory must be allocated with `vk::MemoryAllocateFlags::DEVICE_ADDRESS`. It is only ever
+    /// true with the feature `bufferDeviceAddress`. A gpu-allocator needs its `buffer_device_address` option.
+    pub device_address: bool,
 }
 
 /// A range of device memory.
@@ -82,7 +85,7 @@ pub unsafe trait Allocator: Send + Sync {
 
 // SAFETY: gpu-allocator keeps its allocations apart, and maps host memory coherently.
 unsafe impl Allocator for Mutex<vulkan::Allocator> {
-    fn allocate(&self, &MemoryRequest { name, requirements, location }: &MemoryRequest<'_>) -> Result<Allocation> {
+    fn allocate(&self, &MemoryRequest { name, requirements, location, .. }: &MemoryRequest<'_>) -> Result<Allocation> {
         let location = match location {
             MemoryLocation::Device => gpu_allocator::MemoryLocation::GpuOnly,
             MemoryLocation::Upload => gpu_allocator::MemoryLocation::CpuToGpu,
@@ -128,7 +131,7 @@ pub(super) fn default_allocator(parts: &Adopt) -> Result<Arc<dyn Allocator>> {
         device: parts.device.clone(),
         physical_device: parts.physical,
         debug_settings: Default::default(),
-        buffer_device_address: false,
+        buffer_device_address: parts.more_features.vulkan12.buffer_device_address != vk::FALSE,
         allocation_sizes: sizes.with_max_device_memblock_size(LARGEST_BLOCK).with_max_host_memblock_size(LARGEST_BLOCK),
     });
     Ok(Arc::new(Mutex::new(allocator.map_err(|error| translate(error, "the allocator"))?)))
@@ -149,11 +152,12 @@ impl Block {
         name: &str,
         mut requirements: vk::MemoryRequirements,
         location: MemoryLocation,
+        device_address: bool,
     ) -> Result<Self> {
         let page = gpu.properties().limits.buffer_image_granularity.max(1);
         requirements.alignment = requirements.alignment.max(page);
         requirements.size = requirements.size.next_multiple_of(page);
-        let allocation = gpu.allocator().allocate(&MemoryRequest { name, requirements, location })?;
+        let allocation = gpu.allocator().allocate(&MemoryRequest { name, requirements, location, device_address })?;
         let (memory, offset) = (allocation.memory, allocation.offset);
         let block = Self { allocation: Some(allocation), memory, offset, gpu: gpu.clone() };
         if location != MemoryLocation::Device && block.mapped().is_none() {

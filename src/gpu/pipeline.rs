@@ -1,14 +1,14 @@
 //! What a graphics pipeline is, apart from the attachments and bindings that its pass declares.
 
-use ash::vk::{self, BlendFactor as Factor};
+use ash::vk::{self, ShaderStageFlags as Stage};
 
-use super::{Call, Gpu, Result, Shader, Targets, shader};
+use super::{Blend, Call, DepthBias, Gpu, Result, Shader, Stencil, Targets, VertexLayout, shader};
 
 /// The shaders and fixed-function state of a draw. Viewport, scissor and blend constants are dynamic.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct RasterPipeline {
-    /// The vertex shader.
+    /// The vertex shader, or the mesh shader of a [mesh pipeline](Self::mesh).
     pub vertex: Shader,
     /// The fragment shader; none for depth alone.
     pub fragment: Option<Shader>,
@@ -24,14 +24,42 @@ pub struct RasterPipeline {
     pub depth_test: Option<vk::CompareOp>,
     /// Whether fragments that pass the depth test write their depth.
     pub depth_write: bool,
-    /// The stencil test of both faces; none by default.
+    /// The stencil test of both faces, unless there is a `back_stencil`; none by default.
     pub stencil: Option<Stencil>,
     /// One for each colour attachment; the last also serves any further ones.
     pub blends: Vec<Blend>,
     /// Whether the first output's alpha masks samples.
     pub alpha_to_coverage: bool,
     /// The descriptor sets 1, 2, ..., which the pass binds itself. See [`Gpu::set_layout`].
+    ///
+    /// They pass over any number that the pass gives to a [`SetLayout`](super::SetLayout).
     pub sets: Vec<Vec<vk::DescriptorType>>,
+    /// An offset to the depth of polygons; none by default.
+    pub depth_bias: Option<DepthBias>,
+    /// Whether depth beyond the near and far planes is clamped instead of clipped. It needs the feature `depthClamp`.
+    pub depth_clamp: bool,
+    /// Filled by default. Lines and points need the feature `fillModeNonSolid`.
+    pub polygon_mode: vk::PolygonMode,
+    /// The stencil test of back faces, if it differs from `stencil`.
+    pub back_stencil: Option<Stencil>,
+    /// The geometry shader. It needs the feature `geometryShader`.
+    pub geometry: Option<Shader>,
+    /// The tessellation shaders. They need the feature `tessellationShader` and the topology `PATCH_LIST`.
+    pub tessellation: Option<Tessellation>,
+    pub(crate) task: Option<Shader>,
+    pub(crate) is_mesh: bool,
+}
+
+/// The two tessellation shaders, and the size of the patches that they take.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Tessellation {
+    /// The control shader.
+    pub control: Shader,
+    /// The evaluation shader.
+    pub evaluation: Shader,
+    /// How many vertices make a patch.
+    pub patch_size: u32,
 }
 
 impl RasterPipeline {
@@ -50,7 +78,21 @@ impl RasterPipeline {
             blends: vec![Blend::REPLACE],
             alpha_to_coverage: false,
             sets: Vec::new(),
+            depth_bias: None,
+            depth_clamp: false,
+            polygon_mode: vk::PolygonMode::FILL,
+            back_stencil: None,
+            geometry: None,
+            tessellation: None,
+            task: None,
+            is_mesh: false,
         }
+    }
+
+    /// A pipeline of `VK_EXT_mesh_shader`, with the default state. It needs the feature `meshShader`, and
+    /// `taskShader` if it has one. It takes no vertex buffers, and its mesh shader decides the topology.
+    pub fn mesh(task: Option<Shader>, mesh: Shader, fragment: Shader) -> Self {
+        Self { task, is_mesh: true, ..Self::new(mesh, fragment) }
     }
 
     /// For three vertices that cover the viewport. The fragment shader can take a `vec2` from 0 to 1
@@ -64,20 +106,67 @@ impl RasterPipeline {
         Self { blends: vec![blend], ..self }
     }
 
+    /// With an offset to the depth of polygons.
+    pub fn depth_bias(self, bias: DepthBias) -> Self {
+        Self { depth_bias: Some(bias), ..self }
+    }
+
+    /// With one stencil test for front faces and another for back faces.
+    pub fn stencils(self, front: Stencil, back: Stencil) -> Self {
+        Self { stencil: Some(front), back_stencil: Some(back), ..self }
+    }
+
+    /// With a geometry shader.
+    pub fn geometry(self, shader: Shader) -> Self {
+        Self { geometry: Some(shader), ..self }
+    }
+
+    /// With tessellation shaders, drawing lists of patches that have `patch_size` vertices each.
+    pub fn tessellation(self, control: Shader, evaluation: Shader, patch_size: u32) -> Self {
+        let tessellation = Some(Tessellation { control, evaluation, patch_size });
+        Self { tessellation, topology: vk::PrimitiveTopology::PATCH_LIST, ..self }
+    }
+
+    pub(crate) fn is_mesh(&self) -> bool {
+        self.is_mesh
+    }
+
+    /// The tests of front and back faces, if either has one.
+    pub(crate) fn stencil_faces(&self) -> Option<[Stencil; 2]> {
+        let back = self.back_stencil.or(self.stencil)?;
+        // A portability driver may want one reference and mask for both faces.
+        let untested = Stencil::new(vk::CompareOp::ALWAYS, back.reference, vk::StencilOp::KEEP);
+        Some([self.stencil.unwrap_or(Stencil { mask: back.mask, ..untested }), back])
+    }
+
+    pub(super) fn stages(&self) -> impl Iterator<Item = (&Shader, Stage)> {
+        let tessellation = self.tessellation.as_ref();
+        let stages = [
+            (self.task.as_ref(), Stage::TASK_EXT),
+            (Some(&self.vertex), if self.is_mesh { Stage::MESH_EXT } else { Stage::VERTEX }),
+            (tessellation.map(|it| &it.control), Stage::TESSELLATION_CONTROL),
+            (tessellation.map(|it| &it.evaluation), Stage::TESSELLATION_EVALUATION),
+            (self.geometry.as_ref(), Stage::GEOMETRY),
+            (self.fragment.as_ref(), Stage::FRAGMENT),
+        ];
+        stages.into_iter().filter_map(|(shader, stage)| Some((shader?, stage)))
+    }
+
+    pub(super) fn shaders_mut(&mut self) -> impl Iterator<Item = &mut Shader> {
+        let tessellation = self.tessellation.iter_mut().flat_map(|it| [&mut it.control, &mut it.evaluation]);
+        let optional = [&mut self.task, &mut self.geometry, &mut self.fragment].into_iter().flatten();
+        optional.chain(tessellation).chain([&mut self.vertex])
+    }
+
     pub(crate) fn blend_of(&self, attachment: usize) -> Blend {
         self.blends.get(attachment).or(self.blends.last()).copied().unwrap_or(Blend::REPLACE)
     }
 
     pub(super) fn create(&self, gpu: &Gpu, targets: &Targets, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {
-        let vertex = self.vertex.load(gpu, vk::ShaderStageFlags::VERTEX)?;
-        let fragment =
-            self.fragment.as_ref().map(|shader| shader.load(gpu, vk::ShaderStageFlags::FRAGMENT)).transpose()?;
-        let (vertex_constants, fragment_constants) =
-            (vertex.specialization(), fragment.as_ref().map(|f| f.specialization()));
-        let mut stages = vec![vertex.stage(&vertex_constants)];
-        if let Some((fragment, constants)) = fragment.as_ref().zip(fragment_constants.as_ref()) {
-            stages.push(fragment.stage(constants));
-        }
+        let modules = self.stages().map(|(shader, stage)| shader.load(gpu, stage)).collect::<Result<Vec<_>>>()?;
+        let constants: Vec<_> = modules.iter().map(|module| module.specialization()).collect();
+        let stages: Vec<_> =
+            modules.iter().zip(&constants).map(|(module, constants)| module.stage(constants)).collect();
 
         let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
         for (binding, layout) in (0..).zip(&self.vertex_layouts) {
@@ -95,33 +184,41 @@ impl RasterPipeline {
             .vertex_attribute_descriptions(&attributes);
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(self.topology);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let patches = vk::PipelineTessellationStateCreateInfo::default()
+            .patch_control_points(self.tessellation.as_ref().map_or(0, |it| it.patch_size));
+        let bias = self.depth_bias.unwrap_or(DepthBias::new(0.0, 0.0));
         let raster = vk::PipelineRasterizationStateCreateInfo::default()
+            .depth_clamp_enable(self.depth_clamp)
+            .polygon_mode(self.polygon_mode)
+            .depth_bias_enable(self.depth_bias.is_some())
+            .depth_bias_constant_factor(bias.constant)
+            .depth_bias_slope_factor(bias.slope)
+            .depth_bias_clamp(bias.clamp)
             .cull_mode(self.cull)
             .front_face(self.front_face)
             .line_width(1.0);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(targets.samples)
             .alpha_to_coverage_enable(self.alpha_to_coverage);
-        let stencil = self.stencil.map(Stencil::state).unwrap_or_default();
+        let [front, back] = self.stencil_faces().map(|faces| faces.map(Stencil::state)).unwrap_or_default();
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(self.depth_test.is_some())
             .depth_compare_op(self.depth_test.unwrap_or_default())
             .depth_write_enable(self.depth_write)
-            .stencil_test_enable(self.stencil.is_some())
-            .front(stencil)
-            .back(stencil);
+            .stencil_test_enable(self.stencil_faces().is_some())
+            .front(front)
+            .back(back);
         let blends: Vec<_> = (0..targets.colors.len()).map(|index| self.blend_of(index).state()).collect();
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
         let dynamic = [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR, vk::DynamicState::BLEND_CONSTANTS];
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
+            .view_mask(targets.view_mask)
             .color_attachment_formats(&targets.colors)
             .depth_attachment_format(targets.depth)
             .stencil_attachment_format(targets.stencil);
-        let info = vk::GraphicsPipelineCreateInfo::default()
+        let mut info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)
-            .vertex_input_state(&input)
-            .input_assembly_state(&assembly)
             .viewport_state(&viewport)
             .rasterization_state(&raster)
             .multisample_state(&multisample)
@@ -130,111 +227,14 @@ impl RasterPipeline {
             .dynamic_state(&dynamic)
             .layout(layout)
             .push_next(&mut rendering);
+        if !self.is_mesh {
+            info = info.vertex_input_state(&input).input_assembly_state(&assembly);
+        }
+        if self.tessellation.is_some() {
+            info = info.tessellation_state(&patches);
+        }
         // SAFETY: `info` points at locals that outlive the call, and the shaders were vouched for.
         let created = unsafe { gpu.device().create_graphics_pipelines(gpu.pipeline_cache(), &[info], None) };
         Ok(created.map_err(|(_, result)| result).call("vkCreateGraphicsPipelines")?[0])
-    }
-}
-
-/// The attributes in one vertex buffer.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct VertexLayout {
-    /// Bytes from one element to the next.
-    pub stride: u32,
-    /// Whether an element is a vertex or an instance.
-    pub rate: vk::VertexInputRate,
-    /// Each attribute's location, format and offset.
-    pub attributes: Vec<(u32, vk::Format, u32)>,
-}
-
-/// A stencil test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Stencil {
-    /// How the reference is compared with the stored value.
-    pub compare: vk::CompareOp,
-    /// The value to compare and to write.
-    pub reference: u8,
-    /// What happens when both tests pass.
-    pub pass: vk::StencilOp,
-    /// What happens when the stencil test fails.
-    pub fail: vk::StencilOp,
-    /// What happens when only the depth test fails.
-    pub depth_fail: vk::StencilOp,
-    /// The bits that are compared and written.
-    pub mask: u8,
-}
-
-impl Stencil {
-    /// A test of all bits that changes nothing when it fails.
-    pub const fn new(compare: vk::CompareOp, reference: u8, pass: vk::StencilOp) -> Self {
-        Self { compare, reference, pass, fail: vk::StencilOp::KEEP, depth_fail: vk::StencilOp::KEEP, mask: u8::MAX }
-    }
-
-    pub(crate) fn writes(self) -> bool {
-        self.mask != 0 && [self.pass, self.fail, self.depth_fail] != [vk::StencilOp::KEEP; 3]
-    }
-
-    fn state(self) -> vk::StencilOpState {
-        vk::StencilOpState {
-            fail_op: self.fail,
-            pass_op: self.pass,
-            depth_fail_op: self.depth_fail,
-            compare_op: self.compare,
-            compare_mask: self.mask.into(),
-            write_mask: self.mask.into(),
-            reference: self.reference.into(),
-        }
-    }
-}
-
-/// How a fragment meets what is in a colour attachment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Blend {
-    /// The source and destination factors of the colour.
-    pub color: (Factor, Factor),
-    /// The source and destination factors of alpha.
-    pub alpha: (Factor, Factor),
-    /// How the two terms combine.
-    pub op: vk::BlendOp,
-    /// The channels that are written.
-    pub channels: vk::ColorComponentFlags,
-}
-
-impl Blend {
-    /// No blending.
-    pub const REPLACE: Self = Self::new((Factor::ONE, Factor::ZERO), (Factor::ONE, Factor::ZERO));
-    /// Adds all four channels.
-    pub const ADD: Self = Self::new((Factor::ONE, Factor::ONE), (Factor::ONE, Factor::ONE));
-    /// Lays premultiplied colour over what is there.
-    pub const OVER: Self =
-        Self::new((Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA), (Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA));
-
-    /// Adds source and destination with these factors, in every channel.
-    pub const fn new(color: (Factor, Factor), alpha: (Factor, Factor)) -> Self {
-        Self { color, alpha, op: vk::BlendOp::ADD, channels: vk::ColorComponentFlags::RGBA }
-    }
-
-    /// Writing only these channels.
-    pub const fn channels(self, channels: vk::ColorComponentFlags) -> Self {
-        Self { channels, ..self }
-    }
-
-    pub(crate) fn is_enabled(self) -> bool {
-        self != Self::REPLACE.channels(self.channels)
-    }
-
-    fn state(self) -> vk::PipelineColorBlendAttachmentState {
-        vk::PipelineColorBlendAttachmentState {
-            blend_enable: self.is_enabled().into(),
-            src_color_blend_factor: self.color.0,
-            dst_color_blend_factor: self.color.1,
-            color_blend_op: self.op,
-            src_alpha_blend_factor: self.alpha.0,
-            dst_alpha_blend_factor: self.alpha.1,
-            alpha_blend_op: self.op,
-            color_write_mask: self.channels,
-        }
     }
 }

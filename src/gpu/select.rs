@@ -2,9 +2,9 @@
 
 use ash::vk;
 
-use super::instance::has_extension;
+use super::features::Agreement;
 use super::requirements::device_name;
-use super::{Adopt, Call, Error, Gpu, Instance, Portability, Requirements, Result};
+use super::{Adopt, Call, Error, Gpu, Instance, Result};
 
 /// A physical device, and whether it can be used.
 #[derive(Clone, Debug)]
@@ -69,19 +69,9 @@ impl Instance {
         // SAFETY: the device is this instance's.
         let properties = unsafe { self.raw().get_physical_device_properties(physical) };
         let name = device_name(&properties);
-        let problem = self.requirements(physical, &name).err();
+        // SAFETY: as above.
+        let problem = unsafe { Agreement::of(self, physical) }.err();
         DeviceReport { physical, name, kind: properties.device_type, api_version: properties.api_version, problem }
-    }
-
-    fn requirements(&self, physical: vk::PhysicalDevice, name: &str) -> Result<Requirements> {
-        // SAFETY: the device is this instance's.
-        let available = unsafe { self.raw().enumerate_device_extension_properties(physical) };
-        let available = available.call("vkEnumerateDeviceExtensionProperties")?;
-        if let Some(absent) = self.options().device_extensions.iter().find(|name| !has_extension(&available, name)) {
-            return Err(Error::Unsupported { device: name.into(), missing: absent.to_string_lossy().into() });
-        }
-        // SAFETY: as above, with the instance's own version.
-        unsafe { Requirements::of(self.raw(), physical, self.api_version()) }
     }
 
     fn families(&self, physical: vk::PhysicalDevice) -> impl Iterator<Item = u32> {
@@ -93,41 +83,15 @@ impl Instance {
 
     fn create_device(&self, physical: vk::PhysicalDevice, family: u32) -> Result<Gpu> {
         // SAFETY: the device is this instance's.
-        let (mut portability, mut requirements, supported) = unsafe {
-            (
-                Portability::of(self.raw(), physical)?,
-                Requirements::of(self.raw(), physical, self.api_version())?,
-                self.raw().get_physical_device_features(physical),
-            )
-        };
-        // Nothing needs these, but passes can use them where they exist.
-        let features = vk::PhysicalDeviceFeatures {
-            independent_blend: supported.independent_blend,
-            sampler_anisotropy: supported.sampler_anisotropy,
-            sample_rate_shading: supported.sample_rate_shading,
-            fragment_stores_and_atomics: supported.fragment_stores_and_atomics,
-            multi_draw_indirect: supported.multi_draw_indirect,
-            full_draw_index_uint32: supported.full_draw_index_uint32,
-            large_points: supported.large_points,
-            ..Default::default()
-        };
-        let mut extensions = [requirements.extensions(), &self.options().device_extensions].concat();
-        extensions.sort_unstable();
-        extensions.dedup();
-        let extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
-        let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
-        let mut info = requirements.enable_features(info.enabled_extension_names(&extensions));
-        if let Some(portability) = &mut portability {
-            info = info.push_next(&mut portability.features);
-        }
-        // SAFETY: everything in `info` is supported, and outlives the call.
-        let device = unsafe { self.raw().create_device(physical, &info, None) }.call("vkCreateDevice")?;
+        let agreement = unsafe { Agreement::of(self, physical) }?;
+        // SAFETY: as above, and the family is one of the device's.
+        let device = unsafe { agreement.create_device(self, family) }?;
 
         let mut parts = Adopt::new(self.raw(), physical, &device, family, self.api_version());
         // SAFETY: the queue was just asked for.
         parts.queue = Some(unsafe { device.get_device_queue(family, 0) });
-        (parts.features, parts.labels) = (features, self.labels());
+        (parts.features, parts.labels) = (agreement.features.core, self.labels());
+        parts.more_features = agreement.features;
         // SAFETY: the device meets the requirements, and is handed over with its instance.
         let gpu = unsafe { Gpu::assemble(parts, Some(self.clone())) };
         // SAFETY: on failure nothing has been made on the device.

@@ -54,6 +54,19 @@ impl Shader {
         &self.spirv
     }
 
+    /// Takes the code of `new`, and its constants if it has any.
+    pub(super) fn revise(&mut self, new: &Self) {
+        self.spirv.clone_from(&new.spirv);
+        if !new.constants.is_empty() {
+            self.constants.clone_from(&new.constants);
+        }
+    }
+
+    /// The execution modes of its `main` for this stage; none if it has no such `main`.
+    pub(crate) fn modes(&self, stage: vk::ShaderStageFlags) -> Result<Vec<spirv::ExecutionMode>> {
+        Ok(bindings::modes(&self.words()?, stage))
+    }
+
     /// The descriptors that its `main` for this stage uses.
     pub(super) fn bindings(&self, stage: vk::ShaderStageFlags) -> Result<Vec<ShaderBinding>> {
         let found = bindings::of(&self.name, &self.words()?, stage, &self.constants);

@@ -111,7 +111,7 @@ fn a_shader_with_no_record_is_a_warning_in_the_log_and_the_plan() {
 fn a_number_that_is_none_of_an_enums_never_reaches_the_driver() {
     type Change = fn(&mut RasterPipeline);
     let cases: [(Change, &str); 5] = [
-        (|it| it.topology = vk::PrimitiveTopology::PATCH_LIST, "topology"),
+        (|it| it.topology = vk::PrimitiveTopology::from_raw(11), "topology"),
         (|it| it.front_face = vk::FrontFace::from_raw(9), "front face"),
         (|it| it.cull = vk::CullModeFlags::from_raw(64), "cull mode"),
         (|it| it.depth_test = Some(vk::CompareOp::from_raw(-1)), "comparison"),
@@ -178,10 +178,7 @@ fn what_is_not_supported_is_named_as_the_cause() {
     with_gpu(|gpu| {
         let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
         let found = Buffer::new(gpu, "buffer", 4, usage).err().unwrap().to_string();
-        assert!(
-            found.contains("the usage SHADER_DEVICE_ADDRESS needs") && found.contains("import_raw_buffer"),
-            "{found}"
-        );
+        assert!(found.contains("the usage SHADER_DEVICE_ADDRESS needs the feature bufferDeviceAddress"), "{found}");
 
         let info = ImageInfo::new(vk::Format::BC1_RGB_UNORM_BLOCK, extent(4, 4));
         let found = upload(gpu, "blocks", info, Default::default(), &[0; 8]).err().unwrap().to_string();

@@ -13,7 +13,8 @@ use std::fmt;
 
 use ash::vk::{self, DescriptorType as Kind, ImageViewType as ViewType};
 use module::Module;
-use spirv::{Dim, ExecutionModel, Op, StorageClass};
+use spirv::{Dim, ExecutionMode, ExecutionModel, Op, StorageClass};
+use values::{Value, Values};
 
 /// One variable of a shader that stands for a descriptor.
 #[derive(Clone, Debug)]
@@ -94,21 +95,18 @@ pub(super) fn of(
     stage: vk::ShaderStageFlags,
     constants: &[u32],
 ) -> Option<Vec<ShaderBinding>> {
-    let model = match stage {
-        vk::ShaderStageFlags::VERTEX => ExecutionModel::Vertex,
-        vk::ShaderStageFlags::FRAGMENT => ExecutionModel::Fragment,
-        _ => ExecutionModel::GLCompute,
-    };
     let module = Module::parse(words);
-    let uses = walk::uses(&module, module.main(model)?, constants);
+    let uses = walk::uses(&module, module.main(model(stage))?, constants);
+    let values = Values::of_globals(&module, constants);
     let describe = |(variable, walk::Uses { accessed, written })| {
         let (set, binding) = module.place_of(variable)?;
         let [_, class, mut kind] = module.definition(module.definition(variable)?.operand(0)?)?.first()?;
         let mut count = 1;
         if let Some(array) = module.definition(kind).filter(|it| matches!(it.op, Op::TypeArray | Op::TypeRuntimeArray))
         {
-            let length = array.operand(2).and_then(|length| module.definition(length));
-            count = length.filter(|it| it.op == Op::Constant).and_then(|it| it.operand(2)).unwrap_or(1);
+            if let Some(Value::Known(length)) = array.operand(2).map(|length| values.get(length)) {
+                count = length;
+            }
             kind = array.operand(1)?;
         }
         let (descriptor, view) = descriptor(&module, StorageClass::from_u32(class)?, kind)?;
@@ -120,6 +118,25 @@ pub(super) fn of(
     let mut bindings: Vec<_> = uses.into_iter().filter_map(describe).collect();
     bindings.sort_by_key(|binding| (binding.set, binding.binding));
     Some(bindings)
+}
+
+/// The execution modes of `main`, such as the primitive that a geometry shader takes.
+pub(super) fn modes(words: &[u32], stage: vk::ShaderStageFlags) -> Vec<ExecutionMode> {
+    let module = Module::parse(words);
+    module.main(model(stage)).map(|main| module.modes_of(main).collect()).unwrap_or_default()
+}
+
+fn model(stage: vk::ShaderStageFlags) -> ExecutionModel {
+    match stage {
+        vk::ShaderStageFlags::VERTEX => ExecutionModel::Vertex,
+        vk::ShaderStageFlags::TESSELLATION_CONTROL => ExecutionModel::TessellationControl,
+        vk::ShaderStageFlags::TESSELLATION_EVALUATION => ExecutionModel::TessellationEvaluation,
+        vk::ShaderStageFlags::GEOMETRY => ExecutionModel::Geometry,
+        vk::ShaderStageFlags::TASK_EXT => ExecutionModel::TaskEXT,
+        vk::ShaderStageFlags::MESH_EXT => ExecutionModel::MeshEXT,
+        vk::ShaderStageFlags::FRAGMENT => ExecutionModel::Fragment,
+        _ => ExecutionModel::GLCompute,
+    }
 }
 
 fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(Descriptor, Option<View>)> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use spirv::{Decoration, ExecutionModel, Op};
+use spirv::{Decoration, ExecutionMode, ExecutionModel, Op};
 
 const HEADER_WORDS: usize = 5;
 
@@ -56,6 +56,7 @@ pub struct Module<'a> {
     pub functions: HashMap<u32, Function<'a>>,
     definitions: HashMap<u32, Instruction<'a>>,
     entry_points: Vec<Instruction<'a>>,
+    modes: Vec<[u32; 2]>,
     names: HashMap<u32, Instruction<'a>>,
     /// By target and decoration: its first value, or 0.
     decorations: HashMap<(u32, u32), u32>,
@@ -91,6 +92,7 @@ impl<'a> Module<'a> {
                 }
             }
             (Op::EntryPoint, _) => self.entry_points.push(instruction),
+            (Op::ExecutionMode, _) => self.modes.push(instruction.first()?),
             (Op::Name, _) => _ = self.names.insert(first?, instruction),
             (Op::Decorate, _) => _ = self.decorations.insert((first?, second?), instruction.operand(2).unwrap_or(0)),
             (op, _) => {
@@ -114,6 +116,13 @@ impl<'a> Module<'a> {
     pub fn main(&self, model: ExecutionModel) -> Option<u32> {
         let is_main = |entry: &&Instruction| entry.operand(0) == Some(model as u32) && entry.text_from(2) == "main";
         self.entry_points.iter().find(is_main)?.operand(1)
+    }
+
+    pub fn modes_of(&self, entry_point: u32) -> impl Iterator<Item = ExecutionMode> {
+        self.modes
+            .iter()
+            .filter(move |[of, _]| *of == entry_point)
+            .filter_map(|&[_, mode]| ExecutionMode::from_u32(mode))
     }
 
     pub fn definition(&self, global: u32) -> Option<Instruction<'a>> {

@@ -1,4 +1,4 @@
-//! What is known of the values that branches depend on.
+//! What is known of the values that branches and the lengths of arrays depend on.
 
 use std::collections::HashMap;
 
@@ -92,6 +92,14 @@ impl Values {
 fn fold(op: Op, a: u32, b: u32) -> Option<u32> {
     let (unsigned, signed) = (a.cmp(&b), a.cast_signed().cmp(&b.cast_signed()));
     let holds = match op {
+        Op::IAdd => return Some(a.wrapping_add(b)),
+        Op::ISub => return Some(a.wrapping_sub(b)),
+        Op::IMul => return Some(a.wrapping_mul(b)),
+        Op::UDiv => return a.checked_div(b),
+        Op::SDiv => return a.cast_signed().checked_div(b.cast_signed()).map(i32::cast_unsigned),
+        Op::ShiftLeftLogical => return a.checked_shl(b),
+        Op::ShiftRightLogical => return a.checked_shr(b),
+        Op::ShiftRightArithmetic => return a.cast_signed().checked_shr(b).map(i32::cast_unsigned),
         Op::BitwiseAnd => return Some(a & b),
         Op::BitwiseOr => return Some(a | b),
         Op::IEqual | Op::LogicalEqual => a == b,
