@@ -226,7 +226,7 @@ fn blending(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, pipeline: &RasterPipelin
         if factors.iter().any(|factor| *factor >= Factor::SRC1_COLOR) {
             require_if_known(gpu, pass, "dualSrcBlend", gpu.features().dual_src_blend)?;
             let most = gpu.properties().limits.max_fragment_dual_src_attachments;
-            if index >= most as usize && !blend.channels.is_empty() {
+            if gpu.is_owned() && index >= most as usize && !blend.channels.is_empty() {
                 let what = format!("dual-source blending in colour attachment {index} of pass '{}'", pass.name);
                 return Err(gpu.lacks(format!("{what} (it has it in the first {most})")));
             }

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use ash::vk::{self, StructureType as Kind};
+use ash::vk::{self, StructureType as Kind, TaggedStructure};
 
 use super::Group;
 
@@ -37,7 +37,7 @@ const IN_12: [Kind; 13] = [
 
 macro_rules! parts {
     ($($features:ident: $extension:ident,)*) => {
-        [$((<vk::$features as vk::TaggedStructure>::STRUCTURE_TYPE, vk::$extension, || Group::of(&vk::$features::default()))),*]
+        [$((vk::$features::STRUCTURE_TYPE, vk::$extension, || Group::of(&vk::$features::default()))),*]
     };
 }
 
