@@ -24,6 +24,8 @@ mod requirements;
 mod sampler;
 mod select;
 mod shader;
+#[cfg(test)]
+mod tests;
 mod validation;
 
 pub use adopt::Adopt;

@@ -15,10 +15,12 @@ mod canary;
 mod control;
 #[cfg(feature = "scene")]
 mod default_frame;
+mod features;
 mod images;
 mod imports;
 mod kept;
 mod misuse;
+mod pipelines;
 mod property;
 mod replay;
 mod safety;
