@@ -70,12 +70,15 @@ END
 }
 
 # Debian 12's validation layer (1.3.239) misses hazards around dynamic rendering. chromium-common
-# carries a current one, and SwiftShader as a second driver. Both are unpacked; Chromium is not installed.
-install_layer_and_swiftshader() {
-    local file files=(libVkLayer_khronos_validation.so libvk_swiftshader.so vk_swiftshader_icd.json) complete=true
-    for file in "${files[@]}"; do [ -f "$LIB/$file" ] || complete=false; done
-    if ! $complete; then
-        say "unpacking the validation layer and SwiftShader from chromium-common into $LIB"
+# carries a current one, SwiftShader as a second driver, and Khronos's mock driver, which lists mesh shading and
+# ray tracing. They are unpacked; Chromium is not installed.
+install_layer_and_drivers() {
+    local file files=()
+    for file in libVkLayer_khronos_validation.so libvk_swiftshader.so vk_swiftshader_icd.json libVkICD_mock_icd.so; do
+        [ -f "$LIB/$file" ] || files+=("$file")
+    done
+    if [ ${#files[@]} != 0 ]; then
+        say "unpacking ${files[*]} from chromium-common into $LIB"
         refresh_lists
         scratch=$(mktemp -d)
         chmod 777 "$scratch" # apt downloads as its own user
@@ -114,7 +117,7 @@ command -v apt-get >/dev/null || fail "this script is for Debian; elsewhere inst
 command -v cargo >/dev/null || fail "cargo is not on PATH; install Rust from https://rustup.rs"
 install_packages
 repair_shaderc
-install_layer_and_swiftshader
+install_layer_and_drivers
 say "ready"
 
 [ $# = 0 ] || { cd "$project" && exec "$@"; }

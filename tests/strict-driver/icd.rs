@@ -17,7 +17,8 @@ static REAL: LazyLock<Result<libloading::Library, String>> = LazyLock::new(|| {
         "discrete" => Disguise::DISCRETE,
         "tile" => Disguise::TILE,
         "least" => Disguise::LEAST,
-        other => return Err(format!("STRICT_PROFILE is '{other}', and must be plain, discrete, tile or least")),
+        "mock" => Disguise::MOCK,
+        other => return Err(format!("STRICT_PROFILE is '{other}', and must be plain, discrete, tile, least or mock")),
     };
     let poison = match variable("STRICT_POISON")?.as_str() {
         "clean" => None,
@@ -65,4 +66,21 @@ pub unsafe extern "system" fn vk_icdGetInstanceProcAddr(
 ) -> vk::PFN_vkVoidFunction {
     // SAFETY: passed on to the caller.
     unsafe { strict_driver::get_instance_proc_addr(instance, name) }
+}
+
+/// Finds a function of physical devices that is newer than the loader. Without this, the loader would take
+/// it for a device's function, and the validation layer would warn of that.
+///
+/// # Safety
+/// As for `vk_icdGetInstanceProcAddr`.
+#[unsafe(no_mangle)]
+pub unsafe extern "system" fn vk_icdGetPhysicalDeviceProcAddr(
+    instance: vk::Instance,
+    name: *const c_char,
+) -> vk::PFN_vkVoidFunction {
+    // SAFETY: that is the function's type, and the arguments are passed on.
+    unsafe {
+        let real = REAL.as_ref().ok()?.get::<vk::PFN_vkGetInstanceProcAddr>(b"vk_icdGetPhysicalDeviceProcAddr").ok()?;
+        real(instance, name).and(strict_driver::get_instance_proc_addr(instance, name))
+    }
 }

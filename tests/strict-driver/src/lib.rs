@@ -21,7 +21,7 @@ use std::sync::OnceLock;
 
 use ash::vk;
 pub use device::Poison;
-pub use disguise::Disguise;
+pub use disguise::{Chains, Disguise};
 pub use hook::get_instance_proc_addr;
 pub use spy::{NewPipeline, PipelineInfo, Spy, calls, calls_in, census, failing, is_pending, plan, with};
 

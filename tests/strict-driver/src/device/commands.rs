@@ -45,22 +45,38 @@ fn is_unstored(attachment: &vk::RenderingAttachmentInfo<'_>) -> bool {
 }
 
 impl Device {
-    /// Before a barrier call: a resource that it names takes its memory over from its aliases.
+    /// Before a barrier call: a resource that it names takes its memory over from its aliases. All of a buffer
+    /// does, even if the barrier is for a range.
     ///
     /// # Safety
     /// `cmd` must be recording, outside rendering.
     pub unsafe fn poison_takeovers(&self, cmd: vk::CommandBuffer, named: impl Iterator<Item = u64>) {
         let Some(poison) = self.poison else { return };
+        // Who holds the memory is only known where a secondary command buffer is executed, too late for poison.
+        if let Some(noted) = self.ledger().secondaries.get_mut(&cmd.as_raw()) {
+            return noted.extend(named);
+        }
         for (buffer, ranges) in named.filter_map(|resource| self.take_over(resource)) {
             // SAFETY: passed on to the caller, and the ranges are within the buffer.
             unsafe {
-                for range in ranges {
+                for range in ranges.into_iter().filter(|range| range.end - range.start >= 4) {
                     self.full_barrier(cmd, &[]);
                     self.real.cmd_fill_buffer(cmd, buffer, range.start, (range.end - range.start) & !3, poison.word());
                 }
                 self.full_barrier(cmd, &[]);
             }
         }
+    }
+
+    /// A command buffer that is begun has no commands.
+    pub fn note_begin(&self, cmd: u64) {
+        self.ledger().secondaries.entry(cmd).and_modify(Vec::clear);
+    }
+
+    /// The resources that a secondary command buffer names now hold their memory.
+    pub fn note_execution(&self, secondary: u64) {
+        let named = self.ledger().secondaries.get(&secondary).cloned().unwrap_or_default();
+        named.into_iter().for_each(|resource| _ = self.take_over(resource));
     }
 
     /// After a barrier call: a transition from `UNDEFINED` discards.
@@ -77,11 +93,13 @@ impl Device {
                 let barrier = barrier.src_access_mask(ANY_ACCESS).dst_access_mask(ANY_ACCESS);
                 [barrier.old_layout(from).new_layout(to)]
             };
-            let cleared = L::TRANSFER_DST_OPTIMAL;
-            // SAFETY: passed on to the caller. An image has a format in the ledger only if it can be cleared.
+            let (cleared, texels) = (L::TRANSFER_DST_OPTIMAL, self.ledger().texels.get(&image.as_raw()).copied());
+            // SAFETY: passed on to the caller. An image has a format in the ledger only if it can be poisoned.
             unsafe {
                 self.full_barrier(cmd, &change(L::UNDEFINED, cleared));
-                if range.aspect_mask == vk::ImageAspectFlags::COLOR {
+                if let Some(texels) = texels {
+                    texels.copy(&self.real, cmd, image, range);
+                } else if range.aspect_mask == vk::ImageAspectFlags::COLOR {
                     self.real.cmd_clear_color_image(cmd, image, cleared, &poison.color(format), &[range]);
                 } else {
                     self.real.cmd_clear_depth_stencil_image(cmd, image, cleared, &poison.depth_stencil(), &[range]);

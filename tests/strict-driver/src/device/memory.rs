@@ -5,7 +5,7 @@ use std::ops::Range;
 use ash::prelude::VkResult;
 use ash::vk::{self, Handle, ImageUsageFlags as U};
 
-use super::{Device, Ledger};
+use super::{Device, Ledger, Texels};
 use crate::disguise::ResourceKind;
 use crate::hook;
 
@@ -68,7 +68,7 @@ impl Device {
         memory.is_host_visible.then_some(start).ok_or(vk::Result::ERROR_MEMORY_MAP_FAILED)
     }
 
-    /// With poison, the real image can also be cleared.
+    /// With poison, the real image can also be cleared or copied to.
     ///
     /// # Safety
     /// As for `vkCreateImage`.
@@ -78,13 +78,17 @@ impl Device {
             vk::ImageTiling::LINEAR => ResourceKind::Linear,
             _ => ResourceKind::Optimal,
         };
-        let is_poisoned = self.poison.is_some() && self.can_clear(info.format);
+        let is_poisoned = self.poison.is_some() && self.can_poison(info.format);
         let usage = if is_poisoned { (info.usage & !U::TRANSIENT_ATTACHMENT) | U::TRANSFER_DST } else { info.usage };
         // SAFETY: passed on to the caller, and the format allows the added usage.
         let (image, requirements) = unsafe {
             let image = self.real.create_image(&info.usage(usage), None)?;
             (image.as_raw(), self.real.get_image_memory_requirements(image))
         };
+        if let Some(poison) = self.poison.filter(|_| is_poisoned && Texels::are_needed_by(info)) {
+            let texels = self.texels(info, requirements.size, poison).expect("there is no memory for the poison");
+            self.ledger().texels.insert(image, texels);
+        }
         self.note_resource(image, kind, requirements);
         self.ledger().formats.extend(is_poisoned.then_some((image, info.format)));
         Ok(image)
@@ -123,6 +127,10 @@ impl Device {
     pub unsafe fn forget(&self, handle: u64) {
         let ledger = &mut *self.ledger();
         ledger.formats.remove(&handle);
+        if let Some(texels) = ledger.texels.remove(&handle) {
+            // SAFETY: passed on to the caller.
+            unsafe { texels.destroy(&self.real) };
+        }
         if let Some((memory, _)) = ledger.resources.remove(&handle).and_then(|resource| resource.place) {
             ledger.memories.entry(memory).and_modify(|memory| memory.bound.retain(|&other| other != handle));
         }
@@ -185,15 +193,15 @@ impl Device {
         unsafe { start.write_bytes(poison.byte(), bytes.end.min(memory.size).saturating_sub(bytes.start) as usize) };
     }
 
-    fn can_clear(&self, format: vk::Format) -> bool {
+    fn can_poison(&self, format: vk::Format) -> bool {
         let mut properties = vk::FormatProperties::default();
         // SAFETY: that is the function's type, and the physical device is alive.
         unsafe {
             let get = hook::real::<vk::PFN_vkGetPhysicalDeviceFormatProperties>("vkGetPhysicalDeviceFormatProperties");
             get(self.physical, format, &mut properties);
         }
-        let is_plain = format < vk::Format::BC1_RGB_UNORM_BLOCK;
-        is_plain && properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::TRANSFER_DST)
+        let is_core = format <= vk::Format::ASTC_12X12_SRGB_BLOCK;
+        is_core && properties.optimal_tiling_features.contains(vk::FormatFeatureFlags::TRANSFER_DST)
     }
 }
 

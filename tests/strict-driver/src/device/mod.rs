@@ -3,6 +3,7 @@
 mod commands;
 mod memory;
 mod poison;
+mod texels;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -11,6 +12,7 @@ use ash::vk::{self, Handle};
 pub use commands::{Rendering, Transition};
 use memory::{Memory, Resource};
 pub use poison::Poison;
+use texels::Texels;
 
 use crate::{Disguise, hook, spy};
 
@@ -34,8 +36,12 @@ pub struct Device {
 struct Ledger {
     memories: HashMap<u64, Memory>,
     resources: HashMap<u64, Resource>,
-    /// The formats of views and swapchains, and of the images that can be cleared.
+    /// The formats of views and swapchains, and of the images that can be poisoned.
     formats: HashMap<u64, vk::Format>,
+    /// For each of those images that is poisoned by a copy, and not by a clear.
+    texels: HashMap<u64, Texels>,
+    /// For each secondary command buffer: the resources that its barriers name.
+    secondaries: HashMap<u64, Vec<u64>>,
     /// For each command buffer that is inside rendering: what clears the attachments that it will not store.
     unstored: HashMap<vk::CommandBuffer, Rendering>,
 }
@@ -80,7 +86,7 @@ impl Device {
     }
 
     /// Lets a device be found by its new command buffers.
-    pub fn share(device: usize, command_buffers: &[usize]) {
+    pub fn share(device: usize, command_buffers: &[usize], level: vk::CommandBufferLevel) {
         let (strict, mut devices) = (Self::of(device), DEVICES.lock().unwrap());
         for &cmd in command_buffers {
             // A handle can come back as another device's.
@@ -88,6 +94,11 @@ impl Device {
                 Some(strict) => devices.insert(cmd, strict.clone()),
                 None => devices.remove(&cmd),
             };
+            if let Some(strict) = &strict {
+                let secondaries = &mut strict.ledger().secondaries;
+                secondaries.remove(&(cmd as u64));
+                secondaries.extend((level == vk::CommandBufferLevel::SECONDARY).then_some((cmd as u64, Vec::new())));
+            }
         }
     }
 

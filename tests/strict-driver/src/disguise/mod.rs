@@ -1,11 +1,13 @@
 //! The devices that the real one can pass as.
 
+mod chains;
 mod least;
 mod memory;
 
 use std::ffi::{CStr, CString};
 
 use ash::vk::{self, FormatFeatureFlags as F, ImageUsageFlags as U, PhysicalDeviceType as Kind};
+pub use chains::Chains;
 pub use memory::{MemoryModel, ResourceKind};
 
 /// How a device differs from the real one.
@@ -15,6 +17,8 @@ pub struct Disguise {
     pub properties: fn(&mut vk::PhysicalDeviceProperties),
     /// Takes features of Vulkan 1.0 away.
     pub features: fn(&mut vk::PhysicalDeviceFeatures),
+    /// Who answers for the features and limits beyond Vulkan 1.0.
+    pub chains: Chains,
     /// The features to take away from optimally tiled images of a format.
     pub lacks_features: fn(vk::Format) -> F,
     /// Whether to hide a device extension.
@@ -34,6 +38,7 @@ impl Disguise {
     pub const NONE: Self = Self {
         properties: |_| {},
         features: |_| {},
+        chains: Chains::Real,
         lacks_features: |_| F::empty(),
         lacks_extension: |_| false,
         is_portability: false,
@@ -69,6 +74,7 @@ impl Disguise {
             coarsen_offsets(&mut it.limits);
         },
         features: |it| *it = vk::PhysicalDeviceFeatures::default().robust_buffer_access(true),
+        chains: Chains::Least,
         lacks_features: least::optional_features,
         lacks_extension: |name| !least::EXTENSIONS.contains(&name),
         max_allocation: 1 << 30,
@@ -77,22 +83,40 @@ impl Disguise {
         ..Self::NONE
     };
 
+    /// For Khronos's mock driver, whose own answers offer every memory type for every resource.
+    pub const MOCK: Self = Self { chains: Chains::Mock, memory: Some(&MemoryModel::LEAST), ..Self::NONE };
+
     /// Holds what the real device allows of an image to the disguise's features and limits.
-    pub(crate) fn limit_image(&self, format: vk::Format, usage: U, most: &mut vk::ImageFormatProperties) -> vk::Result {
+    pub(crate) fn limit_image(
+        &self,
+        info: &vk::PhysicalDeviceImageFormatInfo2<'_>,
+        most: &mut vk::ImageFormatProperties,
+    ) -> vk::Result {
         let needs = [
             (U::SAMPLED, F::SAMPLED_IMAGE),
             (U::STORAGE, F::STORAGE_IMAGE),
             (U::COLOR_ATTACHMENT, F::COLOR_ATTACHMENT),
             (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
         ];
-        let lacked = (self.lacks_features)(format);
+        let lacked = (self.lacks_features)(info.format);
+        // With extended usage, it is enough that the format of some view allows it.
+        let usage = if info.flags.contains(vk::ImageCreateFlags::EXTENDED_USAGE) { U::empty() } else { info.usage };
         if needs.into_iter().any(|(used, feature)| usage.contains(used) && lacked.contains(feature)) {
             return vk::Result::ERROR_FORMAT_NOT_SUPPORTED;
         }
         let mut properties = vk::PhysicalDeviceProperties::default();
-        (properties.limits.max_image_dimension2_d, properties.limits.max_image_array_layers) = (u32::MAX, u32::MAX);
+        let limits = &mut properties.limits;
+        (limits.max_image_dimension2_d, limits.max_image_dimension3_d) = (u32::MAX, u32::MAX);
+        (limits.max_image_dimension_cube, limits.max_image_array_layers) = (u32::MAX, u32::MAX);
         (self.properties)(&mut properties);
-        let side = properties.limits.max_image_dimension2_d;
+        let side = match info.ty {
+            vk::ImageType::TYPE_3D => properties.limits.max_image_dimension3_d,
+            _ if info.flags.contains(vk::ImageCreateFlags::CUBE_COMPATIBLE) => {
+                properties.limits.max_image_dimension_cube
+            }
+            _ => properties.limits.max_image_dimension2_d,
+        };
+        most.max_extent.depth = most.max_extent.depth.min(side);
         most.max_extent.width = most.max_extent.width.min(side);
         most.max_extent.height = most.max_extent.height.min(side);
         most.max_mip_levels = most.max_mip_levels.min(side.ilog2() + 1);

@@ -33,7 +33,7 @@ wrappers! {
     "vkAllocateCommandBuffers" => |call, real; device: usize, info: *const vk::CommandBufferAllocateInfo<'static>, out: *mut usize| -> R {
         let result = fault(call).unwrap_or_else(|| real(device, info, out));
         if result == R::SUCCESS {
-            Device::share(device, items(out, (*info).command_buffer_count));
+            Device::share(device, items(out, (*info).command_buffer_count), (*info).level);
         }
         result
     }
@@ -44,6 +44,7 @@ wrappers! {
         fault(call).unwrap_or_else(|| real(device, pool, flags))
     }
     "vkBeginCommandBuffer" => |call, real; cmd: usize, info: usize| -> R {
+        Device::of(cmd).inspect(|strict| strict.note_begin(cmd as u64));
         fault(call).unwrap_or_else(|| real(cmd, info))
     }
     "vkEndCommandBuffer" => |call, real; cmd: usize| -> R {
@@ -98,6 +99,12 @@ wrappers! {
             hook::real::<vk::PFN_vkCmdBeginRendering>(&call.replace("End", "Begin"))(cmd, info);
             real(cmd);
         })
+    }
+    "vkCmdExecuteCommands" => |call, real; cmd: usize, count: u32, secondaries: *const usize| {
+        if let Some(strict) = Device::of(cmd) {
+            items(secondaries, count).iter().for_each(|&secondary| strict.note_execution(secondary as u64));
+        }
+        real(cmd, count, secondaries)
     }
     "vkCmdBeginDebugUtilsLabelEXT" => |call, real; cmd: usize, label: *const vk::DebugUtilsLabelEXT<'static>| {
         let name = CStr::from_ptr((*label).p_label_name).to_string_lossy();

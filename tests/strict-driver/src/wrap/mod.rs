@@ -47,7 +47,7 @@ unsafe fn link_to<T>(head: *const T, kind: vk::StructureType) -> Option<*mut vk:
 ///
 /// # Safety
 /// `head` must be the start of a valid chain.
-unsafe fn chained<'a, S: vk::TaggedStructure>(head: *const impl Sized) -> Option<&'a mut S> {
+pub unsafe fn chained<'a, S: vk::TaggedStructure>(head: *const impl Sized) -> Option<&'a mut S> {
     // SAFETY: passed on to the caller.
     unsafe { (*link_to(head, S::STRUCTURE_TYPE)?).p_next.cast::<S>().as_mut() }
 }

@@ -32,6 +32,7 @@ wrappers! {
         without::<PortabilityLimits, _>(out, || real(bare(physical), out));
         let disguise = disguise_of(physical);
         (disguise.properties)(&mut (*out).properties);
+        disguise.chains.properties(out);
         if let Some(limits) = chained::<PortabilityLimits>(out) {
             limits.min_vertex_input_binding_stride_alignment = 4;
         }
@@ -45,7 +46,8 @@ wrappers! {
     }
     "vkGetPhysicalDeviceFeatures2" | "vkGetPhysicalDeviceFeatures2KHR"
     => |call, real; physical: usize, out: *mut vk::PhysicalDeviceFeatures2<'static>| {
-        without::<PortabilityFeatures, _>(out, || real(bare(physical), out));
+        let ask = || without::<PortabilityFeatures, _>(out, || real(bare(physical), out));
+        disguise_of(physical).chains.features(out, ask);
         (disguise_of(physical).features)(&mut (*out).features);
         // It has these two, and lacks all the others.
         if let Some(features) = chained::<PortabilityFeatures>(out) {
@@ -76,16 +78,18 @@ wrappers! {
         }
     }
     "vkGetPhysicalDeviceImageFormatProperties"
-    => |call, real; physical: usize, format: vk::Format, kind: i32, tiling: i32, usage: vk::ImageUsageFlags, flags: u32, out: *mut vk::ImageFormatProperties| -> R {
+    => |call, real; physical: usize, format: vk::Format, kind: vk::ImageType, tiling: i32, usage: vk::ImageUsageFlags, flags: vk::ImageCreateFlags,
+        out: *mut vk::ImageFormatProperties| -> R {
+        let info = vk::PhysicalDeviceImageFormatInfo2::default().format(format).ty(kind).usage(usage).flags(flags);
         match fault(call).unwrap_or_else(|| real(bare(physical), format, kind, tiling, usage, flags, out)) {
-            R::SUCCESS => disguise_of(physical).limit_image(format, usage, &mut *out),
+            R::SUCCESS => disguise_of(physical).limit_image(&info, &mut *out),
             failure => failure,
         }
     }
     "vkGetPhysicalDeviceImageFormatProperties2" | "vkGetPhysicalDeviceImageFormatProperties2KHR"
     => |call, real; physical: usize, info: *const vk::PhysicalDeviceImageFormatInfo2<'static>, out: *mut vk::ImageFormatProperties2<'static>| -> R {
         match real(bare(physical), info, out) {
-            R::SUCCESS => disguise_of(physical).limit_image((*info).format, (*info).usage, &mut (*out).image_format_properties),
+            R::SUCCESS => disguise_of(physical).limit_image(&*info, &mut (*out).image_format_properties),
             failure => failure,
         }
     }
