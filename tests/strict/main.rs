@@ -11,6 +11,8 @@ mod example;
 #[cfg(feature = "cli")]
 #[path = "../common/lamp.rs"]
 mod lamp;
+#[path = "../common/mock.rs"]
+mod mock;
 #[path = "../common/random/mod.rs"]
 mod random;
 #[path = "../common/spy.rs"]
@@ -34,9 +36,13 @@ mod support;
 mod trial;
 
 mod bloom;
+mod by_hand;
 mod canaries;
+mod features;
 mod graphs;
+mod meshes;
 mod profiles;
 #[cfg(feature = "cli")]
 mod scenes;
+mod shapes;
 mod spirv;
