@@ -8,7 +8,7 @@ use super::context::{Context, Live};
 use super::{Encoding, Settings, Technique, classic, natural};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{ImageHandle, ImageInfo, Origin};
+use crate::graph::{ImageHandle, ImageInfo};
 
 /// What the bloom's formats and shaders are chosen for. The picture is the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -149,7 +149,7 @@ impl<W: 'static> Bloom<W> {
         let encoding = self.encoding.unwrap_or(Encoding::usual_for(target.format));
         encoding.require_fit(target.format)?;
 
-        let is_imported = matches!(graph.origin(self.glow.unwrap_or(self.scene)), Some(Origin::Imported(_)));
+        let is_imported = graph.may_be_imported(self.glow.unwrap_or(self.scene));
         let mut context = Context {
             tuning: self.tuning.unwrap_or(Tuning::of(gpu)),
             graph,
@@ -183,6 +183,7 @@ fn usable<W>(graph: &FrameGraph<W>, role: &str, image: ImageHandle) -> Result<Im
             format!("has no pixels: its size is {width}x{height}")
         }
         Some(info) if info.samples != vk::SampleCountFlags::TYPE_1 => "is multisampled; resolve it first".into(),
+        Some(info) if info.kind != vk::ImageViewType::TYPE_2D => format!("is {:?}, not TYPE_2D", info.kind),
         Some(info) if info.mips != 1 || info.layers != 1 => "must be one mip of one layer".into(),
         Some(info) if crate::graph::is_integer(info.format) => format!("has the integer format {:?}", info.format),
         Some(info) => return Ok(info),

@@ -1,13 +1,17 @@
 //! The pipelines and commands that a pass carries from its declaration to its recording.
 
+use std::sync::{Mutex, PoisonError};
+
 use ash::vk;
 use bytemuck::NoUninit;
 
 use super::Pass;
-use crate::gpu::{Program, RasterPipeline, Shader};
-use crate::graph::{Graph, PassBuilder};
+use super::prepare::Preparation;
+use crate::gpu::{Program, RasterPipeline, SetLayout, Shader};
+use crate::graph::{Graph, GraphError, PassBuilder};
 
 /// A graph whose passes have commands. They are given a `&W`, the caller's state, in each frame.
+/// For state that borrows, `W` is a [`Lent`](super::Lent).
 pub type FrameGraph<W = ()> = Graph<Body<W>>;
 
 pub(super) type Commands<W> = Box<dyn Fn(&mut Pass<'_>, &W) + Send + Sync>;
@@ -18,11 +22,14 @@ pub struct Body<W> {
     pub(super) programs: Vec<Program>,
     pub(super) commands: Vec<Commands<W>>,
     pub(super) region: Option<Region<W>>,
+    pub(super) own_sets: Vec<(u32, SetLayout)>,
+    /// All that a step before the passes has.
+    pub(super) preparation: Option<Box<Preparation<W>>>,
 }
 
 impl<W> Default for Body<W> {
     fn default() -> Self {
-        Self { programs: Vec::new(), commands: Vec::new(), region: None }
+        Self { programs: Vec::new(), commands: Vec::new(), region: None, own_sets: Vec::new(), preparation: None }
     }
 }
 
@@ -36,9 +43,24 @@ impl<W> PassBuilder<'_, Body<W>> {
         self.record_built_in(commands)
     }
 
+    /// Like [`record`](Self::record), for commands that change what they capture from frame to frame.
+    pub fn record_mut(self, commands: impl FnMut(&mut Pass<'_>, &W) + Send + 'static) -> Self {
+        // Only the frame's one recording ever takes the lock. It is there so that the commands need not be `Sync`.
+        let commands = Mutex::new(commands);
+        self.record(move |pass, world| commands.lock().unwrap_or_else(PoisonError::into_inner)(pass, world))
+    }
+
     /// For the commands that come with a transfer's declaration.
     pub(super) fn record_built_in(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
-        self.body().commands.push(Box::new(commands));
+        let commands: Commands<W> = match self.witness() {
+            None => Box::new(commands),
+            Some(access) => Box::new(move |pass, world| {
+                if pass.holds(pass.planned().accesses[access].condition) {
+                    commands(pass, world);
+                }
+            }),
+        };
+        self.body().commands.push(commands);
         self
     }
 
@@ -64,6 +86,18 @@ impl<W> PassBuilder<'_, Body<W>> {
     pub fn shader(mut self, shader: Shader) -> Self {
         self.await_commands("a shader");
         self.body().programs.push(Program::Compute(shader));
+        self
+    }
+
+    /// Gives all the pass's pipelines a descriptor set layout of the caller's own, as set `number`.
+    ///
+    /// The pass's own bindings take the lowest number that is left. Bind the set with [`Pass::bind_set`],
+    /// and declare the graph's resources in it with [`unbound`](Self::unbound).
+    pub fn set_layout(mut self, number: u32, layout: &SetLayout) -> Self {
+        if self.body().own_sets.iter().any(|(taken, _)| *taken == number) {
+            self.fail(|pass| GraphError::BadPass { pass, reason: format!("has two layouts for set {number}") });
+        }
+        self.body().own_sets.push((number, layout.clone()));
         self
     }
 

@@ -1,26 +1,31 @@
 //! Each pass's descriptor set, made from what it declares.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use ash::vk;
 
 use super::resources::{Object, Resources};
 use crate::gpu::{Call, Gpu, Owned, Result};
-use crate::graph::{Origin, Plan, PlannedPass, Shape, Use};
+use crate::graph::{self, Condition, Plan, PlannedPass, Use};
 
-struct Binding {
+struct Descriptor {
+    binding: graph::Binding,
+    condition: Condition,
     kind: vk::DescriptorType,
     resource: usize,
     view: Option<usize>,
     sampler: vk::Sampler,
     layout: vk::ImageLayout,
-    bytes: u64,
+    bytes: Range<u64>,
 }
 
-/// One pass's set 0.
+/// One pass's own set.
 #[derive(Default)]
 pub(super) struct PassSet {
-    bindings: Vec<Binding>,
+    descriptors: Vec<Descriptor>,
+    /// Each binding's type and array length.
+    pub bindings: Vec<(vk::DescriptorType, u32)>,
     /// Whether it holds something that changes from frame to frame. It then has a copy for each frame
     /// in flight, rewritten while recording: push descriptors are not on every driver.
     pub changes: bool,
@@ -32,28 +37,32 @@ impl PassSet {
         let (pass, mut set) = (&plan.passes[index], Self::default());
         for (access, &view) in pass.accesses.iter().zip(&resources.view_of[index]) {
             let resource = &plan.resources[access.resource];
-            let Some(kind) = access.usage.descriptor(resource.shape.image().is_some()) else { continue };
+            let kind = access.usage.descriptor(resource.shape.image().is_some());
+            let Some((kind, binding)) = kind.zip(access.binding).filter(|_| access.condition != Condition::NEVER)
+            else {
+                continue;
+            };
             let sampler =
                 if let Use::Sampled(sampler) = access.usage { gpu.sampler(sampler)? } else { vk::Sampler::null() };
-            let bytes = if let Shape::Buffer(size, _) = resource.shape { size } else { 0 };
-            set.changes |= resource.origin != Origin::Transient;
-            set.bindings.push(Binding {
+            set.changes |= !resource.origin.is_fixed() || access.condition != pass.condition;
+            // Bindings and their elements come in order.
+            set.bindings.truncate(binding.number as usize);
+            set.bindings.push((kind, binding.element + 1));
+            set.descriptors.push(Descriptor {
+                binding,
+                condition: access.condition,
                 kind,
                 resource: access.resource,
                 view,
                 sampler,
                 layout: access.state.layout,
-                bytes,
+                bytes: resource.bytes(access.range),
             });
         }
         if !set.bindings.is_empty() {
             set.require_limits(gpu, plan, pass)?;
         }
         Ok(set)
-    }
-
-    pub fn types(&self) -> Vec<vk::DescriptorType> {
-        self.bindings.iter().map(|binding| binding.kind).collect()
     }
 
     /// `None` if the pass has no bindings.
@@ -63,19 +72,26 @@ impl PassSet {
 
     /// # Safety
     /// The slot's copy must not be in use, and the objects and views must be alive.
-    pub unsafe fn write(&self, gpu: &Gpu, slot: usize, objects: &[Object], views: &[vk::ImageView]) {
+    pub unsafe fn write(
+        &self,
+        gpu: &Gpu,
+        slot: usize,
+        (objects, views): (&[Object], &[vk::ImageView]),
+        holds: impl Fn(Condition) -> bool,
+    ) {
         let Some(set) = self.for_slot(slot) else { return };
-        for (index, binding) in (0..).zip(&self.bindings) {
-            let image_view = binding.view.map(|view| views[view]).unwrap_or_default();
-            let image =
-                [vk::DescriptorImageInfo { sampler: binding.sampler, image_view, image_layout: binding.layout }];
-            let buffer = [vk::DescriptorBufferInfo {
-                buffer: objects[binding.resource].buffer,
-                offset: 0,
-                range: binding.bytes,
-            }];
-            let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(index).descriptor_type(binding.kind);
-            let write = if binding.view.is_some() { write.image_info(&image) } else { write.buffer_info(&buffer) };
+        for descriptor in self.descriptors.iter().filter(|descriptor| holds(descriptor.condition)) {
+            let &Descriptor { binding, kind, resource, view, sampler, layout, ref bytes, .. } = descriptor;
+            let image_view = view.map(|view| views[view]).unwrap_or_default();
+            let image = [vk::DescriptorImageInfo { sampler, image_view, image_layout: layout }];
+            let (buffer, offset, range) = (objects[resource].buffer, bytes.start, bytes.end - bytes.start);
+            let buffer = [vk::DescriptorBufferInfo { buffer, offset, range }];
+            let write = vk::WriteDescriptorSet::default()
+                .dst_set(set)
+                .dst_binding(binding.number)
+                .dst_array_element(binding.element)
+                .descriptor_type(kind);
+            let write = if view.is_some() { write.image_info(&image) } else { write.buffer_info(&buffer) };
             // SAFETY: passed on to the caller.
             unsafe { gpu.device().update_descriptor_sets(&[write], &[]) };
         }
@@ -85,17 +101,22 @@ impl PassSet {
         use vk::DescriptorType as Kind;
         let limits = &gpu.properties().limits;
         let pass = &pass.name;
-        gpu.require_room_for(self.bindings.iter().map(|binding| (binding.kind, 1)), &format!("pass '{pass}'"))?;
-        for (kind, most_bytes) in [
-            (Kind::STORAGE_BUFFER, limits.max_storage_buffer_range),
-            (Kind::UNIFORM_BUFFER, limits.max_uniform_buffer_range),
-        ] {
-            let bindings = || self.bindings.iter().filter(|binding| binding.kind == kind);
-            if let Some(Binding { resource, bytes, .. }) = bindings().find(|binding| binding.bytes > most_bytes.into())
-            {
-                let name = &plan.resources[*resource].name;
+        gpu.require_room_for(self.bindings.iter().copied(), &format!("pass '{pass}'"))?;
+        for Descriptor { kind, resource, bytes, .. } in &self.descriptors {
+            let (most, alignment) = match *kind {
+                Kind::STORAGE_BUFFER => (limits.max_storage_buffer_range, limits.min_storage_buffer_offset_alignment),
+                Kind::UNIFORM_BUFFER => (limits.max_uniform_buffer_range, limits.min_uniform_buffer_offset_alignment),
+                _ => continue,
+            };
+            let (name, start, length) = (&plan.resources[*resource].name, bytes.start, bytes.end - bytes.start);
+            if length > most.into() {
                 return Err(gpu.lacks(format!(
-                    "a {kind:?} range of {bytes} bytes for '{name}' in pass '{pass}' (it has {most_bytes})"
+                    "a {kind:?} range of {length} bytes for '{name}' in pass '{pass}' (it has {most})"
+                )));
+            }
+            if !start.is_multiple_of(alignment) {
+                return Err(gpu.lacks(format!(
+                    "a {kind:?} that starts at byte {start} of '{name}' in pass '{pass}' (it needs a multiple of {alignment})"
                 )));
             }
         }
@@ -112,7 +133,7 @@ pub(super) fn allocate(gpu: &Gpu, plan: &Plan, sets: &mut [PassSet]) -> Result<O
     };
     let mut counts = BTreeMap::new();
     for set in sets.iter() {
-        set.bindings.iter().for_each(|binding| *counts.entry(binding.kind).or_insert(0) += copies(set) as u32);
+        set.bindings.iter().for_each(|&(kind, length)| *counts.entry(kind).or_insert(0) += length * copies(set) as u32);
     }
     if counts.is_empty() {
         return Ok(None);
@@ -127,7 +148,7 @@ pub(super) fn allocate(gpu: &Gpu, plan: &Plan, sets: &mut [PassSet]) -> Result<O
         Owned::new(gpu, gpu.device().create_descriptor_pool(&info, None).call("vkCreateDescriptorPool")?, "frame")
     };
     for (set, pass) in sets.iter_mut().zip(&plan.passes).filter(|(set, _)| !set.bindings.is_empty()) {
-        let layouts = vec![gpu.set_layout(&set.types())?; copies(set)];
+        let layouts = vec![gpu.array_set_layout(&set.bindings)?; copies(set)];
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&layouts);
         // SAFETY: the pool was sized for these sets, which are new when they are named.
         unsafe {

@@ -1,25 +1,36 @@
 //! Give a plan its resources, and record it into a command buffer.
 
 mod barriers;
+mod blits;
 mod body;
 mod build;
 mod descriptors;
+mod draws;
 mod fit;
 mod imports;
+mod inherit;
+mod lent;
+mod lookup;
 mod pass;
+mod pipelines;
 mod pixels;
+mod prepare;
 mod record;
+mod rendering;
 mod resources;
 mod runner;
+mod shared;
 mod timing;
 mod transfers;
 
 pub use body::{Body, FrameGraph};
 pub use build::Frame;
+pub use lent::{Borrows, Lent};
 pub use pass::Pass;
 #[cfg(feature = "viewer")]
 pub(crate) use pixels::begin_upload;
 pub use pixels::{download, upload};
+pub use prepare::{Prepare, Prepared};
 pub use runner::Runner;
 
 #[cfg(doctest)]

@@ -1,14 +1,31 @@
 //! What a pass's commands record through.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::ops::Range;
 
 use ash::vk;
 use bytemuck::NoUninit;
 
-use super::build::{Built, BuiltPass, OrphanedUpload};
-use super::resources::{Object, Resources};
+use super::build::Built;
+use super::pipelines::BuiltPipeline;
+use super::prepare::{Prepared, Value};
+use super::resources::Object;
+use super::shared::{BuiltPass, Shared};
 use crate::gpu::{Error, Gpu, Pipeline, Result};
-use crate::graph::{Access, BufferHandle, Handle, ImageHandle, Origin, PassKind, Plan, PlannedPass};
+use crate::graph::{Access, BufferHandle, Condition, Handle, ImageHandle, PassKind, Plan, PlannedPass, Shape};
+
+/// What one recording of a frame has of its own.
+#[derive(Clone, Copy)]
+pub(super) struct Recording<'a> {
+    pub cmd: vk::CommandBuffer,
+    pub slot: usize,
+    pub objects: &'a [Object],
+    pub views: &'a [vk::ImageView],
+    pub truth: &'a [bool],
+    pub switches: &'a [bool],
+    pub prepared: &'a [Value],
+    /// By pass.
+    pub pipelines: &'a [Vec<BuiltPipeline>],
+}
 
 /// One pass while it is recorded.
 ///
@@ -17,31 +34,27 @@ use crate::graph::{Access, BufferHandle, Handle, ImageHandle, Origin, PassKind, 
 pub struct Pass<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) plan: &'a Plan,
-    pub(super) objects: &'a [Object],
-    passes: &'a [BuiltPass],
+    pub(super) recording: Recording<'a>,
+    shared: &'a Shared,
     index: usize,
-    resources: &'a Resources,
-    orphaned_uploads: &'a [OrphanedUpload],
-    graph: u64,
     /// The render area, in a raster pass that has a region.
     region: Option<vk::Rect2D>,
-    cmd: vk::CommandBuffer,
-    slot: usize,
-    bound: Option<Pipeline>,
+    pub(super) bound: Option<&'a BuiltPipeline>,
+    /// How many indices the bound index buffer has.
+    pub(super) indices: Option<u64>,
     error: Option<Error>,
 }
 
 impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
-    pub(super) fn new<W>(frame: &'a Built<W>, cmd: vk::CommandBuffer, slot: usize, objects: &'a [Object]) -> Self {
-        let Built { gpu, plan, passes, resources, orphaned_uploads, graph, .. } = frame;
-        let (graph, (index, region, bound, error)) = (*graph, Default::default());
-        Self { gpu, plan, objects, passes, index, resources, orphaned_uploads, graph, region, cmd, slot, bound, error }
+    pub(super) fn new<W>(Built { gpu, plan, shared, .. }: &'a Built<W>, recording: Recording<'a>) -> Self {
+        let (index, region, bound, indices, error) = Default::default();
+        Self { gpu, plan, recording, shared, index, region, bound, indices, error }
     }
 
     #[inline]
     pub(super) fn move_to(&mut self, index: usize) {
-        (self.index, self.bound, self.region) = (index, None, None);
+        (self.index, self.bound, self.region, self.indices) = (index, None, None, None);
     }
 
     /// Narrows the render area, unless the rectangle does not fit it, and returns the render area.
@@ -57,21 +70,13 @@ impl<'a> Pass<'a> {
 
     pub(super) fn finish(self) -> Result<()> {
         self.error.map_or(Ok(()), Err)?;
-        let Some(unwritten) = self.orphaned_uploads.iter().find(|upload| !upload.is_written.load(Relaxed)) else {
-            return Ok(());
-        };
-        let reason = format!(
-            "was culled, and no pass that runs writes the upload buffer '{}'; write it in a pass that reads it, \
-             or `pin` this one",
-            self.plan.resources[unwritten.resource].name
-        );
-        Err(Error::BadCommand { pass: unwritten.culled_pass.clone(), reason })
+        self.shared.require_uploads_written(self.plan)
     }
 
     /// The command buffer.
     #[inline]
     pub fn raw(&self) -> vk::CommandBuffer {
-        self.cmd
+        self.recording.cmd
     }
 
     /// The device.
@@ -87,71 +92,108 @@ impl<'a> Pass<'a> {
 
     /// Which of the frames in flight this is, for picking among copies of one's own.
     pub fn slot(&self) -> usize {
-        self.slot
+        self.recording.slot
     }
 
     /// The layout of the bound pipeline, or null.
     pub fn layout(&self) -> vk::PipelineLayout {
-        self.bound.map(|pipeline| pipeline.layout).unwrap_or_default()
+        self.bound.map(|bound| bound.pipeline.layout).unwrap_or_default()
+    }
+
+    /// One of the pass's pipelines, to bind in a secondary command buffer.
+    pub fn pipeline(&mut self, index: usize) -> vk::Pipeline {
+        self.nth_pipeline(index).map(|built| built.pipeline.raw).unwrap_or_default()
     }
 
     /// The descriptor set of the pass's bindings, or null, for a pipeline of one's own whose set 0
     /// has the matching [`Gpu::set_layout`].
     pub fn descriptor_set(&self) -> vk::DescriptorSet {
-        self.built().set.for_slot(self.slot).unwrap_or_default()
+        self.built().set.for_slot(self.slot()).unwrap_or_default()
     }
 
     /// The image behind a handle that the pass declared.
     pub fn image(&mut self, image: ImageHandle) -> vk::Image {
-        self.declared(image.into(), |_| true).map(|access| self.objects[access.resource].image).unwrap_or_default()
+        self.declared(image.into(), |_, _| true).map(|access| self.object(access).image).unwrap_or_default()
+    }
+
+    /// The view that the pass declared with this handle. It lives until the recording has finished.
+    /// The view of a transient or a persistent image is the same in every frame.
+    pub fn view(&mut self, image: ImageHandle) -> vk::ImageView {
+        let access = self.declared_view(image, |_| true);
+        access.map(|access| self.view_of(access)).unwrap_or_default()
     }
 
     /// The buffer behind a handle that the pass declared.
     pub fn buffer(&mut self, buffer: BufferHandle) -> vk::Buffer {
-        self.declared(buffer.into(), |_| true).map(|access| self.objects[access.resource].buffer).unwrap_or_default()
+        self.declared(buffer.into(), |_, _| true).map(|access| self.object(access).buffer).unwrap_or_default()
     }
 
-    /// Writes this frame's copy of an upload buffer, from `offset` bytes on. All passes see what the
-    /// buffer holds when the recording ends. It starts as zeros.
+    /// The device address of the first byte of a buffer or a range that the pass declared
+    /// [`by_address`](crate::graph::PassBuilder::by_address).
+    pub fn address(&mut self, buffer: BufferHandle) -> vk::DeviceAddress {
+        let Some((buffer, handle)) =
+            self.declared_bytes(buffer, |_| true).map(|(raw, _)| (raw, self.resolve(buffer.0)))
+        else {
+            return 0;
+        };
+        // SAFETY: the buffer is this recording's object for the handle.
+        let address = unsafe { Shared::address(self.gpu, self.plan, handle, buffer) };
+        address.map_err(|reason| self.misuse(reason)).unwrap_or(0)
+    }
+
+    /// What a [preparation](super::FrameGraph::prepare) returned in this frame.
+    /// For one of another graph it is `None`, and the recording fails.
+    pub fn prepared<T: 'static>(&mut self, prepared: Prepared<T>) -> Option<&'a T> {
+        prepared.among(self.shared.graph, self.recording.prepared).map_err(|reason| self.misuse(reason)).ok()
+    }
+
+    /// Writes this frame's copy of an upload buffer, from `offset` bytes into it or into its range. All
+    /// passes see what the buffer holds when the recording ends. It starts as zeros.
     ///
-    /// A culled pass writes nothing. If that leaves a buffer that no pass ever writes, the recording fails.
+    /// A pass that is culled or off writes nothing, so fill what several passes read in a
+    /// [preparation](super::FrameGraph::prepare). If a culled pass leaves a buffer that nothing ever
+    /// writes, the recording fails.
     pub fn write<T: NoUninit>(&mut self, buffer: BufferHandle, offset: u64, values: &[T]) {
-        let Some(access) = self.declared(buffer.into(), |_| true) else { return };
-        let (resource, bytes) = (&self.plan.resources[access.resource], bytemuck::cast_slice::<_, u8>(values));
-        let host =
-            self.resources.host_buffers[access.resource].get(self.slot).filter(|_| resource.origin == Origin::Upload);
-        let mut orphaned = self.orphaned_uploads.iter();
-        orphaned.find(|upload| upload.resource == access.resource).inspect(|it| it.is_written.store(true, Relaxed));
-        let end = offset.saturating_add(bytes.len() as u64);
-        match host.and_then(|host| Some((host.mapped()?, host.size()))) {
-            None => self.misuse(format!("writes '{}', which is not an upload buffer", resource.name)),
-            Some((_, size)) if end > size => {
-                self.misuse(format!("writes bytes {offset}..{end} of '{}', which has {size}", resource.name))
-            }
-            // SAFETY: the range is within the mapping, and the device is done with this slot's copy.
-            Some((mapped, _)) => unsafe {
-                mapped.as_ptr().add(offset as usize).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
-            },
+        if self.declared(buffer.into(), |_, _| true).is_some() {
+            let (handle, bytes) = (self.resolve(buffer.0), bytemuck::cast_slice(values));
+            // SAFETY: the device is done with this slot.
+            let written = unsafe { self.shared.upload(self.plan, self.slot(), handle, offset, bytes) };
+            written.unwrap_or_else(|reason| self.misuse(reason));
         }
     }
 
     /// Binds one of the pass's pipelines, with the pass's descriptor set.
     pub fn bind_pipeline(&mut self, index: usize) {
-        let Some(&pipeline) = self.built().pipelines.get(index) else {
-            return self.misuse(format!("binds pipeline {index}, and has {}", self.built().pipelines.len()));
-        };
-        let before = self.bound.replace(pipeline);
-        if before.is_some_and(|before| before.raw == pipeline.raw) {
+        let Some(built) = self.nth_pipeline(index) else { return };
+        // What a raw pass has done in between may have unbound anything.
+        let before = self.bound.replace(built).filter(|_| self.planned().kind != PassKind::Raw);
+        let (Pipeline { raw, layout, bind_point }, made) = (built.pipeline, self.built());
+        if before.is_some_and(|before| before.pipeline.raw == raw) {
             return;
         }
         // SAFETY: the pipeline and the set were made for this pass.
         unsafe {
-            self.device().cmd_bind_pipeline(self.cmd, pipeline.bind_point, pipeline.raw);
-            // All of a pass's layouts agree on set 0, so it stays bound.
-            if let Some(set) = self.built().set.for_slot(self.slot).filter(|_| before.is_none()) {
-                self.device().cmd_bind_descriptor_sets(self.cmd, pipeline.bind_point, pipeline.layout, 0, &[set], &[]);
+            self.device().cmd_bind_pipeline(self.raw(), bind_point, raw);
+            // All of a pass's layouts agree up to its own set, so that stays bound.
+            if let Some(set) = made.set.for_slot(self.slot()).filter(|_| before.is_none()) {
+                self.device().cmd_bind_descriptor_sets(self.raw(), bind_point, layout, made.set_number, &[set], &[]);
             }
         }
+    }
+
+    /// Binds a descriptor set of the caller's own for the bound pipeline.
+    ///
+    /// # Safety
+    /// The set must have the layout that the pipeline has at `number`, with one offset for each of its
+    /// dynamic descriptors. It and all that it holds must stay valid until the recording has finished.
+    pub unsafe fn bind_set(&mut self, number: u32, set: vk::DescriptorSet, dynamic_offsets: &[u32]) {
+        let Some(Pipeline { layout, bind_point, .. }) = self.bound.map(|bound| bound.pipeline) else {
+            return self.misuse(format!("binds set {number}, and has no pipeline"));
+        };
+        // SAFETY: passed on to the caller.
+        unsafe {
+            self.device().cmd_bind_descriptor_sets(self.raw(), bind_point, layout, number, &[set], dynamic_offsets)
+        };
     }
 
     /// Sets the push constants: up to 128 bytes in whole words, seen by every stage.
@@ -159,13 +201,12 @@ impl<'a> Pass<'a> {
         const {
             assert!(size_of::<C>() <= Pipeline::PUSH_CONSTANTS.size as usize && size_of::<C>().is_multiple_of(4));
         }
-        if let Some(pipeline) = self.pipeline_for(self.planned().kind)
-            && size_of::<C>() > 0
-        {
+        let Some(BuiltPipeline { pipeline, .. }) = self.bound else { return self.lacks_pipeline(self.planned().kind) };
+        if size_of::<C>() > 0 {
             let stages = Pipeline::PUSH_CONSTANTS.stage_flags;
             // SAFETY: every layout has this range, and the size was checked above.
             unsafe {
-                self.device().cmd_push_constants(self.cmd, pipeline.layout, stages, 0, bytemuck::bytes_of(constants))
+                self.device().cmd_push_constants(self.raw(), pipeline.layout, stages, 0, bytemuck::bytes_of(constants))
             };
         }
     }
@@ -186,44 +227,15 @@ impl<'a> Pass<'a> {
         };
         // SAFETY: the rectangle is within the render area.
         unsafe {
-            self.device().cmd_set_viewport(self.cmd, 0, &[viewport]);
-            self.device().cmd_set_scissor(self.cmd, 0, &[rect]);
+            self.device().cmd_set_viewport(self.raw(), 0, &[viewport]);
+            self.device().cmd_set_scissor(self.raw(), 0, &[rect]);
         }
     }
 
     /// Sets the colour behind the `CONSTANT_*` blend factors. A pipeline that uses them needs it before it draws.
     pub fn set_blend_constants(&mut self, color: [f32; 4]) {
         // SAFETY: the command buffer is recording, and any values are allowed.
-        unsafe { self.device().cmd_set_blend_constants(self.cmd, &color) };
-    }
-
-    /// Draws the one triangle of a [`RasterPipeline::fullscreen`](crate::gpu::RasterPipeline::fullscreen).
-    pub fn draw_fullscreen(&mut self) {
-        self.draw(3, 1);
-    }
-
-    /// Draws without indices, from the first vertex and instance.
-    pub fn draw(&mut self, vertices: u32, instances: u32) {
-        if self.pipeline_for(PassKind::Raster).is_some() {
-            // SAFETY: rendering has begun, and a pipeline is bound whose shaders were vouched for.
-            unsafe { self.device().cmd_draw(self.cmd, vertices, instances, 0, 0) };
-        }
-    }
-
-    /// Dispatches this many workgroups.
-    pub fn dispatch(&mut self, groups: [u32; 3]) {
-        let most = self.gpu.properties().limits.max_compute_work_group_count;
-        if groups.iter().zip(most).any(|(&count, most)| count > most) {
-            self.misuse(format!("dispatches {groups:?} workgroups, and the device allows {most:?}"));
-        } else if self.pipeline_for(PassKind::Compute).is_some() {
-            // SAFETY: a compute pipeline is bound whose shader was vouched for.
-            unsafe { self.device().cmd_dispatch(self.cmd, groups[0], groups[1], groups[2]) };
-        }
-    }
-
-    /// Dispatches enough square workgroups, `side` invocations wide, to cover an image.
-    pub fn dispatch_over(&mut self, extent: vk::Extent2D, side: u32) {
-        self.dispatch([extent.width.div_ceil(side.max(1)), extent.height.div_ceil(side.max(1)), 1]);
+        unsafe { self.device().cmd_set_blend_constants(self.raw(), &color) };
     }
 
     /// Makes the recording fail, unless it already has.
@@ -235,11 +247,33 @@ impl<'a> Pass<'a> {
         self.fail(Error::BadCommand { pass: self.planned().name.clone(), reason });
     }
 
-    /// The pass's access to a resource, among those that `suits`.
-    pub(super) fn declared(&mut self, handle: Handle, suits: impl Fn(&Access) -> bool) -> Option<&'a Access> {
-        let ours = handle.graph == self.graph;
-        let found =
-            self.planned().accesses.iter().find(|access| ours && access.resource == handle.index && suits(access));
+    #[inline]
+    pub(super) fn holds(&self, condition: Condition) -> bool {
+        self.recording.truth[condition.number()]
+    }
+
+    #[inline]
+    pub(super) fn object(&self, access: &Access) -> Object {
+        self.recording.objects[access.resource]
+    }
+
+    /// For one of the pass's own accesses.
+    pub(super) fn view_of(&self, access: &Access) -> vk::ImageView {
+        let nth = self.planned().accesses.element_offset(access);
+        let view = nth.and_then(|nth| self.shared.resources.view_of[self.index][nth]);
+        view.map(|view| self.recording.views[view]).unwrap_or_default()
+    }
+
+    fn resolve(&self, handle: Handle) -> Handle {
+        self.shared.resolve(handle, self.recording.switches).unwrap_or(handle)
+    }
+
+    /// The pass's access to a resource, among those that `suits`. That is given the handle too, with any choice made.
+    pub(super) fn declared(&mut self, handle: Handle, suits: impl Fn(&Access, Handle) -> bool) -> Option<&'a Access> {
+        let (ours, handle) = (handle.graph == self.shared.graph, self.resolve(handle));
+        let is_it =
+            |access: &&Access| access.resource == handle.index && self.holds(access.condition) && suits(access, handle);
+        let found = self.planned().accesses.iter().filter(|_| ours).find(is_it);
         if found.is_none() {
             let name =
                 self.plan.resources.get(handle.index).filter(|_| ours).map(|resource| format!("'{}'", resource.name));
@@ -249,6 +283,38 @@ impl<'a> Pass<'a> {
             ));
         }
         found
+    }
+
+    /// The access that sees an image just as a handle selects it.
+    pub(super) fn declared_view(&mut self, image: ImageHandle, suits: impl Fn(&Access) -> bool) -> Option<&'a Access> {
+        let resources = &self.plan.resources;
+        self.declared(image.into(), |access, handle| {
+            let is_as_stated = access.view.is_some_and(|view| {
+                handle.kind.is_none_or(|kind| kind == view.kind)
+                    && handle.format.or(resources[access.resource].shape.image().map(|info| info.format))
+                        == Some(view.format)
+                    && handle.aspects.is_none_or(|aspects| aspects == access.aspects)
+            });
+            is_as_stated && access.range == handle.select(resources[access.resource].whole()) && suits(access)
+        })
+    }
+
+    /// The buffer and the bytes that a handle selects, if they lie within one access that `suits`.
+    pub(super) fn declared_bytes(
+        &mut self,
+        buffer: BufferHandle,
+        suits: impl Fn(&Access) -> bool,
+    ) -> Option<(vk::Buffer, Range<u64>)> {
+        let resources = &self.plan.resources;
+        let selected = |handle: Handle| match resources[handle.index].shape {
+            Shape::Buffer(size, _) => handle.select_bytes(size),
+            Shape::Image(..) => 0..0,
+        };
+        let access = self.declared(buffer.into(), |access, handle| {
+            let (wanted, declared) = (selected(handle), resources[access.resource].bytes(access.range));
+            !wanted.is_empty() && declared.start <= wanted.start && wanted.end <= declared.end && suits(access)
+        })?;
+        Some((self.object(access).buffer, selected(self.resolve(buffer.0))))
     }
 
     fn render_area(&self) -> vk::Rect2D {
@@ -278,14 +344,18 @@ impl<'a> Pass<'a> {
     }
 
     fn built(&self) -> &'a BuiltPass {
-        &self.passes[self.index]
+        &self.shared.passes[self.index]
     }
 
-    fn pipeline_for(&mut self, kind: PassKind) -> Option<Pipeline> {
-        let pipeline = self.bound.filter(|_| self.planned().kind == kind);
-        if pipeline.is_none() {
-            self.misuse(format!("needs a {kind:?} pipeline for one of its commands"));
+    fn nth_pipeline(&mut self, index: usize) -> Option<&'a BuiltPipeline> {
+        let pipelines = &self.recording.pipelines[self.index];
+        if index >= pipelines.len() {
+            self.misuse(format!("binds pipeline {index}, and has {}", pipelines.len()));
         }
-        pipeline
+        pipelines.get(index)
+    }
+
+    pub(super) fn lacks_pipeline(&mut self, kind: PassKind) {
+        self.misuse(format!("needs a {kind:?} pipeline for one of its commands"));
     }
 }

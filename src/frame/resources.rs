@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use ash::vk;
 
-use crate::gpu::{Block, Buffer, Gpu, MemoryLocation, Owned, Result, label};
-use crate::graph::{Access, Origin, Plan, Resource, Shape, Subresources, aspects};
+use crate::gpu::{Block, Buffer, Gpu, MemoryLocation, Owned, Result, ViewDesc, label};
+use crate::graph::{Access, Origin, Plan, Resource, Shape, aspects};
 
 /// The Vulkan object that stands for a resource in one recording. The other kind is null.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -18,8 +18,7 @@ pub(super) struct Object {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ViewKey {
     pub resource: usize,
-    pub range: Subresources,
-    pub aspects: vk::ImageAspectFlags,
+    pub desc: ViewDesc,
 }
 
 /// What a frame owns. Fields drop in order: views, then objects, then their memory.
@@ -45,12 +44,20 @@ impl Resources {
         let (_views, _images, _buffers, host_buffers, _heaps, objects, views) = Default::default();
         let mut made = Self { _views, _images, _buffers, host_buffers, _heaps, objects, view_keys, views, view_of };
         for (index, heap) in plan.memory.heaps.iter().enumerate() {
+            let mut placed = plan.resources.iter().filter(|it| it.placement.is_some_and(|place| place.heap == index));
+            let has_address = placed.any(has_address);
             let needs = vk::MemoryRequirements {
                 size: heap.size,
                 alignment: heap.alignment,
                 memory_type_bits: heap.memory_types,
             };
-            made._heaps.push(Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device, false)?);
+            made._heaps.push(Block::new(
+                gpu,
+                &format!("frame heap {index}"),
+                needs,
+                MemoryLocation::Device,
+                has_address,
+            )?);
         }
         for resource in &plan.resources {
             let object = made.place(gpu, resource)?;
@@ -94,14 +101,17 @@ impl Resources {
     }
 
     fn view(&mut self, gpu: &Gpu, plan: &Plan, key: ViewKey) -> Result<vk::ImageView> {
-        let Resource { name, shape, .. } = &plan.resources[key.resource];
-        let format = shape.image().map(|info| info.format).unwrap_or_default();
+        let name = label(&plan.resources[key.resource].name);
         // SAFETY: the image was made with the usage of the access that needs this view, and outlives it.
-        let view = unsafe { gpu.view(self.objects[key.resource].image, format, key.range, key.aspects, &label(name)) }?;
+        let view = unsafe { gpu.view(self.objects[key.resource].image, &key.desc, &name) }?;
         let raw = *view;
         self._views.push(view);
         Ok(raw)
     }
+}
+
+pub(super) fn has_address(resource: &Resource) -> bool {
+    matches!(resource.shape, Shape::Buffer(_, usage) if usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS))
 }
 
 fn host_buffers_of(gpu: &Gpu, resource: &Resource, slots: usize) -> Result<Vec<Buffer>> {
@@ -116,19 +126,27 @@ fn host_buffers_of(gpu: &Gpu, resource: &Resource, slots: usize) -> Result<Vec<B
 
 fn number_views(plan: &Plan) -> (Vec<ViewKey>, Vec<Vec<Option<usize>>>) {
     let (mut keys, mut numbers) = (Vec::new(), HashMap::new());
-    let mut number = |&Access { resource, range, usage, .. }: &Access| {
-        let all = aspects(plan.resources[resource].shape.image()?.format);
-        let aspects = match usage.descriptor(true) {
-            // A shader sees one aspect: depth, where there are two.
-            Some(_) if all.contains(vk::ImageAspectFlags::DEPTH) => vk::ImageAspectFlags::DEPTH,
-            None if !usage.is_attachment() => return None,
-            _ => all,
-        };
-        Some(*numbers.entry(ViewKey { resource, range, aspects }).or_insert_with_key(|&key| {
+    let mut number = |access: &Access| {
+        let key = ViewKey { resource: access.resource, desc: view_of(&plan.resources[access.resource], access)? };
+        Some(*numbers.entry(key).or_insert_with_key(|&key| {
             keys.push(key);
             keys.len() - 1
         }))
     };
-    let view_of = plan.passes.iter().map(|pass| pass.accesses.iter().map(&mut number).collect()).collect();
-    (keys, view_of)
+    let by_access = plan.passes.iter().map(|pass| pass.accesses.iter().map(&mut number).collect()).collect();
+    (keys, by_access)
+}
+
+fn view_of(resource: &Resource, access: &Access) -> Option<ViewDesc> {
+    let (view, info) = (access.view?, resource.shape.image()?);
+    let mut range = access.range;
+    if view.kind != vk::ImageViewType::TYPE_3D {
+        range.layers = access.attached_layers(info);
+    }
+    // Rendering picks an attachment's aspects by itself.
+    let aspects = if access.usage.is_attachment() { aspects(info.format) } else { access.aspects };
+    // An import may have more usage flags than the plan knows of, and other formats with them.
+    let may_have_more = !info.flags.is_empty() || matches!(resource.origin, Origin::Imported(_));
+    let usage = access.usage.image_needs(resource.is_depth()).filter(|_| may_have_more).unwrap_or_default().0;
+    Some(ViewDesc { kind: view.kind, format: view.format, range, aspects, usage })
 }

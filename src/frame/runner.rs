@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk;
 
 use super::Frame;
+use super::build::InUse;
 use crate::gpu::{Call, Error, Gpu, Owned, Result};
 use crate::graph::BufferHandle;
 
@@ -25,7 +26,7 @@ struct Slot {
     cmd: vk::CommandBuffer,
     fence: Owned<vk::Fence>,
     /// Set from a submit until its fence has been seen.
-    in_use: Option<Arc<dyn Send + Sync>>,
+    in_use: Option<Arc<dyn InUse>>,
 }
 
 impl Runner {
@@ -143,7 +144,8 @@ impl Slot {
             // SAFETY: the fence was submitted. On a lost device the wait returns, with an error.
             unsafe { self.fence.gpu().device().wait_for_fences(&[*self.fence], true, u64::MAX) }
                 .call("vkWaitForFences")?;
-            self.in_use = None;
+            // Only a frame's first recording reads the frame that it inherits from.
+            self.in_use.take().inspect(|finished| finished.held().ancestor = None);
         }
         Ok(())
     }

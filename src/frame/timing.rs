@@ -1,17 +1,19 @@
 //! How long each pass takes on the device.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use ash::vk;
 
 use super::Frame;
+use super::build::InUse;
 use crate::gpu::{Call, Owned, Result};
 
 /// One timestamp before the first pass and one after each, for every frame in flight.
 pub(super) struct Timing {
     pool: Arc<Owned<vk::QueryPool>>,
-    ticks: Vec<u64>,
+    /// Each timestamp, and whether it was written. A pass that is off writes none.
+    ticks: Vec<[u64; 2]>,
     /// By slot: whether its queries were written and not yet read.
     pending: Vec<bool>,
     /// Empty until the first results are in.
@@ -37,14 +39,15 @@ impl<W> Frame<W> {
             Owned::new(gpu, gpu.device().create_query_pool(&info, None).call("vkCreateQueryPool")?, "pass times")
         };
         let pool = Arc::new(pool);
-        self.built.held.lock().unwrap_or_else(PoisonError::into_inner).query_pool = Some(pool.clone());
-        let (ticks, pending, durations) = (vec![0; passes + 1], vec![false; slots], Vec::with_capacity(passes));
+        self.built.held().query_pool = Some(pool.clone());
+        let (ticks, pending, durations) = (vec![[0; 2]; passes + 1], vec![false; slots], Vec::with_capacity(passes));
         self.timing = Some(Timing { pool, ticks, pending, durations });
         Ok(())
     }
 
     /// The time of each of the plan's passes, with its barriers. Nothing waits for these, so they
     /// are from the recording `frames_in_flight` before the last, and empty until then.
+    /// A pass that was off has a time of zero.
     pub fn pass_times(&self) -> &[Duration] {
         self.timing.as_ref().map_or(&[], |timing| &timing.durations)
     }
@@ -58,20 +61,24 @@ impl Timing {
     pub unsafe fn begin(&mut self, cmd: vk::CommandBuffer, slot: usize) {
         let (gpu, count) = (self.pool.gpu(), self.ticks.len() as u32);
         let first = slot as u32 * count;
-        // SAFETY: the queries were written, and `ticks` has room for them.
-        let read = |ticks| unsafe {
-            gpu.device().get_query_pool_results(**self.pool, first, ticks, vk::QueryResultFlags::TYPE_64)
-        };
-        if std::mem::take(&mut self.pending[slot]) && read(&mut self.ticks).is_ok() {
+        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WITH_AVAILABILITY;
+        // SAFETY: the queries were reset, and `ticks` has room for them.
+        let read = |ticks| unsafe { gpu.device().get_query_pool_results(**self.pool, first, ticks, flags) };
+        if std::mem::take(&mut self.pending[slot])
+            && matches!(read(&mut self.ticks), Ok(()) | Err(vk::Result::NOT_READY))
+        {
             let (mask, period) =
                 (u64::MAX >> (64 - gpu.timestamp_bits()), f64::from(gpu.properties().limits.timestamp_period));
-            let duration = |pair: &[u64]| {
+            let mut before = self.ticks[0][0];
+            let duration = |&[now, is_written]: &[u64; 2]| {
+                let now = if is_written == 0 { before } else { now };
                 // A step backwards is a device that ran two passes side by side, not a wrap.
-                let ticks = Some(pair[1].wrapping_sub(pair[0]) & mask).filter(|&ticks| ticks <= mask / 2).unwrap_or(0);
+                let ticks = Some(now.wrapping_sub(before) & mask).filter(|&ticks| ticks <= mask / 2).unwrap_or(0);
+                before = now;
                 Duration::from_nanos((ticks as f64 * period) as u64)
             };
             self.durations.clear();
-            self.durations.extend(self.ticks.windows(2).map(duration));
+            self.durations.extend(self.ticks[1..].iter().map(duration));
         }
         // SAFETY: passed on to the caller.
         unsafe {

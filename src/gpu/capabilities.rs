@@ -14,6 +14,7 @@ pub(super) struct Capabilities {
     lazy_types: u32,
     pub portability: Option<Portability>,
     timestamp_bits: u32,
+    max_views: u32,
 }
 
 impl Capabilities {
@@ -21,7 +22,9 @@ impl Capabilities {
     /// The instance and the physical device must be valid, and at least Vulkan 1.1.
     pub unsafe fn of(Adopt { instance, physical, queue_family, .. }: &Adopt) -> Result<Self> {
         let mut maintenance = vk::PhysicalDeviceMaintenance3Properties::default();
-        let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut maintenance);
+        let mut multiview = vk::PhysicalDeviceMultiviewProperties::default();
+        let mut properties =
+            vk::PhysicalDeviceProperties2::default().push_next(&mut maintenance).push_next(&mut multiview);
         // SAFETY: passed on to the caller.
         let (memory, families) = unsafe {
             instance.get_physical_device_properties2(*physical, &mut properties);
@@ -48,6 +51,7 @@ impl Capabilities {
             // SAFETY: passed on to the caller.
             portability: unsafe { Portability::of(instance, *physical) }?,
             timestamp_bits: family.timestamp_valid_bits,
+            max_views: multiview.max_multiview_view_count,
         })
     }
 }
@@ -58,6 +62,11 @@ impl Gpu {
         self.capabilities().timestamp_bits
     }
 
+    /// How many views one pass can have.
+    pub(crate) fn max_views(&self) -> u32 {
+        self.capabilities().max_views
+    }
+
     /// No features for a number that cannot be a format, which a driver would use as an index.
     pub(crate) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         if !is_enumerant(format.as_raw(), vk::Format::ASTC_12X12_SRGB_BLOCK.as_raw()) {
@@ -65,75 +74,6 @@ impl Gpu {
         }
         // SAFETY: the physical device is alive.
         unsafe { self.instance().get_physical_device_format_properties(self.physical(), format) }
-    }
-
-    /// Checks an image against the limits, since creating one beyond them is undefined.
-    pub(super) fn allows_image(&self, info: &ImageInfo, usage: vk::ImageUsageFlags) -> Result<(), Refusal> {
-        let ImageInfo { format, extent: vk::Extent2D { width, height }, mips, layers, samples } = *info;
-        let (kind, tiling, flags) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
-        let refuse = |reason| Err(Refusal::Unsupported(reason));
-        // Anything else needs an extension, or other flags and memory than ours.
-        use vk::ImageUsageFlags as U;
-        let transfers = U::TRANSFER_SRC | U::TRANSFER_DST;
-        let attached = U::COLOR_ATTACHMENT | U::DEPTH_STENCIL_ATTACHMENT;
-        let others = usage & !U::TRANSIENT_ATTACHMENT;
-        let unknown = others & !(transfers | U::SAMPLED | U::STORAGE | attached);
-        if usage.is_empty() {
-            return refuse("it has no usage flags".into());
-        } else if !unknown.is_empty() {
-            return refuse(format!(
-                "glowgraph makes no images with the usage {unknown:?}; \
-                 create the image yourself, and supply it with `import_raw_image`"
-            ));
-        } else if others != usage && (others.is_empty() || !attached.contains(others)) {
-            return refuse("a transient attachment must be a colour or depth attachment, and nothing else".into());
-        }
-        if !(vk::Format::R4G4_UNORM_PACK8..=vk::Format::ASTC_12X12_SRGB_BLOCK).contains(&format) {
-            return refuse(format!("{format:?} is not a format of Vulkan 1.0"));
-        }
-        // SAFETY: the physical device is alive, and the query takes any format.
-        let answer = unsafe {
-            self.instance().get_physical_device_image_format_properties(
-                self.physical(),
-                format,
-                kind,
-                tiling,
-                usage,
-                flags,
-            )
-        };
-        let mut most = match answer {
-            Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED) => {
-                return refuse(format!("{format:?} cannot be used as {usage:?}"));
-            }
-            answer => answer.map_err(Refusal::Failed)?,
-        };
-        if usage.intersects(attached) {
-            most.max_extent.width = most.max_extent.width.min(self.properties().limits.max_framebuffer_width);
-            most.max_extent.height = most.max_extent.height.min(self.properties().limits.max_framebuffer_height);
-        }
-        let vk::Extent3D { width: widest, height: tallest, .. } = most.max_extent;
-        let most_mips = most.max_mip_levels.min(if samples.as_raw() > 1 { 1 } else { info.max_mips() });
-        let texels = [width, height, layers, samples.as_raw()].map(u128::from).iter().product::<u128>();
-        if !(1..=widest).contains(&width) || !(1..=tallest).contains(&height) {
-            refuse(format!("its size is {width}x{height}, and 1x1 to {widest}x{tallest} is allowed"))
-        } else if !(1..=most_mips).contains(&mips) {
-            refuse(format!("it has {mips} mips, and 1 to {most_mips} are allowed"))
-        } else if !(1..=most.max_array_layers).contains(&layers) {
-            refuse(format!("it has {layers} layers, and 1 to {} are allowed", most.max_array_layers))
-        } else if !samples.as_raw().is_power_of_two() || !most.sample_counts.contains(samples) {
-            refuse(format!("it has {} samples, and {format:?} allows {:?}", samples.as_raw(), most.sample_counts))
-        } else if samples.as_raw() > 1 && usage.contains(vk::ImageUsageFlags::STORAGE) {
-            refuse("multisampled storage images are not enabled".into())
-        } else if samples.as_raw() > 1 && layers > 1 && self.subset_lacks(|it| it.multisample_array_image) {
-            refuse(
-                "it is multisampled and has layers, which needs the portability feature multisampleArrayImage".into(),
-            )
-        } else if texels * u128::from(crate::graph::texel_bytes(format).unwrap_or(1)) > most.max_resource_size.into() {
-            refuse(format!("at {width}x{height} it takes more than the {} bytes allowed", most.max_resource_size))
-        } else {
-            Ok(())
-        }
     }
 
     pub(super) fn allows_buffer(&self, size: u64) -> Result<(), Refusal> {
@@ -171,8 +111,7 @@ impl DeviceInfo for Gpu {
 
     fn buffer_memory(&self, size: u64, usage: vk::BufferUsageFlags) -> Result<MemoryNeeds, Refusal> {
         let buffer = buffer::unbound(self, "size query", size, usage)?;
-        // SAFETY: the buffer is alive.
-        Ok(self.needs(unsafe { self.device().get_buffer_memory_requirements(*buffer) }))
+        Ok(self.needs(buffer::requirements(&buffer, usage)))
     }
 
     fn granularity(&self) -> u64 {

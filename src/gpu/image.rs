@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use ash::vk;
 
 use super::{Block, Call, Gpu, MemoryLocation, Owned, Result, label};
-use crate::graph::{ImageInfo, Refusal, Subresources, aspects};
+use crate::graph::{DeviceInfo, ImageInfo, Refusal, Subresources, aspects, features_for};
 
 /// An image with memory of its own, to import into frames. Clones share it, and a frame keeps it
 /// alive while it is in use.
@@ -34,10 +34,10 @@ impl Image {
         let memory = Block::new(gpu, name, requirements, MemoryLocation::Device, false)?;
         // SAFETY: the memory meets the image's requirements.
         unsafe { gpu.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
-        let transfers = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
-        let view = (!transfers.contains(usage)).then(|| {
+        let desc = ViewDesc { usage: gpu.usable_as(info.format, usage), ..ViewDesc::whole(&info) };
+        let view = (!desc.usage.is_empty()).then(|| {
             // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
-            unsafe { gpu.view(*image, info.format, info.whole(), aspects(info.format), &label(name)) }
+            unsafe { gpu.view(*image, &desc, &label(name)) }
         });
         let layout = Mutex::new(Some(vk::ImageLayout::UNDEFINED));
         Ok(Self(Arc::new(Shared { view: view.transpose()?, image, _memory: memory, info, usage, layout })))
@@ -77,6 +77,25 @@ impl Image {
     }
 }
 
+/// A view, apart from its image.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct ViewDesc {
+    pub kind: vk::ImageViewType,
+    pub format: vk::Format,
+    /// The slices of a 3D image count as layers, unless the view is 3D.
+    pub range: Subresources,
+    pub aspects: vk::ImageAspectFlags,
+    /// Empty for all of the image's. An image with views in other formats can have some that this format lacks.
+    pub usage: vk::ImageUsageFlags,
+}
+
+impl ViewDesc {
+    pub fn whole(info: &ImageInfo) -> Self {
+        let (format, usage) = (info.format, vk::ImageUsageFlags::empty());
+        Self { kind: info.view_type(), format, range: info.whole(), aspects: aspects(format), usage }
+    }
+}
+
 impl Gpu {
     /// An image at `offset` in `block`.
     ///
@@ -96,23 +115,26 @@ impl Gpu {
         Ok(image)
     }
 
-    /// A 2D view, or an array view of several layers.
-    ///
+    /// Those of an image's usage flags that a view in this format can have.
+    fn usable_as(&self, format: vk::Format, usage: vk::ImageUsageFlags) -> vk::ImageUsageFlags {
+        let (features, transfers) =
+            (self.format_features(format), vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST);
+        let flags = (0..u32::BITS).map(|bit| vk::ImageUsageFlags::from_raw(1 << bit) & usage & !transfers);
+        flags.filter(|&flag| features.contains(features_for(flag))).fold(Default::default(), |all, flag| all | flag)
+    }
+
     /// # Safety
     /// The image must allow such a view and outlive it, and the view must not drop while in use.
-    pub(crate) unsafe fn view(
-        &self,
-        image: vk::Image,
-        format: vk::Format,
-        range: Subresources,
-        aspects: vk::ImageAspectFlags,
-        name: &CStr,
-    ) -> Result<Owned<vk::ImageView>> {
-        let info = vk::ImageViewCreateInfo::default()
+    pub(crate) unsafe fn view(&self, image: vk::Image, desc: &ViewDesc, name: &CStr) -> Result<Owned<vk::ImageView>> {
+        let mut usage = vk::ImageViewUsageCreateInfo::default().usage(desc.usage);
+        let mut info = vk::ImageViewCreateInfo::default()
             .image(image)
-            .view_type(if range.layers > 1 { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D })
-            .format(format)
-            .subresource_range(subresource_range(range, aspects));
+            .view_type(desc.kind)
+            .format(desc.format)
+            .subresource_range(subresource_range(desc.range, desc.aspects));
+        if !desc.usage.is_empty() {
+            info = info.push_next(&mut usage);
+        }
         // SAFETY: passed on to the caller.
         unsafe {
             let view = self.device().create_image_view(&info, None).call("vkCreateImageView")?;
@@ -129,16 +151,28 @@ pub(super) fn unbound(
     usage: vk::ImageUsageFlags,
 ) -> Result<Owned<vk::Image>, Refusal> {
     gpu.allows_image(info, usage)?;
-    let info = vk::ImageCreateInfo::default()
-        .image_type(vk::ImageType::TYPE_2D)
+    let formats = [info.format, info.other_format];
+    let mut formats = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+    let (lists_formats, (kind, flags)) = (info.other_format != vk::Format::UNDEFINED, type_and_flags(info));
+    let mut info = vk::ImageCreateInfo::default()
+        .flags(flags)
+        .image_type(kind)
         .format(info.format)
-        .extent(info.extent.into())
+        .extent(info.mip_volume(0))
         .mip_levels(info.mips)
         .array_layers(info.layers)
         .samples(info.samples)
         .usage(usage);
+    if lists_formats {
+        info = info.push_next(&mut formats);
+    }
     // SAFETY: the image is within the device's limits, and each owner outlives its use.
     unsafe { Ok(Owned::new(gpu, gpu.device().create_image(&info, None).map_err(Refusal::Failed)?, name)) }
+}
+
+pub(super) fn type_and_flags(info: &ImageInfo) -> (vk::ImageType, vk::ImageCreateFlags) {
+    let cube = if info.is_cube() { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { vk::ImageCreateFlags::empty() };
+    (if info.is_volume() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D }, info.flags | cube)
 }
 
 pub(crate) fn subresource_range(range: Subresources, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {

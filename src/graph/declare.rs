@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk;
 
 use super::pass::Declared;
+use super::switch::Switching;
 use super::{
     BufferHandle, GraphError, Handle, History, ImageDesc, ImageHandle, ImageInfo, Import, Origin, PassBuilder,
-    PassKind, Resource, Shape, Subresources,
+    PassKind, Resize, Resource, Shape, Subresources,
 };
 
 /// Passes and the resources between them.
@@ -20,6 +21,9 @@ pub struct Graph<B = ()> {
     pub(super) resources: Vec<Resource>,
     pub(super) passes: Vec<Declared>,
     pub(super) bodies: Vec<B>,
+    /// The steps before any pass, each with its name.
+    pub(super) preparations: Vec<(String, B)>,
+    pub(super) switching: Switching,
     pub(super) first_error: Option<GraphError>,
 }
 
@@ -28,7 +32,8 @@ impl<B: Default> Graph<B> {
     pub fn new(extent: vk::Extent2D) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Self { id, extent, resources: Vec::new(), passes: Vec::new(), bodies: Vec::new(), first_error: None }
+        let (resources, passes, bodies, preparations, switching) = Default::default();
+        Self { id, extent, resources, passes, bodies, preparations, switching, first_error: None }
     }
 
     /// Adds a pass that draws.
@@ -46,8 +51,14 @@ impl<B: Default> Graph<B> {
         self.pass(name.into(), PassKind::Transfer)
     }
 
+    /// Adds a pass that may declare any use, and whose commands do the rest themselves: begin rendering,
+    /// run secondary command buffers, build acceleration structures or trace rays.
+    pub fn raw(&mut self, name: impl Into<String>) -> PassBuilder<'_, B> {
+        self.pass(name.into(), PassKind::Raw)
+    }
+
     fn pass(&mut self, name: String, kind: PassKind) -> PassBuilder<'_, B> {
-        self.passes.push(Declared::new(name, kind, self.passes.len()));
+        self.passes.push(Declared::new(name, kind, self.passes.len(), self.switching.scope));
         self.bodies.push(B::default());
         PassBuilder::of_last_pass(self)
     }
@@ -99,15 +110,57 @@ impl<B> Graph<B> {
         self.add_history(name.into(), buffer_shape(size), BufferHandle)
     }
 
+    /// Adds an image that keeps its contents from frame to frame, and starts as zeros.
+    /// A pass that writes it is never culled.
+    pub fn persistent_image(&mut self, name: impl Into<String>, desc: ImageDesc) -> ImageHandle {
+        ImageHandle(self.add(name.into(), self.image_shape(desc), Origin::Persistent))
+    }
+
+    /// Adds a buffer that keeps its contents from frame to frame, and starts as zeros.
+    /// A pass that writes it is never culled.
+    pub fn persistent_buffer(&mut self, name: impl Into<String>, size: u64) -> BufferHandle {
+        BufferHandle(self.add(name.into(), buffer_shape(size), Origin::Persistent))
+    }
+
+    /// Says what a persistent resource, or a history through either of its halves,
+    /// [inherits](crate::frame::Frame::inherit) from one of another size.
+    pub fn on_resize(&mut self, resource: impl Into<Handle>, resize: Resize) {
+        self.change(resource.into(), |resource| resource.resize = resize);
+    }
+
+    /// Gives an image usage flags beyond those that its passes imply.
+    pub fn image_usage(&mut self, image: ImageHandle, flags: vk::ImageUsageFlags) {
+        self.change(image.0, |resource| {
+            if let Shape::Image(_, usage) = &mut resource.shape {
+                *usage |= flags;
+            }
+        });
+    }
+
+    /// Gives a buffer usage flags beyond those that its passes imply.
+    pub fn buffer_usage(&mut self, buffer: BufferHandle, flags: vk::BufferUsageFlags) {
+        self.change(buffer.0, |resource| {
+            if let Shape::Buffer(_, usage) = &mut resource.shape {
+                *usage |= flags;
+            }
+        });
+    }
+
     /// The format and dimensions of what a handle selects; `None` if it is another graph's.
+    /// For a handle from [`either`](Self::either), they are those of the first image.
     pub fn image_info(&self, image: ImageHandle) -> Option<ImageInfo> {
         let (resource, range) = self.find(image.0)?;
         let info = resource.shape.image()?;
-        Some(info.part(range))
+        let part = info.part(range);
+        Some(ImageInfo {
+            format: image.0.format.unwrap_or(part.format),
+            kind: image.0.kind.unwrap_or(part.kind),
+            ..part
+        })
     }
 
     /// Who owns a resource; `None` if it is another graph's.
-    pub(crate) fn origin(&self, resource: impl Into<Handle>) -> Option<Origin> {
+    pub(super) fn origin(&self, resource: impl Into<Handle>) -> Option<Origin> {
         Some(self.find(resource.into())?.0.origin)
     }
 
@@ -123,12 +176,37 @@ impl<B> Graph<B> {
         Some((resource, handle.select(resource.shape.whole())))
     }
 
+    /// Adds a step before any pass. Returns the graph's number and the step's.
+    pub(crate) fn add_preparation(&mut self, name: String, body: B) -> (u64, usize) {
+        self.preparations.push((name, body));
+        (self.id, self.preparations.len() - 1)
+    }
+
+    /// Changes each resource that a handle can stand for, and both halves of a history.
+    pub(super) fn change(&mut self, handle: Handle, change: impl Fn(&mut Resource)) {
+        for (_, handle) in self.alternatives(handle) {
+            let Some(origin) = self.origin(handle) else { return self.refuse_foreign(handle) };
+            change(&mut self.resources[handle.index]);
+            if let Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other) = origin {
+                change(&mut self.resources[other]);
+            }
+        }
+    }
+
+    /// For a handle that was given to the graph itself, and not to a pass.
+    pub(super) fn refuse_foreign(&mut self, handle: Handle) {
+        let (resource, reason) = (format!("resource {}", handle.index), "is of another graph".into());
+        self.first_error.get_or_insert(GraphError::BadResource { resource, reason });
+    }
+
     fn image_shape(&self, desc: ImageDesc) -> Shape {
         Shape::Image(desc.resolve(self.extent), vk::ImageUsageFlags::empty())
     }
 
     fn add(&mut self, name: String, shape: Shape, origin: Origin) -> Handle {
-        self.resources.push(Resource { name, shape, origin, lifetime: None, placement: None });
+        let (lifetime, placement, cuts, resize) = Default::default();
+        let kept_when_off = origin == Origin::Persistent;
+        self.resources.push(Resource { name, shape, origin, lifetime, placement, cuts, resize, kept_when_off });
         Handle::new(self.id, self.resources.len() - 1)
     }
 

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{ImageInfo, aspects, texel_bytes};
+use super::{ImageInfo, aspects, is_compressed, packed_bytes, texel_bytes};
 
 /// The memory that a resource needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub trait DeviceInfo {
 
 /// A device on paper, for compiling and inspecting graphs with no Vulkan driver.
 ///
-/// Every uncompressed format can do all that its kind allows, and texels are tightly packed.
+/// Every format of Vulkan 1.0 can do all that its kind allows, and texels are tightly packed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NominalDevice {
@@ -73,8 +73,11 @@ impl Default for NominalDevice {
 impl DeviceInfo for NominalDevice {
     fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
         use vk::FormatFeatureFlags as F;
-        let common = F::SAMPLED_IMAGE | F::SAMPLED_IMAGE_FILTER_LINEAR | F::TRANSFER_SRC | F::TRANSFER_DST;
-        if texel_bytes(format).is_none() {
+        let filters = F::SAMPLED_IMAGE_FILTER_LINEAR | F::SAMPLED_IMAGE_FILTER_MINMAX;
+        let common = F::SAMPLED_IMAGE | filters | F::TRANSFER_SRC | F::TRANSFER_DST;
+        if is_compressed(format) {
+            common | F::BLIT_SRC
+        } else if texel_bytes(format).is_none() {
             F::empty()
         } else if aspects(format) == vk::ImageAspectFlags::COLOR {
             common | F::BLIT_SRC | F::BLIT_DST | F::COLOR_ATTACHMENT | F::COLOR_ATTACHMENT_BLEND | F::STORAGE_IMAGE
@@ -84,10 +87,9 @@ impl DeviceInfo for NominalDevice {
     }
 
     fn image_memory(&self, info: &ImageInfo, _: vk::ImageUsageFlags) -> Result<MemoryNeeds, Refusal> {
-        let area = |mip| u128::from(info.mip_extent(mip).width) * u128::from(info.mip_extent(mip).height);
-        let texel = u128::from(texel_bytes(info.format).unwrap_or(1)) * u128::from(info.samples.as_raw());
-        let size = (0..info.mips).map(area).sum::<u128>() * texel * u128::from(info.layers);
-        self.buffer_memory(size.try_into().unwrap_or(u64::MAX), vk::BufferUsageFlags::empty())
+        let bytes = |mip| packed_bytes(info, mip, aspects(info.format)).unwrap_or(1);
+        let size = (0..info.mips).map(bytes).fold(0, u64::saturating_add);
+        self.buffer_memory(size.saturating_mul(info.samples.as_raw().into()), vk::BufferUsageFlags::empty())
     }
 
     fn buffer_memory(&self, size: u64, _: vk::BufferUsageFlags) -> Result<MemoryNeeds, Refusal> {

@@ -13,6 +13,38 @@ pub enum GraphError {
     #[error("pass '{pass}' reads '{resource}' (mip {mip}, layer {layer}), which nothing has written")]
     ReadOfUnwritten { pass: String, resource: String, mip: u32, layer: u32 },
 
+    /// A read of a range of a buffer with no write before it.
+    #[error("pass '{pass}' reads bytes {start}..{end} of '{resource}', which nothing has written")]
+    ReadOfUnwrittenBytes { pass: String, resource: String, start: u64, end: u64 },
+
+    /// A read whose writer can be switched off, with nothing declared for that case. The pass is `(exit)`
+    /// if the reader is what comes after the frame.
+    #[error(
+        "pass '{pass}' needs '{resource}', whose writer is off when {when}; say what it gets then, \
+         with `either`, `clear_unless` or `keep_when_off`"
+    )]
+    NoFallback { pass: String, resource: String, when: String },
+
+    /// A read that is to get what was there before, though with some switches nothing was.
+    #[error("pass '{pass}' needs '{resource}', in which there is nothing to keep when {when}")]
+    NothingToKeep { pass: String, resource: String, when: String },
+
+    /// A switch of another graph, or one too many.
+    #[error("switch {switch} {reason}")]
+    BadSwitch { switch: usize, reason: String },
+
+    /// A pass's settings do not go together.
+    #[error("pass '{pass}' {reason}")]
+    BadPass { pass: String, reason: String },
+
+    /// A view type, format or aspect that the image or the use does not allow.
+    #[error("pass '{pass}' cannot view '{resource}' {reason}")]
+    BadView { pass: String, resource: String, reason: String },
+
+    /// A handle selects bytes that the buffer lacks, or none.
+    #[error("pass '{pass}' uses bytes {start}..{end} of '{resource}', which has {size}")]
+    BytesOutOfRange { pass: String, resource: String, start: u64, end: u64, size: u64 },
+
     /// A pass writes what it also uses in another way.
     #[error("pass '{pass}' has a feedback loop: it uses '{resource}' as both {} and {}", first.name(), second.name())]
     FeedbackLoop { pass: String, resource: String, first: Use, second: Use },
@@ -84,7 +116,7 @@ pub enum GraphError {
     #[error("pass '{pass}' cannot use '{resource}' in the stages {}: {}", flag_names(stages), why_not(*stages))]
     WrongStages { pass: String, resource: String, stages: vk::PipelineStageFlags2 },
 
-    /// `stages` or `partial` comes before any access.
+    /// A call such as `stages` or `partial` comes before any access.
     #[error("pass '{pass}' calls `{modifier}` before it declares an access")]
     NothingToModify { pass: String, modifier: &'static str },
 
@@ -119,11 +151,11 @@ pub enum GraphError {
 
 /// What is wrong with the stages that were given to `PassBuilder::stages`.
 fn why_not(stages: vk::PipelineStageFlags2) -> String {
-    let allowed = "a raster pass takes VERTEX_SHADER, FRAGMENT_SHADER and PRE_RASTERIZATION_SHADERS, \
-                   and a compute pass COMPUTE_SHADER";
-    match stages & !(PassKind::Raster.allowed_stages() | PassKind::Compute.allowed_stages()) {
+    let allowed = "a raster pass takes the shader stages of a draw, a compute pass COMPUTE_SHADER, \
+                   and a raw pass those and RAY_TRACING_SHADER_KHR";
+    match stages & !PassKind::Raw.allowed_stages() {
         _ if stages.is_empty() => "a binding needs at least one".into(),
         vk::PipelineStageFlags2::NONE => format!("`stages` must follow a shader's binding, and {allowed}"),
-        unsupported => format!("{} is not supported; {allowed}", flag_names(unsupported)),
+        unsupported => format!("{} is no shader stage; state it with `Use::Other`", flag_names(unsupported)),
     }
 }

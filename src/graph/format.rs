@@ -2,6 +2,8 @@
 
 use ash::vk::{Format, ImageAspectFlags as Aspect};
 
+use super::ImageInfo;
+
 /// Every aspect of a format.
 pub(crate) fn aspects(format: Format) -> Aspect {
     match format {
@@ -44,7 +46,7 @@ pub(crate) fn texel_bytes(format: Format) -> Option<u64> {
         (Format::D32_SFLOAT_S8_UINT, 4),
     ];
     match format {
-        Format::UNDEFINED => None,
+        _ if format <= Format::UNDEFINED => None,
         Format::R64G64B64_UINT | Format::R64G64B64_SINT | Format::R64G64B64_SFLOAT => Some(24),
         _ => LAST_OF_SIZE.iter().find(|(last, _)| format <= *last).map(|&(_, bytes)| bytes),
     }
@@ -53,6 +55,45 @@ pub(crate) fn texel_bytes(format: Format) -> Option<u64> {
 /// Whether it is one of Vulkan 1.0's block-compressed formats.
 pub(crate) fn is_compressed(format: Format) -> bool {
     (Format::BC1_RGB_UNORM_BLOCK..=Format::ASTC_12X12_SRGB_BLOCK).contains(&format)
+}
+
+/// The width, height and bytes of the smallest piece of an image that can be copied to a buffer: one
+/// texel, or one block of a compressed format. `None` for extension formats.
+pub(crate) fn block_of(format: Format, aspect: Aspect) -> Option<(u32, u32, u64)> {
+    #[rustfmt::skip]
+    const ASTC: [(u32, u32); 14] = [
+        (4, 4), (5, 4), (5, 5), (6, 5), (6, 6), (8, 5), (8, 6), (8, 8),
+        (10, 5), (10, 6), (10, 8), (10, 10), (12, 10), (12, 12),
+    ];
+    let of_eight_bytes = [
+        Format::BC1_RGB_UNORM_BLOCK..=Format::BC1_RGBA_SRGB_BLOCK,
+        Format::BC4_UNORM_BLOCK..=Format::BC4_SNORM_BLOCK,
+        Format::ETC2_R8G8B8_UNORM_BLOCK..=Format::ETC2_R8G8B8A1_SRGB_BLOCK,
+        Format::EAC_R11_UNORM_BLOCK..=Format::EAC_R11_SNORM_BLOCK,
+    ];
+    if !is_compressed(format) {
+        return Some((1, 1, if aspect == Aspect::STENCIL { 1 } else { texel_bytes(format)? }));
+    }
+    let astc = usize::try_from(format.as_raw() - Format::ASTC_4X4_UNORM_BLOCK.as_raw());
+    let (width, height) = astc.map_or((4, 4), |nth| ASTC[nth / 2]);
+    Some((width, height, if of_eight_bytes.iter().any(|run| run.contains(&format)) { 8 } else { 16 }))
+}
+
+/// The bytes of one mip when it is tightly packed in a buffer. `None` for extension formats.
+pub(crate) fn packed_bytes(info: &ImageInfo, mip: u32, aspect: Aspect) -> Option<u64> {
+    let ((width, height, bytes), size) = (block_of(info.format, aspect)?, info.mip_volume(mip));
+    let counts = [size.width.div_ceil(width), size.height.div_ceil(height), size.depth, info.layers];
+    Some(counts.map(u64::from).into_iter().fold(bytes, u64::saturating_mul))
+}
+
+/// Whether an image of one format can have a view of the other.
+pub(crate) fn are_compatible(a: Format, b: Format) -> bool {
+    // Compressed formats come in pairs, such as linear and sRGB.
+    let pair = |format: Format| (format.as_raw() - Format::BC1_RGB_UNORM_BLOCK.as_raw()) / 2;
+    match [a, b].map(is_compressed) {
+        [true, true] => pair(a) == pair(b),
+        _ => [a, b].map(aspects) == [Aspect::COLOR; 2] && texel_bytes(a).is_some_and(|it| texel_bytes(b) == Some(it)),
+    }
 }
 
 /// Whether it is an RGBA target that encodes what is written to it as sRGB.

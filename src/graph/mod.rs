@@ -19,31 +19,48 @@
 
 #![forbid(unsafe_code)]
 
+mod bindings;
+mod cases;
 mod check;
 mod compile;
+mod condition;
 mod declare;
 mod device;
 mod error;
 mod explain;
 mod format;
+mod handle;
+mod image;
+mod lasting;
 mod pass;
 mod plan;
-mod resource;
+mod sampler;
 mod state;
+mod switch;
 mod usage;
 
 pub use check::{Hazard, HazardKind};
 pub use compile::{Compiled, Options, Order};
+pub use condition::Condition;
 pub use declare::Graph;
 pub use device::{DeviceInfo, MemoryNeeds, NominalDevice, Refusal};
 pub use error::GraphError;
 use explain::flags as flag_names;
-pub(crate) use format::{aspects, is_compressed, is_integer, is_srgb, texel_bytes};
+pub(crate) use format::{
+    are_compatible, aspects, block_of, is_compressed, is_integer, is_srgb, packed_bytes, texel_bytes,
+};
+pub use handle::{BufferHandle, Handle, History, ImageHandle, Subresources};
+pub use image::{ImageDesc, ImageInfo};
+pub(crate) use lasting::Bequest;
+pub use lasting::{FirstFrame, Inherited, Resize};
 pub use pass::{ClearValue, Load, PassBuilder, PassKind};
 pub use plan::{
-    Access, Attachment, Barrier, FirstFrame, Heap, Memory, Origin, Party, Placement, Plan, PlannedPass, Reason,
-    Resource, Shape,
+    Access, Attachment, Barrier, Binding, Heap, Memory, Origin, Party, Placement, Plan, PlannedPass, Reason, Resource,
+    Shape, View,
 };
-pub use resource::{BufferHandle, Handle, History, ImageDesc, ImageHandle, ImageInfo, Subresources};
+pub use sampler::Sampler;
 pub use state::{Import, State};
-pub use usage::{Sampler, Use};
+pub(crate) use switch::Choices;
+pub use switch::Switch;
+pub use usage::Use;
+pub(crate) use usage::features_for;

@@ -1,10 +1,12 @@
 //! Declaring what one pass uses.
 
+use std::ops::Range;
+
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, PipelineStageFlags2 as Stages};
 
 use super::{
-    Access, Attachment, Barrier, BufferHandle, Graph, GraphError, Handle, ImageHandle, Party, PlannedPass, Reason,
-    Resource, Sampler, State, Subresources, Use,
+    Access, Attachment, Barrier, BufferHandle, Condition, Graph, GraphError, Handle, ImageHandle, ImageInfo,
+    PlannedPass, Resource, State, Subresources, Switch, Use, View, aspects,
 };
 
 /// What a pass does.
@@ -17,6 +19,8 @@ pub enum PassKind {
     Compute,
     /// Copies, blits and clears.
     Transfer,
+    /// Anything at all. The graph records its barriers, and does not begin rendering.
+    Raw,
 }
 
 /// What an image is cleared to.
@@ -72,11 +76,13 @@ impl Load {
 
 /// A pass as declared: the start of its plan, and the wishes that compiling settles.
 pub(super) struct Declared {
-    /// Until compiled, an access's state holds only its shader stages.
+    /// Until compiled, an access's state holds only its shader stages, and its condition lacks the pass's.
     pub planned: PlannedPass,
     pub pinned: bool,
     /// Accesses that keep earlier contents if there are any.
     pub partial: Vec<usize>,
+    /// The accesses that are for a range of a buffer, with their bytes.
+    pub byte_ranges: Vec<(usize, Range<u64>)>,
     /// Attachments, by access, whose ops were set by hand.
     pub load_ops: Vec<(usize, LoadOp)>,
     pub store_ops: Vec<(usize, StoreOp)>,
@@ -89,19 +95,40 @@ pub(super) struct Declared {
 impl PassKind {
     /// What [`PassBuilder::stages`] can name in such a pass.
     pub(super) fn allowed_stages(self) -> Stages {
+        let drawing = State::BEFORE_RASTERIZATION | Stages::PRE_RASTERIZATION_SHADERS | Stages::FRAGMENT_SHADER;
         match self {
-            Self::Raster => Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER | Stages::PRE_RASTERIZATION_SHADERS,
+            Self::Raster => drawing,
+            Self::Raw => drawing | Stages::COMPUTE_SHADER | Stages::RAY_TRACING_SHADER_KHR,
             _ => Stages::COMPUTE_SHADER,
+        }
+    }
+
+    fn usual_stages(self) -> Stages {
+        match self {
+            Self::Compute => Stages::COMPUTE_SHADER,
+            Self::Raw => Stages::FRAGMENT_SHADER | Stages::COMPUTE_SHADER,
+            _ => Stages::FRAGMENT_SHADER,
         }
     }
 }
 
 impl Declared {
-    pub fn new(name: String, kind: PassKind, declared: usize) -> Self {
-        let (barriers, accesses, attachments, area, has_region) = Default::default();
-        let planned = PlannedPass { name, kind, declared, barriers, accesses, attachments, area, has_region };
-        let (pinned, partial, load_ops, store_ops, awaits_commands, has_own_commands) = Default::default();
-        Self { planned, pinned, partial, load_ops, store_ops, awaits_commands, has_own_commands }
+    pub fn new(name: String, kind: PassKind, declared: usize, condition: Condition) -> Self {
+        let (barriers, accesses, attachments, area, has_region, view_mask) = Default::default();
+        let planned = PlannedPass {
+            name,
+            kind,
+            declared,
+            barriers,
+            accesses,
+            attachments,
+            area,
+            has_region,
+            view_mask,
+            condition,
+        };
+        let (pinned, partial, byte_ranges, load_ops, store_ops, awaits_commands, has_own_commands) = Default::default();
+        Self { planned, pinned, partial, byte_ranges, load_ops, store_ops, awaits_commands, has_own_commands }
     }
 
     /// The warning for a pass whose `record` was forgotten.
@@ -114,15 +141,21 @@ impl Declared {
 /// One chain of calls that declares a pass.
 ///
 /// Sampled images, storage images and buffers, and uniform buffers take the bindings 0, 1, 2, ... of
-/// descriptor set 0 in the order of their calls. Colour attachments take locations in the same way.
+/// the pass's descriptor set in the order of their calls. Colour attachments take locations in the same way.
 pub struct PassBuilder<'g, B = ()> {
-    graph: &'g mut Graph<B>,
+    pub(super) graph: &'g mut Graph<B>,
     index: usize,
+    /// Where the accesses that the last call added begin.
+    pub(super) last: usize,
+    /// How many bindings are taken.
+    pub(super) bindings: u32,
+    /// When the accesses that are being added happen, within the pass.
+    only_if: Condition,
 }
 
 impl<'g, B> PassBuilder<'g, B> {
     pub(super) fn of_last_pass(graph: &'g mut Graph<B>) -> Self {
-        Self { index: graph.passes.len() - 1, graph }
+        Self { index: graph.passes.len() - 1, graph, last: 0, bindings: 0, only_if: Condition::ALWAYS }
     }
 
     /// Renders to a colour attachment.
@@ -144,69 +177,55 @@ impl<'g, B> PassBuilder<'g, B> {
     /// normalised colour, and sample 0 for the rest.
     pub fn resolve(mut self, attachment: ImageHandle, target: ImageHandle) -> Self {
         if let Some(attachment) = self.attachment_of(attachment)
-            && let Some(access) = self.add(target.0, Use::Resolve)
+            && let Some(access) = self.add_attachment(target, Use::Resolve)
         {
             self.pass().planned.attachments[attachment].resolve = Some(access);
         }
         self
     }
 
-    /// Samples an image.
-    pub fn sample(self, image: ImageHandle, sampler: Sampler) -> Self {
-        self.access(image, Use::Sampled(sampler))
+    /// Reads a vertex buffer.
+    pub fn vertices(self, buffer: BufferHandle) -> Self {
+        self.access(buffer, Use::Vertex)
     }
 
-    /// Reads a storage image or buffer.
-    pub fn read(self, resource: impl Into<Handle>) -> Self {
-        self.access(resource, Use::StorageRead)
+    /// Reads an index buffer.
+    pub fn indices(self, buffer: BufferHandle) -> Self {
+        self.access(buffer, Use::Index)
     }
 
-    /// Overwrites a storage image or buffer.
-    pub fn write(self, resource: impl Into<Handle>) -> Self {
-        self.access(resource, Use::StorageWrite)
-    }
-
-    /// Reads and writes a storage image or buffer.
-    pub fn read_write(self, resource: impl Into<Handle>) -> Self {
-        self.access(resource, Use::StorageReadWrite)
-    }
-
-    /// Reads a uniform buffer.
-    pub fn uniform(self, buffer: BufferHandle) -> Self {
-        self.access(buffer, Use::Uniform)
+    /// Reads the arguments, or the count, of indirect draws or dispatches.
+    pub fn indirect(self, buffer: BufferHandle) -> Self {
+        self.access(buffer, Use::Indirect)
     }
 
     /// Declares any use. Attachments declared this way keep their contents.
-    pub fn access(mut self, resource: impl Into<Handle>, usage: Use) -> Self {
+    pub fn access(self, resource: impl Into<Handle>, usage: Use) -> Self {
         if matches!(usage, Use::Color | Use::Depth | Use::DepthRead) {
             return self.attach(ImageHandle(resource.into()), usage, Load::Keep);
         }
-        self.add(resource.into(), usage);
-        self
-    }
-
-    /// Names the shader stages of the access just declared. Without it they are the fragment
-    /// shader in a raster pass and the compute shader in a compute pass.
-    pub fn stages(mut self, stages: Stages) -> Self {
-        if let Some(access) = self.last_access("stages") {
-            let planned = &mut self.pass().planned;
-            let allowed = planned.kind.allowed_stages();
-            planned.accesses[access].state.stages = stages;
-            let Access { usage, resource, .. } = planned.accesses[access];
-            if stages.is_empty() || !allowed.contains(stages) || usage.descriptor(true).is_none() {
-                let resource = self.graph.resources[resource].name.clone();
-                self.fail(|pass| GraphError::WrongStages { pass, resource, stages });
-            }
-        }
-        self
+        self.bind([resource.into()], usage)
     }
 
     /// Says that the write just declared covers only a part, so that earlier contents, if there are
     /// any, survive it.
     pub fn partial(mut self) -> Self {
-        if let Some(access) = self.last_access("partial") {
-            self.pass().partial.push(access);
-        }
+        let accesses = self.last_accesses("partial");
+        self.pass().partial.extend(accesses);
+        self
+    }
+
+    /// Runs the pass only while a switch is on, or with `!switch` only while it is off. Several calls must all hold.
+    pub fn when(mut self, switch: Switch) -> Self {
+        let so_far = self.pass().planned.condition;
+        self.pass().planned.condition = self.graph.narrow(so_far, switch);
+        self
+    }
+
+    /// Makes each draw reach every layer of the attachments, which shaders tell apart by `gl_ViewIndex`.
+    /// Without it a draw goes to the first layer, or to the one that a shader writes to `gl_Layer`.
+    pub fn multiview(mut self) -> Self {
+        self.pass().planned.view_mask = 1;
         self
     }
 
@@ -275,7 +294,23 @@ impl<'g, B> PassBuilder<'g, B> {
         self.graph.first_error.get_or_insert_with(|| error(pass.clone()));
     }
 
-    fn pass(&mut self) -> &mut Declared {
+    /// Calls `declare` for each resource that a handle can stand for. The accesses that it adds happen
+    /// only while the handle stands for that resource.
+    pub(crate) fn for_each_of(mut self, handle: Handle, declare: impl Fn(Self, Handle) -> Self) -> Self {
+        let mut last = None;
+        for (only_if, handle) in self.graph.alternatives(handle) {
+            self = declare(Self { only_if, ..self }, handle);
+            last.get_or_insert(self.last);
+        }
+        Self { only_if: Condition::ALWAYS, last: last.unwrap_or(self.last), ..self }
+    }
+
+    /// Within `for_each_of`, an access that happens just when what is being declared does.
+    pub(crate) fn witness(&self) -> Option<usize> {
+        (self.only_if != Condition::ALWAYS).then_some(self.last)
+    }
+
+    pub(super) fn pass(&mut self) -> &mut Declared {
         &mut self.graph.passes[self.index]
     }
 
@@ -286,18 +321,57 @@ impl<'g, B> PassBuilder<'g, B> {
         self.graph.find(handle)
     }
 
-    fn add(&mut self, handle: Handle, usage: Use) -> Option<usize> {
-        let (_, range) = self.find(handle)?;
-        let planned = &mut self.pass().planned;
-        let stages = if planned.kind == PassKind::Compute { Stages::COMPUTE_SHADER } else { Stages::FRAGMENT_SHADER };
-        let state = State::memory(stages, vk::AccessFlags2::NONE);
-        let keeps_contents = !usage.writes() || usage == Use::StorageReadWrite;
-        planned.accesses.push(Access { resource: handle.index, range, usage, state, keeps_contents });
-        Some(planned.accesses.len() - 1)
+    /// Adds an access for each resource that a handle can stand for.
+    pub(super) fn add(&mut self, handle: Handle, usage: Use) {
+        let Some((resource, _)) = self.find(handle) else { return };
+        if handle.choice.is_some() && (usage.writes() || usage.is_attachment()) {
+            let (resource, value) = (
+                resource.name.clone(),
+                format!("`either` as {}: a choice can only be read, and is no attachment", usage.name()),
+            );
+            return self.fail(|pass| GraphError::BadValue { pass, resource, value });
+        }
+        for (condition, handle) in self.graph.alternatives(handle) {
+            let condition = self.graph.switching.logic.and(self.only_if, condition);
+            self.add_one(handle, usage, condition);
+        }
+    }
+
+    fn add_one(&mut self, handle: Handle, usage: Use, condition: Condition) {
+        let Some((resource, range)) = self.find(handle) else { return };
+        let (aspects, view) =
+            resource.shape.image().map(|info| seen_as(handle, info, range, usage)).unwrap_or_default();
+        if view.is_none() && (handle.kind.is_some() || handle.format.is_some()) {
+            let (resource, reason) = (resource.name.clone(), format!("as {}, which takes no view", usage.name()));
+            self.fail(|pass| GraphError::BadView { pass, resource, reason });
+        }
+        let Declared { planned, byte_ranges, .. } = self.pass();
+        byte_ranges.extend(handle.bytes.map(|(start, end)| (planned.accesses.len(), start..end)));
+        let state = State::memory(planned.kind.usual_stages(), vk::AccessFlags2::NONE);
+        let (resource, keeps_contents) = (handle.index, usage.reads());
+        // Most passes have few, and large graphs compile at the speed of their memory.
+        planned.accesses.reserve_exact(usize::from(planned.accesses.len() < 4));
+        planned.accesses.push(Access {
+            resource,
+            range,
+            usage,
+            state,
+            keeps_contents,
+            aspects,
+            view,
+            binding: None,
+            condition,
+        });
+    }
+
+    fn add_attachment(&mut self, image: ImageHandle, usage: Use) -> Option<usize> {
+        self.last = self.pass().planned.accesses.len();
+        self.add(image.0, usage);
+        (self.pass().planned.accesses.len() > self.last).then_some(self.last)
     }
 
     fn attach(mut self, image: ImageHandle, usage: Use, load: Load) -> Self {
-        if let Some(access) = self.add(image.0, usage) {
+        if let Some(access) = self.add_attachment(image, usage) {
             let (load, clear) = match load {
                 Load::Clear(value) => (LoadOp::CLEAR, value),
                 Load::Keep => (LoadOp::LOAD, ClearValue::ZERO),
@@ -324,26 +398,30 @@ impl<'g, B> PassBuilder<'g, B> {
         found
     }
 
-    fn last_access(&mut self, modifier: &'static str) -> Option<usize> {
-        let last = self.pass().planned.accesses.len().checked_sub(1);
-        if last.is_none() {
+    /// The accesses that the last call added.
+    pub(super) fn last_accesses(&mut self, modifier: &'static str) -> Range<usize> {
+        let last = self.last..self.pass().planned.accesses.len();
+        if last.is_empty() {
             self.fail(|pass| GraphError::NothingToModify { pass, modifier });
         }
         last
     }
 }
 
-impl Barrier {
-    pub(super) fn global(before: State, after: State) -> Self {
-        Self {
-            resource: None,
-            range: Subresources::one(0, 0),
-            before: State::memory(before.stages, before.access),
-            after: State::memory(after.stages, after.access),
-            flushes_alias: false,
-            reason: Reason::Requested,
-            waits_for: Party::Everything,
-            needed_by: Party::Everything,
-        }
-    }
+/// The aspects and the view of an access: as its handle states them, and otherwise as its use suggests.
+fn seen_as(handle: Handle, info: &ImageInfo, range: Subresources, usage: Use) -> (vk::ImageAspectFlags, Option<View>) {
+    use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as U, ImageViewType as Kind};
+    let is_attached = usage.is_attachment()
+        || matches!(usage, Use::Other(state) if state.access.intersects(State::ATTACHMENT_ACCESSES));
+    let is_sampled =
+        !is_attached && usage.image_needs(false).is_some_and(|(flags, _)| flags.intersects(U::SAMPLED | U::STORAGE));
+    // A shader sees one aspect: depth, where there are two.
+    let usual = Some(Aspect::DEPTH).filter(|&depth| is_sampled && aspects(info.format).contains(depth));
+    let kind = match (is_attached, range.layers > 1 || info.is_volume()) {
+        (true, true) => Kind::TYPE_2D_ARRAY,
+        (true, false) => Kind::TYPE_2D,
+        (false, _) => info.part(range).view_type(),
+    };
+    let view = View { kind: handle.kind.unwrap_or(kind), format: handle.format.unwrap_or(info.format) };
+    (handle.aspects.or(usual).unwrap_or(aspects(info.format)), usage.takes_view().then_some(view))
 }

@@ -1,10 +1,11 @@
 //! The compiled frame, as plain data.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use ash::vk;
 
-use super::{ClearValue, ImageInfo, Import, PassKind, State, Subresources, Use};
+use super::condition::Decision;
+use super::{ClearValue, Condition, FirstFrame, ImageInfo, Import, PassKind, Resize, State, Subresources, Use};
 
 /// Everything that a frame does. Passes and resources refer to each other by index.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +15,7 @@ pub struct Plan {
     pub extent: vk::Extent2D,
     /// Every declared resource, used or not, in declaration order.
     pub resources: Vec<Resource>,
-    /// The passes that run, in the order that they run.
+    /// The passes that run, or that a switch can make run, in the order that they run.
     pub passes: Vec<PlannedPass>,
     /// The names of the passes whose results nothing uses.
     pub culled: Vec<String>,
@@ -28,12 +29,27 @@ pub struct Plan {
     pub frames_in_flight: usize,
     /// What is allowed but is probably a mistake. Each is also logged.
     pub warnings: Vec<String>,
+    /// The names of the switches, in declaration order.
+    pub switches: Vec<String>,
+    /// The names of the steps that run on the host before any pass is recorded.
+    pub preparations: Vec<String>,
+    /// What each [`Condition`] means.
+    pub(crate) decisions: Vec<Decision>,
 }
 
 impl Plan {
-    /// The barriers of every frame, in order.
+    /// The barriers of every frame, in order, whatever their conditions.
     pub fn barriers(&self) -> impl Iterator<Item = &Barrier> {
         self.passes.iter().flat_map(|pass| &pass.barriers).chain(&self.exit_barriers)
+    }
+
+    /// Every condition that the plan holds.
+    pub(super) fn conditions_mut(&mut self) -> impl Iterator<Item = &mut Condition> {
+        let in_passes = self.passes.iter_mut().flat_map(|PlannedPass { condition, accesses, barriers, .. }| {
+            let accesses = accesses.iter_mut().map(|access| &mut access.condition);
+            [condition].into_iter().chain(accesses).chain(barriers.iter_mut().map(|barrier| &mut barrier.condition))
+        });
+        in_passes.chain(self.exit_barriers.iter_mut().map(|barrier| &mut barrier.condition))
     }
 
     /// Takes out the nth of [`barriers`](Self::barriers), to see what then goes wrong.
@@ -62,6 +78,46 @@ pub struct Resource {
     pub lifetime: Option<RangeInclusive<usize>>,
     /// Its place in the plan's device memory. Imports, host buffers and unused resources have none.
     pub placement: Option<Placement>,
+    /// The offsets inside a buffer at which the range of some access starts or ends, in order. They cut it
+    /// into pieces that are tracked apart, and that [`Subresources`] counts as layers.
+    pub cuts: Vec<u64>,
+    /// What a history or a persistent resource inherits from one of another size.
+    pub resize: Resize,
+    /// Whether its readers get what was there before, when a pass that writes it is switched off.
+    pub kept_when_off: bool,
+}
+
+impl Resource {
+    /// All its mips and layers, or all the pieces of a buffer.
+    pub fn whole(&self) -> Subresources {
+        let whole = self.shape.whole();
+        Subresources { layers: whole.layers + self.cuts.len() as u32, ..whole }
+    }
+
+    /// The bytes of a buffer that a range of its pieces stands for. Empty for an image.
+    pub fn bytes(&self, range: Subresources) -> Range<u64> {
+        let Shape::Buffer(size, _) = self.shape else { return 0..0 };
+        let start_of = |piece: u32| piece.checked_sub(1).map_or(0, |cut| *self.cuts.get(cut as usize).unwrap_or(&size));
+        start_of(range.first_layer)..start_of(range.first_layer.saturating_add(range.layers))
+    }
+
+    /// Whether its contents are needed after the frame, by the caller or by the next frame.
+    /// For a history that depends on what is read of it.
+    pub(super) fn outlasts_the_frame(&self) -> bool {
+        match self.origin {
+            Origin::Imported(import) => import.exit.is_some(),
+            origin => matches!(origin, Origin::Readback | Origin::Persistent),
+        }
+    }
+
+    /// Notes that a pass uses it. Passes come in order.
+    pub(super) fn extend_life(&mut self, pass: usize) {
+        self.lifetime = Some(self.lifetime.as_ref().map_or(pass, |life| *life.start())..=pass);
+    }
+
+    pub(crate) fn is_depth(&self) -> bool {
+        self.shape.image().is_some_and(|info| super::aspects(info.format) != vk::ImageAspectFlags::COLOR)
+    }
 }
 
 /// A resource's dimensions and inferred usage flags.
@@ -105,6 +161,15 @@ pub enum Origin {
     Upload,
     /// A buffer that the host reads when the frame has finished. Each frame in flight has its own.
     Readback,
+    /// The graph, for as long as the frame lives. Each frame finds it as the one before left it.
+    Persistent,
+}
+
+impl Origin {
+    /// Whether the same Vulkan object stands for it in every frame.
+    pub(crate) fn is_fixed(self) -> bool {
+        matches!(self, Self::Transient | Self::Persistent)
+    }
 }
 
 /// The bytes that a resource takes.
@@ -153,13 +218,13 @@ pub struct Heap {
 pub struct PlannedPass {
     /// The name it was declared with.
     pub name: String,
-    /// Raster, compute or transfer.
+    /// Raster, compute, transfer or raw.
     pub kind: PassKind,
     /// Its place among the declared passes.
     pub declared: usize,
     /// One call before the pass, or none if this is empty. See also [`Barrier::flushes_alias`].
     pub barriers: Vec<Barrier>,
-    /// What it uses, in declaration order.
+    /// What it uses, in declaration order. A handle from `either` gives one access for each resource.
     pub accesses: Vec<Access>,
     /// Its attachments, in declaration order.
     pub attachments: Vec<Attachment>,
@@ -167,6 +232,10 @@ pub struct PlannedPass {
     pub area: vk::Extent2D,
     /// Whether its render area is a rectangle that is chosen in each frame.
     pub has_region: bool,
+    /// With multiview, a bit for each layer of its attachments; otherwise 0.
+    pub view_mask: u32,
+    /// When it runs.
+    pub condition: Condition,
 }
 
 /// One use of a resource by a pass.
@@ -183,6 +252,41 @@ pub struct Access {
     pub state: State,
     /// Whether what was there before is read or must survive.
     pub keeps_contents: bool,
+    /// The aspects of an image that are used. Empty for a buffer.
+    pub aspects: vk::ImageAspectFlags,
+    /// The view that an image is used through. Buffers and transfers have none.
+    pub view: Option<View>,
+    /// Its place in the pass's descriptor set, if it has one.
+    pub binding: Option<Binding>,
+    /// When it happens. That is never while its pass is off.
+    pub condition: Condition,
+}
+
+impl Access {
+    /// How many layers it has as an attachment. The slices of a 3D image are attached as layers.
+    pub(crate) fn attached_layers(&self, info: &ImageInfo) -> u32 {
+        self.range.layers * info.mip_volume(self.range.first_mip).depth
+    }
+}
+
+/// How an access sees an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct View {
+    /// 2D, array, cube, cube array or 3D.
+    pub kind: vk::ImageViewType,
+    /// The image's format, or one with texels of the same size.
+    pub format: vk::Format,
+}
+
+/// A descriptor in a pass's set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Binding {
+    /// The number of the binding.
+    pub number: u32,
+    /// The index in the binding's array, or 0.
+    pub element: u32,
 }
 
 /// An attachment of a raster pass.
@@ -218,18 +322,34 @@ pub struct Barrier {
     pub flushes_alias: bool,
     /// The hazard that it prevents.
     pub reason: Reason,
-    /// The access that it waits for; the last, if there are several.
+    /// The access that it waits for. If there are several, it is the last that may have run.
     pub waits_for: Party,
     /// The access that needs it.
     pub needed_by: Party,
+    /// When it is recorded.
+    pub condition: Condition,
 }
 
 impl Barrier {
+    pub(super) fn global(before: State, after: State) -> Self {
+        Self {
+            resource: None,
+            range: Subresources::one(0, 0),
+            before: State::memory(before.stages, before.access),
+            after: State::memory(after.stages, after.access),
+            flushes_alias: false,
+            reason: Reason::Requested,
+            waits_for: Party::Everything,
+            needed_by: Party::Everything,
+            condition: Condition::ALWAYS,
+        }
+    }
+
     /// The global barrier of [`flushes_alias`](Self::flushes_alias). It ends in the stages that this one
     /// starts from, which chains the two. Within one call nothing would order it before a layout transition.
     pub(crate) fn alias_flush(&self) -> Option<Self> {
         let chained = State::memory(self.before.stages, vk::AccessFlags2::NONE);
-        self.flushes_alias.then(|| Self::global(self.before, chained))
+        self.flushes_alias.then(|| Self { condition: self.condition, ..Self::global(self.before, chained) })
     }
 }
 
@@ -272,16 +392,4 @@ pub enum Party {
     Exit,
     /// All work within the barrier's scope.
     Everything,
-}
-
-/// Gives last frame's histories their zeros when there was no last frame.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct FirstFrame {
-    /// One call before the clears.
-    pub before: Vec<Barrier>,
-    /// The resources to clear.
-    pub clears: Vec<usize>,
-    /// One call after the clears.
-    pub after: Vec<Barrier>,
 }

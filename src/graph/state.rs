@@ -1,6 +1,6 @@
 //! Synchronization states, and what an import says about itself.
 
-use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 /// A layout with the stages and accesses that use a resource in it. Buffers ignore the layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +32,21 @@ impl State {
     pub const ACQUIRED: Self = Self::new(L::UNDEFINED, S::COLOR_ATTACHMENT_OUTPUT, A::NONE);
     /// A swapchain image for a present that waits on a semaphore signalled at `ALL_COMMANDS`.
     pub const PRESENT: Self = Self::settled(L::PRESENT_SRC_KHR);
+
+    /// The shader stages that `PRE_RASTERIZATION_SHADERS` stands for.
+    pub(crate) const BEFORE_RASTERIZATION: S = S::from_raw(
+        S::VERTEX_SHADER.as_raw()
+            | S::TESSELLATION_CONTROL_SHADER.as_raw()
+            | S::TESSELLATION_EVALUATION_SHADER.as_raw()
+            | S::GEOMETRY_SHADER.as_raw()
+            | S::TASK_SHADER_EXT.as_raw()
+            | S::MESH_SHADER_EXT.as_raw(),
+    );
+    pub(super) const ATTACHMENT_ACCESSES: A = A::from_raw(
+        Self::COLOR_ATTACHMENT.access.as_raw()
+            | A::DEPTH_STENCIL_ATTACHMENT_READ.as_raw()
+            | A::DEPTH_STENCIL_ATTACHMENT_WRITE.as_raw(),
+    );
 
     /// An image's state.
     pub const fn new(layout: L, stages: S, access: A) -> Self {
@@ -71,6 +86,58 @@ impl State {
                 | A::OPTICAL_FLOW_WRITE_NV
                 | A::VIDEO_DECODE_WRITE_KHR
                 | A::VIDEO_ENCODE_WRITE_KHR)
+    }
+
+    /// The usage flag that an image needs in order to be in its layout.
+    pub(crate) fn layout_usage(self) -> vk::ImageUsageFlags {
+        use vk::ImageUsageFlags as U;
+        match self.layout {
+            L::COLOR_ATTACHMENT_OPTIMAL => U::COLOR_ATTACHMENT,
+            L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL | L::DEPTH_STENCIL_READ_ONLY_OPTIMAL => U::DEPTH_STENCIL_ATTACHMENT,
+            L::SHADER_READ_ONLY_OPTIMAL => U::SAMPLED,
+            L::TRANSFER_SRC_OPTIMAL => U::TRANSFER_SRC,
+            L::TRANSFER_DST_OPTIMAL => U::TRANSFER_DST,
+            _ => U::empty(),
+        }
+    }
+
+    /// The usage flags that its layout and accesses call for in an image.
+    pub(super) fn image_usage(self) -> vk::ImageUsageFlags {
+        use vk::ImageUsageFlags as U;
+        let implied = [
+            (A::SHADER_READ, if self.layout == L::GENERAL { U::STORAGE } else { U::SAMPLED }),
+            (A::SHADER_SAMPLED_READ, U::SAMPLED),
+            (A::SHADER_WRITE | A::SHADER_STORAGE_READ | A::SHADER_STORAGE_WRITE, U::STORAGE),
+            (A::COLOR_ATTACHMENT_READ | A::COLOR_ATTACHMENT_WRITE, U::COLOR_ATTACHMENT),
+            (A::DEPTH_STENCIL_ATTACHMENT_READ | A::DEPTH_STENCIL_ATTACHMENT_WRITE, U::DEPTH_STENCIL_ATTACHMENT),
+            (A::INPUT_ATTACHMENT_READ, U::INPUT_ATTACHMENT),
+            (A::FRAGMENT_SHADING_RATE_ATTACHMENT_READ_KHR, U::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR),
+            (A::TRANSFER_READ, U::TRANSFER_SRC),
+            (A::TRANSFER_WRITE, U::TRANSFER_DST),
+        ];
+        self.implying(implied, self.layout_usage())
+    }
+
+    /// The usage flags that its accesses call for in a buffer.
+    pub(super) fn buffer_usage(self) -> vk::BufferUsageFlags {
+        use vk::BufferUsageFlags as U;
+        let implied = [
+            (A::SHADER_READ | A::SHADER_WRITE | A::SHADER_STORAGE_READ | A::SHADER_STORAGE_WRITE, U::STORAGE_BUFFER),
+            (A::SHADER_SAMPLED_READ, U::UNIFORM_TEXEL_BUFFER),
+            (A::UNIFORM_READ, U::UNIFORM_BUFFER),
+            (A::VERTEX_ATTRIBUTE_READ, U::VERTEX_BUFFER),
+            (A::INDEX_READ, U::INDEX_BUFFER),
+            (A::INDIRECT_COMMAND_READ, U::INDIRECT_BUFFER),
+            (A::SHADER_BINDING_TABLE_READ_KHR, U::SHADER_BINDING_TABLE_KHR | U::SHADER_DEVICE_ADDRESS),
+            (A::TRANSFER_READ, U::TRANSFER_SRC),
+            (A::TRANSFER_WRITE, U::TRANSFER_DST),
+        ];
+        self.implying(implied, U::empty())
+    }
+
+    fn implying<U: std::ops::BitOr<Output = U>>(self, table: impl IntoIterator<Item = (A, U)>, start: U) -> U {
+        let named = table.into_iter().filter(|(access, _)| self.access.intersects(*access));
+        named.fold(start, |all, (_, usage)| all | usage)
     }
 
     /// Both scopes together, in this one's layout.

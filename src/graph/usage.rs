@@ -2,29 +2,7 @@
 
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
-use super::{PassKind, State};
-
-/// How a sampled image is filtered, and what lies beyond its edges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Sampler {
-    /// The filter, within a mip and between mips.
-    pub filter: vk::Filter,
-    /// The address mode of both axes.
-    pub address: vk::SamplerAddressMode,
-}
-
-impl Sampler {
-    /// Bilinear, clamped to the edge.
-    pub const LINEAR: Self = Self::new(vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE);
-    /// Unfiltered, clamped to the edge. Also the one for `texelFetch`.
-    pub const NEAREST: Self = Self::new(vk::Filter::NEAREST, vk::SamplerAddressMode::CLAMP_TO_EDGE);
-
-    /// Any filter and address mode.
-    pub const fn new(filter: vk::Filter, address: vk::SamplerAddressMode) -> Self {
-        Self { filter, address }
-    }
-}
+use super::{PassKind, Sampler, State};
 
 /// One way of using an image or a buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +42,11 @@ pub enum Use {
     Indirect,
     /// A uniform buffer.
     Uniform,
+    /// Any other use, by its layout, stages and accesses. It takes no binding.
+    ///
+    /// It replaces what it covers if it names writes and no reads. Usage flags follow from the layout
+    /// and the accesses where they can, and [`Graph::image_usage`](super::Graph::image_usage) adds the rest.
+    Other(State),
 }
 
 impl Use {
@@ -87,13 +70,34 @@ impl Use {
             Self::Index => "index read",
             Self::Indirect => "indirect read",
             Self::Uniform => "uniform read",
+            Self::Other(_) if !self.writes() => "stated read",
+            Self::Other(_) if self.reads() => "stated read and write",
+            Self::Other(_) => "stated write",
         }
     }
 
     /// Whether it changes the resource.
     pub fn writes(self) -> bool {
         use Use::*;
-        matches!(self, Color | Depth | Resolve | StorageWrite | StorageReadWrite | BlitTarget | CopyTarget | Clear)
+        match self {
+            Color | Depth | Resolve | StorageWrite | StorageReadWrite | BlitTarget | CopyTarget | Clear => true,
+            Other(state) => !state.writes().is_empty(),
+            _ => false,
+        }
+    }
+
+    /// Whether it reads what was there before. For an attachment, the load op decides that.
+    pub(super) fn reads(self) -> bool {
+        match self {
+            Self::Other(state) => state.access != state.writes(),
+            _ => !self.writes() || self == Self::StorageReadWrite,
+        }
+    }
+
+    /// Whether it reaches an image through a view.
+    pub(super) fn takes_view(self) -> bool {
+        let transfers = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+        self.image_needs(false).is_some_and(|(usage, _)| !transfers.contains(usage))
     }
 
     pub(crate) fn is_attachment(self) -> bool {
@@ -115,6 +119,8 @@ impl Use {
     pub(super) fn fits(self, kind: PassKind) -> bool {
         use Use::*;
         match self {
+            _ if kind == PassKind::Raw => true,
+            Other(_) => true,
             Color | Depth | DepthRead | Resolve | Vertex | Index => kind == PassKind::Raster,
             BlitSource(_) | BlitTarget | CopySource | CopyTarget | Clear => kind == PassKind::Transfer,
             Sampled(_) | StorageRead | StorageWrite | StorageReadWrite | Indirect | Uniform => {
@@ -134,13 +140,14 @@ impl Use {
             Self::Sampled(sampler) => {
                 // Depth is sampled in the layout of a read-only attachment, which needs that usage.
                 let attached = if depth { U::DEPTH_STENCIL_ATTACHMENT } else { U::empty() };
-                (U::SAMPLED | attached, F::SAMPLED_IMAGE | filtered(sampler.filter))
+                (U::SAMPLED | attached, sampler.format_needs())
             }
             Self::StorageRead | Self::StorageWrite | Self::StorageReadWrite => (U::STORAGE, F::STORAGE_IMAGE),
             Self::BlitSource(filter) => (U::TRANSFER_SRC, F::BLIT_SRC | filtered(filter)),
             Self::BlitTarget => (U::TRANSFER_DST, F::BLIT_DST),
             Self::CopySource => (U::TRANSFER_SRC, F::TRANSFER_SRC),
             Self::CopyTarget | Self::Clear => (U::TRANSFER_DST, F::TRANSFER_DST),
+            Self::Other(state) => (state.image_usage(), features_for(state.image_usage())),
             Self::Vertex | Self::Index | Self::Indirect | Self::Uniform => return None,
         })
     }
@@ -156,6 +163,7 @@ impl Use {
             Self::Index => U::INDEX_BUFFER,
             Self::Indirect => U::INDIRECT_BUFFER,
             Self::Uniform => U::UNIFORM_BUFFER,
+            Self::Other(state) => state.buffer_usage(),
             _ => return None,
         })
     }
@@ -165,6 +173,7 @@ impl Use {
         let tests = S::EARLY_FRAGMENT_TESTS | S::LATE_FRAGMENT_TESTS;
         let (depth_read, depth_write) = (A::DEPTH_STENCIL_ATTACHMENT_READ, A::DEPTH_STENCIL_ATTACHMENT_WRITE);
         let (layout, stages, access) = match self {
+            Self::Other(state) => return state,
             Self::Color if loads => return State::COLOR_ATTACHMENT,
             // Revisions of the specification put a depth resolve in either scope.
             Self::Resolve if depth => (
@@ -195,4 +204,17 @@ impl Use {
         };
         State::new(layout, stages, access)
     }
+}
+
+/// The format features without which an image or a view cannot have these usage flags.
+pub(crate) fn features_for(usage: vk::ImageUsageFlags) -> vk::FormatFeatureFlags {
+    use vk::{FormatFeatureFlags as F, ImageUsageFlags as U};
+    let needs = [
+        (U::SAMPLED, F::SAMPLED_IMAGE),
+        (U::STORAGE, F::STORAGE_IMAGE),
+        (U::COLOR_ATTACHMENT, F::COLOR_ATTACHMENT),
+        (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
+        (U::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR, F::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR),
+    ];
+    needs.into_iter().filter(|&(flag, _)| usage.contains(flag)).fold(F::empty(), |all, (_, feature)| all | feature)
 }

@@ -86,7 +86,7 @@ impl Swapchain {
             // SAFETY: the image is as described, and the view goes before the swapchain does.
             let view = unsafe {
                 gpu.set_name(raw, "swapchain");
-                gpu.view(raw, info.format, info.whole(), vk::ImageAspectFlags::COLOR, c"swapchain")?
+                gpu.view(raw, &crate::gpu::ViewDesc::whole(&info), c"swapchain")?
             };
             new.images.push(ScreenImage { raw, view, rendered: semaphore(gpu, "rendered")? });
         }

@@ -8,10 +8,26 @@ use crate::graph::{Barrier, Plan, Resource};
 pub fn check(gpu: &Gpu, plan: &Plan, barrier: &Barrier) -> Result<()> {
     let (stages, features) = (barrier.before.stages | barrier.after.stages, gpu.features());
     let tessellation = S::TESSELLATION_CONTROL_SHADER | S::TESSELLATION_EVALUATION_SHADER;
-    for (needing, feature, enabled) in [
+    let all = gpu.enabled_features();
+    // Looking up an extension's features takes time, and few barriers have its stages.
+    let mesh_and_rays =
+        S::TASK_SHADER_EXT | S::MESH_SHADER_EXT | S::RAY_TRACING_SHADER_KHR | S::ACCELERATION_STRUCTURE_BUILD_KHR;
+    let extensions = stages.intersects(mesh_and_rays).then(|| {
+        let mesh: vk::PhysicalDeviceMeshShaderFeaturesEXT = all.get();
+        let rays: vk::PhysicalDeviceRayTracingPipelineFeaturesKHR = all.get();
+        let structures: vk::PhysicalDeviceAccelerationStructureFeaturesKHR = all.get();
+        [
+            (S::TASK_SHADER_EXT, "taskShader", mesh.task_shader),
+            (S::MESH_SHADER_EXT, "meshShader", mesh.mesh_shader),
+            (S::RAY_TRACING_SHADER_KHR, "rayTracingPipeline", rays.ray_tracing_pipeline),
+            (S::ACCELERATION_STRUCTURE_BUILD_KHR, "accelerationStructure", structures.acceleration_structure),
+        ]
+    });
+    let core = [
         (S::GEOMETRY_SHADER, "geometryShader", features.geometry_shader),
         (tessellation, "tessellationShader", features.tessellation_shader),
-    ] {
+    ];
+    for (needing, feature, enabled) in core.into_iter().chain(extensions.into_iter().flatten()) {
         if stages.intersects(needing) && enabled == vk::FALSE && gpu.is_owned() {
             let (stage, barrier) = (stages & needing, plan.describe(barrier));
             let reason = format!("the stage {stage:?} needs the feature {feature}, which is not enabled ({barrier})");

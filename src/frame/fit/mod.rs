@@ -8,26 +8,44 @@ use std::collections::HashMap;
 
 use ash::vk::{self, PipelineStageFlags2 as S};
 pub use pipeline::pipeline;
-pub use shaders::Findings;
+pub use shaders::{Findings, Sets};
 
+use super::resources::has_address;
 use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{Access, DeviceInfo, GraphError, PassKind, Plan, PlannedPass, Shape, Use};
+use crate::graph::{Access, DeviceInfo, GraphError, PassKind, Plan, PlannedPass, Resource, Shape, Use};
 
 pub fn plan(gpu: &Gpu, plan: &Plan) -> Result<()> {
     let mut known = HashMap::new();
     for pass in &plan.passes {
-        framebuffer(gpu, pass)?;
+        framebuffer(gpu, plan, pass)?;
         for access in &pass.accesses {
             stores(gpu, pass, access)?;
             let resource = &plan.resources[access.resource];
             let Some(info) = resource.shape.image() else { continue };
             let (_, needed) = access.usage.image_needs(resource.is_depth()).unwrap_or_default();
-            let features = *known.entry(info.format).or_insert_with(|| gpu.format_features(info.format));
+            let format = access.view.map_or(info.format, |view| view.format);
+            let features = *known.entry(format).or_insert_with(|| gpu.format_features(format));
             require_features(plan, pass, access, needed & !features)?;
+            if let Some(feature) = access.view.and_then(|view| gpu.lacks_for_view(info, view.kind, view.format)) {
+                require_feature(gpu, pass, feature, vk::FALSE)?;
+            }
         }
     }
     plan.barriers().try_for_each(|barrier| barriers::check(gpu, plan, barrier))?;
+    plan.first_frame.after.iter().try_for_each(|barrier| barriers::check(gpu, plan, barrier))?;
+    plan.resources.iter().try_for_each(|resource| addresses(gpu, resource))?;
     placements(gpu, plan)
+}
+
+/// An import is not made here, so nothing else would notice that its address cannot be had.
+fn addresses(gpu: &Gpu, resource: &Resource) -> Result<()> {
+    if has_address(resource)
+        && resource.lifetime.is_some()
+        && gpu.enabled_features().vulkan12.buffer_device_address == vk::FALSE
+    {
+        return Err(gpu.lacks(format!("the feature bufferDeviceAddress, which '{}' needs", resource.name)));
+    }
+    Ok(())
 }
 
 fn misfit(pass: &PlannedPass, reason: impl Into<String>) -> Error {
@@ -38,7 +56,8 @@ fn require_features(plan: &Plan, pass: &PlannedPass, access: &Access, missing: v
     let resource = &plan.resources[access.resource];
     let Some(info) = resource.shape.image().filter(|_| !missing.is_empty()) else { return Ok(()) };
     let (pass, resource) = (pass.name.clone(), resource.name.clone());
-    Err(GraphError::UnsupportedFormat { pass, resource, format: info.format, missing }.into())
+    let format = access.view.map_or(info.format, |view| view.format);
+    Err(GraphError::UnsupportedFormat { pass, resource, format, missing }.into())
 }
 
 fn require_feature(gpu: &Gpu, pass: &PlannedPass, name: &str, enabled: vk::Bool32) -> Result<()> {
@@ -50,6 +69,7 @@ fn require_feature(gpu: &Gpu, pass: &PlannedPass, name: &str, enabled: vk::Bool3
 
 /// Only compute shaders may write storage without a feature.
 fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
+    // A raw pass's stages say what may write, not what does.
     if pass.kind != PassKind::Raster || !matches!(access.usage, Use::StorageWrite | Use::StorageReadWrite) {
         return Ok(());
     }
@@ -63,19 +83,24 @@ fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
     Ok(())
 }
 
-fn framebuffer(gpu: &Gpu, pass: &PlannedPass) -> Result<()> {
+fn framebuffer(gpu: &Gpu, plan: &Plan, pass: &PlannedPass) -> Result<()> {
     if pass.has_region && pass.kind != PassKind::Raster {
         return Err(misfit(pass, "has a region, which is for raster passes"));
     }
     let limits = &gpu.properties().limits;
     let attached = || pass.attachments.iter().map(|attachment| &pass.accesses[attachment.access]);
     let colors = attached().filter(|access| access.usage == Use::Color).count() as u32;
-    let layers = attached().map(|access| access.range.layers).max().unwrap_or(0);
+    let layers_of = |access: &Access| Some(access.attached_layers(plan.resources[access.resource].shape.image()?));
+    let layers = attached().filter_map(layers_of).max().unwrap_or(0);
+    if pass.view_mask != 0 {
+        require_feature(gpu, pass, "multiview", gpu.enabled_features().vulkan11.multiview)?;
+    }
     for (what, count, most) in [
         ("colour attachments", colors, limits.max_color_attachments),
         ("columns", pass.area.width, limits.max_framebuffer_width),
         ("rows", pass.area.height, limits.max_framebuffer_height),
         ("layers", layers, limits.max_framebuffer_layers),
+        ("views", pass.view_mask.count_ones(), gpu.max_views()),
     ] {
         if count > most {
             return Err(gpu.lacks(format!("room for the {count} {what} of pass '{}' (it has {most})", pass.name)));

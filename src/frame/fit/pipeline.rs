@@ -11,8 +11,8 @@ use crate::graph::{DeviceInfo, PassKind, Plan, PlannedPass, Use, texel_bytes};
 
 pub fn pipeline(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, program: &Program, view_mask: u32) -> Result<()> {
     let pipeline = match (program, pass.kind) {
-        (Program::Compute(_), PassKind::Compute) => return Ok(()),
-        (Program::Raster(pipeline), PassKind::Raster) => pipeline,
+        (Program::Compute(_), PassKind::Compute | PassKind::Raw) => return Ok(()),
+        (Program::Raster(pipeline), PassKind::Raster | PassKind::Raw) => pipeline,
         _ => return Err(misfit(pass, "has a pipeline for another kind of pass")),
     };
     if let Some(value) = stray_number(pipeline) {
@@ -215,8 +215,8 @@ fn rasterization(gpu: &Gpu, pass: &PlannedPass, pipeline: &RasterPipeline) -> Re
 fn blending(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, pipeline: &RasterPipeline) -> Result<()> {
     for (index, access) in pass.accesses.iter().filter(|access| access.usage == Use::Color).enumerate() {
         let blend = pipeline.blend_of(index);
-        if let Some(info) = plan.resources[access.resource].shape.image().filter(|_| blend.is_enabled()) {
-            let missing = vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND & !gpu.format_features(info.format);
+        if let Some(view) = access.view.filter(|_| blend.is_enabled()) {
+            let missing = vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND & !gpu.format_features(view.format);
             require_features(plan, pass, access, missing)?;
         }
         if blend != pipeline.blend_of(0) {

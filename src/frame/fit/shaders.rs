@@ -1,10 +1,10 @@
 //! What a pipeline's shaders bind, against what its pass declares.
 
-use ash::vk::{self, PipelineStageFlags2 as S};
+use ash::vk::{self, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
 
 use super::misfit;
 use crate::gpu::{Descriptor, Reach, Result, ShaderBinding, View};
-use crate::graph::{Access, ImageInfo, Origin, Plan, PlannedPass, is_integer};
+use crate::graph::{Access, Condition, ImageInfo, Origin, Plan, PlannedPass, is_integer};
 
 /// What is amiss, and is no reason to refuse the frame.
 #[derive(Default)]
@@ -14,39 +14,47 @@ pub struct Findings {
     pub need_own_view: Vec<(usize, String)>,
 }
 
+/// Who fills each of a pipeline's descriptor sets.
+pub struct Sets<'a> {
+    /// The numbers of the caller's own layouts, of which nothing is known.
+    pub foreign: &'a [u32],
+    /// The type and array length of each of the pass's bindings.
+    pub bindings: &'a [(vk::DescriptorType, u32)],
+    /// A raster pipeline's `sets`.
+    pub listed: &'a [Vec<vk::DescriptorType>],
+}
+
 impl Findings {
-    /// `own_sets` are the pipeline's sets from 1 on.
-    pub fn check(
-        &mut self,
-        plan: &Plan,
-        pass: &PlannedPass,
-        own_sets: &[Vec<vk::DescriptorType>],
-        bindings: &[ShaderBinding],
-    ) -> Result<()> {
-        let descriptor =
-            |access: &Access| access.usage.descriptor(plan.resources[access.resource].shape.image().is_some());
-        let declared: Vec<_> = pass.accesses.iter().filter_map(|access| Some((descriptor(access)?, access))).collect();
-        for wanted in bindings {
-            let index = wanted.binding as usize;
-            let (found, access) = match wanted.set.checked_sub(1) {
-                None => declared.get(index).copied().unzip(),
-                Some(set) => (own_sets.get(set as usize).and_then(|set| set.get(index)).copied(), None),
+    pub fn check(&mut self, plan: &Plan, pass: &PlannedPass, sets: &Sets, bindings: &[ShaderBinding]) -> Result<()> {
+        for wanted in bindings.iter().filter(|wanted| !sets.foreign.contains(&wanted.set)) {
+            let is_there = |access: &&Access| {
+                access.binding.is_some_and(|binding| binding.number == wanted.binding)
+                    && access.condition != Condition::NEVER
             };
-            let problem = match (found, access) {
-                (None, _) if wanted.set == 0 => format!("the pass declares {} binding(s)", declared.len()),
+            // The pass's set and then the listed ones take the numbers that are left.
+            let set = wanted.set as usize - sets.foreign.iter().filter(|&&number| number < wanted.set).count();
+            let mut accesses = pass.accesses.iter().filter(|_| set == 0).filter(is_there).peekable();
+            let index = wanted.binding as usize;
+            let found = match set.checked_sub(1) {
+                None => sets.bindings.get(index).copied(),
+                Some(set) => sets.listed.get(set).and_then(|set| set.get(index)).map(|&kind| (kind, 1)),
+            };
+            let problem = match (found, accesses.peek()) {
+                (None, _) if set == 0 => format!("the pass declares {} binding(s)", sets.bindings.len()),
                 (None, _) => "the pipeline's `sets` have no such binding".into(),
-                (Some(found), Some(access)) if !wanted.descriptor.is_served_by(found) => {
+                (Some((found, _)), Some(access)) if !wanted.descriptor.is_served_by(found) => {
                     format!("the pass declares {found:?} there, for '{}'", plan.resources[access.resource].name)
                 }
-                (Some(found), None) if !wanted.descriptor.is_served_by(found) => {
+                (Some((found, _)), None) if !wanted.descriptor.is_served_by(found) => {
                     format!("the pipeline's `sets` have {found:?} there")
                 }
-                _ if wanted.count > 1 => format!("it is an array of {}, and a binding holds one", wanted.count),
-                (_, Some(access)) => {
-                    self.check_use(plan, pass, wanted, access)?;
+                (Some((_, length)), _) if wanted.count > length => {
+                    format!("it is an array of {}, and the binding holds {length}", wanted.count)
+                }
+                _ => {
+                    accesses.try_for_each(|access| self.check_use(plan, pass, wanted, access))?;
                     continue;
                 }
-                _ => continue,
             };
             return Err(misfit(pass, format!("has a shader, {}, but {problem}", needs(wanted))));
         }
@@ -66,7 +74,9 @@ impl Findings {
         {
             let reason = format!("has a shader, '{shader}', that takes {view} at {place}, but '{name}' is {given}");
             // A raw import comes with a view of all of it, which can be a cube, an array or in another format.
-            let is_whole_import = matches!(resource.origin, Origin::Imported(_)) && access.range == info.whole();
+            let is_whole_import = matches!(resource.origin, Origin::Imported(_))
+                && access.range == info.whole()
+                && access.view.is_some_and(|view| (view.kind, view.format) == (info.view_type(), info.format));
             let could_suit = view.is_multisampled == (info.samples.as_raw() > 1)
                 && (view.kind != vk::ImageViewType::TYPE_2D || info.layers == 1);
             if !(is_whole_import && could_suit) {
@@ -75,11 +85,7 @@ impl Findings {
                 self.need_own_view.push((access.resource, format!("pass '{}' {reason}", pass.name)));
             }
         }
-        let stages = match wanted.stage {
-            vk::ShaderStageFlags::VERTEX => S::VERTEX_SHADER | S::PRE_RASTERIZATION_SHADERS,
-            vk::ShaderStageFlags::FRAGMENT => S::FRAGMENT_SHADER,
-            _ => S::COMPUTE_SHADER,
-        };
+        let stages = pipeline_stages(wanted.stage);
         // With no barrier for the resource, the stages decide nothing.
         let has_barrier = || plan.barriers().any(|barrier| barrier.resource == Some(access.resource));
         if !access.state.stages.intersects(stages) && wanted.accessed != Reach::Never && has_barrier() {
@@ -110,6 +116,21 @@ impl Findings {
     }
 }
 
+/// The stage flags of a barrier that include a shader's stage.
+fn pipeline_stages(stage: Stage) -> S {
+    let before_rasterization = match stage {
+        Stage::FRAGMENT => return S::FRAGMENT_SHADER,
+        Stage::COMPUTE => return S::COMPUTE_SHADER,
+        Stage::TESSELLATION_CONTROL => S::TESSELLATION_CONTROL_SHADER,
+        Stage::TESSELLATION_EVALUATION => S::TESSELLATION_EVALUATION_SHADER,
+        Stage::GEOMETRY => S::GEOMETRY_SHADER,
+        Stage::TASK_EXT => S::TASK_SHADER_EXT,
+        Stage::MESH_EXT => S::MESH_SHADER_EXT,
+        _ => S::VERTEX_SHADER,
+    };
+    before_rasterization | S::PRE_RASTERIZATION_SHADERS
+}
+
 fn needs(wanted: &ShaderBinding) -> String {
     let kind = match wanted.descriptor {
         Descriptor::Plain(kind) => format!("{kind:?}"),
@@ -126,10 +147,11 @@ fn place(ShaderBinding { set, binding, name, .. }: &ShaderBinding) -> String {
 
 /// The view that an access gets, if that is not what the shader takes.
 fn view_misfit(wanted: View, access: &Access, info: &ImageInfo) -> Option<View> {
+    let view = access.view?;
     let given = View {
-        kind: if access.range.layers > 1 { vk::ImageViewType::TYPE_2D_ARRAY } else { vk::ImageViewType::TYPE_2D },
+        kind: view.kind,
         is_multisampled: info.samples.as_raw() > 1,
-        is_integer: is_integer(info.format) || info.format == vk::Format::S8_UINT,
+        is_integer: is_integer(view.format) || access.aspects == vk::ImageAspectFlags::STENCIL,
     };
     (given != wanted).then_some(given)
 }

@@ -9,7 +9,7 @@ use super::scopes::{self, Accesses, Stages, bits};
 use crate::graph::{PassKind, PlannedPass, Use};
 
 /// Accesses of some kinds in some stages.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Touch {
     pub stages: Stages,
     pub access: Accesses,
@@ -32,22 +32,23 @@ pub struct Effect {
     pub write: Option<Touch>,
     /// A resolve's read of its source, which may come after the pass's own write.
     pub resolve_read: Option<Touch>,
-    /// The layouts that allow it, besides `GENERAL`.
-    pub layouts: &'static [L],
+    /// The layouts that allow it, besides `GENERAL`. `None` for a stated use, whose layout is taken on trust.
+    pub layouts: Option<&'static [L]>,
     /// Whether it leaves the contents undefined.
     pub discards: bool,
 }
 
 impl Effect {
     pub const CLEAR: Self = Self::writing(touch!(CLEAR, TRANSFER_WRITE), &[L::TRANSFER_DST_OPTIMAL]);
+    pub const INHERIT: Self = Self::writing(touch!(COPY | BLIT, TRANSFER_WRITE), &[L::TRANSFER_DST_OPTIMAL]);
     pub const HOST_READ: Self = Self::reading(touch!(HOST, HOST_READ), &[]);
 
     const fn reading(touch: Touch, layouts: &'static [L]) -> Self {
-        Self { read: Some(touch), write: None, resolve_read: None, layouts, discards: false }
+        Self { read: Some(touch), write: None, resolve_read: None, layouts: Some(layouts), discards: false }
     }
 
     const fn writing(touch: Touch, layouts: &'static [L]) -> Self {
-        Self { read: None, write: Some(touch), resolve_read: None, layouts, discards: false }
+        Self { read: None, write: Some(touch), resolve_read: None, layouts: Some(layouts), discards: false }
     }
 
     /// The effect of a pass's nth access.
@@ -68,7 +69,7 @@ impl Effect {
             read: (load == LoadOp::LOAD).then_some(read),
             write: (drawn || load != LoadOp::LOAD || store != StoreOp::NONE).then_some(write),
             resolve_read: attachment.and_then(|found| found.resolve).map(|_| COLOR_READ),
-            layouts,
+            layouts: Some(layouts),
             discards: store == StoreOp::DONT_CARE || (drawn && store == StoreOp::NONE),
         };
         match pass.accesses[nth].usage {
@@ -97,6 +98,11 @@ impl Effect {
             Use::Vertex => Self::reading(touch!(VERTEX_ATTRIBUTE_INPUT, VERTEX_ATTRIBUTE_READ), &[]),
             Use::Index => Self::reading(touch!(INDEX_INPUT, INDEX_READ), &[]),
             Use::Indirect => Self::reading(touch!(DRAW_INDIRECT, INDIRECT_COMMAND_READ), &[]),
+            Use::Other(state) => {
+                let (stages, access) = (scopes::named(state.stages), scopes::accesses(state.access));
+                let those = |kind: Accesses| (access & kind != 0).then_some(Touch { stages, access: access & kind });
+                Self { read: those(scopes::READS), write: those(scopes::WRITES), ..Self::default() }
+            }
         }
     }
 }

@@ -20,10 +20,12 @@ pub struct Hazard {
     pub resource: String,
     /// The first mip affected.
     pub mip: u32,
-    /// The first layer affected.
+    /// The first layer affected, or the first piece of a buffer.
     pub layer: u32,
     /// The pass and the resource on the other side of the conflict, if it has two sides.
     pub other: Option<(String, String)>,
+    /// Switches with which it happens in that frame, in words. Empty if they do not matter.
+    pub when: String,
 }
 
 /// The kinds of [`Hazard`]. A layout transition counts as a write.
@@ -55,14 +57,17 @@ pub enum HazardKind {
     BrokenHandover,
     /// A resource in use has no memory, or lies outside its heap.
     Misplaced,
-    /// The plan refers to a resource, mip, layer or access that it lacks.
+    /// The plan refers to a resource, mip, layer, access or condition that it lacks.
     Malformed,
 }
 
 impl fmt::Display for Hazard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, frame, pass, resource, mip, layer, other } = self;
+        let Self { kind, frame, pass, resource, mip, layer, other, when } = self;
         write!(f, "frame {frame}, pass '{pass}', '{resource}' (mip {mip}, layer {layer}): {kind}")?;
+        if !when.is_empty() {
+            write!(f, " when {when}")?;
+        }
         match other {
             Some((pass, resource)) => write!(f, "; see '{resource}' in pass '{pass}'"),
             None => Ok(()),

@@ -39,16 +39,19 @@ pub struct Author {
     pub resource: usize,
 }
 
+#[derive(Clone)]
 pub struct Read {
     pub author: Author,
     pub stages: Stages,
     /// The stages that a chain of execution dependencies makes wait for it.
     waiting: Stages,
+    /// What that will be after the call under way, whose barriers do not chain with each other.
+    waiting_soon: Stages,
 }
 
 impl Read {
     pub fn new(author: Author, stages: Stages) -> Self {
-        Self { author, stages, waiting: 0 }
+        Self { author, stages, waiting: 0, waiting_soon: 0 }
     }
 
     /// Whether it is in a first synchronization scope, itself or through a chain.
@@ -64,35 +67,48 @@ impl Read {
         self.is_in(dependency.first)
     }
 
-    /// Passes one call. Execution dependencies hold for all resources, whichever one a barrier names.
-    pub fn pass(&mut self, call: &[Dependency]) {
-        let mut gained = 0;
-        for dependency in call {
-            if self.is_in(dependency.first) {
-                gained |= dependency.second;
-            }
+    /// Execution dependencies hold for all resources, whichever one a barrier names.
+    pub fn gains_from(&self, dependency: &Dependency) -> bool {
+        !within(dependency.second, self.waiting_soon) && self.is_in(dependency.first)
+    }
+
+    /// Passes one barrier of the call under way.
+    pub fn pass(&mut self, dependency: &Dependency) {
+        if self.is_in(dependency.first) {
+            self.waiting_soon |= dependency.second;
         }
-        self.waiting |= gained;
+    }
+
+    pub fn end_call(&mut self) {
+        self.waiting = self.waiting_soon;
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        let essence = |it: &Self| (it.stages, it.waiting, it.waiting_soon, it.author.site == Site::Entry);
+        essence(self) == essence(other)
     }
 }
 
+#[derive(Clone)]
 pub struct Write {
     pub author: Author,
     /// `None` for one that needs no flush: a layout transition, or a write before the frame.
     touch: Option<Touch>,
     /// Once it is available, the stages that wait for that.
     available: Option<Stages>,
+    /// What that will be after the call under way.
+    available_soon: Option<Stages>,
     visible: Vec<Touch>,
 }
 
 impl Write {
     pub fn new(author: Author, touch: Touch) -> Self {
-        Self { author, touch: Some(touch), available: None, visible: Vec::new() }
+        Self { author, touch: Some(touch), available: None, available_soon: None, visible: Vec::new() }
     }
 
     /// One that an earlier barrier or semaphore has already handed to `target`.
     pub fn handed_over(author: Author, waiting: Stages, target: Touch) -> Self {
-        Self { author, touch: None, available: Some(waiting), visible: vec![target] }
+        Self { author, touch: None, available: Some(waiting), available_soon: Some(waiting), visible: vec![target] }
     }
 
     /// A transition's writes are available by themselves, and visible to its barrier's second scope.
@@ -129,19 +145,28 @@ impl Write {
         self.is_available_in(dependency.first) || (covered && self.touch.is_some_and(flushed))
     }
 
-    /// Passes one call, whose barriers do not chain with each other. `covers` says whether the nth
-    /// one's access scopes include the memory written.
-    pub fn pass(&mut self, call: &[Dependency], covers: impl Fn(usize) -> bool) {
-        let mut available = self.available;
-        for (nth, dependency) in call.iter().enumerate() {
-            let covered = covers(nth);
-            if self.is_available_to(dependency, covered) {
-                available = Some(available.unwrap_or(0) | dependency.second);
-                if covered && !self.is_visible_to(dependency.target) {
-                    self.visible.push(dependency.target);
-                }
+    pub fn gains_from(&self, dependency: &Dependency, covered: bool) -> bool {
+        let is_known = self.available_soon.is_some_and(|waiting| within(dependency.second, waiting));
+        self.is_available_to(dependency, covered) && (!is_known || covered && !self.is_visible_to(dependency.target))
+    }
+
+    /// Passes one barrier of the call under way.
+    pub fn pass(&mut self, dependency: &Dependency, covered: bool) {
+        if self.is_available_to(dependency, covered) {
+            self.available_soon = Some(self.available_soon.unwrap_or(0) | dependency.second);
+            if covered && !self.is_visible_to(dependency.target) {
+                self.visible.push(dependency.target);
             }
         }
-        self.available = available;
+    }
+
+    pub fn end_call(&mut self) {
+        self.available = self.available_soon;
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        let essence = |it: &Self| (it.touch, it.available, it.available_soon, it.author.site == Site::Entry);
+        let covers = |a: &Self, b: &Self| b.visible.iter().all(|&touch| a.is_visible_to(touch));
+        essence(self) == essence(other) && covers(self, other) && covers(other, self)
     }
 }

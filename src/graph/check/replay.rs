@@ -5,15 +5,21 @@ use std::mem::{Discriminant, discriminant};
 
 use ash::vk::ImageLayout;
 
+use super::call::{Call, Groups};
 use super::effects::{Effect, Touch};
 use super::operation::{Author, Dependency, Site, Write};
 use super::slot::{Conflict, Contents, Slot, Writer};
 use super::structure::share_memory;
 use super::{Hazard, HazardKind, scopes};
-use crate::graph::{Barrier, Origin, Plan, State, Subresources};
+use crate::graph::cases::Cases;
+use crate::graph::condition::{Logic, example};
+use crate::graph::{Barrier, Condition, Origin, Plan, State, Subresources};
 
-/// The first frame, then one with each half of the histories in each role.
+/// Without switches: the first frame, then one with each half of the histories in each role.
 const FRAMES: usize = 3;
+
+/// For each image or buffer, its mips and layers. A history's two names trade objects each frame.
+type Objects = Vec<Vec<Cases<Slot>>>;
 
 pub fn run(plan: &Plan) -> Vec<Hazard> {
     let mut replay = Replay::new(plan);
@@ -21,16 +27,23 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
         plan.passes.iter().map(|pass| (0..pass.accesses.len()).map(|nth| Effect::of(pass, nth)).collect()).collect();
     let calls: Vec<_> = plan.passes.iter().map(|pass| Call::new(&pass.barriers)).collect();
     let exit = Call::new(&plan.exit_barriers);
-    for frame in 0..FRAMES {
+    let has_history = plan.resources.iter().any(|resource| matches!(resource.origin, Origin::HistoryCurrent(_)));
+    let mut starts = [None, None];
+    for frame in 0.. {
         replay.enter(frame);
         if frame == 0 {
-            replay.clear_histories();
+            replay.first_frame();
+        } else if plan.decisions.is_empty() && frame == FRAMES {
+            break;
+        } else if !plan.decisions.is_empty() && !replay.starts_anew(&mut starts[frame % 2 * usize::from(has_history)]) {
+            break;
         }
         for (nth, pass) in plan.passes.iter().enumerate() {
             replay.site = Site::Pass(nth);
             replay.call(&calls[nth]);
             for (access, effect) in pass.accesses.iter().zip(&effects[nth]) {
-                replay.access(access.resource, access.range, effect, access.state.layout, access.keeps_contents);
+                let place = (access.resource, access.range, access.condition);
+                replay.access(place, effect, access.state.layout, access.keeps_contents);
             }
         }
         replay.site = Site::Exit;
@@ -40,34 +53,21 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
     replay.hazards
 }
 
-/// One `vkCmdPipelineBarrier2`, and the one that is recorded before it to flush aliases.
-struct Call<'p> {
-    flushes: (Vec<Barrier>, Vec<Dependency>),
-    barriers: &'p [Barrier],
-    dependencies: Vec<Dependency>,
-}
-
-impl<'p> Call<'p> {
-    fn new(barriers: &'p [Barrier]) -> Self {
-        let flushes = barriers.iter().filter_map(Barrier::alias_flush).map(|flush| (flush, Dependency::of(&flush)));
-        Self { flushes: flushes.unzip(), barriers, dependencies: barriers.iter().map(Dependency::of).collect() }
-    }
-}
-
-/// One mip and layer of a resource, by its name in this frame.
+/// One mip and layer of a resource, by its name in this frame, with the switches for which it is looked at.
 #[derive(Clone, Copy)]
 struct Spot {
     resource: usize,
     mip: u32,
     layer: u32,
+    when: Condition,
 }
 
 struct Replay<'p> {
     plan: &'p Plan,
     frame: usize,
     site: Site,
-    /// For each image or buffer, its mips and layers. A history's two names trade objects each frame.
-    objects: Vec<Vec<Slot>>,
+    logic: Logic,
+    objects: Objects,
     layers: Vec<u32>,
     /// For each object, the others in its memory.
     aliases: Vec<Vec<usize>>,
@@ -83,12 +83,16 @@ impl<'p> Replay<'p> {
                 |&other: &usize| other != own && share_memory(resources[own].placement, resources[other].placement);
             (0..resources.len()).filter(shares).collect()
         };
-        let wholes = resources.iter().map(|resource| resource.shape.whole());
+        let wholes = resources.iter().map(|resource| resource.whole());
         Self {
             plan,
             frame: 0,
             site: Site::Entry,
-            objects: wholes.clone().map(|whole| whole.iter().map(|_| Slot::default()).collect()).collect(),
+            logic: Logic::resuming(&plan.decisions),
+            objects: wholes
+                .clone()
+                .map(|whole| whole.iter().map(|_| Cases::always(Slot::default())).collect())
+                .collect(),
             layers: wholes.map(|whole| whole.layers).collect(),
             aliases: (0..resources.len()).map(aliases_of).collect(),
             hazards: Vec::new(),
@@ -104,9 +108,15 @@ impl<'p> Replay<'p> {
         }
     }
 
-    fn slot(&mut self, spot: Spot) -> &mut Slot {
+    /// The object and the place in it.
+    fn locate(&self, spot: Spot) -> (usize, usize) {
         let object = self.object(spot.resource);
-        &mut self.objects[object][(spot.mip * self.layers[object] + spot.layer) as usize]
+        (object, (spot.mip * self.layers[object] + spot.layer) as usize)
+    }
+
+    fn change(&mut self, spot: Spot, mut change: impl FnMut(&mut Slot)) {
+        let (object, index) = self.locate(spot);
+        self.objects[object][index].change(&mut self.logic, spot.when, |_, _, slot| change(slot));
     }
 
     fn is_image(&self, resource: usize) -> bool {
@@ -117,96 +127,134 @@ impl<'p> Replay<'p> {
         self.frame = frame;
         for (resource, declared) in self.plan.resources.iter().enumerate() {
             let (object, is_image) = (self.object(resource), self.is_image(resource));
-            for slot in &mut self.objects[object] {
-                match declared.origin {
-                    Origin::Transient | Origin::HistoryCurrent(_) => slot.contents = Contents::Unwritten,
-                    Origin::HistoryPrevious(_) => {}
-                    Origin::Imported(import) => {
-                        *slot = Slot::entering(Author { site: Site::Entry, resource }, import.entry, is_image);
-                    }
-                    Origin::Upload => *slot = Slot { contents: Contents::Written, ..Slot::default() },
-                    Origin::Readback => *slot = Slot::default(),
+            let fresh = match declared.origin {
+                Origin::Imported(import) => {
+                    Some(Slot::entering(Author { site: Site::Entry, resource }, import.entry, is_image))
                 }
+                Origin::Upload => Some(Slot { contents: Contents::Written, ..Slot::default() }),
+                Origin::Readback => Some(Slot::default()),
+                _ => None,
+            };
+            let forgets = matches!(declared.origin, Origin::Transient | Origin::HistoryCurrent(_));
+            for cases in &mut self.objects[object] {
+                if let Some(fresh) = &fresh {
+                    *cases = Cases::always(fresh.clone());
+                }
+                // This frame's switches have nothing to do with the last one's.
+                cases.forget_conditions();
+                cases.change_if(
+                    &mut self.logic,
+                    Condition::ALWAYS,
+                    |_| forgets,
+                    |_, _, slot| slot.contents = Contents::Unwritten,
+                );
             }
         }
     }
 
-    fn clear_histories(&mut self) {
-        let first = &self.plan.first_frame;
+    /// Whether any slot can start this frame in a state that is not among `earlier`, which then gains it.
+    /// Once none can, every later frame only repeats one that has been checked.
+    fn starts_anew(&mut self, earlier: &mut Option<Objects>) -> bool {
+        let Some(earlier) = earlier else {
+            *earlier = Some(self.objects.clone());
+            return true;
+        };
+        let mut has_grown = false;
+        for (earlier, now) in earlier.iter_mut().flatten().zip(self.objects.iter_mut().flatten()) {
+            let known = earlier.iter().count();
+            earlier.include(&mut self.logic, now);
+            has_grown |= earlier.iter().count() != known;
+            now.clone_from(earlier);
+        }
+        has_grown
+    }
+
+    fn first_frame(&mut self) {
+        let (first, layout) = (&self.plan.first_frame, ImageLayout::TRANSFER_DST_OPTIMAL);
+        let all_of = |resource: usize| (resource, self.plan.resources[resource].whole(), Condition::ALWAYS);
+        let clears: Vec<_> = first.clears.iter().copied().map(all_of).collect();
+        let copies: Vec<_> = first.inherited.iter().map(|inherited| all_of(inherited.resource)).collect();
         self.site = Site::FirstFrame;
         self.call(&Call::new(&first.before));
-        for &resource in &first.clears {
-            let whole = self.plan.resources[resource].shape.whole();
-            self.access(resource, whole, &Effect::CLEAR, ImageLayout::TRANSFER_DST_OPTIMAL, false);
-        }
+        clears.into_iter().for_each(|place| self.access(place, &Effect::CLEAR, layout, false));
+        self.call(&Call::new(&first.between));
+        copies.into_iter().for_each(|place| self.access(place, &Effect::INHERIT, layout, true));
         self.call(&Call::new(&first.after));
     }
 
     /// Checks every transition against the state before the call, so that none leans on another barrier of it.
-    fn call(&mut self, Call { flushes, barriers, dependencies }: &Call) {
-        self.advance(&flushes.0, &flushes.1);
+    fn call(&mut self, Call { flushes, barriers, groups }: &Call) {
+        self.advance(flushes);
         let mut transitions: Vec<(Spot, &Barrier, &Dependency)> = Vec::new();
-        for (barrier, dependency) in barriers.iter().zip(dependencies) {
+        for (barrier, dependency) in barriers {
             let changes_layout =
                 |&resource: &usize| self.is_image(resource) && barrier.before.layout != barrier.after.layout;
             let Some(resource) = barrier.resource.filter(changes_layout) else { continue };
             for (mip, layer) in barrier.range.iter() {
-                let spot = Spot { resource, mip, layer };
+                let spot = Spot { resource, mip, layer, when: barrier.condition };
                 if barrier.before.layout != ImageLayout::UNDEFINED {
                     self.check(spot, |slot| slot.wrong_layout(barrier.before.layout));
                 }
-                if transitions
-                    .iter()
-                    .any(|(other, ..)| (other.resource, other.mip, other.layer) == (resource, mip, layer))
+                for (other, ..) in
+                    transitions.iter().filter(|(it, ..)| (it.resource, it.mip, it.layer) == (resource, mip, layer))
                 {
-                    self.report(spot, (HazardKind::WriteAfterWrite, Some(self.author(spot))));
+                    let when = self.logic.and(other.when, spot.when);
+                    self.report(Spot { when, ..spot }, (HazardKind::WriteAfterWrite, Some(self.author(spot))));
                 }
                 self.prepare_write(spot, Writer::Transition(dependency));
                 transitions.push((spot, barrier, dependency));
             }
         }
-        self.advance(barriers, dependencies);
+        self.advance(groups);
         for (spot, barrier, dependency) in transitions {
             let author = self.author(spot);
-            let slot = self.slot(spot);
-            slot.record_write(Write::transition(author, dependency));
-            slot.layout = barrier.after.layout;
-            if barrier.before.layout == ImageLayout::UNDEFINED {
-                slot.discard(author);
-            }
+            self.change(spot, |slot| {
+                slot.record_write(Write::transition(author, dependency));
+                slot.layout = barrier.after.layout;
+                if barrier.before.layout == ImageLayout::UNDEFINED {
+                    slot.discard(author);
+                }
+            });
         }
     }
 
     /// Takes every operation in flight through a call.
-    fn advance(&mut self, barriers: &[Barrier], dependencies: &[Dependency]) {
-        if barriers.is_empty() {
+    fn advance(&mut self, groups: &Groups) {
+        if groups.is_empty() {
             return;
         }
         for object in 0..self.objects.len() {
             let (resource, layers) = (self.object(object), self.layers[object]);
-            for (index, slot) in (0..).zip(&mut self.objects[object]) {
-                for read in &mut slot.reads {
-                    read.pass(dependencies);
-                }
-                let Some(write) = &mut slot.write else { continue };
-                write.pass(dependencies, |nth| match &barriers[nth] {
-                    Barrier { resource: None, .. } => true,
-                    Barrier { resource: Some(named), range, .. } => {
-                        *named == resource
+            for (index, cases) in (0..).zip(&mut self.objects[object]) {
+                let covers = |Barrier { resource: named, range, .. }: &Barrier| {
+                    named.is_none_or(|named| {
+                        named == resource
                             && (index / layers).wrapping_sub(range.first_mip) < range.mips
                             && (index % layers).wrapping_sub(range.first_layer) < range.layers
-                    }
-                });
+                    })
+                };
+                let mut has_gained = false;
+                for (when, group) in groups {
+                    let gains = |slot: &Slot| group.iter().any(|(barrier, it)| slot.gains_from(it, covers(barrier)));
+                    cases.change_if(&mut self.logic, *when, gains, |_, _, slot| {
+                        group.iter().for_each(|(barrier, dependency)| slot.pass(dependency, covers(barrier)));
+                        has_gained = true;
+                    });
+                }
+                if has_gained {
+                    cases.change(&mut self.logic, Condition::ALWAYS, |_, _, slot| slot.end_call());
+                }
             }
         }
     }
 
     /// `layout` is the one that the command or descriptor will state.
-    fn access(&mut self, resource: usize, range: Subresources, effect: &Effect, layout: ImageLayout, keeps: bool) {
-        let is_legal = layout == ImageLayout::GENERAL || effect.layouts.contains(&layout);
-        let layout = if is_legal { layout } else { effect.layouts.first().copied().unwrap_or(ImageLayout::GENERAL) };
+    fn access(&mut self, place: (usize, Subresources, Condition), effect: &Effect, layout: ImageLayout, keeps: bool) {
+        let (resource, range, when) = place;
+        let illegal = effect.layouts.filter(|legal| layout != ImageLayout::GENERAL && !legal.contains(&layout));
+        let layout = illegal.map_or(layout, |legal| legal.first().copied().unwrap_or(ImageLayout::GENERAL));
         for (mip, layer) in range.iter() {
-            let spot = Spot { resource, mip, layer };
+            let spot = Spot { resource, mip, layer, when };
             if self.is_image(resource) {
                 self.check(spot, |slot| slot.wrong_layout(layout));
             }
@@ -222,7 +270,7 @@ impl<'p> Replay<'p> {
                 (None, None) => {}
             }
             let author = self.author(spot);
-            self.slot(spot).record(author, effect);
+            self.change(spot, |slot| slot.record(author, effect));
         }
     }
 
@@ -230,28 +278,44 @@ impl<'p> Replay<'p> {
     /// Where a mip lies inside an image is the driver's secret, so any mip may overlap any other image's.
     fn prepare_write(&mut self, spot: Spot, writer: Writer) {
         self.check(spot, |slot| slot.against_write(writer, false));
-        if std::mem::replace(&mut self.slot(spot).owns_memory, true) {
+        let ((object, index), author, logic) = (self.locate(spot), self.author(spot), &mut self.logic);
+        let mut takes_over = Condition::NEVER;
+        self.objects[object][index].change_if(
+            logic,
+            spot.when,
+            |slot| !slot.owns_memory,
+            |logic, when, slot| {
+                (slot.owns_memory, takes_over) = (true, logic.or(takes_over, when));
+            },
+        );
+        if takes_over == Condition::NEVER {
             return;
         }
-        let (author, object) = (self.author(spot), self.object(spot.resource));
         let mut conflict = None;
         for &alias in &self.aliases[object] {
-            for slot in &mut self.objects[alias] {
-                conflict = conflict.or_else(|| slot.against_write(writer, true));
-                slot.discard(author);
-                (slot.layout, slot.owns_memory) = (ImageLayout::UNDEFINED, false);
+            for cases in &mut self.objects[alias] {
+                conflict = conflict.or_else(|| find(cases, logic, takes_over, |slot| slot.against_write(writer, true)));
+                cases.change_if(
+                    logic,
+                    takes_over,
+                    |slot| slot.owns_memory,
+                    |_, _, slot| {
+                        slot.discard(author);
+                        (slot.layout, slot.owns_memory) = (ImageLayout::UNDEFINED, false);
+                    },
+                );
             }
         }
-        if let Some((_, other)) = conflict {
-            self.report(spot, (HazardKind::UnsynchronizedReuse, other));
+        if let Some((when, (_, other))) = conflict {
+            self.report(Spot { when, ..spot }, (HazardKind::UnsynchronizedReuse, other));
         }
     }
 
     /// Plays what comes after the frame: the host reading, and the users of imports.
     fn leave(&mut self) {
         for (resource, declared) in self.plan.resources.iter().enumerate() {
-            for (mip, layer) in declared.shape.whole().iter() {
-                let spot = Spot { resource, mip, layer };
+            for (mip, layer) in declared.whole().iter() {
+                let spot = Spot { resource, mip, layer, when: Condition::ALWAYS };
                 match declared.origin {
                     Origin::Readback => self.check(spot, |slot| slot.against_read(Effect::HOST_READ.read?)),
                     Origin::Imported(import) => import.exit.into_iter().for_each(|exit| self.hand_over(spot, exit)),
@@ -267,23 +331,23 @@ impl<'p> Replay<'p> {
             self.check(spot, Slot::lost_contents);
         }
         let (stages, access) = (scopes::named(exit.stages), scopes::accesses(exit.access));
-        let slot = self.slot(spot);
-        let authors = slot.reads.iter().map(|read| read.author).chain(slot.write.as_ref().map(|write| write.author));
-        let is_untouched = authors.into_iter().all(|author| author.site == Site::Entry);
-        // With no stages, a fence or a semaphore waits for everything. And what the frame has not
-        // touched is no worse off than the caller left it.
-        if stages == 0 || is_untouched {
+        // With no stages, a fence or a semaphore waits for everything.
+        if stages == 0 {
             return;
         }
+        let mut check = |find: &dyn Fn(&Slot) -> Option<Conflict>| {
+            // What the frame has not touched is no worse off than the caller left it.
+            self.check(spot, |slot| find(slot).filter(|_| !slot.is_untouched()));
+        };
         if access & scopes::READS != 0 {
-            self.check(spot, |slot| slot.against_read(Touch { stages, access: access & scopes::READS }));
+            check(&|slot| slot.against_read(Touch { stages, access: access & scopes::READS }));
         }
         if access & scopes::WRITES != 0 {
             let touch = Touch { stages, access: access & scopes::WRITES };
-            self.check(spot, |slot| slot.against_write(Writer::Access(touch), false));
+            check(&|slot| slot.against_write(Writer::Access(touch), false));
         } else if stages & scopes::QUEUE != 0 {
             // The caller's next barrier will start from the exit state.
-            self.check(spot, |slot| slot.escaping(scopes::first_scope(exit.stages)));
+            check(&|slot| slot.escaping(scopes::first_scope(exit.stages)));
         }
     }
 
@@ -291,14 +355,15 @@ impl<'p> Replay<'p> {
         Author { site: self.site, resource: spot.resource }
     }
 
-    fn check(&mut self, spot: Spot, find: impl FnOnce(&Slot) -> Option<Conflict>) {
-        if let Some(conflict) = find(self.slot(spot)) {
-            self.report(spot, conflict);
+    fn check(&mut self, spot: Spot, fault: impl Fn(&Slot) -> Option<Conflict>) {
+        let (object, index) = self.locate(spot);
+        if let Some((when, conflict)) = find(&self.objects[object][index], &mut self.logic, spot.when, fault) {
+            self.report(Spot { when, ..spot }, conflict);
         }
     }
 
     fn report(&mut self, spot: Spot, (kind, other): Conflict) {
-        if !self.reported.insert((discriminant(&kind), self.site, spot.resource)) {
+        if spot.when == Condition::NEVER || !self.reported.insert((discriminant(&kind), self.site, spot.resource)) {
             return;
         }
         let names = |Author { site, resource }| {
@@ -311,6 +376,20 @@ impl<'p> Replay<'p> {
             (pass.to_owned(), self.plan.resources[resource].name.clone())
         };
         let ((pass, resource), other) = (names(self.author(spot)), other.map(names));
-        self.hazards.push(Hazard { kind, frame: self.frame, pass, resource, mip: spot.mip, layer: spot.layer, other });
+        let (Spot { mip, layer, .. }, when) = (spot, example(spot.when, self.logic.decisions(), &self.plan.switches));
+        self.hazards.push(Hazard { kind, frame: self.frame, pass, resource, mip, layer, other, when });
     }
+}
+
+/// The first fault in a state that a slot can be in while `when` holds, with the switches for it.
+fn find(
+    cases: &Cases<Slot>,
+    logic: &mut Logic,
+    when: Condition,
+    fault: impl Fn(&Slot) -> Option<Conflict>,
+) -> Option<(Condition, Conflict)> {
+    let faults = cases.iter().filter_map(|(condition, slot)| Some((condition, fault(slot)?)));
+    faults
+        .map(|(condition, conflict)| (logic.and(condition, when), conflict))
+        .find(|(when, _)| *when != Condition::NEVER)
 }

@@ -16,18 +16,18 @@ pub const HOST: Stages = bits!(S: HOST);
 /// Every stage of a queue. The `ALL_COMMANDS` bit stays in it, and stands for work in no named
 /// stage, such as a layout transition.
 pub const QUEUE: Stages = !(HOST | SHORTHANDS);
-pub const SHADERS: Stages = PRE_RASTERIZATION | bits!(S: FRAGMENT_SHADER | COMPUTE_SHADER);
+pub const SHADERS: Stages = PRE_RASTERIZATION | bits!(S: FRAGMENT_SHADER | COMPUTE_SHADER | RAY_TRACING_SHADER_KHR);
 
 const SHORTHANDS: Stages =
     bits!(S: TOP_OF_PIPE | BOTTOM_OF_PIPE | ALL_GRAPHICS | ALL_TRANSFER | VERTEX_INPUT | PRE_RASTERIZATION_SHADERS);
-const PRE_RASTERIZATION: Stages =
-    bits!(S: VERTEX_SHADER | TESSELLATION_CONTROL_SHADER | TESSELLATION_EVALUATION_SHADER | GEOMETRY_SHADER);
+const PRE_RASTERIZATION: Stages = bits!(S: VERTEX_SHADER | TESSELLATION_CONTROL_SHADER | TESSELLATION_EVALUATION_SHADER | GEOMETRY_SHADER)
+    | bits!(S: TASK_SHADER_EXT | MESH_SHADER_EXT);
 const FRAGMENTS: Stages =
     bits!(S: EARLY_FRAGMENT_TESTS | FRAGMENT_SHADER | LATE_FRAGMENT_TESTS | COLOR_ATTACHMENT_OUTPUT);
 const INPUT: Stages = bits!(S: INDEX_INPUT | VERTEX_ATTRIBUTE_INPUT);
 
 /// The logical order of stages. Each transfer stage is a pipeline of its own.
-const PIPELINES: [&[Stages]; 2] = [
+const PIPELINES: [&[Stages]; 4] = [
     &[
         bits!(S: DRAW_INDIRECT),
         bits!(S: INDEX_INPUT),
@@ -41,7 +41,17 @@ const PIPELINES: [&[Stages]; 2] = [
         bits!(S: LATE_FRAGMENT_TESTS),
         bits!(S: COLOR_ATTACHMENT_OUTPUT),
     ],
+    &[
+        bits!(S: DRAW_INDIRECT),
+        bits!(S: TASK_SHADER_EXT),
+        bits!(S: MESH_SHADER_EXT),
+        bits!(S: EARLY_FRAGMENT_TESTS),
+        bits!(S: FRAGMENT_SHADER),
+        bits!(S: LATE_FRAGMENT_TESTS),
+        bits!(S: COLOR_ATTACHMENT_OUTPUT),
+    ],
     &[bits!(S: DRAW_INDIRECT), bits!(S: COMPUTE_SHADER)],
+    &[bits!(S: DRAW_INDIRECT), bits!(S: RAY_TRACING_SHADER_KHR)],
 ];
 
 pub const WRITES: Accesses = bits!(A: SHADER_STORAGE_WRITE | COLOR_ATTACHMENT_WRITE | DEPTH_STENCIL_ATTACHMENT_WRITE)

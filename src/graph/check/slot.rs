@@ -1,12 +1,14 @@
-//! What the replay knows about one mip of one layer, or about one buffer.
+//! What the replay knows about one mip of one layer, or about one piece of a buffer.
+
+use std::mem::discriminant;
 
 use ash::vk;
 
 use super::HazardKind;
 use super::effects::{Effect, Touch};
-use super::operation::{Author, Dependency, Read, Write};
+use super::operation::{Author, Dependency, Read, Site, Write};
 use super::scopes::{self, Stages};
-use crate::graph::State;
+use crate::graph::{State, cases};
 
 /// A fault, and the operation on its other side.
 pub type Conflict = (HazardKind, Option<Author>);
@@ -26,7 +28,7 @@ pub enum Writer<'a> {
     Transition(&'a Dependency),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Slot {
     pub layout: vk::ImageLayout,
     pub contents: Contents,
@@ -71,6 +73,13 @@ impl Slot {
         if let Contents::Written = self.contents {
             self.contents = Contents::Discarded(by);
         }
+    }
+
+    /// Whether all that has happened to it was before the frame.
+    pub fn is_untouched(&self) -> bool {
+        let mut authors =
+            self.reads.iter().map(|read| read.author).chain(self.write.as_ref().map(|write| write.author));
+        authors.all(|author| author.site == Site::Entry)
     }
 
     pub fn lost_contents(&self) -> Option<Conflict> {
@@ -121,6 +130,26 @@ impl Slot {
         read.or(write).map(|author| (HazardKind::BrokenHandover, Some(author)))
     }
 
+    /// `covered`: whether the barrier's access scopes include this memory.
+    pub fn gains_from(&self, dependency: &Dependency, covered: bool) -> bool {
+        self.reads.iter().any(|read| read.gains_from(dependency))
+            || self.write.as_ref().is_some_and(|write| write.gains_from(dependency, covered))
+    }
+
+    pub fn pass(&mut self, dependency: &Dependency, covered: bool) {
+        for read in &mut self.reads {
+            read.pass(dependency);
+        }
+        if let Some(write) = &mut self.write {
+            write.pass(dependency, covered);
+        }
+    }
+
+    pub fn end_call(&mut self) {
+        self.reads.iter_mut().for_each(Read::end_call);
+        self.write.iter_mut().for_each(Write::end_call);
+    }
+
     pub fn record_write(&mut self, write: Write) {
         self.write = Some(write);
         self.reads.clear();
@@ -137,5 +166,17 @@ impl Slot {
             self.reads.retain(|read| read.stages != touch.stages);
             self.reads.push(Read::new(author, touch.stages));
         }
+    }
+}
+
+impl cases::State for Slot {
+    fn is_like(&self, other: &Self) -> bool {
+        let essence = |it: &Self| (it.layout, discriminant(&it.contents), it.owns_memory, it.reads.len());
+        essence(self) == essence(other)
+            && self.reads.iter().all(|read| other.reads.iter().any(|it| it.is_like(read)))
+            && match (&self.write, &other.write) {
+                (Some(own), Some(other)) => own.is_like(other),
+                (own, other) => own.is_none() && other.is_none(),
+            }
     }
 }

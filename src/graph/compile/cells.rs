@@ -14,7 +14,7 @@ impl Cells {
     pub fn new(resources: &[Resource]) -> Self {
         let mut count = 0;
         let mut next = |resource: &Resource| {
-            let (whole, first) = (resource.shape.whole(), count);
+            let (whole, first) = (resource.whole(), count);
             count += whole.mips as usize * whole.layers as usize;
             (first..count, whole.layers)
         };

@@ -1,49 +1,155 @@
-//! Follows which mips and layers have contents, to settle load ops and each access's state.
+//! Follows which mips and layers have contents, and with which switches, to settle load ops and each access's state.
+
+use std::ops::Range;
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
 use super::Cells;
+use crate::graph::condition::{Logic, example};
 use crate::graph::pass::Declared;
-use crate::graph::{Access, GraphError, Origin, PlannedPass, Resource, State, Use};
+use crate::graph::{Access, Condition, GraphError, Origin, Resource, State, Subresources, Use, aspects};
 
-pub fn settle(resources: &[Resource], passes: &mut [Declared], cells: &Cells) -> Result<(), GraphError> {
-    let mut written = vec![false; cells.count()];
+/// What is known of one mip and layer so far.
+#[derive(Clone, Copy)]
+struct Contents {
+    /// When it has any.
+    written: Condition,
+    /// When one of its latest writers ran. Elsewhere a reader would get older contents.
+    current: Condition,
+}
+
+struct Walk<'a> {
+    resources: &'a [Resource],
+    cells: &'a Cells,
+    logic: &'a mut Logic,
+    switches: &'a [String],
+    contents: Vec<Contents>,
+}
+
+pub fn settle(
+    resources: &[Resource],
+    passes: &mut [Declared],
+    cells: &Cells,
+    logic: &mut Logic,
+    switches: &[String],
+) -> Result<(), GraphError> {
+    let mut contents = Vec::with_capacity(cells.count());
     for (index, resource) in resources.iter().enumerate() {
-        written[cells.of_resource(index)].fill(match resource.origin {
+        let is_written = match resource.origin {
             Origin::Imported(import) => {
                 resource.shape.image().is_none() || import.entry.layout != vk::ImageLayout::UNDEFINED
             }
-            Origin::Upload | Origin::HistoryPrevious(_) => true,
+            Origin::Upload | Origin::HistoryPrevious(_) | Origin::Persistent => true,
             _ => false,
-        });
+        };
+        let written = if is_written { Condition::ALWAYS } else { Condition::NEVER };
+        contents.resize(cells.of_resource(index).end, Contents { written, current: Condition::ALWAYS });
     }
-    for pass in passes.iter_mut() {
-        for index in 0..pass.planned.accesses.len() {
-            let access = pass.planned.accesses[index];
-            let has_contents = || cells.of_access(&access).any(|cell| written[cell]);
-            let keeps_part = pass.partial.contains(&index) && has_contents();
-            if settle_access(pass, index, &resources[access.resource], keeps_part) {
-                require(resources, &pass.planned, &access, |place| written[cells.at(access.resource, place)])?;
+    let mut walk = Walk { resources, cells, logic, switches, contents };
+    passes.iter_mut().try_for_each(|pass| walk.pass(pass))?;
+    // Last frame's history holds what this frame's holds at the end, whatever the switches were then.
+    for Declared { planned, .. } in passes.iter() {
+        for access in planned.accesses.iter().filter(|access| access.condition != Condition::NEVER) {
+            if let Origin::HistoryPrevious(current) = resources[access.resource].origin {
+                let names = (planned.name.as_str(), access.resource);
+                access.range.iter().try_for_each(|place| walk.require(names, (current, place), Condition::ALWAYS))?;
             }
+        }
+    }
+    walk.exit()
+}
+
+impl Walk<'_> {
+    fn pass(&mut self, pass: &mut Declared) -> Result<(), GraphError> {
+        for index in 0..pass.planned.accesses.len() {
+            let access @ Access { resource, condition, .. } = pass.planned.accesses[index];
+            let target = &self.resources[resource];
             // Load ops and resolves stop at the render area, so what lies outside survives without a load.
-            if pass.planned.has_region && access.usage.is_attachment() && has_contents() {
-                pass.planned.accesses[index].keeps_contents = true;
+            // So does an aspect that is not attached.
+            let spares_part = (pass.planned.has_region && access.usage.is_attachment())
+                || target.shape.image().is_some_and(|info| aspects(info.format) != access.aspects);
+            let is_partial = pass.partial.contains(&index);
+            let has_contents =
+                (spares_part || is_partial) && access.range.iter().any(|place| self.has_contents(&access, place));
+            let reads = settle_access(pass, index, target, is_partial && has_contents);
+            pass.planned.accesses[index].keeps_contents |= spares_part && has_contents;
+            for place in access.range.iter() {
+                let is_kept = pass.planned.accesses[index].keeps_contents && self.has_contents(&access, place);
+                if reads || is_kept {
+                    self.require((&pass.planned.name, resource), (resource, place), condition)?;
+                }
             }
         }
         for (index, access) in pass.planned.accesses.iter().enumerate().filter(|(_, access)| access.usage.writes()) {
-            let dropped = last_set(&pass.store_ops, index).is_some_and(|op| op != StoreOp::STORE);
-            cells.of_access(access).for_each(|cell| written[cell] = !dropped);
+            let is_dropped = last_set(&pass.store_ops, index).is_some_and(|op| op != StoreOp::STORE);
+            self.cells.of_access(access).for_each(|cell| self.write(cell, access.condition, is_dropped));
         }
+        Ok(())
     }
-    // Last frame's history holds what this frame's holds at the end.
-    for Declared { planned, .. } in passes.iter() {
-        for access in &planned.accesses {
-            if let Origin::HistoryPrevious(current) = resources[access.resource].origin {
-                require(resources, planned, access, |place| written[cells.at(current, place)])?;
+
+    fn has_contents(&mut self, access: &Access, place: (u32, u32)) -> bool {
+        self.logic.overlap(self.contents[self.cells.at(access.resource, place)].written, access.condition)
+    }
+
+    fn write(&mut self, cell: usize, when: Condition, is_dropped: bool) {
+        if when == Condition::NEVER {
+            return;
+        }
+        let (logic, Contents { written, current }) = (&mut *self.logic, &mut self.contents[cell]);
+        *written = if is_dropped { logic.without(*written, when) } else { logic.or(*written, when) };
+        // A writer that can run when the latest ones do not is their stand-in. Any other replaces them.
+        let either = logic.or(*current, when);
+        *current = if either == *current { when } else { either };
+    }
+
+    /// `names` are the pass and the resource that an error is about.
+    fn require(
+        &mut self,
+        (pass, named): (&str, usize),
+        (resource, (mip, layer)): (usize, (u32, u32)),
+        when: Condition,
+    ) -> Result<(), GraphError> {
+        let (target, logic) = (&self.resources[resource], &mut *self.logic);
+        let Contents { written, current } = self.contents[self.cells.at(resource, (mip, layer))];
+        let unwritten = logic.without(when, written);
+        // A reader that never runs together with the latest writers is not theirs.
+        let is_settled = target.kept_when_off || !logic.overlap(when, current);
+        let outdated = if is_settled { Condition::NEVER } else { logic.without(when, current) };
+        if unwritten == Condition::NEVER && outdated == Condition::NEVER {
+            return Ok(());
+        }
+        let (pass, resource) = (pass.to_owned(), self.resources[named].name.clone());
+        let example = |when| example(when, logic.decisions(), self.switches);
+        Err(if written == Condition::NEVER && !target.cuts.is_empty() {
+            let Range { start, end } = target.bytes(Subresources::one(mip, layer));
+            GraphError::ReadOfUnwrittenBytes { pass, resource, start, end }
+        } else if written == Condition::NEVER {
+            GraphError::ReadOfUnwritten { pass, resource, mip, layer }
+        } else if target.kept_when_off {
+            GraphError::NothingToKeep { pass, resource, when: example(unwritten) }
+        } else {
+            let when = example(if outdated == Condition::NEVER { unwritten } else { outdated });
+            GraphError::NoFallback { pass, resource, when }
+        })
+    }
+
+    /// What comes after the frame is a reader too, of all that a switched pass writes and of what persists.
+    fn exit(&mut self) -> Result<(), GraphError> {
+        for (index, resource) in self.resources.iter().enumerate().filter(|(_, it)| it.outlasts_the_frame()) {
+            for place in resource.whole().iter() {
+                let is_switched = self.contents[self.cells.at(index, place)].current != Condition::ALWAYS;
+                let is_needed = match resource.origin {
+                    Origin::Persistent => true,
+                    Origin::Readback => is_switched && !resource.kept_when_off,
+                    _ => is_switched,
+                };
+                if is_needed {
+                    self.require(("(exit)", index), (index, place), Condition::ALWAYS)?;
+                }
             }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The op that was last set by hand for an access.
@@ -77,19 +183,4 @@ fn settle_access(pass: &mut Declared, index: usize, resource: &Resource, keeps_p
         access.state.layout = vk::ImageLayout::UNDEFINED;
     }
     reads
-}
-
-fn require(
-    resources: &[Resource],
-    pass: &PlannedPass,
-    access: &Access,
-    is_written: impl Fn((u32, u32)) -> bool,
-) -> Result<(), GraphError> {
-    match access.range.iter().find(|&place| !is_written(place)) {
-        None => Ok(()),
-        Some((mip, layer)) => {
-            let (pass, resource) = (pass.name.clone(), resources[access.resource].name.clone());
-            Err(GraphError::ReadOfUnwritten { pass, resource, mip, layer })
-        }
-    }
 }

@@ -4,28 +4,35 @@ use ash::vk::AttachmentStoreOp as StoreOp;
 
 use super::Cells;
 use super::contents::last_set;
+use crate::graph::condition::Logic;
 use crate::graph::pass::Declared;
-use crate::graph::{Origin, Resource, Use};
+use crate::graph::{Access, Condition, Origin, Resource, Use};
 
 /// Returns the passes that run, and the others.
-pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -> (Vec<Declared>, Vec<Declared>) {
-    let mut needed_at_exit = vec![false; cells.count()];
+pub fn split(
+    resources: &[Resource],
+    mut passes: Vec<Declared>,
+    cells: &Cells,
+    logic: &mut Logic,
+) -> (Vec<Declared>, Vec<Declared>) {
+    let mut needed_at_exit = vec![Condition::NEVER; cells.count()];
     for (index, resource) in resources.iter().enumerate() {
-        needed_at_exit[cells.of_resource(index)].fill(match resource.origin {
-            Origin::Imported(import) => import.exit.is_some(),
-            origin => origin == Origin::Readback,
-        });
+        if resource.outlasts_the_frame() {
+            needed_at_exit[cells.of_resource(index)].fill(Condition::ALWAYS);
+        }
     }
     // What a live pass reads of last frame's history is needed from this frame's, which can wake more passes.
     let live = loop {
         let mut needed = needed_at_exit.clone();
-        let live: Vec<bool> = passes.iter_mut().rev().map(|pass| visit(pass, &mut needed, cells)).collect();
+        let live: Vec<bool> = passes.iter_mut().rev().map(|pass| visit(pass, &mut needed, cells, logic)).collect();
         let mut grew = false;
         for (index, resource) in resources.iter().enumerate() {
             let Origin::HistoryPrevious(current) = resource.origin else { continue };
             for (read, written) in cells.of_resource(index).zip(cells.of_resource(current)) {
-                grew |= needed[read] && !needed_at_exit[written];
-                needed_at_exit[written] |= needed[read];
+                // The next frame has switches of its own.
+                if needed[read] != Condition::NEVER {
+                    grew |= std::mem::replace(&mut needed_at_exit[written], Condition::ALWAYS) != Condition::ALWAYS;
+                }
             }
         }
         if !grew {
@@ -37,11 +44,13 @@ pub fn split(resources: &[Resource], mut passes: Vec<Declared>, cells: &Cells) -
     (passes, culled)
 }
 
-/// Turns what is needed after a pass into what is needed before it. Returns whether it runs.
-fn visit(pass: &mut Declared, needed: &mut [bool], cells: &Cells) -> bool {
+/// Turns when each place is needed after a pass into when it is needed before. Returns whether the pass can run.
+fn visit(pass: &mut Declared, needed: &mut [Condition], cells: &Cells, logic: &mut Logic) -> bool {
     let accesses = &pass.planned.accesses;
-    let is_needed = |access| cells.of_access(access).any(|cell| needed[cell]);
-    if !pass.pinned && !accesses.iter().any(|access| access.usage.writes() && is_needed(access)) {
+    let mut is_needed =
+        |access: &Access| cells.of_access(access).any(|cell| logic.overlap(needed[cell], access.condition));
+    let is_pinned = pass.pinned && pass.planned.condition != Condition::NEVER;
+    if !is_pinned && !accesses.iter().any(|access| access.usage.writes() && is_needed(access)) {
         return false;
     }
     for attachment in &mut pass.planned.attachments {
@@ -54,7 +63,8 @@ fn visit(pass: &mut Declared, needed: &mut [bool], cells: &Cells) -> bool {
         };
     }
     for access in accesses {
-        cells.of_access(access).for_each(|cell| needed[cell] = access.keeps_contents);
+        let before = if access.keeps_contents { Condition::ALWAYS } else { Condition::NEVER };
+        cells.of_access(access).for_each(|cell| needed[cell] = logic.choose(access.condition, before, needed[cell]));
     }
     true
 }

@@ -49,7 +49,7 @@ fn requests(resources: &[Resource], device: &dyn DeviceInfo) -> Result<Vec<Reque
         let used = |index: usize| resources[index].lifetime.is_some();
         let (first_pass, last_pass) = match (resource.origin, &resource.lifetime) {
             (Origin::Transient, Some(life)) => (*life.start(), *life.end()),
-            (Origin::HistoryCurrent(_), Some(_)) => (0, usize::MAX),
+            (Origin::HistoryCurrent(_), Some(_)) | (Origin::Persistent, _) => (0, usize::MAX),
             (Origin::HistoryPrevious(current), _) if used(current) => (0, usize::MAX),
             _ => continue,
         };

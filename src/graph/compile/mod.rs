@@ -1,22 +1,30 @@
 //! From declarations to a plan, one step a file.
 
+mod aliases;
 mod barriers;
+mod call;
 mod cells;
 mod contents;
 mod cull;
+mod first_frame;
 mod memory;
 mod order;
+mod pieces;
 mod predecessors;
+mod resting;
 mod scopes;
 mod tracker;
 mod usage;
 mod validate;
+mod views;
 
 use std::collections::BTreeMap;
 
+use super::condition::Logic;
 use super::pass::Declared;
-use super::{DeviceInfo, Graph, GraphError, Origin, Plan, Resource};
-use ash::vk;
+use super::switch::Switching;
+use super::{Choices, Condition, DeviceInfo, Graph, GraphError, Origin, Plan, Resource};
+pub(super) use call::merged;
 use cells::Cells;
 
 /// Each one has its own host buffers and descriptor sets.
@@ -60,6 +68,9 @@ pub struct Compiled<B = ()> {
     pub(crate) plan: Plan,
     /// In the order of the plan's passes.
     pub(crate) bodies: Vec<B>,
+    /// In the order of the plan's preparations.
+    pub(crate) preparations: Vec<B>,
+    pub(crate) choices: Choices,
     /// The upload buffers that passes read and that a culled pass could have written, each with that pass's name.
     pub(crate) orphaned_uploads: Vec<(usize, String)>,
 }
@@ -79,7 +90,7 @@ impl<B> Graph<B> {
 
     /// Works out order, barriers, load and store ops and memory, or names the first mistake.
     pub fn compile_with(self, device: &dyn DeviceInfo, options: Options) -> Result<Compiled<B>, GraphError> {
-        let Self { id, extent, mut resources, mut passes, bodies, first_error } = self;
+        let Self { id, extent, mut resources, mut passes, bodies, preparations, switching, first_error } = self;
         if let Some(error) = first_error {
             return Err(error);
         }
@@ -87,12 +98,15 @@ impl<B> Graph<B> {
         if !(1..=MAX_FRAMES_IN_FLIGHT).contains(&frames_in_flight) {
             return Err(GraphError::FramesInFlight { count: frames_in_flight, most: MAX_FRAMES_IN_FLIGHT });
         }
-        validate::all(&resources, &mut passes, device)?;
+        let Switching { names: switches, mut logic, choices, .. } = switching;
+        apply_pass_conditions(&mut passes, &mut logic);
+        pieces::cut(&mut resources, &mut passes)?;
+        validate::all(&resources, &mut passes, device, &mut logic)?;
         let mut warnings = Vec::new();
         scopes::drop_impossible_accesses(&mut resources, &mut passes, &mut warnings);
         let cells = Cells::new(&resources);
-        contents::settle(&resources, &mut passes, &cells)?;
-        let (live, culled) = cull::split(&resources, passes, &cells);
+        contents::settle(&resources, &mut passes, &cells, &mut logic, &switches)?;
+        let (live, culled) = cull::split(&resources, passes, &cells, &mut logic);
         warnings.extend(live.iter().filter_map(Declared::idleness));
         let mut passes = order::arrange(live, &cells, options.order);
         usage::infer(&mut resources, &passes);
@@ -100,14 +114,40 @@ impl<B> Graph<B> {
         let culled = culled.into_iter().map(|pass| pass.planned.name).collect();
 
         let memory = memory::place(&mut resources, device, options.aliasing, frames_in_flight)?;
-        let (exit_barriers, first_frame) = barriers::insert(&resources, &mut passes, &cells, options.full_barriers);
+        let (exit_barriers, first_frame) =
+            barriers::insert(&resources, &mut passes, &cells, &mut logic, options.full_barriers);
 
         let mut bodies: Vec<_> = bodies.into_iter().map(Some).collect();
         let bodies = passes.iter().filter_map(|pass| bodies[pass.declared].take()).collect();
         warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        let plan =
-            Plan { extent, resources, passes, culled, exit_barriers, first_frame, memory, frames_in_flight, warnings };
-        Ok(Compiled { graph: id, plan, bodies, orphaned_uploads })
+        let (names, preparations) = preparations.into_iter().unzip();
+        let mut plan = Plan {
+            extent,
+            resources,
+            passes,
+            culled,
+            exit_barriers,
+            first_frame,
+            memory,
+            frames_in_flight,
+            warnings,
+            switches,
+            preparations: names,
+            decisions: Vec::new(),
+        };
+        plan.decisions = logic.keep_only(plan.conditions_mut());
+        Ok(Compiled { graph: id, plan, bodies, preparations, choices, orphaned_uploads })
+    }
+}
+
+/// `when` may come anywhere in a pass's chain, so only now is it known when its accesses and barriers happen.
+fn apply_pass_conditions(passes: &mut [Declared], logic: &mut Logic) {
+    for Declared { planned, .. } in passes.iter_mut().filter(|pass| pass.planned.condition != Condition::ALWAYS) {
+        planned
+            .accesses
+            .iter_mut()
+            .for_each(|access| access.condition = logic.and(access.condition, planned.condition));
+        planned.barriers.iter_mut().for_each(|barrier| barrier.condition = planned.condition);
     }
 }
 
@@ -121,10 +161,4 @@ fn orphaned_uploads(resources: &[Resource], culled: &[Declared]) -> Vec<(usize, 
         }
     }
     found.into_iter().collect()
-}
-
-impl Resource {
-    pub(crate) fn is_depth(&self) -> bool {
-        self.shape.image().is_some_and(|info| super::aspects(info.format) != vk::ImageAspectFlags::COLOR)
-    }
 }

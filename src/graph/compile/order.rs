@@ -45,7 +45,8 @@ fn followers(passes: &[Declared], cells: &Cells) -> Vec<Vec<usize>> {
     let mut readers = vec![Vec::new(); cells.count()];
     let mut last_pinned = None;
     for (index, pass) in passes.iter().enumerate() {
-        let mut follow = |earlier: usize| followers[earlier].push(index);
+        // A pass can write one place twice, if never with the same switches.
+        let mut follow = |earlier: usize| followers[earlier].extend((earlier != index).then_some(index));
         if pass.pinned {
             last_pinned.replace(index).into_iter().for_each(&mut follow);
         }

@@ -3,7 +3,7 @@
 //! Vulkan forbids an access flag that none of a scope's stages can perform. Such a flag covers nothing,
 //! so it is dropped with a warning, and the barrier means what it did before.
 
-use ash::vk::{AccessFlags2 as A, PipelineStageFlags2 as S};
+use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 use crate::graph::pass::Declared;
 use crate::graph::{Origin, Resource, State};
@@ -29,11 +29,26 @@ pub fn drop_impossible_accesses(resources: &mut [Resource], passes: &mut [Declar
     }
 }
 
-/// From the specification's table of supported access types. What an extension's stage performs is not judged.
+/// What keeps a state from being a use in a pass, if anything does.
+pub fn flaw(state: State, of_image: bool) -> Option<String> {
+    let (stages, impossible) = (crate::graph::flag_names(state.stages), impossible(state));
+    Some(if state.stages.is_empty() || state.stages.intersects(S::HOST | S::TOP_OF_PIPE | S::BOTTOM_OF_PIPE) {
+        format!("the stages {stages}: a use happens in stages where the device does work")
+    } else if state.access.is_empty() {
+        "a state without accesses".into()
+    } else if !impossible.is_empty() {
+        format!("{impossible:?}, which the stages {stages} never perform")
+    } else if of_image && [L::UNDEFINED, L::PREINITIALIZED].contains(&state.layout) {
+        format!("the layout {:?}, which holds no contents", state.layout)
+    } else {
+        return None;
+    })
+}
+
+/// From the specification's table of supported access types. Of extensions' stages it judges only task and mesh.
 fn impossible(State { stages, access, .. }: State) -> A {
     let (queue, graphics) = (S::ALL_COMMANDS, S::ALL_COMMANDS | S::ALL_GRAPHICS);
-    let tessellation = S::TESSELLATION_CONTROL_SHADER | S::TESSELLATION_EVALUATION_SHADER;
-    let before_raster = S::VERTEX_SHADER | tessellation | S::GEOMETRY_SHADER | S::PRE_RASTERIZATION_SHADERS;
+    let before_raster = State::BEFORE_RASTERIZATION | S::PRE_RASTERIZATION_SHADERS;
     let storage = A::SHADER_STORAGE_READ | A::SHADER_STORAGE_WRITE;
     let in_shaders = A::UNIFORM_READ | A::SHADER_READ | A::SHADER_WRITE | A::SHADER_SAMPLED_READ | storage;
     let copies = queue | S::ALL_TRANSFER | S::COPY | S::BLIT | S::RESOLVE;

@@ -2,9 +2,9 @@
 
 use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
-use crate::graph::{Party, Reason, State};
+use crate::graph::{Party, Reason, State, cases};
 
-/// A barrier, but for what it covers and who needs it.
+/// A barrier, but for what it covers, who needs it and when.
 pub struct Transition {
     pub before: State,
     pub after: State,
@@ -21,6 +21,8 @@ pub struct Tracker {
     /// The stages that have read since.
     readers: S,
     last_reader: Party,
+    /// Whether it stands for several states, in one of which nothing has read the last write.
+    may_be_unread: bool,
     /// The scopes to which the last write is visible. There is seldom a second, so the first takes no allocation.
     visible: (State, Vec<State>),
     /// Set until the first write, if the memory was another resource's: whether that left writes behind.
@@ -50,6 +52,7 @@ impl Tracker {
             writer,
             readers: S::NONE,
             last_reader: writer,
+            may_be_unread: false,
             visible: (State::UNDEFINED, Vec::new()),
             alias_wrote: None,
         }
@@ -60,6 +63,49 @@ impl Tracker {
             (first, _) if first.stages.is_empty() => *first = with_members(scope),
             (_, others) => others.push(with_members(scope)),
         }
+    }
+
+    fn scopes(&self) -> impl Iterator<Item = State> + Clone {
+        [self.visible.0].into_iter().chain(self.visible.1.iter().copied()).filter(|scope| !scope.stages.is_empty())
+    }
+
+    /// The stages in which these accesses see the last write.
+    fn seen_by(&self, access: A) -> S {
+        self.scopes().filter(|scope| scope.access.contains(access)).fold(S::NONE, |all, scope| all | scope.stages)
+    }
+
+    pub fn layout(&self) -> L {
+        self.write.layout
+    }
+
+    /// Whether nothing has happened to it that anything would have to wait for.
+    pub fn is_idle(&self) -> bool {
+        self.write.stages.is_empty() && self.readers.is_empty()
+    }
+
+    /// Makes it stand for `other` as well: any barrier that follows from it is then right for both.
+    /// If their layouts differ, that holds only for a write that needs no contents.
+    pub fn widen_to(&mut self, other: &Self) {
+        match (self.is_idle(), other.is_idle()) {
+            (_, true) => return,
+            (true, false) => return self.clone_from(other),
+            (false, false) => {}
+        }
+        let sees = |tracker: &Self, scope: State| {
+            tracker.write.stages.is_empty() || tracker.seen_by(scope.access).contains(scope.stages)
+        };
+        let mut shared: Vec<_> = self.scopes().chain(other.scopes()).collect();
+        shared.retain(|&scope| sees(self, scope) && sees(other, scope));
+        self.visible = (State::UNDEFINED, Vec::new());
+        for scope in shared {
+            if !self.seen_by(scope.access).contains(scope.stages) {
+                self.show_to(scope);
+            }
+        }
+        self.may_be_unread |= other.may_be_unread || self.readers.is_empty() || other.readers.is_empty();
+        (self.write, self.readers) = (self.write.join(other.write), self.readers | other.readers);
+        self.may_be_unread &= !self.readers.is_empty();
+        cases::State::stand_for(self, other);
     }
 
     /// As the next frame finds it.
@@ -77,6 +123,8 @@ impl Tracker {
     pub fn pending(&self) -> (State, Party) {
         if self.readers.is_empty() {
             (self.write, self.writer)
+        } else if self.may_be_unread {
+            (State { stages: self.write.stages | self.readers, ..self.write }, self.writer)
         } else {
             (State::new(self.write.layout, self.readers, A::NONE), self.last_reader)
         }
@@ -105,28 +153,22 @@ impl Tracker {
         })
     }
 
-    pub fn read(&mut self, state: State, party: Party) -> Option<Transition> {
+    /// `is_uniform`: whether each of the state's stages can perform its accesses, so that a barrier may name some alone.
+    pub fn read(&mut self, state: State, is_uniform: bool, party: Party) -> Option<Transition> {
         let (before, after, waits_for) = if state.layout == self.write.layout {
-            let sees = |seen: &&State| seen.access.contains(state.access);
-            let seen = [&self.visible.0]
-                .into_iter()
-                .chain(&self.visible.1)
-                .filter(sees)
-                .fold(S::NONE, |stages, seen| stages | seen.stages);
-            (self.write, State { stages: state.stages & !seen, ..state }, self.writer)
+            (self.write, State { stages: state.stages & !self.seen_by(state.access), ..state }, self.writer)
         } else {
             let (before, waits_for) = self.pending();
             *self = Self::written(state, party);
             (before, state, waits_for)
         };
         self.readers |= state.stages;
-        self.last_reader = party;
+        (self.last_reader, self.may_be_unread) = (party, false);
         let changes_layout = before.layout != after.layout;
         if !changes_layout && (before.stages.is_empty() || after.stages.is_empty()) {
             return None;
         }
-        // Only some of a state's stages may be able to perform its accesses, unless a pass does just one.
-        let after = if party != Party::Exit && state.access.as_raw().is_power_of_two() { after } else { state };
+        let after = if is_uniform { after } else { state };
         self.show_to(after);
         let reason =
             if changes_layout && before.access.is_empty() { Reason::LayoutChange } else { Reason::ReadAfterWrite };
@@ -139,7 +181,7 @@ impl Tracker {
             return self.write(exit, true, Party::Exit);
         }
         let (unchained, last_reader) = (self.readers & !with_members(exit).stages, self.last_reader);
-        let transition = self.read(exit, Party::Exit);
+        let transition = self.read(exit, false, Party::Exit);
         if unchained.is_empty() || exit.stages.is_empty() {
             return transition;
         }
@@ -154,7 +196,30 @@ impl Tracker {
     }
 }
 
-fn a_frame_ago(party: Party) -> Party {
+impl cases::State for Tracker {
+    fn is_like(&self, other: &Self) -> bool {
+        // An import that no pass has touched needs no barrier to leave as it came.
+        let essence =
+            |it: &Self| (it.write, it.readers, it.may_be_unread, it.alias_wrote, it.pending().1 == Party::Entry);
+        let covers = |a: &Self, b: &Self| b.scopes().all(|scope| a.seen_by(scope.access).contains(scope.stages));
+        essence(self) == essence(other) && covers(self, other) && covers(other, self)
+    }
+
+    fn stand_for(&mut self, other: &Self) {
+        (self.writer, self.last_reader) =
+            (later(self.writer, other.writer), later(self.last_reader, other.last_reader));
+    }
+}
+
+pub fn later(a: Party, b: Party) -> Party {
+    let moment = |party| match party {
+        Party::Access { pass, access, earlier_frame } => Some((!earlier_frame, pass, access)),
+        _ => None,
+    };
+    if moment(b) > moment(a) { b } else { a }
+}
+
+pub fn a_frame_ago(party: Party) -> Party {
     match party {
         Party::Access { pass, access, .. } => Party::Access { pass, access, earlier_frame: true },
         _ => party,
@@ -164,14 +229,14 @@ fn a_frame_ago(party: Party) -> Party {
 /// Adds the narrow flags that the broad ones stand for.
 fn with_members(mut state: State) -> State {
     let vertex_input = S::VERTEX_ATTRIBUTE_INPUT | S::INDEX_INPUT;
-    let shaders = S::VERTEX_SHADER | S::PRE_RASTERIZATION_SHADERS | S::FRAGMENT_SHADER;
+    let shaders = S::PRE_RASTERIZATION_SHADERS | S::FRAGMENT_SHADER;
     let output = S::EARLY_FRAGMENT_TESTS | S::LATE_FRAGMENT_TESTS | S::COLOR_ATTACHMENT_OUTPUT;
     for (broad, members) in [
-        (S::ALL_COMMANDS, S::ALL_GRAPHICS | S::ALL_TRANSFER | S::COMPUTE_SHADER),
+        (S::ALL_COMMANDS, S::ALL_GRAPHICS | S::ALL_TRANSFER | S::COMPUTE_SHADER | S::RAY_TRACING_SHADER_KHR),
         (S::ALL_GRAPHICS, S::DRAW_INDIRECT | S::VERTEX_INPUT | shaders | output),
         (S::ALL_TRANSFER, S::COPY | S::BLIT | S::CLEAR | S::RESOLVE),
         (S::VERTEX_INPUT, vertex_input),
-        (S::PRE_RASTERIZATION_SHADERS, S::VERTEX_SHADER),
+        (S::PRE_RASTERIZATION_SHADERS, State::BEFORE_RASTERIZATION),
     ] {
         if state.stages.contains(broad) {
             state.stages |= members;

@@ -3,35 +3,52 @@
 use std::collections::HashMap;
 use std::fmt::Debug;
 
-use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
+use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, FormatFeatureFlags as Features};
 
+use super::{scopes, views};
+use crate::graph::condition::Logic;
 use crate::graph::pass::Declared;
 use crate::graph::{
-    Access, Attachment, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resource, Sampler, Shape,
-    Use, texel_bytes,
+    Access, Attachment, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resize, Resource, Shape, Use,
+    texel_bytes,
 };
 
 /// Far above any device's `maxImageArrayLayers`; it bounds the compiler's own memory.
 const MAX_LAYERS: u32 = 1 << 16;
 
-/// Also gives each raster pass its area.
-pub fn all(resources: &[Resource], passes: &mut [Declared], device: &dyn DeviceInfo) -> Result<(), GraphError> {
+/// Also gives each pass with attachments its area and its view mask.
+pub fn all(
+    resources: &[Resource],
+    passes: &mut [Declared],
+    device: &dyn DeviceInfo,
+    logic: &mut Logic,
+) -> Result<(), GraphError> {
+    let mut known = HashMap::new();
+    let mut features = |format| *known.entry(format).or_insert_with(|| device.format_features(format));
     for resource in resources {
-        if let Some(reason) = flaw(resource) {
+        if let Some(reason) = flaw(resource).or_else(|| flaw_in_resizing(resource, &mut features)) {
             return Err(GraphError::BadResource { resource: resource.name.clone(), reason });
         }
     }
-    let mut known = HashMap::new();
-    let mut features = |format| *known.entry(format).or_insert_with(|| device.format_features(format));
     for Declared { planned, load_ops, store_ops, .. } in passes {
         let check = Check { pass: planned, resources };
         check.values(load_ops, store_ops)?;
         for (index, access) in planned.accesses.iter().enumerate() {
             check.access(access, &mut features)?;
-            planned.accesses[..index].iter().try_for_each(|earlier| check.pair(earlier, access))?;
+            planned.accesses[..index].iter().try_for_each(|earlier| check.pair(earlier, access, logic))?;
         }
-        if planned.kind == PassKind::Raster {
-            planned.area = check.attachments()?;
+        let (area, layers) = if matches!(planned.kind, PassKind::Raster | PassKind::Raw) {
+            check.attachments()?
+        } else {
+            (planned.area, None)
+        };
+        planned.area = area;
+        if planned.view_mask != 0 {
+            let views = layers.filter(|&layers| layers <= u32::BITS).ok_or_else(|| {
+                let reason = "is multiview, which needs attachments with 1 to 32 layers".into();
+                GraphError::BadPass { pass: planned.name.clone(), reason }
+            })?;
+            planned.view_mask = u32::MAX >> (u32::BITS - views);
         }
     }
     Ok(())
@@ -39,6 +56,9 @@ pub fn all(resources: &[Resource], passes: &mut [Declared], device: &dyn DeviceI
 
 fn flaw(resource: &Resource) -> Option<String> {
     let info = match resource.shape {
+        Shape::Buffer(size, _) if resource.origin == Origin::Persistent && !size.is_multiple_of(4) => {
+            return Some(format!("is persistent and has {size} bytes, but only whole words can start as zeros"));
+        }
         Shape::Buffer(size, _) => return (size == 0).then(|| "has a size of 0 bytes".into()),
         Shape::Image(info, _) => info,
     };
@@ -47,6 +67,8 @@ fn flaw(resource: &Resource) -> Option<String> {
     let exit = if let Origin::Imported(import) = resource.origin { import.exit } else { None };
     Some(if width == 0 || height == 0 {
         format!("has no pixels: its size is {width}x{height}")
+    } else if let Some(reason) = info.flaw_of_kind() {
+        reason
     } else if !(1..=info.max_mips()).contains(&info.mips) {
         format!("has {} mips, and {width}x{height} allows 1 to {}", info.mips, info.max_mips())
     } else if !(1..=MAX_LAYERS).contains(&info.layers) {
@@ -57,12 +79,29 @@ fn flaw(resource: &Resource) -> Option<String> {
         "is multisampled and has mips".into()
     } else if matches!(resource.origin, Origin::HistoryCurrent(_)) && texel_bytes(info.format).is_none() {
         format!("is a history in {:?}, which the first frame cannot clear", info.format)
+    } else if resource.origin == Origin::Persistent && texel_bytes(info.format).is_none() {
+        format!("is persistent in {:?}, which the first frame cannot clear", info.format)
     } else if exit
         .is_some_and(|exit| [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED].contains(&exit.layout))
     {
         "cannot leave in a layout without contents; use `Import::consumed`".into()
     } else {
         return None;
+    })
+}
+
+fn flaw_in_resizing(resource: &Resource, features: &mut impl FnMut(vk::Format) -> Features) -> Option<String> {
+    let lasts = matches!(resource.origin, Origin::Persistent | Origin::HistoryCurrent(_) | Origin::HistoryPrevious(_));
+    Some(match (resource.resize, resource.shape.image()) {
+        (Resize::Clear, _) => return None,
+        _ if !lasts => "says what a resize does to it, but is neither persistent nor a history".into(),
+        (Resize::Crop, _) => return None,
+        (Resize::Stretch, None) => "is a buffer, which cannot be stretched".into(),
+        (Resize::Stretch, Some(info)) if info.samples.as_raw() > 1 => "is multisampled, and cannot be stretched".into(),
+        (Resize::Stretch, Some(info)) if !features(info.format).contains(Features::BLIT_SRC | Features::BLIT_DST) => {
+            format!("cannot be stretched: this device does not blit {:?}", info.format)
+        }
+        (Resize::Stretch, Some(_)) => return None,
     })
 }
 
@@ -92,7 +131,11 @@ impl Check<'_> {
         match (target.shape.image(), usage.image_needs(target.is_depth())) {
             (Some(info), Some((_, needed))) => {
                 self.image_range(access, info)?;
-                let (format, missing) = (info.format, needed & !features(info.format));
+                if let Some(reason) = views::flaw(access, info) {
+                    return self.fail(access, |pass, resource| GraphError::BadView { pass, resource, reason });
+                }
+                let format = access.view.map_or(info.format, |view| view.format);
+                let missing = needed & !features(format);
                 if missing.is_empty() {
                     return Ok(());
                 }
@@ -110,14 +153,15 @@ impl Check<'_> {
             self.fail(&self.pass.accesses[access], |pass, resource| GraphError::BadValue { pass, resource, value })
         };
         let is_filter = |filter| [vk::Filter::NEAREST, vk::Filter::LINEAR].contains(&filter);
-        let modes = vk::SamplerAddressMode::REPEAT..=vk::SamplerAddressMode::CLAMP_TO_BORDER;
-        for (index, access) in self.pass.accesses.iter().enumerate() {
-            match access.usage {
-                Use::Sampled(Sampler { filter, .. }) | Use::BlitSource(filter) if !is_filter(filter) => {
-                    return refuse(index, &filter);
-                }
-                Use::Sampled(Sampler { address, .. }) if !modes.contains(&address) => return refuse(index, &address),
-                _ => {}
+        for access in &self.pass.accesses {
+            let value = match access.usage {
+                Use::BlitSource(filter) if !is_filter(filter) => Some(format!("{filter:?}")),
+                Use::Sampled(sampler) => sampler.flaw(),
+                Use::Other(state) => scopes::flaw(state, self.resources[access.resource].shape.image().is_some()),
+                _ => None,
+            };
+            if let Some(value) = value {
+                return self.fail(access, |pass, resource| GraphError::BadValue { pass, resource, value });
             }
         }
         for &Attachment { access, clear, .. } in &self.pass.attachments {
@@ -146,7 +190,9 @@ impl Check<'_> {
                 layers,
             });
         }
-        if range.mips > 1 && !matches!(usage, Use::Sampled(_) | Use::CopySource | Use::CopyTarget | Use::Clear) {
+        if range.mips > 1
+            && !matches!(usage, Use::Sampled(_) | Use::CopySource | Use::CopyTarget | Use::Clear | Use::Other(_))
+        {
             return self.fail(access, |pass, resource| GraphError::SeveralMips { pass, resource, usage });
         }
         if matches!(usage, Use::BlitSource(_) | Use::BlitTarget | Use::Resolve) {
@@ -163,8 +209,8 @@ impl Check<'_> {
         self.fail(access, |pass, resource| GraphError::SampleCountMismatch { pass, resource, expected, found })
     }
 
-    fn pair(&self, a: &Access, b: &Access) -> Result<(), GraphError> {
-        if a.resource != b.resource || !a.range.overlaps(b.range) {
+    fn pair(&self, a: &Access, b: &Access, logic: &mut Logic) -> Result<(), GraphError> {
+        if a.resource != b.resource || !a.range.overlaps(b.range) || !logic.overlap(a.condition, b.condition) {
             return Ok(());
         }
         let (first, second) = (a.usage, b.usage);
@@ -179,9 +225,10 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// Checks that the attachments agree, and returns their size.
-    fn attachments(&self) -> Result<vk::Extent2D, GraphError> {
+    /// Checks that the attachments agree, and returns their size and, if there are any, their layers.
+    fn attachments(&self) -> Result<(vk::Extent2D, Option<u32>), GraphError> {
         let info_of = |access: &Access| self.resources[access.resource].shape.image().copied();
+        let format_of = |access: &Access| access.view.map(|view| view.format);
         let attached = || self.pass.accesses.iter().filter(|access| access.usage.is_attachment());
         let mut area = Some(self.pass.area).filter(|area| area.width > 0 && area.height > 0);
         let (mut layers, mut samples) = (None, None);
@@ -196,7 +243,7 @@ impl Check<'_> {
                     found,
                 });
             }
-            let found = access.range.layers;
+            let found = access.attached_layers(&info);
             let expected = *layers.get_or_insert(found);
             if found != expected {
                 return self.fail(access, |pass, resource| GraphError::AttachmentLayerMismatch {
@@ -220,11 +267,13 @@ impl Check<'_> {
                 None => "no attachment resolves to it",
                 Some(_) if source.is_some_and(|source| source.usage == Use::DepthRead) => "its source is read-only",
                 Some((from, _)) if from.samples == vk::SampleCountFlags::TYPE_1 => "its source is not multisampled",
-                Some((from, to)) if from.format != to.format => "its source has another format",
+                Some(_) if source.map(format_of) != Some(format_of(target)) => "its source has another format",
+                Some(_) if source.map(|it| it.aspects) != Some(target.aspects) => "its source has other aspects",
                 Some(_) => continue,
             };
             return self.fail(target, |pass, resource| GraphError::BadResolve { pass, resource, reason });
         }
-        area.ok_or_else(|| GraphError::NoAttachments { pass: self.pass.name.clone() })
+        let area = area.or((self.pass.kind == PassKind::Raw).then_some(self.pass.area));
+        area.map(|area| (area, layers)).ok_or_else(|| GraphError::NoAttachments { pass: self.pass.name.clone() })
     }
 }

@@ -1,11 +1,12 @@
 //! The plan for Graphviz.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Origin, PassKind, Plan};
+use crate::graph::{Barrier, Condition, Origin, PassKind, Plan};
 
 impl Plan {
     /// A Graphviz graph: passes as boxes, resources between them, and each barrier on the edge that
-    /// needs it. Hovering over an edge in SVG output gives the barrier's two accesses.
+    /// needs it. Hovering over an edge in SVG output gives the barrier's two accesses. What a switch can
+    /// turn off is dashed.
     pub fn to_dot(&self) -> String {
         let (bytes, apart) = (mebibytes(self.memory.bytes), mebibytes(self.memory.bytes_without_aliasing));
         let mut lines = vec![
@@ -37,13 +38,21 @@ impl Plan {
                 PassKind::Raster => "#b9d9f7",
                 PassKind::Compute => "#c9ecc0",
                 PassKind::Transfer => "#f9d0ae",
+                PassKind::Raw => "#dcc8f0",
             };
-            lines.push(format!(
-                "p{index} [label={}, fillcolor=\"{fill}\"];",
-                quoted(&format!("{index}. {}", pass.name))
-            ));
+            let views =
+                if pass.view_mask == 0 { String::new() } else { format!("\n{} views", pass.view_mask.count_ones()) };
+            let (when, style) = match pass.condition {
+                Condition::ALWAYS => Default::default(),
+                condition => (format!("\nwhen {}", self.describe_condition(condition)), ", style=\"filled,dashed\""),
+            };
+            let label = quoted(&format!("{index}. {}{views}{when}", pass.name));
+            lines.push(format!("p{index} [label={label}, fillcolor=\"{fill}\"{style}];"));
             for barrier in pass.barriers.iter().filter(|barrier| barrier.resource.is_none()) {
-                lines.push(format!("p{index} -> p{index} [{}];", self.edge_style(None, [barrier].into_iter())));
+                lines.push(format!(
+                    "p{index} -> p{index} [{}];",
+                    self.edge_style(Vec::new(), barrier.condition, [barrier])
+                ));
             }
             for (nth, access) in pass.accesses.iter().enumerate() {
                 let covers = |barrier: &&Barrier| {
@@ -51,16 +60,25 @@ impl Plan {
                 };
                 let ops = pass.attachments.iter().find(|attachment| attachment.access == nth);
                 let ops = ops.map(|attachment| format!("{:?} / {:?}", attachment.load, attachment.store));
-                let style = self.edge_style(ops, pass.barriers.iter().filter(covers));
+                let mut notes = self.particulars(access);
+                let whole = &self.resources[access.resource];
+                notes.extend((!whole.cuts.is_empty()).then(|| format!("bytes {:?}", whole.bytes(access.range))));
+                notes.extend((access.condition != pass.condition).then(|| self.describe_condition(access.condition)));
+                notes.extend(ops);
+                let style = self.edge_style(notes, access.condition, pass.barriers.iter().filter(covers));
                 let (pass, resource) = (format!("p{index}"), format!("r{}", access.resource));
                 let (from, to) = if access.usage.writes() { (pass, resource) } else { (resource, pass) };
                 lines.push(format!("{from} -> {to} [{style}];"));
             }
         }
         for barrier in &self.exit_barriers {
-            let style = self.edge_style(None, [barrier].into_iter());
+            let style = self.edge_style(Vec::new(), barrier.condition, [barrier]);
             let from = barrier.resource.map_or("exit".into(), |resource| format!("r{resource}"));
             lines.push(format!("{from} -> exit [{style}];"));
+        }
+        for (index, name) in self.preparations.iter().enumerate() {
+            let label = quoted(&format!("{name} (on the host)"));
+            lines.push(format!("prepare{index} [label={label}, shape=cds, fillcolor=\"#e8e8e8\"];"));
         }
         for (index, name) in self.culled.iter().enumerate() {
             lines.push(format!("culled{index} [label={}, style=dashed];", quoted(&format!("{name} (culled)"))));
@@ -71,12 +89,22 @@ impl Plan {
         lines.join("\n    ") + "\n}\n"
     }
 
-    fn edge_style<'a>(&self, ops: Option<String>, barriers: impl Iterator<Item = &'a Barrier>) -> String {
+    fn edge_style<'a>(
+        &self,
+        notes: Vec<String>,
+        when: Condition,
+        barriers: impl IntoIterator<Item = &'a Barrier>,
+    ) -> String {
         let (reasons, details): (Vec<_>, Vec<_>) =
-            barriers.map(|b| (b.reason.name().to_owned(), self.describe(b))).unzip();
+            barriers.into_iter().map(|b| (b.reason.name().to_owned(), self.describe(b))).unzip();
+        let dashes = if when == Condition::ALWAYS { "" } else { ", style=dashed" };
         let color = if reasons.is_empty() { "#777777" } else { "#c0392b" };
-        let label: Vec<_> = reasons.into_iter().chain(ops).map(|line| format!(" {line}")).collect();
-        format!("color=\"{color}\", label={}, tooltip={}", quoted(&label.join("\n")), quoted(&details.join("\n")))
+        let label: Vec<_> = reasons.into_iter().chain(notes).map(|line| format!(" {line}")).collect();
+        format!(
+            "color=\"{color}\", label={}, tooltip={}{dashes}",
+            quoted(&label.join("\n")),
+            quoted(&details.join("\n"))
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::flags;
-use crate::graph::{Barrier, Party, Plan, PlannedPass, Resource, State, Subresources};
+use crate::graph::{Barrier, Condition, Party, Plan, PlannedPass, Resource, State, Subresources};
 
 impl Plan {
     /// All of the plan as one JSON object. `docs/graph.md` lists the keys.
@@ -23,23 +23,44 @@ impl Plan {
             ("host_bytes", &self.memory.host_bytes),
             ("heaps", &array(heaps)),
         ]);
+        let inherited = self.first_frame.inherited.iter().map(|inherited| {
+            object(&[
+                ("resource", &string(&self.resources[inherited.resource].name)),
+                ("from", &string(inherited.from.shape.summary())),
+                ("stretches", &inherited.stretches),
+                ("barriers", &barriers(&inherited.barriers)),
+            ])
+        });
+        let conditions = self.decisions.iter().map(|decision| {
+            let [if_on, if_off] = [decision.if_on, decision.if_off].map(Condition::number);
+            object(&[("switch", &decision.switch), ("if_on", &if_on), ("if_off", &if_off)])
+        });
         let first_frame = object(&[
             ("before", &barriers(&self.first_frame.before)),
             ("clears", &array(self.first_frame.clears.iter().map(|&index| string(&self.resources[index].name)))),
+            ("between", &barriers(&self.first_frame.between)),
+            ("inherited", &array(inherited)),
             ("after", &barriers(&self.first_frame.after)),
         ]);
         let passes = self.passes.iter().map(|pass| {
-            object(&[
-                ("name", &string(&pass.name)),
-                ("kind", &string(pass.kind.name())),
-                ("has_region", &pass.has_region),
-                ("barriers", &barriers(&pass.barriers)),
-                ("accesses", &array((0..pass.accesses.len()).map(|access| self.access_json(pass, access)))),
-            ])
+            self.conditional(
+                pass.condition,
+                &[
+                    ("name", &string(&pass.name)),
+                    ("kind", &string(pass.kind.name())),
+                    ("has_region", &pass.has_region),
+                    ("view_mask", &pass.view_mask),
+                    ("barriers", &barriers(&pass.barriers)),
+                    ("accesses", &array((0..pass.accesses.len()).map(|access| self.access_json(pass, access)))),
+                ],
+            )
         });
         object(&[
             ("width", &self.extent.width),
             ("height", &self.extent.height),
+            ("switches", &array(self.switches.iter().map(string))),
+            ("conditions", &array(conditions)),
+            ("preparations", &array(self.preparations.iter().map(string))),
             ("passes", &array(passes)),
             ("exit_barriers", &barriers(&self.exit_barriers)),
             ("first_frame", &first_frame),
@@ -50,17 +71,51 @@ impl Plan {
         ]) + "\n"
     }
 
+    /// An object with two more keys, unless it always applies.
+    fn conditional(&self, condition: Condition, fields: &[(&str, &dyn Display)]) -> String {
+        if condition == Condition::ALWAYS {
+            return object(fields);
+        }
+        let (number, words) = (condition.number(), string(self.describe_condition(condition)));
+        object(&[fields, &[("condition", &number), ("when", &words)]].concat())
+    }
+
+    /// With the bytes too, for a buffer that is used in ranges.
+    fn range_json(&self, resource: usize, range: Subresources) -> String {
+        let (Subresources { first_mip, mips, first_layer, layers }, resource) = (range, &self.resources[resource]);
+        let bytes = resource.bytes(range);
+        let fields: [(_, &dyn Display); 6] = [
+            ("first_mip", &first_mip),
+            ("mips", &mips),
+            ("first_layer", &first_layer),
+            ("layers", &layers),
+            ("start", &bytes.start),
+            ("end", &bytes.end),
+        ];
+        object(&fields[..if resource.cuts.is_empty() { 4 } else { 6 }])
+    }
+
     fn access_json(&self, pass: &PlannedPass, index: usize) -> String {
         let access = &pass.accesses[index];
         let attachment = pass.attachments.iter().find(|attachment| attachment.access == index);
-        object(&[
-            ("resource", &string(&self.resources[access.resource].name)),
-            ("range", &range_json(access.range)),
-            ("use", &string(access.usage.name())),
-            ("state", &state_json(access.state)),
-            ("load_op", &or_null(attachment.map(|attachment| string(format!("{:?}", attachment.load))))),
-            ("store_op", &or_null(attachment.map(|attachment| string(format!("{:?}", attachment.store))))),
-        ])
+        let view = access.view.map(|view| {
+            object(&[("type", &string(format!("{:?}", view.kind))), ("format", &string(format!("{:?}", view.format)))])
+        });
+        self.conditional(
+            access.condition,
+            &[
+                ("resource", &string(&self.resources[access.resource].name)),
+                ("range", &self.range_json(access.resource, access.range)),
+                ("aspects", &string(flags(access.aspects))),
+                ("view", &or_null(view)),
+                ("binding", &or_null(access.binding.map(|binding| binding.number))),
+                ("element", &or_null(access.binding.map(|binding| binding.element))),
+                ("use", &string(access.usage.name())),
+                ("state", &state_json(access.state)),
+                ("load_op", &or_null(attachment.map(|attachment| string(format!("{:?}", attachment.load))))),
+                ("store_op", &or_null(attachment.map(|attachment| string(format!("{:?}", attachment.store))))),
+            ],
+        )
     }
 
     fn barrier_json(&self, barrier: &Barrier) -> String {
@@ -69,16 +124,19 @@ impl Plan {
                 if let Party::Access { pass, .. } = party { Some(string(&self.passes[pass].name)) } else { None };
             object(&[("pass", &or_null(pass)), ("access", &string(self.party(party, barrier)))])
         };
-        object(&[
-            ("resource", &or_null(barrier.resource.map(|resource| string(&self.resources[resource].name)))),
-            ("range", &or_null(barrier.resource.map(|_| range_json(barrier.range)))),
-            ("reason", &string(barrier.reason.name())),
-            ("waits_for", &party(barrier.waits_for)),
-            ("needed_by", &party(barrier.needed_by)),
-            ("before", &state_json(barrier.before)),
-            ("after", &state_json(barrier.after)),
-            ("flushes_alias", &barrier.flushes_alias),
-        ])
+        self.conditional(
+            barrier.condition,
+            &[
+                ("resource", &or_null(barrier.resource.map(|resource| string(&self.resources[resource].name)))),
+                ("range", &or_null(barrier.resource.map(|resource| self.range_json(resource, barrier.range)))),
+                ("reason", &string(barrier.reason.name())),
+                ("waits_for", &party(barrier.waits_for)),
+                ("needed_by", &party(barrier.needed_by)),
+                ("before", &state_json(barrier.before)),
+                ("after", &state_json(barrier.after)),
+                ("flushes_alias", &barrier.flushes_alias),
+            ],
+        )
     }
 }
 
@@ -95,10 +153,6 @@ fn resource_json(resource: &Resource) -> String {
         ("last_pass", &or_null(resource.lifetime.as_ref().map(|life| life.end()))),
         ("placement", &or_null(place)),
     ])
-}
-
-fn range_json(Subresources { first_mip, mips, first_layer, layers }: Subresources) -> String {
-    object(&[("first_mip", &first_mip), ("mips", &mips), ("first_layer", &first_layer), ("layers", &layers)])
 }
 
 fn state_json(State { layout, stages, access }: State) -> String {

@@ -1,25 +1,33 @@
 //! A plan in words, as a picture and as JSON.
 
+mod conditions;
 mod dot;
 mod json;
 mod text;
 
 use std::fmt::Debug;
 
-use super::{Barrier, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources};
+use ash::vk;
+
+use super::{
+    Access, Barrier, Binding, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources, Use, aspects,
+};
 
 impl Plan {
     /// One line on why a barrier is there: what it covers, the hazard, and the two accesses.
     pub fn describe(&self, barrier: &Barrier) -> String {
         let what = barrier.resource.map_or("all memory".into(), |resource| self.part(resource, barrier.range));
         let (first, second) = (self.party(barrier.waits_for, barrier), self.party(barrier.needed_by, barrier));
-        format!("{what}: {}, from {first} to {second}", barrier.reason.name())
+        format!("{what}: {}, from {first} to {second}{}", barrier.reason.name(), self.suffix(barrier.condition))
     }
 
-    /// A resource's name, with the mips and layers unless they are all of them.
+    /// A resource's name, with the mips and layers, or the bytes, unless they are all of them.
     fn part(&self, resource: usize, range: Subresources) -> String {
         let resource = &self.resources[resource];
-        let whole = resource.shape.whole();
+        let whole = resource.whole();
+        if resource.shape.image().is_none() && range != whole {
+            return format!("'{}' bytes {:?}", resource.name, resource.bytes(range));
+        }
         let run = |word: &str, first: u32, count: u32, all: u32| match count {
             _ if count == all => String::new(),
             1 => format!(" {word} {first}"),
@@ -27,6 +35,27 @@ impl Plan {
         };
         let mips = run("mip", range.first_mip, range.mips, whole.mips);
         format!("'{}'{mips}{}", resource.name, run("layer", range.first_layer, range.layers, whole.layers))
+    }
+
+    /// What is not usual about the way in which an access sees its resource, each in a few words.
+    fn particulars(&self, access: &Access) -> Vec<String> {
+        let mut found = Vec::new();
+        if let Some(info) = self.resources[access.resource].shape.image() {
+            let plain =
+                [vk::ImageViewType::TYPE_2D, vk::ImageViewType::TYPE_2D_ARRAY][usize::from(access.range.layers > 1)];
+            found.extend(access.view.filter(|view| view.kind != plain).map(|view| format!("as {:?}", view.kind)));
+            found.extend(
+                access.view.filter(|view| view.format != info.format).map(|view| format!("as {:?}", view.format)),
+            );
+            found.extend((access.aspects != aspects(info.format)).then(|| format!("{:?} alone", access.aspects)));
+        }
+        match (access.binding, access.usage) {
+            (Some(Binding { number, element: element @ 1.. }), _) => found.push(format!("binding {number}[{element}]")),
+            (None, Use::Other(state)) => found.push(state.scope()),
+            (None, usage) if usage.descriptor(true).is_some() => found.push("no binding".into()),
+            _ => {}
+        }
+        found
     }
 
     fn party(&self, party: Party, barrier: &Barrier) -> String {
@@ -65,6 +94,7 @@ impl PassKind {
             Self::Raster => "raster",
             Self::Compute => "compute",
             Self::Transfer => "transfer",
+            Self::Raw => "raw",
         }
     }
 }
@@ -77,6 +107,7 @@ impl Origin {
             Self::HistoryCurrent(_) | Self::HistoryPrevious(_) => "history",
             Self::Upload => "upload",
             Self::Readback => "readback",
+            Self::Persistent => "persistent",
         }
     }
 }
@@ -89,7 +120,14 @@ impl Shape {
                 let counts = [(info.mips, "mips"), (info.layers, "layers"), (info.samples.as_raw(), "samples")];
                 let extras: String =
                     counts.iter().filter(|(n, _)| *n > 1).map(|(n, word)| format!(", {n} {word}")).collect();
-                format!("{}x{} {:?}{extras}", info.extent.width, info.extent.height, info.format)
+                let kind = match info.kind {
+                    vk::ImageViewType::TYPE_3D => format!("x{}", info.depth),
+                    vk::ImageViewType::CUBE => " cube".into(),
+                    vk::ImageViewType::CUBE_ARRAY => " cube array".into(),
+                    vk::ImageViewType::TYPE_2D_ARRAY => " array".into(),
+                    _ => String::new(),
+                };
+                format!("{}x{}{kind} {:?}{extras}", info.extent.width, info.extent.height, info.format)
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The plan for reading in a terminal.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Plan, PlannedPass};
+use crate::graph::{Barrier, Inherited, Plan, PlannedPass};
 
 impl Plan {
     /// Every pass, barrier, load and store op, what was culled, and the memory map.
@@ -10,17 +10,36 @@ impl Plan {
         let mut lines =
             vec![format!("{}x{}: {passes} passes, {barriers} barriers", self.extent.width, self.extent.height)];
         lines.extend(self.warnings.iter().map(|warning| format!("warning: {warning}")));
+        if !self.switches.is_empty() {
+            lines.push(format!("switches: {}", self.switches.join(", ")));
+        }
+        if !self.preparations.is_empty() {
+            lines.push(format!("prepared on the host: {}", self.preparations.join(", ")));
+        }
         if !self.first_frame.clears.is_empty() {
             lines.push("\nfirst frame only".into());
             self.barrier_lines(&self.first_frame.before, &mut lines);
             lines.extend(
                 self.first_frame.clears.iter().map(|&index| format!("    clear '{}'", self.resources[index].name)),
             );
+            self.barrier_lines(&self.first_frame.between, &mut lines);
+            for Inherited { resource, from, barriers, stretches, .. } in &self.first_frame.inherited {
+                let (verb, name) = (if *stretches { "stretch" } else { "copy" }, &self.resources[*resource].name);
+                lines.push(format!(
+                    "    {verb} '{name}' from the frame before the rebuild, where it is {}",
+                    from.shape.summary()
+                ));
+                lines
+                    .extend(barriers.iter().map(|barrier| format!("        barrier on that one: {}", scopes(barrier))));
+            }
             self.barrier_lines(&self.first_frame.after, &mut lines);
         }
         for (index, pass) in self.passes.iter().enumerate() {
             let region = if pass.has_region { ", in a region that each frame chooses" } else { "" };
-            lines.push(format!("\n{index}. {} ({}){region}", pass.name, pass.kind.name()));
+            let views =
+                if pass.view_mask == 0 { String::new() } else { format!(", {} views", pass.view_mask.count_ones()) };
+            let when = self.suffix(pass.condition);
+            lines.push(format!("\n{index}. {} ({}){region}{views}{when}", pass.name, pass.kind.name()));
             self.barrier_lines(&pass.barriers, &mut lines);
             self.access_lines(pass, &mut lines);
         }
@@ -37,21 +56,14 @@ impl Plan {
     }
 
     fn barrier_lines(&self, barriers: &[Barrier], lines: &mut Vec<String>) {
-        for barrier @ Barrier { before, after, .. } in barriers {
+        for barrier in barriers {
             lines.push(format!("    barrier {}", self.describe(barrier)));
             let global = if barrier.flushes_alias {
                 ", after a global barrier for the writes, in a call of its own"
             } else {
                 ""
             };
-            let layouts =
-                (before.layout != after.layout).then(|| format!(", {:?} -> {:?}", before.layout, after.layout));
-            lines.push(format!(
-                "        {} -> {}{}{global}",
-                before.scope(),
-                after.scope(),
-                layouts.unwrap_or_default()
-            ));
+            lines.push(format!("        {}{global}", scopes(barrier)));
         }
     }
 
@@ -61,7 +73,9 @@ impl Plan {
             let ops =
                 attachment.map(|attachment| format!(", load {:?}, store {:?}", attachment.load, attachment.store));
             let part = self.part(access.resource, access.range);
-            lines.push(format!("    {} {part}{}", access.usage.name(), ops.unwrap_or_default()));
+            let particulars: String = self.particulars(access).iter().map(|words| format!(", {words}")).collect();
+            let when = if access.condition == pass.condition { String::new() } else { self.suffix(access.condition) };
+            lines.push(format!("    {} {part}{particulars}{}{when}", access.usage.name(), ops.unwrap_or_default()));
         }
     }
 
@@ -83,4 +97,9 @@ impl Plan {
             lines.push(format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary()));
         }
     }
+}
+
+fn scopes(Barrier { before, after, .. }: &Barrier) -> String {
+    let layouts = (before.layout != after.layout).then(|| format!(", {:?} -> {:?}", before.layout, after.layout));
+    format!("{} -> {}{}", before.scope(), after.scope(), layouts.unwrap_or_default())
 }
