@@ -33,9 +33,13 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
         replay.enter(frame);
         if frame == 0 {
             replay.first_frame();
-        } else if plan.decisions.is_empty() && frame == FRAMES {
-            break;
-        } else if !plan.decisions.is_empty() && !replay.starts_anew(&mut starts[frame % 2 * usize::from(has_history)]) {
+        }
+        let is_new = match frame {
+            0 => true,
+            _ if plan.decisions.is_empty() => frame < FRAMES,
+            _ => replay.starts_anew(&mut starts[frame % 2 * usize::from(has_history)]),
+        };
+        if !is_new {
             break;
         }
         for (nth, pass) in plan.passes.iter().enumerate() {
