@@ -6,10 +6,10 @@ use glowgraph::graph::{BufferHandle, ClearValue, ImageHandle, ImageInfo, Import,
 use glowgraph::vk::{self, BufferUsageFlags as B, ImageUsageFlags as U};
 
 use crate::common::extent;
-use crate::random::{self, COMMANDS, Fillers, Kind, RandomGraph};
+use crate::random::{self, COMMANDS, Fillers, Kind, RandomGraph, Switching};
 use crate::support::{FORMAT, RGBA8, read_back};
 
-const FRAMES: usize = 3;
+const FRAMES: usize = 4;
 
 /// A random graph, built, with new imports for each of its frames.
 pub struct Trial {
@@ -87,7 +87,12 @@ impl Bench {
 
     /// Builds a graph, and submits what brings its imports to their entry states.
     pub fn prepare(&mut self, seed: u64, options: Options) -> Trial {
-        let (gpu, RandomGraph { graph, images, buffers, fillers, .. }) = (&self.gpu, RandomGraph::for_device(seed));
+        self.prepare_with(seed, options, Switching::Changing)
+    }
+
+    pub fn prepare_with(&mut self, seed: u64, options: Options, switching: Switching) -> Trial {
+        let RandomGraph { graph, images, buffers, fillers, .. } = RandomGraph::generate(seed, true, switching);
+        let gpu = &self.gpu;
         let mut frame = graph.compile_with(gpu, options).unwrap().build(gpu).unwrap();
         assert_eq!(frame.plan().check(), [], "seed {seed}");
         frame.import_image(fillers.sampled, &self.sampled).unwrap();

@@ -12,4 +12,8 @@ mod explain;
 mod memory;
 mod passes;
 mod property;
+mod ranges;
 mod support;
+mod switched_plans;
+mod switches;
+mod views;

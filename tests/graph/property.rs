@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use glowgraph::graph::{DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
+use glowgraph::graph::{Condition, DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
 use glowgraph::vk;
 
 use crate::random::{RandomGraph, options};
@@ -92,7 +92,7 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     let reasons: HashSet<_> = barriers().map(|barrier| discriminant(&barrier.reason)).collect();
     let used = plans.iter().flat_map(|plan| &plan.resources).filter(|resource| resource.lifetime.is_some());
     let origins: HashSet<_> = used.map(|resource| discriminant::<Origin>(&resource.origin)).collect();
-    assert_eq!((uses.len(), reasons.len(), origins.len()), (17, 7, 6));
+    assert_eq!((uses.len(), reasons.len(), origins.len()), (19, 7, 7));
 
     let resolves_depth = |access: &glowgraph::graph::Access| {
         access.usage.name() == "resolve target" && access.state.layout != vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL
@@ -101,6 +101,18 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     assert!(barriers().any(|barrier| barrier.range.mips > 1) && barriers().any(|barrier| barrier.range.layers > 1));
     assert!(barriers().any(|barrier| barrier.flushes_alias));
     assert!(barriers().filter(|barrier| barrier.reason == Reason::MemoryReuse).count() > 200);
+    let accesses = || passes().flat_map(|pass| &pass.accesses);
+    let kinds: HashSet<_> = accesses().filter_map(|access| Some(access.view?.kind)).collect();
+    assert_eq!(kinds.len(), 4, "{kinds:?}");
+    assert!(accesses().any(|access| access.view.is_some_and(|view| view.format == vk::Format::R32_UINT)));
+    assert!(accesses().any(|access| access.aspects == vk::ImageAspectFlags::STENCIL && access.usage.writes()));
+    assert!(accesses().any(|access| access.binding.is_some_and(|binding| binding.element > 0)));
+    assert!(passes().any(|pass| pass.view_mask != 0));
+    assert!(plans.iter().flat_map(|plan| &plan.resources).filter(|it| it.cuts.len() > 1).count() > 10);
+    assert!(passes().filter(|pass| pass.condition != Condition::ALWAYS).count() > 200);
+    assert!(passes().filter(|pass| pass.accesses.iter().any(|it| it.condition != pass.condition)).count() > 20);
+    let exits = plans.iter().flat_map(|plan| &plan.exit_barriers).filter(|it| it.condition != Condition::ALWAYS);
+    assert!(exits.clone().any(|it| it.resource.is_none()) && exits.count() > 30);
     assert!(plans.iter().filter(|plan| !plan.culled.is_empty()).count() > 50);
 }
 

@@ -14,19 +14,7 @@ layout(push_constant) uniform Constants {
     uint mips;
 };
 
-uint stir(uint hash, uint value) {
-    hash = (hash ^ value) * 0x9e3779b1u;
-    return hash ^ (hash >> 15);
-}
-
-uint stir(uint hash, vec4 texel) {
-    return stir(hash, packUnorm4x8(texel));
-}
-
-// The smallest mip is 4x3.
-ivec2 corner(uint hash) {
-    return ivec2(hash % 4u, (hash >> 8) % 3u);
-}
+#include "stir.glsl"
 
 uint stir_words(uint hash) {
     return stir(hash, words[hash % uint(words.length())]);

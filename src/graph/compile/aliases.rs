@@ -15,7 +15,9 @@ pub struct Aliases<'a> {
     /// How a frame ends. A transient begins with a write, so that does not depend on how it starts.
     ended: &'a Trackers,
     predecessors: Predecessors,
-    /// For the exit: they flush writes that only some frames make, to memory that the next frame reuses.
+    /// By resource: when any pass uses it.
+    used: Vec<Condition>,
+    /// For the exit: they flush writes that only some frames make, to memory that a later frame reuses.
     /// Otherwise that frame would have to flush them whether they were made or not.
     pub flushes: Vec<Barrier>,
 }
@@ -32,7 +34,7 @@ impl<'a> Aliases<'a> {
         for (_, access) in accesses(passes) {
             used[access.resource] = logic.or(used[access.resource], access.condition);
         }
-        Self { cells, ended, predecessors: predecessors(resources, &used), flushes: Vec::new() }
+        Self { cells, ended, predecessors: predecessors(resources, &used), used, flushes: Vec::new() }
     }
 
     /// Adds the trackers of a transient's cells.
@@ -57,9 +59,16 @@ impl<'a> Aliases<'a> {
                 if pending.access.is_empty() {
                     continue;
                 }
-                if other.is_of_earlier_frame && when != Condition::ALWAYS {
-                    flush_on_exit(&mut self.flushes, logic, (pending, party), when);
-                } else {
+                // When this resource is not there to flush the write in the frame that makes it.
+                let left_over = match when {
+                    Condition::ALWAYS => Condition::NEVER,
+                    _ if other.is_of_earlier_frame => when,
+                    _ => logic.without(when, self.used[index]),
+                };
+                if left_over != Condition::NEVER {
+                    flush_on_exit(&mut self.flushes, logic, (pending, party), left_over);
+                }
+                if when == Condition::ALWAYS || !other.is_of_earlier_frame {
                     needs_flush = logic.or(needs_flush, when);
                 }
             }

@@ -5,6 +5,9 @@
 
 mod pool;
 mod shading;
+mod shapes;
+mod stated;
+mod switches;
 mod transfers;
 
 use fastrand::Rng;
@@ -12,6 +15,9 @@ use glowgraph::frame::FrameGraph;
 use glowgraph::graph::{BufferHandle, ImageDesc, ImageHandle, Import, Options, Order, State};
 use glowgraph::vk::{self, ImageLayout as L};
 pub use pool::{Buffer, Image, Kind, RGBA8};
+pub use switches::Switching;
+
+use shading::Builder;
 
 use crate::common::extent;
 
@@ -26,7 +32,13 @@ pub struct RandomGraph {
     pub fillers: Fillers,
     rng: Rng,
     passes: u32,
-    plain_resolves: bool,
+    /// Whether it keeps to what both software drivers can run.
+    is_for_device: bool,
+    switches: switches::Switches,
+    /// The cube and the 3D image that persist, once a step has wanted them.
+    lasting_shapes: Option<[ImageHandle; 2]>,
+    /// The buffers that are used in ranges, each with the first of its ranges among `buffers`.
+    wholes: Vec<(BufferHandle, usize)>,
     /// The images that the pass being declared has taken, by index, with their mips and layers.
     taken: Vec<pool::Part>,
 }
@@ -50,16 +62,18 @@ impl Fillers {
 
 impl RandomGraph {
     pub fn new(seed: u64) -> Self {
-        Self::generate(seed, false)
+        Self::generate(seed, false, Switching::Changing)
     }
 
     /// Resolves only between the first layers of two images, and depth only to a first mip: lavapipe 22.3
-    /// gets the others wrong, and SwiftShader has not implemented resolves of several layers.
+    /// gets the others wrong, and SwiftShader has not implemented resolves of several layers. It also has
+    /// no stages or addresses that need a feature.
     pub fn for_device(seed: u64) -> Self {
-        Self::generate(seed, true)
+        Self::generate(seed, true, Switching::Changing)
     }
 
-    fn generate(seed: u64, plain_resolves: bool) -> Self {
+    /// The same seed gives the same passes, whatever is done with the switches.
+    pub fn generate(seed: u64, is_for_device: bool, switching: Switching) -> Self {
         let mut graph = FrameGraph::new(extent(4, 3));
         let desc = ImageDesc::color(RGBA8);
         let fillers = Fillers {
@@ -67,20 +81,35 @@ impl RandomGraph {
             stored: graph.import_image("stored filler", desc, Import::kept_in(Fillers::STORED)),
             buffer: graph.import_buffer("buffer filler", 48, Import::kept_in(State::UNDEFINED)),
         };
-        let (images, buffers, taken) = Default::default();
-        let mut random =
-            Self { graph, images, buffers, fillers, rng: Rng::with_seed(seed), passes: 0, taken, plain_resolves };
+        let (mut rng, (images, buffers, wholes, taken)) = (Rng::with_seed(seed), Default::default());
+        let switches = switches::Switches::new(&mut graph, &mut rng, switching);
+        let mut random = Self {
+            graph,
+            images,
+            buffers,
+            fillers,
+            rng,
+            passes: 0,
+            is_for_device,
+            switches,
+            lasting_shapes: None,
+            wholes,
+            taken,
+        };
         random.add_sources();
         for _ in 0..random.rng.u32(1..=16) {
             random.taken.clear();
-            match random.rng.u32(0..20) {
-                0..=6 => random.draw(),
-                7 => random.accumulate(),
-                8..=12 => random.dispatch(),
-                13..=14 => random.blit(),
-                15..=18 => random.copy(),
-                _ => random.clear(),
-            }
+            let step = match random.rng.u32(0..23) {
+                0..=6 => Self::draw,
+                7 => Self::accumulate,
+                8..=12 => Self::dispatch,
+                13..=14 => Self::blit,
+                15..=18 => Self::copy,
+                19 => Self::clear,
+                20 => Self::gather_shapes,
+                _ => Self::raw_pass,
+            };
+            random.maybe_switched(step);
         }
         random.finish();
         random
@@ -94,9 +123,10 @@ impl RandomGraph {
         choices[self.rng.usize(0..choices.len())]
     }
 
-    fn pass_name(&mut self, what: &str) -> String {
+    /// Adds a pass, which runs when the step under way does.
+    fn pass(&mut self, add: fn(&mut FrameGraph<u32>, String) -> Builder<'_>, what: &str) -> Builder<'_> {
         self.passes += 1;
-        format!("{what} {}", self.passes)
+        self.switches.apply(add(&mut self.graph, format!("{what} {}", self.passes)))
     }
 }
 

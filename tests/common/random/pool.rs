@@ -3,6 +3,7 @@
 use glowgraph::graph::{BufferHandle, ImageDesc, ImageHandle, ImageInfo, Import, State, Subresources};
 use glowgraph::vk::{self, Format};
 
+use super::switches::Written;
 use super::{RandomGraph, outside_states};
 use crate::common::extent;
 
@@ -10,6 +11,9 @@ pub const RGBA8: Format = Format::R8G8B8A8_UNORM;
 pub const RGBA16: Format = Format::R16G16B16A16_SFLOAT;
 pub const DEPTH: Format = Format::D32_SFLOAT;
 pub const STENCIL: Format = Format::D32_SFLOAT_S8_UINT;
+/// The bytes in each range of a buffer that has several, and how many it has.
+pub const RANGE: u64 = 768;
+pub const RANGES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -19,6 +23,9 @@ pub enum Kind {
     Previous,
     Upload,
     Readback,
+    Persistent,
+    /// A transient that one switched step wrote. It is only read through `either`, and never written again.
+    Switched,
 }
 
 pub struct Image {
@@ -32,6 +39,8 @@ pub struct Image {
 #[derive(Clone, Copy)]
 pub struct Buffer {
     pub handle: BufferHandle,
+    /// Where its range starts, if it is one of a larger buffer.
+    pub start: u64,
     pub size: u64,
     pub kind: Kind,
     pub written: bool,
@@ -89,7 +98,14 @@ impl RandomGraph {
         }
         if self.chance(30) {
             let handle = self.graph.upload_buffer("upload", 768);
-            self.buffers.push(Buffer { handle, size: 768, kind: Kind::Upload, written: true, has_commands: true });
+            self.buffers.push(Buffer {
+                handle,
+                start: 0,
+                size: 768,
+                kind: Kind::Upload,
+                written: true,
+                has_commands: true,
+            });
         }
     }
 
@@ -124,6 +140,8 @@ impl RandomGraph {
             let import = self.any_import(true);
             let has_contents = import.entry.layout != vk::ImageLayout::UNDEFINED;
             self.images.push(image(self.graph.import_image(name, desc, import), Kind::Imported(import), has_contents));
+        } else if self.chance(40) {
+            self.images.push(image(self.graph.persistent_image(name, desc), Kind::Persistent, true));
         } else {
             let history = self.graph.history_image(name, desc);
             self.images.push(image(history.previous, Kind::Previous, true));
@@ -133,14 +151,18 @@ impl RandomGraph {
 
     fn add_buffer(&mut self, size: u64, lasting: u32) {
         let name = format!("buffer {}", self.buffers.len());
-        let buffer = |handle, kind, written| Buffer { handle, size, kind, written, has_commands: false };
-        if !self.chance(lasting) {
+        let buffer = |handle, kind, written| Buffer { handle, start: 0, size, kind, written, has_commands: false };
+        if size == RANGE && self.chance(40) {
+            self.add_ranges(name, lasting);
+        } else if !self.chance(lasting) {
             self.buffers.push(buffer(self.graph.buffer(name, size), Kind::Transient, false));
         } else if self.chance(25) {
             self.add_readback(size);
         } else if self.chance(50) {
             let import = self.any_import(false);
             self.buffers.push(buffer(self.graph.import_buffer(name, size, import), Kind::Imported(import), true));
+        } else if self.chance(40) {
+            self.buffers.push(buffer(self.graph.persistent_buffer(name, size), Kind::Persistent, true));
         } else {
             let history = self.graph.history_buffer(name, size);
             self.buffers.push(buffer(history.previous, Kind::Previous, true));
@@ -148,9 +170,35 @@ impl RandomGraph {
         }
     }
 
+    /// Adds the ranges of one buffer, or of both halves of a history, as if each were a buffer.
+    fn add_ranges(&mut self, name: String, lasting: u32) {
+        let size = RANGES as u64 * RANGE;
+        let wholes = match (self.chance(lasting), self.chance(50)) {
+            (false, _) => vec![(self.graph.buffer(name, size), Kind::Transient)],
+            (true, true) => vec![(self.graph.persistent_buffer(name, size), Kind::Persistent)],
+            (true, false) => {
+                let history = self.graph.history_buffer(name, size);
+                vec![(history.previous, Kind::Previous), (history.current, Kind::Current)]
+            }
+        };
+        for (whole, kind) in wholes {
+            self.wholes.push((whole, self.buffers.len()));
+            let written = matches!(kind, Kind::Persistent | Kind::Previous);
+            let range = |start| Buffer {
+                handle: whole.range(start..start + RANGE),
+                start,
+                size: RANGE,
+                kind,
+                written,
+                has_commands: false,
+            };
+            self.buffers.extend((0..size).step_by(RANGE as usize).map(range));
+        }
+    }
+
     pub(super) fn add_readback(&mut self, size: u64) -> usize {
         let handle = self.graph.readback_buffer(format!("readback {}", self.buffers.len()), size);
-        self.buffers.push(Buffer { handle, size, kind: Kind::Readback, written: false, has_commands: false });
+        self.buffers.push(Buffer { handle, start: 0, size, kind: Kind::Readback, written: false, has_commands: false });
         self.buffers.len() - 1
     }
 
@@ -163,7 +211,7 @@ impl RandomGraph {
     }
 
     /// Takes a random part of one mip that `suits` and that the pass does not have yet.
-    fn take(&mut self, suits: impl Fn(&Self, &Part) -> bool) -> Option<Part> {
+    pub(super) fn take(&mut self, suits: impl Fn(&Self, &Part) -> bool) -> Option<Part> {
         let mut found = Vec::new();
         for (image, Image { info, .. }) in self.images.iter().enumerate() {
             for first_mip in 0..info.mips {
@@ -192,6 +240,8 @@ impl RandomGraph {
     }
 
     pub(super) fn set_written(&mut self, part: &Part, is_written: bool) {
+        let had_contents = self.is_written(part);
+        self.switches.note(Written::Image(*part), had_contents);
         let written = &mut self.images[part.image].written;
         written.retain(|&place| part.range.iter().all(|other| other != place));
         written.extend(part.range.iter().filter(|_| is_written));
@@ -203,8 +253,9 @@ impl RandomGraph {
 
     /// A part to write, of an old image or a new one.
     pub(super) fn target(&mut self, shape: Shape) -> Part {
-        let suits =
-            |random: &Self, part: &Part| part.shape == shape && random.images[part.image].kind != Kind::Previous;
+        let suits = |random: &Self, part: &Part| {
+            part.shape == shape && !matches!(random.images[part.image].kind, Kind::Previous | Kind::Switched)
+        };
         let old = if self.chance(70) { self.take(suits) } else { None };
         old.unwrap_or_else(|| {
             self.add_image(shape, 15);
@@ -229,8 +280,10 @@ impl RandomGraph {
     }
 
     pub(super) fn set_filled(&mut self, buffer: usize, has_commands: bool) -> BufferHandle {
+        self.switches.note(Written::Buffer(buffer), self.buffers[buffer].written);
         let buffer = &mut self.buffers[buffer];
-        (buffer.written, buffer.has_commands) = (true, has_commands);
+        // When a switched step is off, the buffer holds something else.
+        (buffer.written, buffer.has_commands) = (true, has_commands && !self.switches.may_be_off());
         buffer.handle
     }
 }

@@ -20,6 +20,8 @@ struct Inputs {
     stored: ImageHandle,
     /// Storage, uniform, indirect, vertex and index.
     buffers: [BufferHandle; 5],
+    /// The part of the indirect buffer that holds a dispatch.
+    dispatch: BufferHandle,
     upload: Option<Buffer>,
     seed: u32,
     mips: u32,
@@ -64,14 +66,18 @@ impl RandomGraph {
                 self.source_buffer(|index, buffer| Some(index) != written_buffer && (buffer.has_commands || !commands));
             found.filter(|_| self.chance(percent))
         });
+        let mips = plain.map_or(1, |part| part.range.mips);
+        let plain = plain.map_or(fillers.sampled.layer(0), |part| part.handle);
+        let (indirect, start) = buffers[2].map_or((fillers.buffer, 0), |buffer| (buffer.handle, buffer.start));
         Inputs {
-            plain: plain.map_or(fillers.sampled.layer(0), |part| part.handle),
+            plain: self.maybe_either(plain, is_plain),
+            dispatch: indirect.range(start + 20..start + 32),
             layered: layered.map_or(fillers.sampled, |part| part.handle),
             stored: stored.map_or(fillers.stored, |part| part.handle),
             buffers: buffers.map(|buffer| buffer.map_or(fillers.buffer, |buffer| buffer.handle)),
             upload: buffers.into_iter().flatten().find(|buffer| buffer.kind == Kind::Upload),
             seed: self.rng.u32(..),
-            mips: plain.map_or(1, |part| part.range.mips),
+            mips,
             flags,
             pinned: self.chance(8),
             own_barrier: self.chance(3),
@@ -83,7 +89,7 @@ impl RandomGraph {
         loop {
             let part = self.target(shape);
             let is_plain = part.range.first_layer == 0 && (shape.is_color() || part.range.first_mip == 0);
-            if is_plain || !self.plain_resolves {
+            if is_plain || !self.is_for_device {
                 return part;
             }
         }
@@ -106,7 +112,9 @@ impl RandomGraph {
         let resolve = resolves.then(|| self.resolved_part(Shape { multisampled: false, ..shape }));
         let store_op = match self.rng.u32(0..20) {
             0 => Some(StoreOp::STORE),
-            1 if self.images[part.image].kind == Kind::Transient => Some(StoreOp::DONT_CARE),
+            1 if self.images[part.image].kind == Kind::Transient && !self.switches.may_be_off() => {
+                Some(StoreOp::DONT_CARE)
+            }
             _ => None,
         };
         Attached { part, usage, load, load_op, store_op, resolve }
@@ -119,7 +127,7 @@ impl RandomGraph {
             multisampled: self.chance(20),
             ..self.any_shape(&[DEPTH, STENCIL])
         });
-        let is_plain = !self.plain_resolves || !shape.multisampled || shape.layers == 1;
+        let is_plain = !self.is_for_device || !shape.multisampled || shape.layers == 1;
         let (shape, tested) = if is_plain { (shape, tested) } else { (Shape { layers: 1, ..shape }, None) };
         let has_depth = tested.is_some() || self.chance(45);
         let formats: &[vk::Format] = match self.rng.u32(0..10) {
@@ -152,8 +160,11 @@ impl RandomGraph {
             self.set_written(part, *store_op != Some(StoreOp::DONT_CARE));
             resolve.iter().for_each(|target| self.set_written(target, true));
         }
-        let name = self.pass_name("draw");
-        let mut pass = inputs.declare(self.graph.raster(name), true).pipeline(pipeline);
+        let is_multiview = shape.layers > 1 && self.chance(50);
+        let mut pass = inputs.declare(self.pass(|graph, name| graph.raster(name), "draw"), true).pipeline(pipeline);
+        if is_multiview {
+            pass = pass.multiview();
+        }
         for Attached { part: Part { handle, .. }, usage, load, load_op, store_op, resolve } in attached {
             pass = if usage == Use::Color { pass.color(handle, load) } else { pass.depth(handle, load) };
             pass = load_op.into_iter().fold(pass, |pass, op| pass.load_op(handle, op));
@@ -169,9 +180,12 @@ impl RandomGraph {
         if !self.buffers[target].written {
             return;
         }
-        let (inputs, name) = (self.inputs(Some(target), None, [false; 3]), self.pass_name("accumulate"));
+        let inputs = self.inputs(Some(target), None, [false; 3]);
         let target = self.set_filled(target, false);
-        let pass = inputs.declare(self.graph.raster(name), true).read_write(target).area(extent(4, 3));
+        let pass = inputs
+            .declare(self.pass(|graph, name| graph.raster(name), "accumulate"), true)
+            .read_write(target)
+            .area(extent(4, 3));
         pass.pipeline(pipeline(shader!("tests/random/accumulate.frag")));
     }
 
@@ -191,9 +205,12 @@ impl RandomGraph {
             }
             (_, buffer) => (self.set_filled(buffer.unwrap(), commands).into(), shader!("tests/random/buffer.comp")),
         };
-        let (name, target): (_, Handle) = (self.pass_name("dispatch"), target);
+        let target: Handle = target;
         let usage = if reads { Use::StorageReadWrite } else { Use::StorageWrite };
-        let pass = inputs.declare(self.graph.compute(name), false).shader(shader).access(target, usage);
+        let pass = inputs
+            .declare(self.pass(|graph, name| graph.compute(name), "dispatch"), false)
+            .shader(shader)
+            .access(target, usage);
         if partial {
             pass.partial();
         }
@@ -223,9 +240,9 @@ impl Inputs {
             if raster { (S::VERTEX_SHADER, S::FRAGMENT_SHADER) } else { (S::COMPUTE_SHADER, S::COMPUTE_SHADER) };
         let mut pass = pass.sample(self.plain, Sampler::NEAREST);
         pass = pass.sample(self.layered, Sampler::NEAREST).stages(early).read(self.stored);
-        pass = pass.read(storage).stages(early | late).uniform(uniform).stages(early).access(indirect, Use::Indirect);
+        pass = pass.read(storage).stages(early | late).uniform(uniform).stages(early).indirect(indirect);
         if raster {
-            pass = pass.access(vertices, Use::Vertex).access(indices, Use::Index);
+            pass = pass.vertices(vertices).indices(indices);
         }
         let declared = &self.buffers[..if raster { 5 } else { 3 }];
         if let Some(upload) = self.upload.filter(|upload| declared.contains(&upload.handle)) {
@@ -240,16 +257,12 @@ impl Inputs {
         let [gaps, reads, commands] = self.flags.map(u32::from);
         pass.record(move |pass, &frame| {
             pass.push(&[self.seed ^ frame, gaps, reads, commands, self.mips]);
-            let (device, cmd, indirect) = (pass.device(), pass.raw(), pass.buffer(indirect));
-            // SAFETY: the buffers are declared, and hold commands and indices that stay within them.
-            unsafe {
-                if raster {
-                    device.cmd_bind_vertex_buffers(cmd, 0, &[pass.buffer(vertices)], &[0]);
-                    device.cmd_bind_index_buffer(cmd, pass.buffer(indices), 0, vk::IndexType::UINT32);
-                    device.cmd_draw_indexed_indirect(cmd, indirect, 0, 1, 20);
-                } else {
-                    device.cmd_dispatch_indirect(cmd, indirect, 20);
-                }
+            if raster {
+                pass.bind_vertices(0, vertices);
+                pass.bind_indices(indices, vk::IndexType::UINT32);
+                pass.draw_indexed_indirect(indirect, 1);
+            } else {
+                pass.dispatch_indirect(self.dispatch);
             }
         })
     }

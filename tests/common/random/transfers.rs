@@ -3,15 +3,14 @@
 use glowgraph::graph::{ClearValue, Subresources};
 use glowgraph::vk;
 
-use super::pool::{DEPTH, Part, RGBA8, RGBA16, STENCIL, Shape};
+use super::pool::{DEPTH, Part, RANGE, RANGES, RGBA8, RGBA16, STENCIL, Shape};
 use super::shading::{Builder, fill_upload};
 use super::{Buffer, Kind, RandomGraph};
 use crate::common::extent;
 
 impl RandomGraph {
-    fn transfer(&mut self, what: &str) -> Builder<'_> {
-        let name = self.pass_name(what);
-        self.graph.transfer(name)
+    pub(super) fn transfer(&mut self, what: &str) -> Builder<'_> {
+        self.pass(|graph, name| graph.transfer(name), what)
     }
 
     fn transfer_from(&mut self, what: &str, source: Buffer) -> Builder<'_> {
@@ -28,6 +27,7 @@ impl RandomGraph {
             let region = (source.shape.extent().into(), extent(2, 2).into());
             self.transfer("blit").blits(from, to, filter).partial().record(move |pass, _| pass.blit(from, to, region));
         } else {
+            let from = self.maybe_either(from, |shape| shape.is_color() && shape.layers == source.shape.layers);
             self.transfer("blit").blit(from, to, filter);
         }
         self.set_written(&target, true);
@@ -74,6 +74,20 @@ impl RandomGraph {
             let target = self.target_buffer(192, |_| true);
             return self.fill(target);
         }
+        let is_writable = |&(_, first): &(_, usize)| self.buffers[first].kind != Kind::Previous;
+        if let Some((whole, first)) = self.wholes.iter().copied().find(is_writable).filter(|_| self.rng.bool()) {
+            (first..first + RANGES).for_each(|range| _ = self.set_filled(range, false));
+            let word = self.rng.u32(..);
+            self.transfer("fill").fill(whole, word);
+            return;
+        }
+        let has_both = |random: &Self, part: &Part| {
+            part.shape.format == STENCIL && random.is_written(part) && random.images[part.image].kind != Kind::Previous
+        };
+        if let Some(part) = self.take(has_both) {
+            let aspect = self.pick(&[vk::ImageAspectFlags::DEPTH, vk::ImageAspectFlags::STENCIL]);
+            return self.clear_part(Part { handle: part.handle.aspect(aspect), ..part });
+        }
         let shape = self.any_shape(&[RGBA8, RGBA8, RGBA16, DEPTH, STENCIL]);
         let mut target = self.target(shape);
         if self.chance(60) {
@@ -86,12 +100,12 @@ impl RandomGraph {
         self.clear_part(target);
     }
 
-    fn fill(&mut self, buffer: usize) {
+    pub(super) fn fill(&mut self, buffer: usize) {
         let (target, word) = (self.set_filled(buffer, false), self.rng.u32(..));
-        self.transfer("fill").clear(target, ClearValue::Uint([word; 4]));
+        self.transfer("fill").fill(target, word);
     }
 
-    fn clear_part(&mut self, target: Part) {
+    pub(super) fn clear_part(&mut self, target: Part) {
         let value = self.rng.f32();
         let value =
             if target.shape.is_color() { ClearValue::Float([value; 4]) } else { ClearValue::DepthStencil(value, 1) };
@@ -113,6 +127,13 @@ impl RandomGraph {
                     let target = self.add_readback(part.shape.bytes());
                     self.copy_out(part, target);
                 }
+            }
+        }
+        for (whole, first) in self.wholes.clone() {
+            if self.buffers[first..first + RANGES].iter().all(|range| range.written) {
+                let target = self.add_readback(RANGES as u64 * RANGE);
+                let target = self.set_filled(target, false);
+                self.transfer("copy").copy_buffer(whole, target);
             }
         }
         for index in 0..self.buffers.len() {
