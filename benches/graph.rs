@@ -35,10 +35,11 @@ fn record() -> Result<f64> {
         });
     }
     println!("Recording and submitting on {}, in microseconds (target: {MOST_OVER_HAND_WRITTEN} or less)", gpu.name());
-    println!("blits  images  glowgraph   by hand  ratio");
-    for chain in Chain::all() {
+    println!("blits  images  switches  glowgraph   by hand  ratio");
+    for chain in Chain::all().chain(Chain::all().map(|chain| Chain { switches: 4, ..chain })) {
         let [ours, by_hand] = race(chain, [&mut Compiled::new(&gpu, chain)?, &mut ByHand::new(&gpu, chain)?]);
-        println!("{:5}  {:6}  {ours:9.1}  {by_hand:8.1}  {:5.2}", chain.blits, chain.images, ours / by_hand);
+        let Chain { blits, images, switches } = chain;
+        println!("{blits:5}  {images:6}  {switches:8}  {ours:9.1}  {by_hand:8.1}  {:5.2}", ours / by_hand);
         worst = f64::max(worst, ours / by_hand);
     }
     Ok(worst)

@@ -17,7 +17,9 @@ const WHOLE: vk::ImageSubresourceRange = vk::ImageSubresourceRange {
 
 pub struct ByHand {
     first: vk::Image,
-    steps: Vec<(vk::Image, vk::Image)>,
+    /// Each blit, with the bit of the switch for the one that goes back, or 0.
+    steps: Vec<(vk::Image, vk::Image, u32)>,
+    count: u32,
     /// Two frames in flight, the next one first.
     slots: [(vk::CommandPool, vk::CommandBuffer, vk::Fence); 2],
     queue: vk::Queue,
@@ -38,8 +40,19 @@ impl ByHand {
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
             (pool, device.allocate_command_buffers(&info).unwrap()[0], device.create_fence(&signalled, None).unwrap())
         });
-        let steps = chain.steps().map(|(source, target)| (images[source].raw(), images[target].raw())).collect();
-        Ok(Self { first: images[0].raw(), steps, slots, queue: *gpu.queue()?, _images: images, gpu: gpu.clone() })
+        let step = |(nth, (source, target)): (_, (usize, usize))| {
+            (images[source].raw(), images[target].raw(), chain.switch_after(nth).map_or(0, |switch| 1 << switch))
+        };
+        let steps = chain.steps().enumerate().map(step).collect();
+        Ok(Self {
+            first: images[0].raw(),
+            steps,
+            count: 0,
+            slots,
+            queue: *gpu.queue()?,
+            _images: images,
+            gpu: gpu.clone(),
+        })
     }
 }
 
@@ -60,6 +73,7 @@ fn barrier(image: vk::Image, before: (L, S, A), after: (L, S, A)) -> vk::ImageMe
 impl Contender for ByHand {
     fn frame(&mut self) {
         self.slots.swap(0, 1);
+        self.count += 1;
         let (device, (pool, cmd, fence)) = (self.gpu.device(), self.slots[0]);
         let discarded = (L::UNDEFINED, S::ALL_TRANSFER, A::TRANSFER_WRITE);
         let written = (L::TRANSFER_DST_OPTIMAL, S::ALL_TRANSFER, A::TRANSFER_WRITE);
@@ -84,9 +98,21 @@ impl Contender for ByHand {
             device.begin_command_buffer(cmd, &once).unwrap();
             wait(&[barrier(self.first, discarded, written)]);
             device.cmd_clear_color_image(cmd, self.first, written.0, &Default::default(), &[WHOLE]);
-            for &(source, target) in &self.steps {
-                wait(&[barrier(source, written, read), barrier(target, discarded, written)]);
+            let blit = |source, target, is_source_ready| {
+                if is_source_ready {
+                    wait(&[barrier(target, discarded, written)]);
+                } else {
+                    wait(&[barrier(source, written, read), barrier(target, discarded, written)]);
+                }
                 device.cmd_blit_image(cmd, source, read.0, target, written.0, &region, vk::Filter::NEAREST);
+            };
+            let mut went_back = false;
+            for &(source, target, switch) in &self.steps {
+                blit(source, target, went_back);
+                went_back = self.count & switch != 0;
+                if went_back {
+                    blit(target, source, false);
+                }
             }
             device.end_command_buffer(cmd).unwrap();
             let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(cmd)];

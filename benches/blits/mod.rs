@@ -15,12 +15,20 @@ pub const SIZE: vk::Extent2D = vk::Extent2D { width: 4, height: 4 };
 pub struct Chain {
     pub blits: usize,
     pub images: usize,
+    /// If there are any, every second blit is followed by one back again, behind each switch in turn.
+    /// The switches are the bits of the frame's number, so they change in every frame.
+    pub switches: usize,
 }
 
 impl Chain {
     /// Each length, with an image for each blit and with two images in all.
     pub fn all() -> impl Iterator<Item = Self> {
-        [20, 200, 2000].into_iter().flat_map(|blits| [blits + 1, 2].map(|images| Self { blits, images }))
+        [20, 200, 2000].into_iter().flat_map(|blits| [blits + 1, 2].map(|images| Self { blits, images, switches: 0 }))
+    }
+
+    /// The switch of the blit that goes back after the nth.
+    pub fn switch_after(self, nth: usize) -> Option<usize> {
+        (self.switches > 0 && nth.is_multiple_of(2)).then(|| nth / 2 % self.switches)
     }
 
     /// The source and the target of each blit.
@@ -76,7 +84,8 @@ pub fn wait_idle(gpu: &Gpu) {
 
 /// The chain as a compiled frame.
 pub struct Compiled {
-    frame: Frame,
+    frame: Frame<u32>,
+    count: u32,
     runner: Runner,
     gpu: Gpu,
 }
@@ -86,21 +95,29 @@ impl Compiled {
         let mut graph = FrameGraph::new(SIZE);
         let images: Vec<_> = (0..chain.images).map(|_| graph.image("image", ImageDesc::color(FORMAT))).collect();
         graph.transfer("clear").clear(images[0], ClearValue::ZERO);
-        for (source, target) in chain.steps() {
+        let switch = |bit| graph.switch_if("switch", move |count: &u32| count >> bit & 1 == 1);
+        let switches: Vec<_> = (0..chain.switches).map(switch).collect();
+        for (nth, (source, target)) in chain.steps().enumerate() {
             graph.transfer("blit").blit(images[source], images[target], vk::Filter::NEAREST).pin();
+            if let Some(switch) = chain.switch_after(nth) {
+                graph
+                    .transfer("back")
+                    .when(switches[switch])
+                    .blit(images[target], images[source], vk::Filter::NEAREST)
+                    .pin();
+            }
         }
         let frame = graph.compile(gpu)?.build(gpu)?;
-        assert_eq!(
-            (frame.plan().passes.len(), frame.plan().barriers().count()),
-            (chain.blits + 1, 2 * chain.blits + 1)
-        );
-        Ok(Self { frame, runner: Runner::new(gpu)?, gpu: gpu.clone() })
+        let all_off = frame.plan().with_switches(&vec![false; chain.switches]);
+        assert_eq!((all_off.passes.len(), all_off.barriers().count()), (chain.blits + 1, 2 * chain.blits + 1));
+        Ok(Self { frame, count: 0, runner: Runner::new(gpu)?, gpu: gpu.clone() })
     }
 }
 
 impl Contender for Compiled {
     fn frame(&mut self) {
-        self.runner.submit(&mut self.frame, &()).unwrap();
+        self.count += 1;
+        self.runner.submit(&mut self.frame, &self.count).unwrap();
     }
 
     fn wait(&mut self) {

@@ -26,4 +26,5 @@ mod replay;
 mod safety;
 mod shaders;
 mod support;
+mod switches;
 mod trial;

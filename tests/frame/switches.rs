@@ -1,0 +1,135 @@
+//! Switched passes on a device.
+
+use glowgraph::Error;
+use glowgraph::frame::{FrameGraph, Runner};
+use glowgraph::graph::{ClearValue, Import, Load, Options, Sampler, State};
+use glowgraph::vk;
+
+use crate::common::{extent, shader, with_gpu};
+use crate::heap::allocations_in;
+use crate::random::{Switching, options};
+use crate::support::*;
+use crate::trial::Bench;
+
+/// The switch's value in each frame. It has every change and every repeat, on odd and on even frames.
+const PATTERN: [bool; 9] = [true, false, false, true, true, true, false, true, false];
+
+#[test]
+fn each_fallback_gives_its_reader_what_was_declared() {
+    let mut graph = row::<bool>();
+    let switch = graph.switch_if("effect", |&is_on| is_on);
+    let [chosen, cleared, kept, sampled, blitted] =
+        ["chosen", "cleared", "kept", "sampled", "blitted"].map(|name| graph.image(name, RGBA8));
+    let small = graph.image("small", RGBA8.extent(extent(1, 1)));
+    graph.raster("before").color(kept, clear_to(BLUE));
+    graph.raster("small").color(small, clear_to(GREEN));
+    graph.when(switch, |graph| {
+        [chosen, cleared, kept].map(|image| _ = graph.raster("effect").color(image, clear_to(RED)))
+    });
+    graph.clear_unless(switch, cleared, ClearValue::Float(floats(BLACK)));
+    graph.keep_when_off(kept);
+    let chosen = graph.either(switch, chosen, small);
+    scale(&mut graph, chosen, sampled, 1.0);
+    graph.transfer("blit").blit(chosen, blitted, vk::Filter::NEAREST);
+    let results = [sampled, blitted, cleared, kept].map(|image| read_back(&mut graph, image));
+    with_gpu(|gpu| {
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        for is_on in PATTERN {
+            assert_eq!(allocations_in(|| runner.submit(&mut frame, &is_on).unwrap()), 0);
+            let expected = if is_on { [RED; 4] } else { [GREEN, GREEN, BLACK, BLUE] };
+            assert_eq!(results.map(|result| pixels(&mut runner, &frame, result)), expected.map(|pixel| [pixel; 4]));
+            assert_eq!(frame.switches(), [is_on]);
+        }
+    });
+}
+
+#[test]
+fn a_choice_of_buffers_reaches_copies_and_commands() {
+    let mut graph = row::<bool>();
+    let switch = graph.switch_if("effect", |&is_on| is_on);
+    let (buffer, result) = (graph.buffer("both", 8), graph.readback_buffer("result", 4));
+    graph.transfer("usual").fill(buffer.range(0..4), u32::from_le_bytes(BLUE));
+    graph.transfer("effect").when(switch).fill(buffer.range(4..8), u32::from_le_bytes(RED));
+    let chosen = graph.either_buffer(!switch, buffer.range(0..4), buffer.range(4..8));
+    graph.transfer("copy").copy_buffer(chosen, result).record(move |pass, _| {
+        assert_ne!(pass.buffer(chosen), vk::Buffer::null());
+    });
+    with_gpu(|gpu| {
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        for is_on in PATTERN {
+            runner.submit(&mut frame, &is_on).unwrap();
+            assert_eq!(pixels(&mut runner, &frame, result), [if is_on { RED } else { BLUE }]);
+        }
+    });
+}
+
+#[test]
+fn a_persistent_image_holds_what_the_last_frame_with_its_writer_on_left() {
+    let mut graph = row::<(bool, Pixel)>();
+    let switch = graph.switch_if("bake", |&(is_on, _)| is_on);
+    let (table, white, shown) =
+        (graph.persistent_image("table", RGBA8), graph.image("white", RGBA8), graph.image("shown", RGBA8));
+    scale(&mut graph, table, shown, 1.0);
+    graph.when(switch, |graph| {
+        graph.raster("white").color(white, clear_to([255; 4]));
+        let bake = graph.raster("bake").sample(white, Sampler::NEAREST).color(table, Load::Overwrite);
+        bake.fullscreen(shader!("tests/tint.frag"), |&(_, tint)| floats(tint));
+    });
+    let result = read_back(&mut graph, shown);
+    with_gpu(|gpu| {
+        let (mut frame, mut runner, mut baked) = (build(gpu, graph), Runner::new(gpu).unwrap(), [0; 4]);
+        for (is_on, tint) in PATTERN.into_iter().zip([RED, GREEN, BLUE].into_iter().cycle()) {
+            runner.submit(&mut frame, &(is_on, tint)).unwrap();
+            assert_eq!(pixels(&mut runner, &frame, result), [baked; 4]);
+            baked = if is_on { tint } else { baked };
+        }
+    });
+}
+
+#[test]
+fn a_pass_that_is_off_runs_no_command_takes_no_time_and_needs_no_import() {
+    let mut graph = FrameGraph::<bool>::new(extent(4, 1));
+    let switch = graph.switch_if("effect", |&is_on| is_on);
+    let (lent, image) =
+        (graph.import_image("lent", RGBA8, Import::kept_in(State::SAMPLED)), graph.image("image", RGBA8));
+    graph.raster("before").color(image, Load::BLACK);
+    let effect = graph.raster("effect").when(switch).sample(lent, Sampler::NEAREST).color(image, Load::Keep);
+    effect.record(|_, &is_on| assert!(is_on));
+    graph.keep_when_off(image);
+    read_back(&mut graph, image);
+    with_gpu(|gpu| {
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        frame.enable_timing().unwrap();
+        (0..3).for_each(|_| runner.submit(&mut frame, &false).unwrap());
+        let times = frame.pass_times();
+        assert!(times.len() == 3 && times[1].is_zero() && !(times[0] + times[2]).is_zero(), "{times:?}");
+
+        assert_eq!(runner.submit(&mut frame, &true), Err(Error::MissingImport { resource: "lent".into() }));
+        frame.import_image(lent, &flat_image(gpu, RED)).unwrap();
+        runner.submit(&mut frame, &true).unwrap();
+    });
+}
+
+#[test]
+fn random_graphs_give_the_same_bytes_as_when_written_out_for_one_combination() {
+    let mut plain = Options::default();
+    (plain.full_barriers, plain.aliasing) = (true, false);
+    let mut with_passes_off = 0;
+    with_gpu(|gpu| {
+        let mut bench = Bench::new(gpu);
+        for seed in 0..100 {
+            let bits = fastrand::Rng::with_seed(seed).u32(..);
+            let trial = bench.prepare_with(seed, options(seed, false), Switching::Held(bits));
+            let plan = trial.frame.plan().clone();
+            let switches: Vec<_> = (0..plan.switches.len()).map(|nth| bits >> nth & 1 == 1).collect();
+            if plan.with_switches(&switches).passes.len() == plan.passes.len() {
+                continue;
+            }
+            let found = bench.outputs(trial);
+            let trial = bench.prepare_with(seed, plain, Switching::WrittenOut(bits));
+            assert!(found == bench.outputs(trial), "seed {seed} gives other bytes:\n{}", plan.to_text());
+            with_passes_off += 1;
+        }
+    });
+    assert!(with_passes_off > 25, "{with_passes_off}");
+}
