@@ -3,7 +3,7 @@
 use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 use super::compile::merged;
-use super::{Barrier, Origin, Plan, Reason, Resource, Shape, State, Subresources};
+use super::{Barrier, Condition, Origin, Plan, Reason, Resource, Shape, State, Subresources};
 
 /// What a history or a persistent resource inherits from one of another size.
 /// From one of the same size it always inherits everything, and from one of another format nothing.
@@ -66,7 +66,8 @@ impl Plan {
             let resource = &self.resources[index];
             // Only the part of a history that is read is sure to have been written and stored.
             let reads = self.passes.iter().flat_map(|pass| &pass.accesses).filter(|access| access.resource == index);
-            let reads: Vec<_> = reads.map(|access| access.range).collect();
+            let reads: Vec<_> =
+                reads.filter(|access| access.condition != Condition::NEVER).map(|access| access.range).collect();
             let has_contents = |&((mip, layer), _): &_| {
                 resource.origin == Origin::Persistent
                     || reads.iter().any(|it| it.overlaps(Subresources::one(mip, layer)))

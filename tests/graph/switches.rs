@@ -153,6 +153,22 @@ fn either_reads_one_image_or_the_other_through_one_binding() {
 }
 
 #[test]
+fn the_side_of_a_choice_that_its_reader_never_sees_takes_no_memory() {
+    let Scene { mut graph, fog, image, output } = scene();
+    let history = graph.history_image("history", RGBA8);
+    graph.raster("unread").color(history.current, Load::BLACK);
+    graph.raster("base").color(output, Load::BLACK);
+    graph.keep_when_off(output);
+    let chosen = graph.either(fog, image, history.previous);
+    graph.when(fog, |graph| {
+        graph.compute("fog").write(image);
+        show(graph, chosen, output);
+    });
+    let plan = plan(graph);
+    assert_eq!((plan.memory.bytes, plan.culled, plan.first_frame.clears), (64 * 64 * 4, vec!["unread".into()], vec![]));
+}
+
+#[test]
 fn a_choice_cannot_be_written_and_a_switch_belongs_to_one_graph() {
     let Scene { mut graph, fog, image, output } = scene();
     let chosen = graph.either(fog, image, output);

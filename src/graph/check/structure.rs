@@ -71,7 +71,7 @@ pub fn placement_faults(plan: &Plan) -> Vec<Hazard> {
     let mut spans: Vec<_> = plan.resources.iter().map(persists).collect();
     let name = |pass: usize| plan.passes.get(pass).map_or("(first frame)", |pass| &pass.name);
     for (nth, pass) in plan.passes.iter().enumerate() {
-        for &Access { resource, .. } in &pass.accesses {
+        for &Access { resource, .. } in pass.accesses.iter().filter(|access| access.condition != Condition::NEVER) {
             match plan.resources[resource].origin {
                 Origin::Transient => spans[resource].get_or_insert((nth, nth)).1 = nth,
                 Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other) => {

@@ -109,7 +109,7 @@ impl<B> Graph<B> {
         let (live, culled) = cull::split(&resources, passes, &cells, &mut logic);
         warnings.extend(live.iter().filter_map(Declared::idleness));
         let mut passes = order::arrange(live, &cells, options.order);
-        usage::infer(&mut resources, &passes);
+        usage::infer(&mut resources, &mut passes);
         let orphaned_uploads = orphaned_uploads(&resources, &culled);
         let culled = culled.into_iter().map(|pass| pass.planned.name).collect();
 

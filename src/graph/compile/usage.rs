@@ -2,13 +2,18 @@
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, ImageUsageFlags as U};
 
-use crate::graph::{ImageInfo, Origin, PassKind, PlannedPass, Resource, Shape, View};
+use crate::graph::{Condition, ImageInfo, Origin, PassKind, PlannedPass, Resource, Shape, View};
 
-pub fn infer(resources: &mut [Resource], passes: &[PlannedPass]) {
+pub fn infer(resources: &mut [Resource], passes: &mut [PlannedPass]) {
     // Whether its contents ever pass through memory. A tile GPU keeps the other attachments on the chip.
     let mut leaves_pass = vec![false; resources.len()];
-    for (index, pass) in passes.iter().enumerate() {
-        for (nth, access) in pass.accesses.iter().enumerate() {
+    for (index, pass) in passes.iter_mut().enumerate() {
+        for (nth, access) in pass.accesses.iter_mut().enumerate() {
+            // The side of an `either` that the pass's own switches rule out needs nothing.
+            if access.condition == Condition::NEVER {
+                access.view = None;
+                continue;
+            }
             let resource = &mut resources[access.resource];
             resource.extend_life(index);
             let depth = resource.is_depth();

@@ -54,7 +54,7 @@ impl Plan {
                     self.edge_style(Vec::new(), barrier.condition, [barrier])
                 ));
             }
-            for (nth, access) in pass.accesses.iter().enumerate() {
+            for (nth, access) in pass.accesses.iter().enumerate().filter(|(_, it)| it.condition != Condition::NEVER) {
                 let covers = |barrier: &&Barrier| {
                     barrier.resource == Some(access.resource) && barrier.range.overlaps(access.range)
                 };

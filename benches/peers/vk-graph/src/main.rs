@@ -29,7 +29,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     for chain in Chain::all() {
         let (mut built, mut replayed) = (Peer::new(&device, chain)?, Peer::new(&device, chain)?.replayed()?);
         let [ours, built, replayed] = race(chain, [&mut Compiled::new(&gpu, chain)?, &mut built, &mut replayed]);
-        let (Chain { blits, images }, ratio) = (chain, built / ours);
+        let (Chain { blits, images, .. }, ratio) = (chain, built / ours);
         println!(
             "{blits:5}  {images:6}  {ours:9.1}  {built:8.1}  {ratio:5.2}  {replayed:8.1}  {:5.2}",
             replayed / ours
