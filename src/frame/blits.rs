@@ -28,8 +28,7 @@ impl<W> PassBuilder<'_, Body<W>> {
     }
 
     fn declare_blit(mut self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
-        let side = |image| self.side(image).map(|(info, layers)| (info, layers.aspect_mask));
-        if let Some(reason) = side(source).zip(side(target)).and_then(|(from, to)| misfit(from, to, filter)) {
+        if let Some(reason) = self.side(source).zip(self.side(target)).and_then(|(from, to)| misfit(from, to, filter)) {
             self.refuse(target.into(), reason);
         }
         self.access(source, Use::BlitSource(filter)).access(target, Use::BlitTarget)
@@ -52,7 +51,8 @@ impl<'a> Pass<'a> {
         let Use::BlitSource(filter) = read.usage else { return };
         let part = |access: &Access| Some(self.plan.resources[access.resource].shape.image()?.part(access.range));
         let [Some(from_info), Some(to_info)] = [read, written].map(part) else { return };
-        if let Some(reason) = misfit((from_info, read.aspects), (to_info, written.aspects), filter) {
+        let [src_subresource, dst_subresource] = [read, written].map(|access| layers(access.range, access.aspects));
+        if let Some(reason) = misfit((from_info, src_subresource), (to_info, dst_subresource), filter) {
             let [from, to] = [read, written].map(|access| &self.plan.resources[access.resource].name);
             return self.misuse(format!("cannot blit '{from}' to '{to}': {reason}"));
         }
@@ -61,8 +61,7 @@ impl<'a> Pass<'a> {
         else {
             return;
         };
-        let [(source, src_subresource), (target, dst_subresource)] =
-            [read, written].map(|access| (self.object(access).image, layers(access.range, access.aspects)));
+        let [source, target] = [read, written].map(|access| self.object(access).image);
         let region = vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets };
         // SAFETY: the graph put both in these layouts, they go together, and the rectangles are within them.
         unsafe { self.device().cmd_blit_image(self.raw(), source, SOURCE, target, TARGET, &[region], filter) };
@@ -103,14 +102,18 @@ pub(super) fn whole_blit(sides: [(vk::ImageSubresourceLayers, vk::Extent3D); 2])
     vk::ImageBlit { src_subresource, src_offsets, dst_subresource, dst_offsets }
 }
 
-type Side = (ImageInfo, vk::ImageAspectFlags);
+type Side = (ImageInfo, vk::ImageSubresourceLayers);
 
 /// Why Vulkan does not allow a blit between these two, as said of the target.
-fn misfit((from, from_aspects): Side, (to, to_aspects): Side, filter: vk::Filter) -> Option<String> {
+fn misfit((from, from_layers): Side, (to, to_layers): Side, filter: vk::Filter) -> Option<String> {
+    let (from_aspects, to_aspects) = (from_layers.aspect_mask, to_layers.aspect_mask);
+    let layer = from_layers.base_array_layer.max(to_layers.base_array_layer);
     let color = [from_aspects, to_aspects] == [vk::ImageAspectFlags::COLOR; 2];
     let converts = color && !is_integer(from.format) && !is_integer(to.format);
     if from.layers != to.layers {
         Some(format!("it has {} layers, and the source {}", to.layers, from.layers))
+    } else if (from.is_volume() || to.is_volume()) && layer != 0 {
+        Some(format!("a 3D image is blitted to or from the first layer of another image, not layer {layer}"))
     } else if !converts && from.format != to.format {
         Some(format!("a blit cannot convert {:?} to {:?}", from.format, to.format))
     } else if from_aspects != to_aspects {
