@@ -234,6 +234,8 @@ pub(super) unsafe fn clear(
     // SAFETY: passed on to the caller; `raw` initialises every member of the union.
     unsafe {
         match *aspects {
+            // A history may be smaller than a word, and Vulkan allows no empty fill.
+            Aspect::NONE if length(bytes) < 4 => {}
             Aspect::NONE => {
                 device.cmd_fill_buffer(cmd, object.buffer, bytes.start, length(bytes) & !3, value.color.uint32[0])
             }
