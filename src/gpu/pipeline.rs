@@ -201,11 +201,13 @@ impl RasterPipeline {
             .rasterization_samples(targets.samples)
             .alpha_to_coverage_enable(self.alpha_to_coverage);
         let [front, back] = self.stencil_faces().map(|faces| faces.map(Stencil::state)).unwrap_or_default();
+        // Vulkan skips the test of an aspect that is not attached, but lavapipe runs it if the image has that aspect.
+        let [has_depth, has_stencil] = [targets.depth, targets.stencil].map(|format| format != vk::Format::UNDEFINED);
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(self.depth_test.is_some())
+            .depth_test_enable(has_depth && self.depth_test.is_some())
             .depth_compare_op(self.depth_test.unwrap_or_default())
-            .depth_write_enable(self.depth_write)
-            .stencil_test_enable(self.stencil_faces().is_some())
+            .depth_write_enable(has_depth && self.depth_write)
+            .stencil_test_enable(has_stencil && self.stencil_faces().is_some())
             .front(front)
             .back(back);
         let blends: Vec<_> = (0..targets.colors.len()).map(|index| self.blend_of(index).state()).collect();
