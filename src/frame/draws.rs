@@ -75,7 +75,7 @@ impl Pass<'_> {
 
     /// Draws without indices, from the first vertex and instance.
     pub fn draw(&mut self, vertices: u32, instances: u32) {
-        if self.is_ready_for(Work::Draw) {
+        if self.is_ready_for(Work::Draw) && self.allows_instances(&(0..instances)) {
             // SAFETY: rendering has begun, and a pipeline is bound whose shaders were vouched for.
             unsafe { self.device().cmd_draw(self.raw(), vertices, instances, 0, 0) };
         }
@@ -85,7 +85,7 @@ impl Pass<'_> {
     pub fn draw_indexed(&mut self, indices: Range<u32>, vertex_offset: i32, instances: Range<u32>) {
         if let Some(bound) = self.indices.filter(|&bound| u64::from(indices.start.max(indices.end)) > bound) {
             self.misuse(format!("draws the indices {indices:?}, and {bound} are bound"));
-        } else if self.is_ready_for(Work::IndexedDraw) {
+        } else if self.is_ready_for(Work::IndexedDraw) && self.allows_instances(&instances) {
             let [count, copies] = [&indices, &instances].map(|range| range.len() as u32);
             // SAFETY: as in `draw`, and the indices are within the bound buffer.
             unsafe {
@@ -206,6 +206,13 @@ impl Pass<'_> {
             self.misuse(format!("{verb} {groups:?} workgroups, and the device allows {most:?}"));
         }
         is_allowed
+    }
+
+    fn allows_instances(&mut self, instances: &Range<u32>) -> bool {
+        let most = self.gpu.last_multiview_instance();
+        let beyond = instances.clone().next_back().filter(|&last| last > most && self.planned().view_mask != 0);
+        beyond.inspect(|last| self.misuse(format!("draws instance {last}, and multiview allows up to {most}")));
+        beyond.is_none()
     }
 
     /// If the pass is not ready, the recording fails.

@@ -15,6 +15,7 @@ pub(super) struct Capabilities {
     pub portability: Option<Portability>,
     timestamp_bits: u32,
     max_views: u32,
+    last_multiview_instance: u32,
 }
 
 impl Capabilities {
@@ -52,6 +53,7 @@ impl Capabilities {
             portability: unsafe { Portability::of(instance, *physical) }?,
             timestamp_bits: family.timestamp_valid_bits,
             max_views: multiview.max_multiview_view_count,
+            last_multiview_instance: multiview.max_multiview_instance_index,
         })
     }
 }
@@ -65,6 +67,11 @@ impl Gpu {
     /// How many views one pass can have.
     pub(crate) fn max_views(&self) -> u32 {
         self.capabilities().max_views
+    }
+
+    /// The highest instance index that a draw of a multiview pass can have.
+    pub(crate) fn last_multiview_instance(&self) -> u32 {
+        self.capabilities().last_multiview_instance
     }
 
     /// No features for a number that cannot be a format, which a driver would use as an index.
