@@ -3,7 +3,9 @@
 use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as U};
 
 use super::{Gpu, image};
-use crate::graph::{ImageInfo, Refusal, are_compatible, aspects, is_compressed, packed_bytes};
+use crate::graph::{
+    DeviceInfo, ImageInfo, Refusal, are_compatible, aspects, features_for, is_compressed, packed_bytes,
+};
 
 impl Gpu {
     /// Checks an image against the limits, since creating one beyond them is undefined.
@@ -119,6 +121,11 @@ impl Gpu {
             && !(info.flags.contains(Flags::MUTABLE_FORMAT) && are_compatible(format, other))
         {
             format!("{format:?} cannot be viewed as {other:?}")
+        } else if other != vk::Format::UNDEFINED
+            && !(self.format_features(format) | self.format_features(other)).contains(features_for(usage))
+        {
+            // The query for the limits knows no list of formats, and allows what any format of this size can do.
+            format!("neither {format:?} nor {other:?} can be used as {usage:?}")
         } else {
             format!("it needs the feature {}", self.lacks_for_view(info, info.kind, format)?)
         })
