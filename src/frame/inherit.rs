@@ -35,7 +35,8 @@ impl<W> Frame<W> {
     ///
     /// The first recording makes the copies, and the plan's [`first_frame`](crate::graph::Plan::first_frame) lists
     /// them. It must be submitted after the earlier frame's recordings, to the same queue. Nothing waits:
-    /// the earlier frame is kept until that recording has finished.
+    /// the earlier frame is kept until that recording has finished. A later recording or wait then frees it,
+    /// and the memory allocator may use the heap for that.
     ///
     /// It takes the frame out of `earlier`, and does nothing if there is none. It is an error if this frame
     /// has been recorded, has inherited before or is of another device, and `earlier` then keeps its frame.
