@@ -4,6 +4,7 @@ mod barriers;
 mod blits;
 mod body;
 mod build;
+mod declared;
 mod descriptors;
 mod draws;
 mod fit;

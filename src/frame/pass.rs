@@ -1,7 +1,5 @@
 //! What a pass's commands record through.
 
-use std::ops::Range;
-
 use ash::vk;
 use bytemuck::NoUninit;
 
@@ -11,7 +9,7 @@ use super::prepare::{Prepared, Value};
 use super::resources::Object;
 use super::shared::{BuiltPass, Shared};
 use crate::gpu::{Error, Gpu, Pipeline, Result};
-use crate::graph::{Access, BufferHandle, Condition, Handle, ImageHandle, PassKind, Plan, PlannedPass, Shape};
+use crate::graph::{Access, BufferHandle, Condition, ImageHandle, PassKind, Plan, PlannedPass};
 
 /// What one recording of a frame has of its own.
 #[derive(Clone, Copy)]
@@ -35,7 +33,7 @@ pub struct Pass<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) plan: &'a Plan,
     pub(super) recording: Recording<'a>,
-    shared: &'a Shared,
+    pub(super) shared: &'a Shared,
     index: usize,
     /// The render area, in a raster pass that has a region.
     region: Option<vk::Rect2D>,
@@ -117,7 +115,8 @@ impl<'a> Pass<'a> {
     }
 
     /// The view that the pass declared with this handle. It lives until the recording has finished.
-    /// The view of a transient or a persistent image is the same in every frame.
+    /// The view of a transient or a persistent image is the same in every frame. Of an image that the pass
+    /// both attaches and samples, it is the sampled one.
     pub fn view(&mut self, image: ImageHandle) -> vk::ImageView {
         let access = self.declared_view(image, |_| true);
         access.map(|access| self.view_of(access)).unwrap_or_default()
@@ -262,59 +261,6 @@ impl<'a> Pass<'a> {
         let nth = self.planned().accesses.element_offset(access);
         let view = nth.and_then(|nth| self.shared.resources.view_of[self.index][nth]);
         view.map(|view| self.recording.views[view]).unwrap_or_default()
-    }
-
-    fn resolve(&self, handle: Handle) -> Handle {
-        self.shared.resolve(handle, self.recording.switches).unwrap_or(handle)
-    }
-
-    /// The pass's access to a resource, among those that `suits`. That is given the handle too, with any choice made.
-    pub(super) fn declared(&mut self, handle: Handle, suits: impl Fn(&Access, Handle) -> bool) -> Option<&'a Access> {
-        let (ours, handle) = (handle.graph == self.shared.graph, self.resolve(handle));
-        let is_it =
-            |access: &&Access| access.resource == handle.index && self.holds(access.condition) && suits(access, handle);
-        let found = self.planned().accesses.iter().filter(|_| ours).find(is_it);
-        if found.is_none() {
-            let name =
-                self.plan.resources.get(handle.index).filter(|_| ours).map(|resource| format!("'{}'", resource.name));
-            self.misuse(format!(
-                "uses {} in a way that it did not declare",
-                name.as_deref().unwrap_or("another graph's resource")
-            ));
-        }
-        found
-    }
-
-    /// The access that sees an image just as a handle selects it.
-    pub(super) fn declared_view(&mut self, image: ImageHandle, suits: impl Fn(&Access) -> bool) -> Option<&'a Access> {
-        let resources = &self.plan.resources;
-        self.declared(image.into(), |access, handle| {
-            let is_as_stated = access.view.is_some_and(|view| {
-                handle.kind.is_none_or(|kind| kind == view.kind)
-                    && handle.format.or(resources[access.resource].shape.image().map(|info| info.format))
-                        == Some(view.format)
-                    && handle.aspects.is_none_or(|aspects| aspects == access.aspects)
-            });
-            is_as_stated && access.range == handle.select(resources[access.resource].whole()) && suits(access)
-        })
-    }
-
-    /// The buffer and the bytes that a handle selects, if they lie within one access that `suits`.
-    pub(super) fn declared_bytes(
-        &mut self,
-        buffer: BufferHandle,
-        suits: impl Fn(&Access) -> bool,
-    ) -> Option<(vk::Buffer, Range<u64>)> {
-        let resources = &self.plan.resources;
-        let selected = |handle: Handle| match resources[handle.index].shape {
-            Shape::Buffer(size, _) => handle.select_bytes(size),
-            Shape::Image(..) => 0..0,
-        };
-        let access = self.declared(buffer.into(), |access, handle| {
-            let (wanted, declared) = (selected(handle), resources[access.resource].bytes(access.range));
-            !wanted.is_empty() && declared.start <= wanted.start && wanted.end <= declared.end && suits(access)
-        })?;
-        Some((self.object(access).buffer, selected(self.resolve(buffer.0))))
     }
 
     fn render_area(&self) -> vk::Rect2D {
