@@ -7,23 +7,43 @@ mod heap;
 #[cfg(feature = "scene")]
 #[path = "../common/lamp.rs"]
 mod lamp;
+#[path = "../common/mock.rs"]
+mod mock;
 #[path = "../common/random/mod.rs"]
 mod random;
 
+mod addresses;
+mod aspects;
 mod buffers;
 mod canary;
+mod compressed;
 mod control;
 #[cfg(feature = "scene")]
 mod default_frame;
+mod draws;
 mod features;
 mod images;
 mod imports;
 mod kept;
+mod lasting;
+mod meshes;
 mod misuse;
+mod multiview;
+mod own_set;
 mod pipelines;
+mod preparations;
+mod probe;
 mod property;
+mod ranges;
+mod raw;
+mod rays;
+mod reinterpreted;
+mod reload;
 mod replay;
 mod safety;
+mod samplers;
+mod sets;
 mod shaders;
+mod shapes;
 mod support;
 mod trial;

@@ -180,14 +180,23 @@ fn what_is_not_supported_is_named_as_the_cause() {
         let found = Buffer::new(gpu, "buffer", 4, usage).err().unwrap().to_string();
         assert!(found.contains("the usage SHADER_DEVICE_ADDRESS needs the feature bufferDeviceAddress"), "{found}");
 
-        let info = ImageInfo::new(vk::Format::BC1_RGB_UNORM_BLOCK, extent(4, 4));
-        let found = upload(gpu, "blocks", info, Default::default(), &[0; 8]).err().unwrap().to_string();
-        assert!(found.contains("BC1_RGB_UNORM_BLOCK") && found.contains("block-compressed"), "{found}");
+        let info = ImageInfo::new(vk::Format::PVRTC1_4BPP_UNORM_BLOCK_IMG, extent(4, 4));
+        assert_eq!(
+            upload(gpu, "blocks", info, Default::default(), &[0; 8]).err().unwrap().to_string(),
+            "PVRTC1_4BPP_UNORM_BLOCK_IMG cannot be copied to or from a buffer: \
+             glowgraph does not do that for formats outside Vulkan 1.0"
+        );
 
-        let found = build_error(gpu, |graph, image| {
-            graph.raster("draw").color(image, Load::BLACK);
-            graph.raster("pass").area(extent(1, 1)).sample(image, Sampler::NEAREST).stages(S::GEOMETRY_SHADER).pin();
-        });
-        assert!(found.contains("GEOMETRY_SHADER is not supported; a raster pass takes VERTEX_SHADER"), "{found}");
+        for (stage, reason) in [
+            (S::GEOMETRY_SHADER, "the stage GEOMETRY_SHADER needs the feature geometryShader, which is not enabled"),
+            (S::MESH_SHADER_EXT, "the stage MESH_SHADER_EXT needs the feature meshShader, which is not enabled"),
+            (S::COPY, "COPY is no shader stage; state it with `Use::Other`"),
+        ] {
+            let found = build_error(gpu, |graph, image| {
+                graph.raster("draw").color(image, Load::BLACK);
+                graph.raster("pass").area(extent(1, 1)).sample(image, Sampler::NEAREST).stages(stage).pin();
+            });
+            assert!(found.contains(reason), "{found}");
+        }
     });
 }

@@ -31,10 +31,17 @@ pub fn clear_to(pixel: Pixel) -> Load {
 
 /// Adds a pass that copies an image of 4-byte texels to the host.
 pub fn read_back<W>(graph: &mut FrameGraph<W>, image: ImageHandle) -> BufferHandle {
-    let ImageInfo { extent, layers, .. } = graph.image_info(image).unwrap();
-    let pixels = graph.readback_buffer("pixels", u64::from(extent.width * extent.height * layers * 4));
+    let ImageInfo { extent, layers, depth, .. } = graph.image_info(image).unwrap();
+    let pixels = graph.readback_buffer("pixels", u64::from(extent.width * extent.height * depth * layers * 4));
     graph.transfer("read back").copy_to_buffer(image, pixels);
     pixels
+}
+
+/// Like [`quads`], but each view of a multiview pass sees them one column further to the right.
+pub fn quads_for_each_eye() -> RasterPipeline {
+    let mut pipeline = quads();
+    pipeline.vertex = shader!("tests/passes/eyes.vert");
+    pipeline
 }
 
 /// Adds a pass that samples one image into another, times a factor.
