@@ -35,15 +35,18 @@ fn five_hundred_resizes_and_switches_and_two_thousand_frames_leave_the_counts_fl
     });
 }
 
-/// A frame whose shader differs from every other revision's by the word that names its compiler.
-fn revised_frame(gpu: &Gpu, name: String, revision: u32) -> Frame {
+/// A shader that differs from every other revision's by the word that names its compiler.
+fn revised(name: String, revision: u32) -> Shader {
     let mut spirv = include_bytes!(concat!(env!("OUT_DIR"), "/tests/paint.frag.spv")).to_vec();
     spirv[8..10].copy_from_slice(&(revision as u16).to_le_bytes());
     // SAFETY: build.rs compiled it, and that word means nothing to a driver.
-    let fragment = unsafe { Shader::from_spirv(name, spirv) };
+    unsafe { Shader::from_spirv(name, spirv) }
+}
+
+fn revised_frame(gpu: &Gpu, name: String, revision: u32) -> Frame {
     let mut graph = FrameGraph::new(extent(4, 4));
     let image = graph.image("image", ImageDesc::color(vk::Format::R8G8B8A8_UNORM));
-    let pipeline = RasterPipeline::new(shader!("tests/quad.vert"), fragment);
+    let pipeline = RasterPipeline::new(shader!("tests/quad.vert"), revised(name, revision));
     graph.raster("draw").color(image, Load::BLACK).pipeline(pipeline).pin().record(|pass, _| {
         pass.push(&[0.5f32; 9]);
         pass.draw(3, 1);
@@ -66,6 +69,28 @@ fn three_hundred_reloads_of_a_shader_leave_the_counts_flat() {
                 let (objects, bytes) = first.get_or_insert_with(|| (spy::census(), heap::bytes()));
                 assert_eq!(spy::census(), *objects, "at revision {revision}");
                 // The spy's own tables come and go. Keeping each shader would take over 100 kB.
+                assert!(heap::bytes() - *bytes < 8192, "Rust's heap at revision {revision}");
+            }
+        }
+        assert!(pipelines() <= 2 + IN_FLIGHT);
+    });
+}
+
+#[test]
+fn three_hundred_replacements_of_a_shader_leave_the_counts_flat() {
+    spy::with_gpu(&options(), |gpu| {
+        let (mut runner, mut frame) = (Runner::new(gpu).unwrap(), revised_frame(gpu, "edited".into(), 0));
+        let mut first = None;
+        for revision in 1..=300 {
+            assert_eq!(frame.replace_shader(&revised("edited".into(), revision)), Ok(1));
+            // Every third revision is replaced before it has run.
+            if revision % 3 == 1 {
+                continue;
+            }
+            runner.submit(&mut frame, &()).unwrap();
+            if revision >= 20 && revision % 3 == 0 {
+                let (objects, bytes) = first.get_or_insert_with(|| (spy::census(), heap::bytes()));
+                assert_eq!(spy::census(), *objects, "at revision {revision}");
                 assert!(heap::bytes() - *bytes < 8192, "Rust's heap at revision {revision}");
             }
         }

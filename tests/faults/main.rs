@@ -17,3 +17,4 @@ mod devices;
 mod endurance;
 mod engine;
 mod failures;
+mod rebuilds;
