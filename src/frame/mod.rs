@@ -37,3 +37,7 @@ pub use runner::Runner;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/graph.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/recipes.md")]
+struct Recipes;
