@@ -4,6 +4,7 @@ mod barriers;
 mod blits;
 mod body;
 mod build;
+mod declared;
 mod descriptors;
 mod draws;
 mod fit;
@@ -36,3 +37,7 @@ pub use runner::Runner;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/graph.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/recipes.md")]
+struct Recipes;
