@@ -149,7 +149,7 @@ impl<W: 'static> Bloom<W> {
         let encoding = self.encoding.unwrap_or(Encoding::usual_for(target.format));
         encoding.require_fit(target.format)?;
 
-        let is_imported = graph.may_be_imported(self.glow.unwrap_or(self.scene));
+        let is_imported = graph.images_behind(self.glow.unwrap_or(self.scene)).iter().any(|&(_, is)| is);
         let mut context = Context {
             tuning: self.tuning.unwrap_or(Tuning::of(gpu)),
             graph,
@@ -176,8 +176,12 @@ impl<W: 'static> Bloom<W> {
     }
 }
 
-fn usable<W>(graph: &FrameGraph<W>, role: &str, image: ImageHandle) -> Result<ImageInfo> {
+fn usable<W>(graph: &mut FrameGraph<W>, role: &str, image: ImageHandle) -> Result<ImageInfo> {
+    // The passes are made for one size and format, whichever image a switch picks.
+    let shape = |graph: &FrameGraph<W>, image| graph.image_info(image).map(|info| info.without_flags());
+    let is_mixed = graph.images_behind(image).into_iter().any(|(one, _)| shape(graph, one) != shape(graph, image));
     let problem = match graph.image_info(image) {
+        _ if is_mixed => "is a choice between images of different sizes or formats".into(),
         None => "is of another graph".into(),
         Some(ImageInfo { extent: vk::Extent2D { width, height }, .. }) if width == 0 || height == 0 => {
             format!("has no pixels: its size is {width}x{height}")

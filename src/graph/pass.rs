@@ -215,6 +215,22 @@ impl<'g, B> PassBuilder<'g, B> {
         self
     }
 
+    /// Says that the read and write just declared reads only what the pass itself has written there.
+    /// It then needs no earlier contents, and replaces them as a plain write does.
+    pub fn scratch(mut self) -> Self {
+        for access in self.last_accesses("scratch") {
+            let access = &mut self.pass().planned.accesses[access];
+            let Access { usage, resource, .. } = *access;
+            access.keeps_contents = false;
+            if !usage.reads() || !usage.writes() {
+                let resource = self.graph.resources[resource].name.clone();
+                let value = format!("`scratch`, which is for a read and write and not for {}", usage.name());
+                self.fail(|pass| GraphError::BadValue { pass, resource, value });
+            }
+        }
+        self
+    }
+
     /// Runs the pass only while a switch is on, or with `!switch` only while it is off. Several calls must all hold.
     pub fn when(mut self, switch: Switch) -> Self {
         let so_far = self.pass().planned.condition;

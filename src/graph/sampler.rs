@@ -87,7 +87,8 @@ impl Sampler {
 
     /// With this colour beyond every edge.
     pub const fn border(self, color: vk::BorderColor) -> Self {
-        Self { address: vk::SamplerAddressMode::CLAMP_TO_BORDER, border: Choice::of(color.as_raw()), ..self }
+        let (address, [address_v, address_w]) = (vk::SamplerAddressMode::CLAMP_TO_BORDER, [Choice::UNSET; 2]);
+        Self { address, address_v, address_w, border: Choice::of(color.as_raw()), ..self }
     }
 
     /// Compares a reference with each depth before filtering, for a shadow sampler.

@@ -159,9 +159,10 @@ impl<B> Graph<B> {
         is_plain.then_some((Condition::ALWAYS, handle)).into_iter().chain(found)
     }
 
-    /// Whether a handle can stand for a resource that the caller supplies.
-    pub(crate) fn may_be_imported(&mut self, handle: impl Into<Handle>) -> bool {
-        self.alternatives(handle.into()).any(|(_, handle)| matches!(self.origin(handle), Some(Origin::Imported(_))))
+    /// Each image that a handle can stand for, with whether the caller supplies it.
+    pub(crate) fn images_behind(&mut self, image: ImageHandle) -> Vec<(ImageHandle, bool)> {
+        let is_imported = |graph: &Self, handle| matches!(graph.origin(handle), Some(Origin::Imported(_)));
+        self.alternatives(image.0).map(|(_, handle)| (ImageHandle(handle), is_imported(self, handle))).collect()
     }
 }
 

@@ -101,7 +101,7 @@ fn each_format_of_the_plan_shows_what_is_inherited() {
     for (nth, name) in ["count (previous)", "glow (previous)", "word", "image"].into_iter().enumerate() {
         assert!(plan.to_text().contains(&format!("copy '{name}' from the frame before the rebuild")), "{name}");
         assert_eq!(json["first_frame"]["inherited"][nth]["resource"], name);
-        assert!(plan.to_dot().contains(name), "{name}");
+        assert!(plan.to_dot().contains(&format!("{name} before the rebuild")), "{name}");
     }
 }
 

@@ -114,11 +114,11 @@ fn graph() -> (FrameGraph<Tracer>, BufferHandle) {
     let [boxes, scratch, table, hits] = ["boxes", "scratch", "table", "hits"].map(|name| graph.buffer(name, SIZE));
     graph.buffer_usage(boxes, Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR);
     graph.buffer_usage(scratch, Usage::STORAGE_BUFFER);
-    graph.transfer("fill").fill(boxes, 0).fill(scratch, 0).fill(table, 0).fill(hits, 0);
+    graph.transfer("fill").fill(boxes, 0).fill(table, 0).fill(hits, 0);
 
     let in_build = |access| Use::Other(State::memory(BUILD, access));
     let pass = graph.raw("build").access(boxes, in_build(A::SHADER_READ)).by_address().access(storage, in_build(built));
-    let pass = pass.access(scratch, in_build(built | A::ACCELERATION_STRUCTURE_READ_KHR)).by_address();
+    let pass = pass.access(scratch, in_build(built | A::ACCELERATION_STRUCTURE_READ_KHR)).scratch().by_address();
     pass.record(move |pass, tracer| tracer.build(pass, boxes, scratch));
 
     let pass = graph.raw("trace").access(storage, Use::Other(traced)).read_write(hits).stages(TRACE);

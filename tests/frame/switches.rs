@@ -1,6 +1,7 @@
 //! Switched passes on a device.
 
 use glowgraph::Error;
+use glowgraph::bloom::{Bloom, Encoding, Settings, Technique};
 use glowgraph::frame::{FrameGraph, Runner};
 use glowgraph::graph::{ClearValue, Import, Load, Options, Sampler, State};
 use glowgraph::vk;
@@ -107,6 +108,38 @@ fn a_pass_that_is_off_runs_no_command_takes_no_time_and_needs_no_import() {
         assert_eq!(runner.submit(&mut frame, &true), Err(Error::MissingImport { resource: "lent".into() }));
         frame.import_image(lent, &flat_image(gpu, RED)).unwrap();
         runner.submit(&mut frame, &true).unwrap();
+    });
+}
+
+#[test]
+fn each_bloom_runs_behind_a_switch_and_takes_a_choice_of_glow() {
+    with_gpu(|gpu| {
+        for &technique in Technique::ALL {
+            let mut graph = FrameGraph::<[bool; 2]>::new(extent(32, 32));
+            let [blooms, is_red] = [0, 1].map(|nth| graph.switch_if("switch", move |switches| switches[nth]));
+            let [scene, red, blue, bloomed, shown] = [(); 5].map(|()| graph.image("image", RGBA8));
+            graph.raster("scene").color(scene, Load::BLACK).color(red, clear_to(RED)).color(blue, clear_to(BLUE));
+            let mut settings = Settings::default();
+            settings.technique = technique;
+            let bloom = |glow| Bloom::new(&settings, scene, bloomed).glow(glow).encoding(Encoding::Linear);
+
+            let small = graph.image("small", RGBA8.half_res());
+            let mixed = graph.either(is_red, red, small);
+            let error = bloom(mixed).add_passes(&mut graph, gpu).unwrap_err().to_string();
+            assert_eq!(error, "the bloom's glow image is a choice between images of different sizes or formats");
+
+            let glow = graph.either(is_red, red, blue);
+            graph.when(blooms, |graph| bloom(glow).add_passes(graph, gpu)).unwrap();
+            let picture = graph.either(blooms, bloomed, scene);
+            graph.transfer("show").copy_image(picture, shown);
+            let result = read_back(&mut graph, shown);
+            let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+            for switches @ [blooms, is_red] in [[true, true], [false, true], [true, false], [false, false]] {
+                runner.submit(&mut frame, &switches).unwrap();
+                let [red, _, blue, _] = pixels(&mut runner, &frame, result)[16 * 32 + 16];
+                assert_eq!([red > 8, blue > 8], [blooms && is_red, blooms && !is_red], "{technique:?}");
+            }
+        }
     });
 }
 

@@ -30,10 +30,12 @@ fn ranges_that_do_not_overlap_have_their_own_barriers_and_are_culled_apart() {
     let plan = halves();
     assert_eq!(names(&plan), ["fill", "copy", "use"]);
     let bytes = |pass| -> Vec<_> {
-        barriers(&plan, pass, "buffer").iter().map(|it| resource(&plan, "buffer").bytes(it.range)).collect()
+        let covered = barriers(&plan, pass, "buffer").into_iter().map(|it| resource(&plan, "buffer").bytes(it.range));
+        covered.map(|bytes| (bytes.start, bytes.end)).collect()
     };
     // The last pass already sees the part that the second one read.
-    assert_eq!((bytes("fill").first().map(|it| it.start), bytes("use")), (Some(0), [256..512].into()));
+    assert_eq!([bytes("copy").first(), bytes("use").first()], [Some(&(0, 256)), Some(&(256, 512))]);
+    assert_eq!(bytes("use").len(), 1);
     assert!(plan.to_text().contains("storage read 'buffer' bytes 128..512"));
     assert!(plan.to_json().contains(r#""start":128,"end":512"#) && plan.to_dot().contains("bytes 128..512"));
 }
@@ -110,6 +112,22 @@ fn the_checker_misses_no_barrier_into_a_mesh_or_ray_tracing_stage_and_no_wrong_s
             assert!(broken.check().iter().any(|hazard| hazard.resource == name), "{name} in pass {pass}");
         }
     }
+}
+
+#[test]
+fn scratch_space_needs_no_writer_before_it() {
+    let mut graph = graph();
+    let buffer = graph.buffer("buffer", 16);
+    graph.compute("replaced").write(buffer);
+    graph.compute("sort").read_write(buffer).scratch().pin();
+    let plan = plan(graph);
+    assert!(plan.culled == ["replaced"] && plan.to_text().contains("'buffer', scratch"), "{}", plan.to_text());
+
+    let found = error(|graph, buffer| _ = graph.compute("pass").read(buffer).scratch());
+    assert!(
+        found.to_string().ends_with("`scratch`, which is for a read and write and not for storage read"),
+        "{found}"
+    );
 }
 
 #[test]

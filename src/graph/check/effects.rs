@@ -36,6 +36,8 @@ pub struct Effect {
     pub layouts: Option<&'static [L]>,
     /// Whether it leaves the contents undefined.
     pub discards: bool,
+    /// Whether its read can be of its own write alone. Only the user knows if it is, so that is taken on trust.
+    pub may_be_scratch: bool,
 }
 
 impl Effect {
@@ -44,11 +46,25 @@ impl Effect {
     pub const HOST_READ: Self = Self::reading(touch!(HOST, HOST_READ), &[]);
 
     const fn reading(touch: Touch, layouts: &'static [L]) -> Self {
-        Self { read: Some(touch), write: None, resolve_read: None, layouts: Some(layouts), discards: false }
+        Self {
+            read: Some(touch),
+            write: None,
+            resolve_read: None,
+            layouts: Some(layouts),
+            discards: false,
+            may_be_scratch: false,
+        }
     }
 
     const fn writing(touch: Touch, layouts: &'static [L]) -> Self {
-        Self { read: None, write: Some(touch), resolve_read: None, layouts: Some(layouts), discards: false }
+        Self {
+            read: None,
+            write: Some(touch),
+            resolve_read: None,
+            layouts: Some(layouts),
+            discards: false,
+            may_be_scratch: false,
+        }
     }
 
     /// The effect of a pass's nth access.
@@ -71,6 +87,7 @@ impl Effect {
             resolve_read: attachment.and_then(|found| found.resolve).map(|_| COLOR_READ),
             layouts: Some(layouts),
             discards: store == StoreOp::DONT_CARE || (drawn && store == StoreOp::NONE),
+            may_be_scratch: false,
         };
         match pass.accesses[nth].usage {
             Use::Color => attached(COLOR_READ, COLOR_WRITE, COLOR, true),
@@ -87,6 +104,7 @@ impl Effect {
             Use::StorageWrite => Self::writing(shader(A::SHADER_STORAGE_WRITE), &[]),
             Use::StorageReadWrite => Self {
                 write: Some(shader(A::SHADER_STORAGE_WRITE)),
+                may_be_scratch: true,
                 ..Self::reading(shader(A::SHADER_STORAGE_READ), &[])
             },
             Use::Uniform => Self::reading(shader(A::UNIFORM_READ), &[]),
@@ -101,7 +119,8 @@ impl Effect {
             Use::Other(state) => {
                 let (stages, access) = (scopes::named(state.stages), scopes::accesses(state.access));
                 let those = |kind: Accesses| (access & kind != 0).then_some(Touch { stages, access: access & kind });
-                Self { read: those(scopes::READS), write: those(scopes::WRITES), ..Self::default() }
+                let (read, write) = (those(scopes::READS), those(scopes::WRITES));
+                Self { read, write, may_be_scratch: write.is_some(), ..Self::default() }
             }
         }
     }

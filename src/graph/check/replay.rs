@@ -263,7 +263,9 @@ impl<'p> Replay<'p> {
                 self.check(spot, |slot| slot.wrong_layout(layout));
             }
             if let Some(touch) = effect.read {
-                self.check(spot, Slot::missing_contents);
+                if keeps || !effect.may_be_scratch {
+                    self.check(spot, Slot::missing_contents);
+                }
                 self.check(spot, |slot| slot.against_read(touch));
             } else if keeps {
                 self.check(spot, Slot::lost_contents);

@@ -1,7 +1,7 @@
 //! The plan for Graphviz.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Condition, Origin, PassKind, Plan};
+use crate::graph::{Barrier, Condition, Inherited, Origin, PassKind, Plan};
 
 impl Plan {
     /// A Graphviz graph: passes as boxes, resources between them, and each barrier on the edge that
@@ -17,7 +17,7 @@ impl Plan {
         ];
         let leaves = |index| self.exit_barriers.iter().any(|barrier| barrier.resource == Some(index));
         for (index, resource) in self.resources.iter().enumerate() {
-            if resource.lifetime.is_none() && !leaves(index) {
+            if resource.lifetime.is_none() && !leaves(index) && resource.origin != Origin::Persistent {
                 continue;
             }
             let place = resource.placement.map_or(resource.origin.name().into(), |place| {
@@ -75,6 +75,12 @@ impl Plan {
             let style = self.edge_style(Vec::new(), barrier.condition, [barrier]);
             let from = barrier.resource.map_or("exit".into(), |resource| format!("r{resource}"));
             lines.push(format!("{from} -> exit [{style}];"));
+        }
+        for Inherited { resource, from, stretches, .. } in &self.first_frame.inherited {
+            let label = quoted(&format!("{} before the rebuild\n{}", from.name, from.shape.summary()));
+            let how = if *stretches { "stretched" } else { "copied" };
+            lines.push(format!("old{resource} [label={label}, style=\"rounded,dotted\", fontsize=9];"));
+            lines.push(format!("old{resource} -> r{resource} [label=\" {how} in the first frame\", style=dotted];"));
         }
         for (index, name) in self.preparations.iter().enumerate() {
             let label = quoted(&format!("{name} (on the host)"));

@@ -49,6 +49,9 @@ impl Plan {
             );
             found.extend((access.aspects != aspects(info.format)).then(|| format!("{:?} alone", access.aspects)));
         }
+        found.extend(
+            (access.usage.reads() && !access.usage.is_attachment() && !access.keeps_contents).then(|| "scratch".into()),
+        );
         match (access.binding, access.usage) {
             (Some(Binding { number, element: element @ 1.. }), _) => found.push(format!("binding {number}[{element}]")),
             (None, Use::Other(state)) => found.push(state.scope()),

@@ -58,7 +58,7 @@ impl RandomGraph {
         });
         let target = self.target_buffer(192, |_| true);
         let source = self.source_buffer(|index, buffer| index != target && buffer.kind != Kind::Upload);
-        let reads = if self.buffers[target].written && self.rng.bool() { A::SHADER_STORAGE_READ } else { A::NONE };
+        let (reads, had_contents) = (self.pick(&[A::SHADER_STORAGE_READ, A::NONE]), self.buffers[target].written);
         let written = self.pick(&[
             State::memory(stages, A::SHADER_STORAGE_WRITE | reads),
             State::memory(S::ACCELERATION_STRUCTURE_BUILD_KHR, A::ACCELERATION_STRUCTURE_WRITE_KHR),
@@ -66,6 +66,9 @@ impl RandomGraph {
         let (target, shaders) = (self.set_filled(target, false), self.pick(&SHADERS[..6]));
         self.graph.buffer_usage(target, vk::BufferUsageFlags::ACCELERATION_STRUCTURE_STORAGE_KHR);
         let mut pass = self.pass(|graph, name| graph.raw(name), "paper").access(target, Use::Other(written));
+        if written.access.contains(A::SHADER_STORAGE_READ) && !had_contents {
+            pass = pass.scratch();
+        }
         pass = image.into_iter().fold(pass, |pass, (image, usage)| pass.access(image, usage));
         source.into_iter().fold(pass, |pass, source| pass.read(source.handle).stages(shaders).by_address());
     }
