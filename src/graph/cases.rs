@@ -11,6 +11,9 @@ pub trait State: Clone {
     /// Whether all that can follow from the two is the same.
     fn is_like(&self, other: &Self) -> bool;
 
+    /// A number that is the same for states that are alike, and seldom for others.
+    fn digest(&self) -> u64;
+
     /// Takes the details that are worth keeping from a state that is like it.
     fn stand_for(&mut self, _other: &Self) {}
 }
@@ -76,8 +79,16 @@ impl<T: State> Cases<T> {
     }
 
     fn join_alike(&mut self, logic: &mut Logic) {
-        for (condition, state) in std::mem::take(&mut self.others) {
-            let twin = [&mut self.first].into_iter().chain(&mut self.others).find(|(_, kept)| kept.is_like(&state));
+        let mut all: Vec<_> =
+            std::mem::take(&mut self.others).into_iter().map(|case| (case.1.digest(), case)).collect();
+        all.sort_by_key(|(digest, _)| *digest);
+        // The digest of the run under way, and where that starts among those kept.
+        let mut run = None;
+        for (digest, (condition, state)) in all {
+            let (_, start) =
+                *run.insert(run.filter(|&(last, _)| last == digest).unwrap_or((digest, self.others.len())));
+            let twin =
+                [&mut self.first].into_iter().chain(&mut self.others[start..]).find(|(_, kept)| kept.is_like(&state));
             match twin {
                 Some((when, kept)) => {
                     *when = logic.or(*when, condition);

@@ -4,6 +4,7 @@
 //! for any number of combinations of switches without listing them.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 /// The combinations of switches in which something happens. It has a meaning only in the plan that holds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,12 +37,30 @@ pub(crate) struct Decision {
     pub if_off: Condition,
 }
 
+/// Hashes the few small numbers of a key. They are the graph's own, so the slower default hash would guard nothing.
+#[derive(Default)]
+struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u32(byte.into()));
+    }
+
+    fn write_u32(&mut self, number: u32) {
+        self.0 = (self.0 ^ u64::from(number)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 /// Makes conditions from others.
 #[derive(Default)]
 pub(super) struct Logic {
     decisions: Vec<Decision>,
-    numbers: HashMap<Decision, Condition>,
-    results: HashMap<[Condition; 3], Condition>,
+    numbers: HashMap<Decision, Condition, BuildHasherDefault<Mixer>>,
+    results: HashMap<(Condition, Condition, Condition), Condition, BuildHasherDefault<Mixer>>,
     /// In order of first use. That keeps switches which guard the same passes close, and so the diagrams small.
     ranks: HashMap<u32, u32>,
 }
@@ -99,7 +118,7 @@ impl Logic {
     }
 
     fn expand(&mut self, inputs: [Condition; 3]) -> Condition {
-        if let Some(&known) = self.results.get(&inputs) {
+        if let Some(&known) = self.results.get(&inputs.into()) {
             return known;
         }
         let decisions = inputs.map(|input| input.decision(&self.decisions));
@@ -113,7 +132,7 @@ impl Logic {
             self.choose(test, yes, no)
         });
         let result = if if_on == if_off { if_on } else { self.add(Decision { if_on, if_off, ..top }) };
-        self.results.insert(inputs, result);
+        self.results.insert(inputs.into(), result);
         result
     }
 

@@ -83,6 +83,8 @@ fn arrays_take_one_binding_and_unbound_uses_none() {
     let places: Vec<_> =
         plan.passes[0].accesses.iter().map(|it| it.binding.map(|it| (it.number, it.element))).collect();
     assert_eq!(places, [None, Some((0, 0)), Some((0, 1)), Some((0, 2)), Some((1, 0))]);
+    let on_pyramid = plan.barriers().filter(|barrier| barrier.resource == Some(pyramid.index()));
+    assert_eq!(on_pyramid.map(|barrier| barrier.range.mips).collect::<Vec<_>>(), [3]);
     assert!(plan.to_text().contains("no binding") && plan.to_text().contains("'pyramid' mip 2, binding 0[2]"));
 }
 

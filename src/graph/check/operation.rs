@@ -83,6 +83,10 @@ impl Read {
         self.waiting = self.waiting_soon;
     }
 
+    pub fn digest(&self) -> u64 {
+        self.stages.wrapping_mul(self.waiting_soon | 1)
+    }
+
     pub fn is_like(&self, other: &Self) -> bool {
         let essence = |it: &Self| (it.stages, it.waiting, it.waiting_soon, it.author.site == Site::Entry);
         essence(self) == essence(other)
@@ -162,6 +166,10 @@ impl Write {
 
     pub fn end_call(&mut self) {
         self.available = self.available_soon;
+    }
+
+    pub fn digest(&self) -> u64 {
+        self.available_soon.unwrap_or(0).rotate_left(32)
     }
 
     pub fn is_like(&self, other: &Self) -> bool {

@@ -21,8 +21,22 @@ const FRAMES: usize = 3;
 /// For each image or buffer, its mips and layers. A history's two names trade objects each frame.
 type Objects = Vec<Vec<Cases<Slot>>>;
 
+/// A barrier orders accesses to all resources, and with switches that multiplies the states of each. So at first
+/// an object heeds only the barriers on its own memory. Heeding fewer can add hazards but never hide one, so
+/// only the objects that then seem to have any are played again in full.
 pub fn run(plan: &Plan) -> Vec<Hazard> {
-    let mut replay = Replay::new(plan);
+    let mut heeds_all = vec![plan.decisions.is_empty(); plan.resources.len()];
+    loop {
+        let Replay { hazards, suspects, .. } = play(Replay::new(plan, heeds_all.clone()));
+        if suspects.iter().all(|&object| heeds_all[object]) {
+            return hazards;
+        }
+        suspects.into_iter().for_each(|object| heeds_all[object] = true);
+    }
+}
+
+fn play(mut replay: Replay<'_>) -> Replay<'_> {
+    let plan = replay.plan;
     let effects: Vec<Vec<_>> =
         plan.passes.iter().map(|pass| (0..pass.accesses.len()).map(|nth| Effect::of(pass, nth)).collect()).collect();
     let calls: Vec<_> = plan.passes.iter().map(|pass| Call::new(&pass.barriers)).collect();
@@ -54,7 +68,7 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
         replay.call(&exit);
         replay.leave();
     }
-    replay.hazards
+    replay
 }
 
 /// One mip and layer of a resource, by its name in this frame, with the switches for which it is looked at.
@@ -75,12 +89,16 @@ struct Replay<'p> {
     layers: Vec<u32>,
     /// For each object, the others in its memory.
     aliases: Vec<Vec<usize>>,
+    /// For each object, whether it heeds the barriers on other memory.
+    heeds_all: Vec<bool>,
     hazards: Vec<Hazard>,
+    /// The objects on either side of those.
+    suspects: Vec<usize>,
     reported: HashSet<(Discriminant<HazardKind>, Site, usize)>,
 }
 
 impl<'p> Replay<'p> {
-    fn new(plan: &'p Plan) -> Self {
+    fn new(plan: &'p Plan, heeds_all: Vec<bool>) -> Self {
         let resources = &plan.resources;
         let aliases_of = |own: usize| {
             let shares =
@@ -99,7 +117,9 @@ impl<'p> Replay<'p> {
                 .collect(),
             layers: wholes.map(|whole| whole.layers).collect(),
             aliases: (0..resources.len()).map(aliases_of).collect(),
+            heeds_all,
             hazards: Vec::new(),
+            suspects: Vec::new(),
             reported: HashSet::new(),
         }
     }
@@ -224,21 +244,21 @@ impl<'p> Replay<'p> {
 
     /// Takes every operation in flight through a call.
     fn advance(&mut self, groups: &Groups) {
-        if groups.is_empty() {
-            return;
-        }
-        for object in 0..self.objects.len() {
+        let mut heeded = Vec::new();
+        for object in (0..self.objects.len()).filter(|_| !groups.is_empty()) {
             let (resource, layers) = (self.object(object), self.layers[object]);
+            let is_near =
+                |named: usize| named == resource || self.aliases[object].binary_search(&self.object(named)).is_ok();
+            let is_heeded =
+                |(barrier, _): &(Barrier, _)| self.heeds_all[object] || barrier.resource.is_none_or(is_near);
+            heeded.clear();
+            heeded.extend(groups.iter().filter(|(_, group)| group.iter().any(is_heeded)));
             for (index, cases) in (0..).zip(&mut self.objects[object]) {
-                let covers = |Barrier { resource: named, range, .. }: &Barrier| {
-                    named.is_none_or(|named| {
-                        named == resource
-                            && (index / layers).wrapping_sub(range.first_mip) < range.mips
-                            && (index % layers).wrapping_sub(range.first_layer) < range.layers
-                    })
-                };
+                let place = Subresources::one(index / layers, index % layers);
+                let covers =
+                    |it: &Barrier| it.resource.is_none_or(|named| named == resource && it.range.overlaps(place));
                 let mut has_gained = false;
-                for (when, group) in groups {
+                for (when, group) in &heeded {
                     let gains = |slot: &Slot| group.iter().any(|(barrier, it)| slot.gains_from(it, covers(barrier)));
                     cases.change_if(&mut self.logic, *when, gains, |_, _, slot| {
                         group.iter().for_each(|(barrier, dependency)| slot.pass(dependency, covers(barrier)));
@@ -371,6 +391,13 @@ impl<'p> Replay<'p> {
     fn report(&mut self, spot: Spot, (kind, other): Conflict) {
         if spot.when == Condition::NEVER || !self.reported.insert((discriminant(&kind), self.site, spot.resource)) {
             return;
+        }
+        // A history's two names share their objects, and an author may be of the frame before.
+        for resource in [spot.resource].into_iter().chain(other.map(|other| other.resource)) {
+            self.suspects.push(resource);
+            if let Origin::HistoryCurrent(half) | Origin::HistoryPrevious(half) = self.plan.resources[resource].origin {
+                self.suspects.push(half);
+            }
         }
         let names = |Author { site, resource }| {
             let pass = match site {

@@ -179,4 +179,8 @@ impl cases::State for Slot {
                 (own, other) => own.is_none() && other.is_none(),
             }
     }
+
+    fn digest(&self) -> u64 {
+        self.reads.iter().map(Read::digest).fold(self.write.as_ref().map_or(0, Write::digest), u64::wrapping_add)
+    }
 }

@@ -47,8 +47,7 @@ pub fn insert(
     }
     let mut call = Call::default();
     for (pass, planned) in passes.iter_mut().enumerate() {
-        for (nth, access) in planned.accesses.iter().enumerate() {
-            let party = Party::Access { pass, access: nth, earlier_frame: false };
+        for (party, access) in parties(pass, &planned.accesses) {
             step(party, access, &mut trackers, cells, logic, |logic, barrier| call.add(logic, barrier));
             call.next_access();
         }
@@ -69,9 +68,18 @@ pub fn insert(
 
 /// Every access of the frame, in order.
 pub fn accesses(passes: &[PlannedPass]) -> impl Iterator<Item = (Party, &Access)> {
-    passes.iter().enumerate().flat_map(|(pass, planned)| {
-        let party = move |access| Party::Access { pass, access, earlier_frame: false };
-        planned.accesses.iter().enumerate().map(move |(nth, access)| (party(nth), access))
+    passes.iter().enumerate().flat_map(|(pass, planned)| parties(pass, &planned.accesses))
+}
+
+/// Neighbours in an array that are parts of one resource count as its first, so that their barriers can be joined.
+fn parties(pass: usize, accesses: &[Access]) -> impl Iterator<Item = (Party, &Access)> {
+    let array = |access: &Access| access.binding.map(|binding| (binding.number, access.resource, access.condition));
+    let mut first = 0;
+    accesses.iter().enumerate().map(move |(nth, access)| {
+        if access.binding.is_none() || array(access) != array(&accesses[first]) {
+            first = nth;
+        }
+        (Party::Access { pass, access: first, earlier_frame: false }, access)
     })
 }
 

@@ -205,6 +205,10 @@ impl cases::State for Tracker {
         essence(self) == essence(other) && covers(self, other) && covers(other, self)
     }
 
+    fn digest(&self) -> u64 {
+        self.readers.as_raw() ^ self.write.stages.as_raw().rotate_left(32)
+    }
+
     fn stand_for(&mut self, other: &Self) {
         (self.writer, self.last_reader) =
             (later(self.writer, other.writer), later(self.last_reader, other.last_reader));
