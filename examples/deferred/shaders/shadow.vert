@@ -1,0 +1,26 @@
+#version 460
+// Draws into each cascade of the moon, or into each face of a lamp's cube.
+#extension GL_EXT_multiview : require
+#include "common.glsl"
+#include "lights.glsl"
+#include "objects.glsl"
+
+layout(constant_id = 0) const uint LIGHT = 0u;
+
+layout(binding = 2) readonly buffer Lights { Light lights[]; };
+layout(location = 0) in vec3 vertex;
+layout(location = 1) in vec3 normal;
+
+void main() {
+    vec3 position = placed(objects[gl_InstanceIndex], vertex);
+    if (LIGHT == MOON) {
+        gl_Position = frame.cascades[gl_ViewIndex] * vec4(position, 1.0);
+        return;
+    }
+    // This is Vulkan's table of cube faces.
+    vec3 r = position - lights[LIGHT].position;
+    float s = gl_ViewIndex % 2 == 0 ? 1.0 : -1.0;
+    vec3 face = gl_ViewIndex < 2 ? vec3(-s * r.z, -r.y, s * r.x)
+              : gl_ViewIndex < 4 ? vec3(r.x, s * r.z, s * r.y) : vec3(s * r.x, -r.y, s * r.z);
+    gl_Position = vec4(face.xy, LAMP_NEAR, face.z);
+}

@@ -1,0 +1,48 @@
+//! Shadow maps. With multiview, one pass draws all the moon's cascades, or all the faces of a lamp's cube.
+
+use glowgraph::gpu::{DepthBias, RasterPipeline};
+use glowgraph::graph::{BufferHandle, ImageDesc, ImageHandle, Load, Sampler};
+use glowgraph::vk;
+
+use crate::draws::DrawList;
+use crate::frame::{Common, Graph};
+use crate::uploads::Geometry;
+
+/// Depth is greatest at the light, so a point is lit where its own is the greater.
+pub const SAMPLER: Sampler = Sampler::LINEAR.compare(vk::CompareOp::GREATER_OR_EQUAL);
+pub const CASCADE_RADII: [f32; 3] = [12.0, 36.0, 120.0];
+/// The first lights in the list are the ones that cast shadows.
+const LAMPS: u32 = 3;
+/// What the shaders take in place of a lamp's number.
+const MOON: u32 = u32::MAX;
+
+/// The width of a cascade, which grows with the frame.
+pub fn side(frame: vk::Extent2D) -> u32 {
+    frame.height.next_power_of_two().clamp(256, 2048)
+}
+
+pub fn cascades(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle) -> ImageHandle {
+    let side = side(graph.extent());
+    let desc = ImageDesc::depth().extent(vk::Extent2D { width: side, height: side }).array(CASCADE_RADII.len() as u32);
+    let cascades = graph.image("moon shadows", desc);
+    cast(graph, common, geometry, lights, MOON, cascades);
+    cascades
+}
+
+pub fn cubes(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle) -> ImageHandle {
+    let cubes = graph.image("lamp shadows", ImageDesc::depth().cube_array(side(graph.extent()) / 2, LAMPS));
+    (0..LAMPS).for_each(|lamp| cast(graph, common, geometry, lights, lamp, cubes.layers(6 * lamp..6 * lamp + 6)));
+    cubes
+}
+
+fn cast(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle, light: u32, map: ImageHandle) {
+    let name = if light == MOON { "moon".into() } else { format!("lamp {light}") };
+    let casters = DrawList::new(graph, common, &name, geometry);
+    casters.fill(graph.compute(format!("{name} cull")), common, "cull_casters.comp", light).read(lights);
+
+    let shader = common.shaders.get("shadow.vert").specialized([light]);
+    let mut pipeline = RasterPipeline::new(shader.clone(), shader).depth_bias(DepthBias::new(-4.0, -2.0));
+    pipeline.fragment = None;
+    let pass = graph.raster(format!("{name} shadows")).depth(map, Load::ZERO).multiview();
+    casters.draw(pass, common, pipeline).read(lights).stages(vk::PipelineStageFlags2::VERTEX_SHADER);
+}
