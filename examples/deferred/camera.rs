@@ -3,7 +3,7 @@
 use glowgraph::glam::{Mat3, Mat4, Vec2, Vec3, vec2, vec3};
 use glowgraph::vk;
 
-pub const MOON: Vec3 = vec3(0.07, 0.375, -0.9244);
+pub const MOON: Vec3 = vec3(0.03, 0.36, -0.9325);
 
 pub fn size_of(extent: vk::Extent2D) -> Vec2 {
     vec2(extent.width as f32, extent.height as f32)
@@ -12,8 +12,8 @@ pub fn size_of(extent: vk::Extent2D) -> Vec2 {
 /// Takes `(x * z, y * z, z)` to the world, where x and y run from -1 to 1 over the picture and z is the distance ahead.
 pub fn at(time: f64, extent: vk::Extent2D) -> Mat4 {
     let wave = |speed: f64| (time * speed).sin() as f32;
-    let eye = vec3(-0.9 + 0.9 * wave(0.11), 1.25 + 0.2 * wave(0.17), 1.0 - 9.0 * wave(0.04).powi(2));
-    let axes = looking(vec3(2.2, 5.2, -36.0) - eye);
+    let eye = vec3(-1.3 + 0.9 * wave(0.11), 1.45 + 0.2 * wave(0.17), 1.0 - 5.0 * wave(0.04).powi(2));
+    let axes = looking(vec3(2.6, 4.6, -36.0) - eye);
     let half_height = 0.5;
     let lens = vec3(half_height * size_of(extent).x / size_of(extent).y, half_height, 1.0);
     Mat4::from_translation(eye) * Mat4::from_mat3(axes) * Mat4::from_scale(lens)

@@ -1,7 +1,7 @@
 //! From the G-buffer to light: clusters, ambient occlusion, shading, haze and reflections.
 
 use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, Load, Sampler, Switch};
-use glowgraph::vk::Format;
+use glowgraph::vk::{Extent2D, Format};
 
 use crate::culling::Surfaces;
 use crate::frame::{Common, Graph, HDR, Pass};
@@ -46,7 +46,7 @@ pub fn ambient_occlusion(graph: &mut Graph, common: &Common, surfaces: Surfaces,
         .color(occlusion, Load::Overwrite)
         .fullscreen(common.shaders.get("occlusion.frag"), |_| ());
     // While it is off, one white texel stands in for it.
-    let white = graph.image("no occlusion", desc.divided(u32::MAX));
+    let white = graph.image("no occlusion", desc.extent(Extent2D { width: 1, height: 1 }));
     graph.clear_unless(is_wanted, white, ClearValue::Float([1.0; 4]));
     graph.either(is_wanted, occlusion, white)
 }

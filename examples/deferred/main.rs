@@ -21,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use glowgraph::gpu::{Gpu, GpuOptions};
+use glowgraph::picture::{Format, Picture};
 use glowgraph::window::winit::event_loop::EventLoop;
 use glowgraph::{viewer, vk};
 
@@ -94,6 +95,7 @@ fn run(arguments: &Arguments) -> Result {
     options.optional_features.vulkan12.sampler_filter_minmax = (!arguments.baseline).into();
 
     let mut output = arguments.output.clone();
+    output.as_ref().map(Format::for_output).transpose()?;
     let renderer = Renderer::new(arguments)?;
     if output.is_none() && !arguments.explain && !arguments.measure {
         if let Ok(events) = EventLoop::new() {
@@ -112,12 +114,7 @@ fn run(arguments: &Arguments) -> Result {
     Ok(())
 }
 
-fn without_window(
-    gpu: &Gpu,
-    mut renderer: Renderer,
-    arguments: &Arguments,
-    draws: bool,
-) -> Result<Option<glowgraph::picture::Picture>> {
+fn without_window(gpu: &Gpu, mut renderer: Renderer, arguments: &Arguments, draws: bool) -> Result<Option<Picture>> {
     if arguments.explain {
         measure::explain(gpu, &renderer, arguments.size)?;
     }

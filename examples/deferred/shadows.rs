@@ -12,7 +12,7 @@ use crate::uploads::Geometry;
 pub const SAMPLER: Sampler = Sampler::LINEAR.compare(vk::CompareOp::GREATER_OR_EQUAL);
 pub const CASCADE_RADII: [f32; 3] = [12.0, 36.0, 120.0];
 /// The first lights in the list are the ones that cast shadows.
-const LAMPS: u32 = 3;
+const LAMPS: u32 = 4;
 /// What the shaders take in place of a lamp's number.
 const MOON: u32 = u32::MAX;
 

@@ -27,19 +27,21 @@ impl Street {
     pub fn new() -> Self {
         let mut street = Self { meshes: Meshes::new(), seed: 7, ..Self::default() };
         street.block(Ground, CONCRETE, vec3(0.0, -1.0, -150.0), vec3(200.0, 1.0, 200.0));
-        // The lamps come first, because the first lights cast shadows.
-        for (side, z) in [(1.0, -7.5), (-1.0, -11.0), (1.0, -21.0), (-1.0, -38.0), (1.0, -52.0), (-1.0, -66.0)] {
+        // The machines and the lamps come first, because the first lights cast shadows.
+        street.vending_machine(-1.0, -6.6, CYAN.lerp(Vec3::ONE, 0.1));
+        street.vending_machine(1.0, -8.4, PINK.lerp(Vec3::ONE, 0.08));
+        for (side, z) in [(1.0, -12.5), (-1.0, -17.5), (1.0, -26.0), (-1.0, -38.0), (1.0, -52.0), (-1.0, -66.0)] {
             street.lamp(side, z);
         }
         for side in [-1.0, 1.0] {
             street.pavement(side);
             (0..12).for_each(|nth| street.house(side, nth));
         }
-        for z in [-15.0, -23.0, -42.0, -54.0] {
+        for z in [-9.0, -42.0, -50.0, -60.0] {
             street.lanterns(z);
         }
-        street.gate(-32.0);
-        street.walker(vec3(1.5, 0.0, -9.5));
+        street.gate(-29.0);
+        street.walker(vec3(-0.25, 0.0, -10.5));
         street.skyline();
         assert!(street.lights.len() <= MAX_LIGHTS, "a cluster has no bit for some of the lights");
         street
@@ -54,12 +56,12 @@ impl Street {
         let [neon, trim] = [palette[nth % 5], palette[(nth + 1) % 5]];
         self.block(Facade, wall, at(-5.0, height / 2.0, 0.0), vec3(5.0, height / 2.0, 3.9));
 
-        let inside = [AMBER, trim][nth % 2].lerp(vec3(1.0, 0.7, 0.5), 0.25);
+        let inside = [AMBER, trim][nth % 2].lerp(vec3(1.0, 0.7, 0.5), 0.12);
         self.block(Shop, inside, at(0.0, 1.7, 0.0), vec3(0.06, 1.2, 3.0));
-        self.light(at(0.9, 1.8, 0.0), inside * 5.0, 7.0);
+        self.light(at(0.9, 1.8, 0.0), inside * 3.0, 7.0);
         self.block(Paint, IRON, at(0.5, 3.2, 0.0), vec3(0.7, 0.14, 3.5));
         self.rod(Neon, trim * 9.0, at(1.24, 3.2, -3.4), at(1.24, 3.2, 3.4), 0.025);
-        self.light(at(1.6, 3.6, 0.0), trim * 6.0, 7.0);
+        self.light(at(1.6, 3.6, 0.0), trim * 4.0, 7.0);
 
         for (out, y, along, size) in
             [(1.3, self.between(6.0, 7.2), -3.0, 1.0), (0.9, self.between(9.5, 13.0), 1.0, 0.75)]
@@ -78,32 +80,39 @@ impl Street {
         }
         self.rod(Paint, IRON, at(0.15, 0.0, 3.6), at(0.15, height + 3.0, 3.6), 0.07);
         let size = self.between(0.25, 0.5);
-        self.block(Paint, vec3(0.3, 0.2, 0.12), at(0.7, 0.12 + size, 3.3), Vec3::splat(size));
+        self.block(Paint, vec3(0.12, 0.08, 0.05), at(0.5, 0.12 + size, 2.2), Vec3::splat(size));
         let sag = self.between(0.6, 1.6);
         self.cable(at(0.0, 9.0 + 2.0 * sag, 0.0), at(2.0 * FRONT, 11.0, -4.0 * sag), sag);
     }
 
     fn pavement(&mut self, side: f32) {
         self.block(Ground, CONCRETE, vec3(side * 6.0, 0.0, -45.0), vec3(1.7, 0.12, 55.0));
-        for z in (0..64).filter(|post| post % 12 < 9).map(|post| -3.0 - 0.6 * post as f32) {
+        for z in (0..72).filter(|post| post % 24 < 19).map(|post| -3.0 - 0.4 * post as f32) {
             let at = |y: f32, along: f32| vec3(side * 4.45, y, z + along);
-            self.rod(Paint, CONCRETE, at(0.0, 0.0), at(1.0, 0.0), 0.03);
-            self.rod(Paint, CONCRETE, at(1.0, -0.3), at(1.0, 0.3), 0.04);
+            self.rod(Paint, IRON, at(0.0, 0.0), at(1.0, 0.0), 0.032);
+            self.rod(Paint, IRON, at(1.0, -0.2), at(1.0, 0.2), 0.04);
         }
     }
 
+    /// Its light is low, so it throws the railing's shadow far across the road.
+    fn vending_machine(&mut self, side: f32, z: f32, colour: Vec3) {
+        self.block(Paint, IRON * 2.0, vec3(side * 6.5, 1.1, z), vec3(0.4, 1.0, 0.6));
+        self.block(Shop, colour * 4.0, vec3(side * 6.1, 1.4, z), vec3(0.03, 0.6, 0.5));
+        self.light(vec3(side * 5.7, 1.6, z), colour * 70.0, 11.0);
+    }
+
     fn lamp(&mut self, side: f32, z: f32) {
-        let (top, head) = (vec3(side * 5.6, 4.7, z), vec3(side * 4.9, 4.9, z));
+        let (top, head) = (vec3(side * 4.7, 3.9, z), vec3(side * 4.0, 4.1, z));
         let colour = vec3(1.0, 0.72, 0.45);
         self.rod(Paint, IRON, top.with_y(0.0), top, 0.06);
         self.rod(Paint, IRON, top, head, 0.04);
         self.block(Paint, IRON, head, vec3(0.36, 0.05, 0.16));
         self.add(Shape::Ball, Neon, colour * 25.0, head - Vec3::Y * 0.06, vec3(0.28, 0.07, 0.12));
-        self.lights.push(Light { position: head - Vec3::Y * 0.25, range: 13.0, colour: colour * 110.0, shade: 1.0 });
+        self.lights.push(Light { position: head - Vec3::Y * 0.25, range: 13.0, colour: colour * 90.0, shade: 1.0 });
     }
 
     fn lanterns(&mut self, z: f32) {
-        let points = self.cable(vec3(-FRONT, 6.6, z), vec3(FRONT, 7.0, z - 2.5), 1.3);
+        let points = self.cable(vec3(-FRONT, 9.5, z), vec3(FRONT, 9.9, z - 2.5), 1.2 - z / 20.0);
         for (nth, point) in points.into_iter().enumerate().skip(1).take(11) {
             let (centre, colour) = (point - Vec3::Y * 0.28, RED.lerp(AMBER, (nth % 2) as f32 * 0.7));
             self.add(Shape::Ball, Lantern, colour * 3.0, centre, vec3(0.19, 0.25, 0.19));
@@ -130,7 +139,7 @@ impl Street {
         for (x, y) in [(-3.0, 2.0), (3.0, 2.0), (-2.5, 7.0), (2.5, 7.0)] {
             self.light(vec3(x, y, z + 1.6), RED.lerp(PINK, 0.3) * 24.0, 12.0);
         }
-        self.light(vec3(0.0, 3.0, z - 22.0), CYAN * 260.0, 26.0);
+        self.light(vec3(1.0, 1.6, z - 22.0), CYAN * 420.0, 28.0);
     }
 
     /// Someone under an umbrella, who gives the street its scale.
@@ -154,7 +163,8 @@ impl Street {
                 continue;
             }
             // They stay low in the middle, to leave the moon a way down the street.
-            let height = -z * self.between(0.14, 0.26) + (x - 10.0).abs().min(40.0) * self.between(0.3, 1.1);
+            let height =
+                -z * self.between(0.17, 0.26) + ((x - 6.0).abs() - 14.0).clamp(0.0, 30.0) * self.between(0.8, 2.2);
             let (width, colour) = (self.between(6.0, 9.5), [CYAN, PINK, VIOLET][row % 3]);
             self.block(Facade, CONCRETE * 0.5, vec3(x, height / 2.0, z), vec3(width, height / 2.0, width));
             self.block(Neon, colour * 4.0, vec3(x, height - 1.0, z), vec3(width + 0.1, 0.2, width + 0.1));

@@ -74,7 +74,7 @@ float clouds(vec2 at) {
 
 // The sky's colour, without its moon and clouds.
 vec3 night(vec3 direction) {
-    return mix(vec3(0.09, 0.05, 0.16), vec3(0.004, 0.012, 0.035), smoothstep(0.0, 0.55, direction.y));
+    return mix(vec3(0.06, 0.025, 0.11), vec3(0.002, 0.006, 0.02), smoothstep(0.0, 0.55, direction.y));
 }
 
 // The haze and the clusters cut the view into slices that grow with distance. These go from 0 to 1.

@@ -20,15 +20,14 @@ void main() {
     vec2 uv = (vec2(column) + 0.5) / vec2(size.xy);
     vec3 ray = position_at(uv, 1.0) - eye(), sum = vec3(0.0);
     direction = normalize(ray);
-    float offset = dice(vec2(0.0)).x;
     for (int slice = 0; slice < size.z; slice++) {
         imageStore(haze, ivec3(column, slice), vec4(sum, 1.0));
         float from = ahead_of_slice(float(slice) / float(size.z)), to = ahead_of_slice(float(slice + 1) / float(size.z));
-        float ahead = mix(from, to, offset);
+        float ahead = 0.5 * (from + to);
         vec3 position = eye() + ray * ahead;
         // The city beyond the street makes the air glow near the ground.
-        vec3 light = vec3(0.05, 0.13, 0.3) * exp(-max(position.y, 0.0) / 30.0) * smoothstep(15.0, 110.0, ahead) * 2.0;
-        light += 0.2 * moonlight(position) * response(frame.moon) + 2.2 * lamplight(uv, ahead, position, 0.6);
+        vec3 light = vec3(0.02, 0.13, 0.3) * exp(-max(position.y, 0.0) / 30.0) * smoothstep(15.0, 110.0, ahead) * 1.7;
+        light += 0.1 * moonlight(position) * response(frame.moon) + 1.0 * lamplight(uv, ahead, position, 0.6);
         sum += light * (clearness(from * length(ray)) - clearness(to * length(ray)));
     }
 }

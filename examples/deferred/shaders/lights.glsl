@@ -2,7 +2,7 @@
 
 const uvec3 CLUSTERS = uvec3(16, 8, 24);
 const uint WORDS_PER_CLUSTER = 8u;
-const uint SHADOWED_LAMPS = 3u;
+const uint SHADOWED_LAMPS = 4u;
 const uint MOON = ~0u;
 // The near plane of a lamp's cube.
 const float LAMP_NEAR = 0.1;

@@ -28,8 +28,8 @@ vec3 response(vec3 to_light) {
 vec3 sky(vec3 direction) {
     float from_moon = distance(direction, frame.moon);
     float cloud = smoothstep(0.4, 0.8, clouds(direction.xz / (abs(direction.y) + 0.15) * vec2(2.2, 3.5) + frame.time * 0.01));
-    vec3 disc = vec3(1.2, 1.45, 1.8) * (1.25 - 1.1 * clouds(direction.xy * 55.0)) * (1.0 - smoothstep(0.043, 0.045, from_moon));
-    vec3 halo = vec3(0.12, 0.24, 0.5) * exp(-11.0 * from_moon);
+    vec3 disc = vec3(0.8, 1.0, 1.3) * (1.25 - 0.9 * smoothstep(0.3, 0.7, clouds(direction.xy * 32.0 + 5.0))) * (1.0 - smoothstep(0.043, 0.045, from_moon));
+    vec3 halo = vec3(0.07, 0.17, 0.36) * exp(-13.0 * from_moon);
     return (night(direction) + halo * (0.8 + 1.6 * cloud) + cloud * vec3(0.02, 0.018, 0.04) + disc * (1.0 - 0.6 * cloud));
 }
 
@@ -44,14 +44,14 @@ void main() {
     }
     vec4 surface = texelFetch(normals, pixel, 0);
     // The lights are points that stand for wide signs, so their highlights must not be sharp.
-    albedo = texelFetch(albedos, pixel, 0).rgb, normal = normalize(surface.xyz), roughness = max(surface.w, 0.24);
+    albedo = texelFetch(albedos, pixel, 0).rgb, normal = normalize(surface.xyz), roughness = max(surface.w, 0.27);
     float openness = textureLod(occlusion, uv, 0.0).x;
 
     // Shadows are looked up a little off the surface, and a little elsewhere in each frame, which softens them.
     vec3 nearby = position + normal * (0.04 + 0.002 * ahead) + (dice(gl_FragCoord.xy) - 0.5) * 0.04;
-    vec3 light = albedo * openness * mix(vec3(0.05, 0.03, 0.07), vec3(0.04, 0.08, 0.16), normal.y * 0.5 + 0.5);
+    vec3 light = albedo * openness * mix(vec3(0.03, 0.015, 0.04), vec3(0.02, 0.05, 0.11), normal.y * 0.5 + 0.5);
     light += lamplight(uv, ahead, nearby, openness);
-    roughness = max(roughness, 0.45);
+    roughness = max(roughness, 0.75);
     light += moonlight(nearby) * response(frame.moon);
     lit = vec4(light * clearness(distance(position, eye())) + texelFetch(glows, pixel, 0).rgb, 1.0);
 }

@@ -24,12 +24,12 @@ float box(vec2 at, vec2 half_size) {
 
 void ground() {
     vec2 at = position.xz;
-    float grain = noise(at * 22.0), damp = clouds(at * vec2(0.42, 0.3) + 3.0);
-    float puddle = smoothstep(0.46, 0.56, damp + 0.05 * grain);
-    albedo = vec3(0.06 + 0.05 * grain);
+    float grain = noise(at * 34.0), damp = clouds(at * vec2(0.42, 0.3) + 3.0);
+    float puddle = smoothstep(0.46, 0.56, damp + 0.05 * grain + 0.16 - 0.06 * abs(at.x));
+    albedo = vec3(0.08 + 0.08 * grain);
     if (position.y > 0.02) {
         bool is_joint = box(fract(at / 0.6) - 0.5, vec2(0.47)) > 0.0;
-        albedo = is_joint ? vec3(0.02) : vec3(0.12 + 0.08 * hash(ivec3(floor(at / 0.6), 0)).x);
+        albedo = is_joint ? vec3(0.02) : vec3(0.07 + 0.06 * hash(ivec3(floor(at / 0.6), 0)).x);
         puddle *= 0.5;
     } else {
         bool is_crossing = abs(at.y + 6.2) < 1.3 && fract(at.x / 0.9) < 0.5 && abs(at.x) < 3.8;
@@ -39,7 +39,7 @@ void ground() {
     albedo *= mix(1.0, 0.45, puddle);
     roughness = mix(0.26 + 0.14 * grain, 0.04, puddle);
     vec2 ripple = vec2(noise(at * 5.0 + frame.time * 0.4), noise(at * 5.0 + 40.0 - frame.time * 0.4)) - 0.5;
-    vec2 tilt = mix(0.09 * (vec2(grain, noise(at * 22.0 + 9.0)) - 0.5), 0.014 * ripple, puddle);
+    vec2 tilt = mix(0.09 * (vec2(grain, noise(at * 34.0 + 9.0)) - 0.5), 0.01 * ripple, puddle);
     normal = normalize(normal + vec3(tilt.x, 0.0, tilt.y));
 }
 
@@ -61,17 +61,23 @@ void facade(vec2 at) {
     if (edge > 0.0 || abs(within.x) < 0.025) return;
     roughness = 0.1;
     vec3 luck = hash(ivec3(floor(cell), seed)), seen = in_room(within, vec3(0.78, 1.3, 1.2));
-    if (luck.x > 0.36) return;
+    if (luck.x > 0.42) return;
     float lamp = 0.9 / (0.5 + dot(seen - vec3(0.0, 0.9, 0.0), seen - vec3(0.0, 0.9, 0.0)));
     float blind = within.y > luck.z * 1.8 - 0.8 ? 0.4 + 0.6 * step(0.35, fract(within.y * 9.0)) : 1.0;
-    glow = (luck.y < 0.68 ? vec3(1.0, 0.5, 0.18) : vec3(0.25, 0.6, 1.0)) * lamp * blind * (0.15 + 3.0 * luck.x);
+    glow = (luck.y < 0.68 ? vec3(1.0, 0.5, 0.18) : vec3(0.25, 0.6, 1.0)) * lamp * blind * (0.12 + 2.6 * luck.x);
 }
 
 void shop(vec2 at) {
     albedo = vec3(0.02);
     if (abs(normal.x) < 0.5 || abs(fract(at.x / 1.5 + 0.5) - 0.5) < 0.03 || abs(at.y - 0.75) < 0.025) return;
+    if (half_size.z > 1.0 && fract(position.z / 40.0) > 0.8 && position.x > 0.0) {
+        // This one has closed, and pulled its shutter down.
+        albedo = vec3(0.2, 0.22, 0.25), roughness = 0.45;
+        normal = normalize(normal + vec3(0.0, 0.6 * sin(at.y * 45.0), 0.0));
+        return;
+    }
     roughness = 0.1;
-    vec3 seen = in_room(at, vec3(3.0, 1.25, 1.3));
+    vec3 seen = in_room(at, vec3(half_size.z, half_size.y + 0.05, 0.4 * half_size.z));
     float light = 0.12;
     vec3 tint = colour;
     if (seen.y > 0.999) {
@@ -85,7 +91,7 @@ void shop(vec2 at) {
         light *= 0.65 + 0.45 * seen.y;
         if (is_goods) tint *= 0.4 + luck;
     }
-    glow = tint * light;
+    glow = tint * light * 0.65;
 }
 
 // Four words in katakana, from top to bottom: ramen, karaoke, coffee and hotel. A stroke is the hex digits x y x y.
@@ -114,7 +120,7 @@ void sign_board() {
         to_letter = min(to_letter, length(from - along * clamp(dot(from, along) / dot(along, along), 0.0, 1.0)) / 11.5);
     }
     float border = box(at, vec2(0.5, 2.08)) - 0.12;
-    if (luck.y < 0.25) {
+    if (luck.y < 0.08) {
         // This one is a light box, with dark letters.
         glow = border < 0.03 && to_letter > 0.06 ? mix(colour, vec3(1.0), 0.1) * (1.8 - 2.2 * at.x * at.x) : vec3(0.0);
     } else {

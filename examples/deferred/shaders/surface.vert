@@ -20,7 +20,7 @@ void main() {
     local = vertex * object.half_size;
     half_size = object.half_size;
     colour = object.colour;
-    material_and_seed = uvec2(object.material, gl_InstanceIndex);
+    material_and_seed = uvec2(object.material, abs(int(object.centre.x * 31.0 + object.centre.z * 7.0)));
     vec3 in_view = to_view(position);
     gl_Position = vec4(in_view.xy, NEAR, in_view.z);
 }
