@@ -1,5 +1,9 @@
 //! The small examples, run as a user would run them.
 
+#[path = "../common/mod.rs"]
+mod common;
+#[cfg(target_os = "linux")]
+mod deferred;
 #[path = "../common/example.rs"]
 mod example;
 

@@ -3,6 +3,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod deferred;
 mod display;
 #[path = "../common/example.rs"]
 mod example;
