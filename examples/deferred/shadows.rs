@@ -25,24 +25,34 @@ pub fn cascades(graph: &mut Graph, common: &Common, geometry: Geometry, lights: 
     let side = side(graph.extent());
     let desc = ImageDesc::depth().extent(vk::Extent2D { width: side, height: side }).array(CASCADE_RADII.len() as u32);
     let cascades = graph.image("moon shadows", desc);
-    cast(graph, common, geometry, lights, MOON, cascades);
+    let casters = cull(graph, common, geometry, lights, MOON);
+    cast(graph, common, casters, lights, MOON, cascades);
     cascades
 }
 
 pub fn cubes(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle) -> ImageHandle {
     let cubes = graph.image("lamp shadows", ImageDesc::depth().cube_array(side(graph.extent()) / 2, LAMPS));
-    (0..LAMPS).for_each(|lamp| cast(graph, common, geometry, lights, lamp, cubes.layers(6 * lamp..6 * lamp + 6)));
+    // The lists are all filled first. Otherwise they would share memory, and each would wait for the draws before it.
+    let lists: Vec<_> = (0..LAMPS).map(|lamp| cull(graph, common, geometry, lights, lamp)).collect();
+    for (lamp, casters) in (0..).zip(lists) {
+        cast(graph, common, casters, lights, lamp, cubes.layers(6 * lamp..6 * lamp + 6));
+    }
     cubes
 }
 
-fn cast(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle, light: u32, map: ImageHandle) {
-    let name = if light == MOON { "moon".into() } else { format!("lamp {light}") };
-    let casters = DrawList::new(graph, common, &name, geometry);
-    casters.fill(graph.compute(format!("{name} cull")), common, "cull_casters.comp", light).read(lights);
+fn name(light: u32) -> String {
+    if light == MOON { "moon".into() } else { format!("lamp {light}") }
+}
 
+fn cull(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle, light: u32) -> DrawList {
+    let casters = DrawList::new(graph, common, &name(light), geometry);
+    casters.fill(graph.compute(name(light) + " cull"), common, "cull_casters.comp", light).read(lights);
+    casters
+}
+
+fn cast(graph: &mut Graph, common: &Common, casters: DrawList, lights: BufferHandle, light: u32, map: ImageHandle) {
     let shader = common.shaders.get("shadow.vert").specialized([light]);
-    let mut pipeline = RasterPipeline::new(shader.clone(), shader).depth_bias(DepthBias::new(-4.0, -2.0));
-    pipeline.fragment = None;
-    let pass = graph.raster(format!("{name} shadows")).depth(map, Load::ZERO).multiview();
+    let pipeline = RasterPipeline::without_fragment(shader).depth_bias(DepthBias::new(-4.0, -2.0));
+    let pass = graph.raster(name(light) + " shadows").depth(map, Load::ZERO).multiview();
     casters.draw(pass, common, pipeline).read(lights).stages(vk::PipelineStageFlags2::VERTEX_SHADER);
 }

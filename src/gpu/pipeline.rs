@@ -65,9 +65,14 @@ pub struct Tessellation {
 impl RasterPipeline {
     /// Two shaders, with the default state.
     pub fn new(vertex: Shader, fragment: Shader) -> Self {
+        Self { fragment: Some(fragment), ..Self::without_fragment(vertex) }
+    }
+
+    /// A vertex shader alone, with the default state, for drawing only depth or stencil.
+    pub fn without_fragment(vertex: Shader) -> Self {
         Self {
             vertex,
-            fragment: Some(fragment),
+            fragment: None,
             vertex_layouts: Vec::new(),
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             cull: vk::CullModeFlags::NONE,
