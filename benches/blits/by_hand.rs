@@ -20,6 +20,8 @@ pub struct ByHand {
     /// Each blit, with the bit of the switch for the one that goes back, or 0.
     steps: Vec<(vk::Image, vk::Image, u32)>,
     count: u32,
+    /// Whether a blit back leaves a write in memory that the graph's next image takes over, and so has to flush.
+    flushes: bool,
     /// Two frames in flight, the next one first.
     slots: [(vk::CommandPool, vk::CommandBuffer, vk::Fence); 2],
     queue: vk::Queue,
@@ -48,6 +50,7 @@ impl ByHand {
             first: images[0].raw(),
             steps,
             count: 0,
+            flushes: chain.images > 2,
             slots,
             queue: *gpu.queue()?,
             _images: images,
@@ -86,6 +89,8 @@ impl Contender for ByHand {
             dst_subresource: layers,
             dst_offsets: corners,
         }];
+        let flush =
+            [vk::MemoryBarrier2::default().src_stage_mask(S::BLIT).src_access_mask(written.2).dst_stage_mask(S::BLIT)];
         let once = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the slot is free after the wait, and the barriers order the chain within and across frames.
         unsafe {
@@ -108,6 +113,9 @@ impl Contender for ByHand {
             };
             let mut went_back = false;
             for &(source, target, switch) in &self.steps {
+                if went_back && self.flushes {
+                    device.cmd_pipeline_barrier2(cmd, &vk::DependencyInfo::default().memory_barriers(&flush));
+                }
                 blit(source, target, went_back);
                 went_back = self.count & switch != 0;
                 if went_back {

@@ -110,6 +110,11 @@ impl Compiled {
         let frame = graph.compile(gpu)?.build(gpu)?;
         let all_off = frame.plan().with_switches(&vec![false; chain.switches]);
         assert_eq!((all_off.passes.len(), all_off.barriers().count()), (chain.blits + 1, 2 * chain.blits + 1));
+        // With every switch on too, it records what the hand-written chain does, and at most one flush more.
+        let (all_on, backs) = (frame.plan().with_switches(&[]), if chain.switches > 0 { chain.blits / 2 } else { 0 });
+        let flushes = all_on.barriers().filter(|barrier| barrier.flushes_alias).count();
+        assert_eq!(all_on.barriers().count(), 2 * chain.blits + 1 + backs);
+        assert!(chain.images == 2 || (backs..=backs + 1).contains(&flushes), "{flushes}");
         Ok(Self { frame, count: 0, runner: Runner::new(gpu)?, gpu: gpu.clone() })
     }
 }
