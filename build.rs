@@ -28,7 +28,14 @@ fn compile_all() -> Result<(), String> {
         let mut target = out_dir.join(source.strip_prefix(ROOT).unwrap_or(&source)).into_os_string();
         target.push(".spv");
         let target = PathBuf::from(target);
-        let spirv = compiler.compile(&source)?;
+        let spirv = match compiler.compile(&source) {
+            // Only the tests need these, so a compiler that is too old for them can still build the library.
+            Err(message) if source.extension().is_some_and(|stage| stage == "task" || stage == "mesh") => {
+                println!("cargo::warning={}", message.lines().next().unwrap_or_default());
+                continue;
+            }
+            spirv => spirv?,
+        };
         fs::create_dir_all(target.parent().unwrap_or(&out_dir))
             .and_then(|()| fs::write(&target, spirv))
             .map_err(|error| format!("{}: {error}", target.display()))?;

@@ -41,6 +41,9 @@ struct Commands {
     stride: u32,
 }
 
+/// Either of ash's two draws that take their count from a buffer.
+type CountedDraw = unsafe fn(&ash::Device, vk::CommandBuffer, vk::Buffer, u64, vk::Buffer, u64, u32, u32);
+
 impl Pass<'_> {
     /// Binds a buffer or a range that the pass declared with [`vertices`](crate::graph::PassBuilder::vertices).
     pub fn bind_vertices(&mut self, binding: u32, buffer: BufferHandle) {
@@ -116,38 +119,12 @@ impl Pass<'_> {
     /// Like [`draw_indirect`](Self::draw_indirect), for as many commands as the first word of `count` says.
     /// That must be no more than `commands` holds. It needs the feature `drawIndirectCount`.
     pub fn draw_indirect_count(&mut self, commands: BufferHandle, count: BufferHandle) {
-        if let Some((it, (counter, at))) = self.counted(Work::Draw, commands, count) {
-            // SAFETY: as in `draw`, and `counted` checked the rest.
-            unsafe {
-                self.device().cmd_draw_indirect_count(
-                    self.raw(),
-                    it.buffer,
-                    it.offset,
-                    counter,
-                    at,
-                    it.count,
-                    it.stride,
-                )
-            };
-        }
+        self.draw_counted(Work::Draw, commands, count, ash::Device::cmd_draw_indirect_count);
     }
 
     /// Like [`draw_indirect_count`](Self::draw_indirect_count), for `vk::DrawIndexedIndirectCommand`s.
     pub fn draw_indexed_indirect_count(&mut self, commands: BufferHandle, count: BufferHandle) {
-        if let Some((it, (counter, at))) = self.counted(Work::IndexedDraw, commands, count) {
-            // SAFETY: as in `draw`, and `counted` checked the rest.
-            unsafe {
-                self.device().cmd_draw_indexed_indirect_count(
-                    self.raw(),
-                    it.buffer,
-                    it.offset,
-                    counter,
-                    at,
-                    it.count,
-                    it.stride,
-                )
-            };
-        }
+        self.draw_counted(Work::IndexedDraw, commands, count, ash::Device::cmd_draw_indexed_indirect_count);
     }
 
     /// Draws this many workgroups of a [mesh pipeline](crate::gpu::RasterPipeline::mesh)'s first stage.
@@ -286,19 +263,15 @@ impl Pass<'_> {
         None
     }
 
-    /// The commands, and where their count is.
-    fn counted(
-        &mut self,
-        work: Work,
-        commands: BufferHandle,
-        count: BufferHandle,
-    ) -> Option<(Commands, (vk::Buffer, u64))> {
+    fn draw_counted(&mut self, work: Work, commands: BufferHandle, count: BufferHandle, draw: CountedDraw) {
         if self.gpu.enabled_features().vulkan12.draw_indirect_count == vk::FALSE {
-            self.lacks("drawIndirectCount");
-            return None;
+            return self.lacks("drawIndirectCount");
         }
-        let (counter, offset, _) = self.indirect(count, 4, 1)?;
-        Some((self.commands(work, commands, None)?, (counter, offset)))
+        let Some((counter, at, _)) = self.indirect(count, 4, 1) else { return };
+        if let Some(Commands { buffer, offset, count: most, stride }) = self.commands(work, commands, None) {
+            // SAFETY: as in `draw`, and both buffers were checked.
+            unsafe { draw(self.device(), self.raw(), buffer, offset, counter, at, most, stride) };
+        }
     }
 
     fn lacks(&mut self, feature: &str) {

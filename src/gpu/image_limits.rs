@@ -95,12 +95,13 @@ impl Gpu {
     /// What is wrong with an image whatever its size.
     fn flaw(&self, info: &ImageInfo, usage: U) -> Option<String> {
         let (format, other) = (info.format, info.other_format);
-        let rates: vk::PhysicalDeviceFragmentShadingRateFeaturesKHR = self.enabled_features().get();
-        let rate = if rates.attachment_fragment_shading_rate == vk::TRUE {
-            U::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR
-        } else {
-            U::empty()
+        let has_rates = || {
+            let rates: vk::PhysicalDeviceFragmentShadingRateFeaturesKHR = self.enabled_features().get();
+            rates.attachment_fragment_shading_rate == vk::TRUE
         };
+        let rate = Some(U::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR)
+            .filter(|&rate| usage.contains(rate) && has_rates())
+            .unwrap_or_default();
         // Anything else needs an extension, or other flags and memory than ours.
         let known = U::TRANSFER_SRC | U::TRANSFER_DST | U::SAMPLED | U::STORAGE | U::INPUT_ATTACHMENT | ATTACHED | rate;
         let others = usage & !U::TRANSIENT_ATTACHMENT;

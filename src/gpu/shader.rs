@@ -31,6 +31,9 @@ impl Shader {
     /// dispatch with it must find the bindings, vertex buffers and constants that it uses, and must
     /// stay within their bounds and write only what its pass declares as written. Building a frame
     /// catches the mistakes about bindings that show in the SPIR-V.
+    ///
+    /// The same goes for what it reaches through addresses, and for the arguments of indirect draws and
+    /// dispatches with it, which must be valid for the device.
     pub unsafe fn from_spirv(name: impl Into<Cow<'static, str>>, spirv: impl Into<Cow<'static, [u8]>>) -> Self {
         Self { name: name.into(), spirv: spirv.into(), constants: Vec::new() }
     }

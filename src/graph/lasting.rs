@@ -124,15 +124,7 @@ fn inheritance((index, heir): (usize, &Resource), (bequest, left): (usize, &Bequ
             Shape::Buffer(size, _) => from.bytes(range).start < size,
             _ => heir.whole().overlaps(range),
         };
-        let reason = Reason::ReadAfterWrite;
-        is_shared.then_some(Barrier {
-            resource: Some(index),
-            range,
-            before,
-            after,
-            reason,
-            ..Barrier::global(before, after)
-        })
+        is_shared.then(|| Barrier::on(index, range, [before, after], Reason::ReadAfterWrite))
     };
     let barriers: Vec<_> = merged(&mut left.places.iter().filter_map(barrier).collect()).collect();
     (!barriers.is_empty()).then(|| Inherited { resource: index, from: from.clone(), barriers, stretches, bequest })

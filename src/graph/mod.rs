@@ -19,6 +19,8 @@
 
 #![forbid(unsafe_code)]
 
+mod accesses;
+mod barrier;
 mod bindings;
 mod cases;
 mod check;
@@ -32,13 +34,16 @@ mod format;
 mod handle;
 mod image;
 mod lasting;
+mod load;
 mod pass;
 mod plan;
+mod resource;
 mod sampler;
 mod state;
 mod switch;
 mod usage;
 
+pub use barrier::{Barrier, Party, Reason};
 pub use check::{Hazard, HazardKind};
 pub use compile::{Compiled, Options, Order};
 pub use condition::Condition;
@@ -53,11 +58,10 @@ pub use handle::{BufferHandle, Handle, History, ImageHandle, Subresources};
 pub use image::{ImageDesc, ImageInfo};
 pub(crate) use lasting::Bequest;
 pub use lasting::{FirstFrame, Inherited, Resize};
-pub use pass::{ClearValue, Load, PassBuilder, PassKind};
-pub use plan::{
-    Access, Attachment, Barrier, Binding, Heap, Memory, Origin, Party, Placement, Plan, PlannedPass, Reason, Resource,
-    Shape, View,
-};
+pub use load::{ClearValue, Load};
+pub use pass::{PassBuilder, PassKind};
+pub use plan::{Access, Attachment, Binding, Plan, PlannedPass, View};
+pub use resource::{Heap, Memory, Origin, Placement, Resource, Shape};
 pub use sampler::Sampler;
 pub use state::{Import, State};
 pub(crate) use switch::Choices;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp, PipelineStageFlags2 as Stages};
 
 use super::{
-    Access, Attachment, Barrier, BufferHandle, Condition, Graph, GraphError, Handle, ImageHandle, ImageInfo,
-    PlannedPass, Resource, State, Subresources, Switch, Use, View, aspects,
+    Access, Attachment, Barrier, BufferHandle, ClearValue, Condition, Graph, GraphError, Handle, ImageHandle, Load,
+    PlannedPass, Resource, State, Subresources, Switch, Use,
 };
 
 /// What a pass does.
@@ -21,57 +21,6 @@ pub enum PassKind {
     Transfer,
     /// Anything at all. The graph records its barriers, and does not begin rendering.
     Raw,
-}
-
-/// What an image is cleared to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ClearValue {
-    /// For float and normalised formats.
-    Float([f32; 4]),
-    /// For integer formats.
-    Uint([u32; 4]),
-    /// Depth and stencil.
-    DepthStencil(f32, u32),
-}
-
-impl ClearValue {
-    /// All bits zero, whatever the format.
-    pub const ZERO: Self = Self::Uint([0; 4]);
-
-    /// The bits of Vulkan's union.
-    pub(crate) fn words(self) -> [u32; 4] {
-        match self {
-            Self::Float(color) => color.map(f32::to_bits),
-            Self::Uint(color) => color,
-            Self::DepthStencil(depth, stencil) => [depth.to_bits(), stencil, 0, 0],
-        }
-    }
-
-    pub(crate) fn suits_depth(self) -> bool {
-        (0.0..=1.0).contains(&f32::from_bits(self.words()[0]))
-    }
-}
-
-/// What an attachment holds when its pass begins. The load op follows from it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Load {
-    /// A constant.
-    Clear(ClearValue),
-    /// What was last written to it.
-    Keep,
-    /// Anything: the pass writes every pixel that matters.
-    Overwrite,
-}
-
-impl Load {
-    /// Clear to opaque black.
-    pub const BLACK: Self = Self::Clear(ClearValue::Float([0.0, 0.0, 0.0, 1.0]));
-    /// Clear to zero in every channel.
-    pub const ZERO: Self = Self::Clear(ClearValue::ZERO);
-    /// Clear depth to 1 and stencil to 0.
-    pub const FAR: Self = Self::Clear(ClearValue::DepthStencil(1.0, 0));
 }
 
 /// A pass as declared: the start of its plan, and the wishes that compiling settles.
@@ -103,7 +52,7 @@ impl PassKind {
         }
     }
 
-    fn usual_stages(self) -> Stages {
+    pub(super) fn usual_stages(self) -> Stages {
         match self {
             Self::Compute => Stages::COMPUTE_SHADER,
             Self::Raw => Stages::FRAGMENT_SHADER | Stages::COMPUTE_SHADER,
@@ -144,13 +93,13 @@ impl Declared {
 /// the pass's descriptor set in the order of their calls. Colour attachments take locations in the same way.
 pub struct PassBuilder<'g, B = ()> {
     pub(super) graph: &'g mut Graph<B>,
-    index: usize,
+    pub(super) index: usize,
     /// Where the accesses that the last call added begin.
     pub(super) last: usize,
     /// How many bindings are taken.
     pub(super) bindings: u32,
     /// When the accesses that are being added happen, within the pass.
-    only_if: Condition,
+    pub(super) only_if: Condition,
 }
 
 impl<'g, B> PassBuilder<'g, B> {
@@ -310,80 +259,15 @@ impl<'g, B> PassBuilder<'g, B> {
         self.graph.first_error.get_or_insert_with(|| error(pass.clone()));
     }
 
-    /// Calls `declare` for each resource that a handle can stand for. The accesses that it adds happen
-    /// only while the handle stands for that resource.
-    pub(crate) fn for_each_of(mut self, handle: Handle, declare: impl Fn(Self, Handle) -> Self) -> Self {
-        let mut last = None;
-        for (only_if, handle) in self.graph.alternatives(handle) {
-            self = declare(Self { only_if, ..self }, handle);
-            last.get_or_insert(self.last);
-        }
-        Self { only_if: Condition::ALWAYS, last: last.unwrap_or(self.last), ..self }
-    }
-
-    /// Within `for_each_of`, an access that happens just when what is being declared does.
-    pub(crate) fn witness(&self) -> Option<usize> {
-        (self.only_if != Condition::ALWAYS).then_some(self.last)
-    }
-
     pub(super) fn pass(&mut self) -> &mut Declared {
         &mut self.graph.passes[self.index]
     }
 
-    fn find(&mut self, handle: Handle) -> Option<(&Resource, Subresources)> {
+    pub(super) fn find(&mut self, handle: Handle) -> Option<(&Resource, Subresources)> {
         if self.graph.find(handle).is_none() {
             self.fail(|pass| GraphError::ForeignHandle { pass, resource: handle.index });
         }
         self.graph.find(handle)
-    }
-
-    /// Adds an access for each resource that a handle can stand for.
-    pub(super) fn add(&mut self, handle: Handle, usage: Use) {
-        let Some((resource, _)) = self.find(handle) else { return };
-        if handle.choice.is_some() && (usage.writes() || usage.is_attachment()) {
-            let (resource, value) = (
-                resource.name.clone(),
-                format!("`either` as {}: a choice can only be read, and is no attachment", usage.name()),
-            );
-            return self.fail(|pass| GraphError::BadValue { pass, resource, value });
-        }
-        for (condition, handle) in self.graph.alternatives(handle) {
-            let condition = self.graph.switching.logic.and(self.only_if, condition);
-            self.add_one(handle, usage, condition);
-        }
-    }
-
-    fn add_one(&mut self, handle: Handle, usage: Use, condition: Condition) {
-        let Some((resource, range)) = self.find(handle) else { return };
-        let (aspects, view) =
-            resource.shape.image().map(|info| seen_as(handle, info, range, usage)).unwrap_or_default();
-        if view.is_none() && (handle.kind.is_some() || handle.format.is_some()) {
-            let (resource, reason) = (resource.name.clone(), format!("as {}, which takes no view", usage.name()));
-            self.fail(|pass| GraphError::BadView { pass, resource, reason });
-        }
-        let Declared { planned, byte_ranges, .. } = self.pass();
-        byte_ranges.extend(handle.bytes.map(|(start, end)| (planned.accesses.len(), start..end)));
-        let state = State::memory(planned.kind.usual_stages(), vk::AccessFlags2::NONE);
-        let (resource, keeps_contents) = (handle.index, usage.reads());
-        // Most passes have few, and large graphs compile at the speed of their memory.
-        planned.accesses.reserve_exact(usize::from(planned.accesses.len() < 4));
-        planned.accesses.push(Access {
-            resource,
-            range,
-            usage,
-            state,
-            keeps_contents,
-            aspects,
-            view,
-            binding: None,
-            condition,
-        });
-    }
-
-    fn add_attachment(&mut self, image: ImageHandle, usage: Use) -> Option<usize> {
-        self.last = self.pass().planned.accesses.len();
-        self.add(image.0, usage);
-        (self.pass().planned.accesses.len() > self.last).then_some(self.last)
     }
 
     fn attach(mut self, image: ImageHandle, usage: Use, load: Load) -> Self {
@@ -413,31 +297,4 @@ impl<'g, B> PassBuilder<'g, B> {
         }
         found
     }
-
-    /// The accesses that the last call added.
-    pub(super) fn last_accesses(&mut self, modifier: &'static str) -> Range<usize> {
-        let last = self.last..self.pass().planned.accesses.len();
-        if last.is_empty() {
-            self.fail(|pass| GraphError::NothingToModify { pass, modifier });
-        }
-        last
-    }
-}
-
-/// The aspects and the view of an access: as its handle states them, and otherwise as its use suggests.
-fn seen_as(handle: Handle, info: &ImageInfo, range: Subresources, usage: Use) -> (vk::ImageAspectFlags, Option<View>) {
-    use vk::{ImageAspectFlags as Aspect, ImageUsageFlags as U, ImageViewType as Kind};
-    let is_attached = usage.is_attachment()
-        || matches!(usage, Use::Other(state) if state.access.intersects(State::ATTACHMENT_ACCESSES));
-    let is_sampled =
-        !is_attached && usage.image_needs(false).is_some_and(|(flags, _)| flags.intersects(U::SAMPLED | U::STORAGE));
-    // A shader sees one aspect: depth, where there are two.
-    let usual = Some(Aspect::DEPTH).filter(|&depth| is_sampled && aspects(info.format).contains(depth));
-    let kind = match (is_attached, range.layers > 1 || info.is_volume()) {
-        (true, true) => Kind::TYPE_2D_ARRAY,
-        (true, false) => Kind::TYPE_2D,
-        (false, _) => info.part(range).view_type(),
-    };
-    let view = View { kind: handle.kind.unwrap_or(kind), format: handle.format.unwrap_or(info.format) };
-    (handle.aspects.or(usual).unwrap_or(aspects(info.format)), usage.takes_view().then_some(view))
 }

@@ -67,7 +67,7 @@ fn require_feature(gpu: &Gpu, pass: &PlannedPass, name: &str, enabled: vk::Bool3
     Ok(())
 }
 
-/// Only compute shaders may write storage without a feature.
+/// Only compute, task and mesh shaders may write storage without a feature.
 fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
     // A raw pass's stages say what may write, not what does.
     if pass.kind != PassKind::Raster || !matches!(access.usage, Use::StorageWrite | Use::StorageReadWrite) {
@@ -76,7 +76,7 @@ fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
     if access.state.stages.contains(S::FRAGMENT_SHADER) {
         require_feature(gpu, pass, "fragmentStoresAndAtomics", gpu.features().fragment_stores_and_atomics)?;
     }
-    if access.state.stages != S::FRAGMENT_SHADER {
+    if !(S::FRAGMENT_SHADER | S::TASK_SHADER_EXT | S::MESH_SHADER_EXT).contains(access.state.stages) {
         let enabled = gpu.features().vertex_pipeline_stores_and_atomics;
         require_feature(gpu, pass, "vertexPipelineStoresAndAtomics", enabled)?;
     }

@@ -6,6 +6,7 @@
 
 mod call;
 mod effects;
+mod frames;
 mod hazard;
 mod operation;
 mod replay;
@@ -32,7 +33,7 @@ impl Plan {
             return vec![malformed];
         }
         let mut hazards = structure::placement_faults(self);
-        hazards.extend(replay::run(self));
+        hazards.extend(frames::run(self));
         hazards
     }
 }

@@ -1,4 +1,4 @@
-//! Runs a plan's frames one after another on an imaginary queue, with no fence between them.
+//! Takes every mip and layer through a frame's barriers and accesses, and notes the hazards.
 
 use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};
@@ -15,61 +15,8 @@ use crate::graph::cases::Cases;
 use crate::graph::condition::{Logic, example};
 use crate::graph::{Barrier, Condition, Origin, Plan, State, Subresources};
 
-/// Without switches: the first frame, then one with each half of the histories in each role.
-const FRAMES: usize = 3;
-
 /// For each image or buffer, its mips and layers. A history's two names trade objects each frame.
-type Objects = Vec<Vec<Cases<Slot>>>;
-
-/// A barrier orders accesses to all resources, and with switches that multiplies the states of each. So at first
-/// an object heeds only the barriers on its own memory. Heeding fewer can add hazards but never hide one, so
-/// only the objects that then seem to have any are played again in full.
-pub fn run(plan: &Plan) -> Vec<Hazard> {
-    let mut heeds_all = vec![plan.decisions.is_empty(); plan.resources.len()];
-    loop {
-        let Replay { hazards, suspects, .. } = play(Replay::new(plan, heeds_all.clone()));
-        if suspects.iter().all(|&object| heeds_all[object]) {
-            return hazards;
-        }
-        suspects.into_iter().for_each(|object| heeds_all[object] = true);
-    }
-}
-
-fn play(mut replay: Replay<'_>) -> Replay<'_> {
-    let plan = replay.plan;
-    let effects: Vec<Vec<_>> =
-        plan.passes.iter().map(|pass| (0..pass.accesses.len()).map(|nth| Effect::of(pass, nth)).collect()).collect();
-    let calls: Vec<_> = plan.passes.iter().map(|pass| Call::new(&pass.barriers)).collect();
-    let exit = Call::new(&plan.exit_barriers);
-    let has_history = plan.resources.iter().any(|resource| matches!(resource.origin, Origin::HistoryCurrent(_)));
-    let mut starts = [None, None];
-    for frame in 0.. {
-        replay.enter(frame);
-        if frame == 0 {
-            replay.first_frame();
-        }
-        let is_new = match frame {
-            0 => true,
-            _ if plan.decisions.is_empty() => frame < FRAMES,
-            _ => replay.starts_anew(&mut starts[frame % 2 * usize::from(has_history)]),
-        };
-        if !is_new {
-            break;
-        }
-        for (nth, pass) in plan.passes.iter().enumerate() {
-            replay.site = Site::Pass(nth);
-            replay.call(&calls[nth]);
-            for (access, effect) in pass.accesses.iter().zip(&effects[nth]) {
-                let place = (access.resource, access.range, access.condition);
-                replay.access(place, effect, access.state.layout, access.keeps_contents);
-            }
-        }
-        replay.site = Site::Exit;
-        replay.call(&exit);
-        replay.leave();
-    }
-    replay
-}
+pub type Objects = Vec<Vec<Cases<Slot>>>;
 
 /// One mip and layer of a resource, by its name in this frame, with the switches for which it is looked at.
 #[derive(Clone, Copy)]
@@ -80,25 +27,25 @@ struct Spot {
     when: Condition,
 }
 
-struct Replay<'p> {
-    plan: &'p Plan,
+pub struct Replay<'p> {
+    pub plan: &'p Plan,
     frame: usize,
-    site: Site,
-    logic: Logic,
-    objects: Objects,
+    pub site: Site,
+    pub logic: Logic,
+    pub objects: Objects,
     layers: Vec<u32>,
     /// For each object, the others in its memory.
     aliases: Vec<Vec<usize>>,
     /// For each object, whether it heeds the barriers on other memory.
     heeds_all: Vec<bool>,
-    hazards: Vec<Hazard>,
+    pub hazards: Vec<Hazard>,
     /// The objects on either side of those.
-    suspects: Vec<usize>,
+    pub suspects: Vec<usize>,
     reported: HashSet<(Discriminant<HazardKind>, Site, usize)>,
 }
 
 impl<'p> Replay<'p> {
-    fn new(plan: &'p Plan, heeds_all: Vec<bool>) -> Self {
+    pub fn new(plan: &'p Plan, heeds_all: Vec<bool>) -> Self {
         let resources = &plan.resources;
         let aliases_of = |own: usize| {
             let shares =
@@ -147,7 +94,7 @@ impl<'p> Replay<'p> {
         self.plan.resources[resource].shape.image().is_some()
     }
 
-    fn enter(&mut self, frame: usize) {
+    pub fn enter(&mut self, frame: usize) {
         self.frame = frame;
         for (resource, declared) in self.plan.resources.iter().enumerate() {
             let (object, is_image) = (self.object(resource), self.is_image(resource));
@@ -176,38 +123,8 @@ impl<'p> Replay<'p> {
         }
     }
 
-    /// Whether any slot can start this frame in a state that is not among `earlier`, which then gains it.
-    /// Once none can, every later frame only repeats one that has been checked.
-    fn starts_anew(&mut self, earlier: &mut Option<Objects>) -> bool {
-        let Some(earlier) = earlier else {
-            *earlier = Some(self.objects.clone());
-            return true;
-        };
-        let mut has_grown = false;
-        for (earlier, now) in earlier.iter_mut().flatten().zip(self.objects.iter_mut().flatten()) {
-            let known = earlier.iter().count();
-            earlier.include(&mut self.logic, now);
-            has_grown |= earlier.iter().count() != known;
-            now.clone_from(earlier);
-        }
-        has_grown
-    }
-
-    fn first_frame(&mut self) {
-        let (first, layout) = (&self.plan.first_frame, ImageLayout::TRANSFER_DST_OPTIMAL);
-        let all_of = |resource: usize| (resource, self.plan.resources[resource].whole(), Condition::ALWAYS);
-        let clears: Vec<_> = first.clears.iter().copied().map(all_of).collect();
-        let copies: Vec<_> = first.inherited.iter().map(|inherited| all_of(inherited.resource)).collect();
-        self.site = Site::FirstFrame;
-        self.call(&Call::new(&first.before));
-        clears.into_iter().for_each(|place| self.access(place, &Effect::CLEAR, layout, false));
-        self.call(&Call::new(&first.between));
-        copies.into_iter().for_each(|place| self.access(place, &Effect::INHERIT, layout, true));
-        self.call(&Call::new(&first.after));
-    }
-
     /// Checks every transition against the state before the call, so that none leans on another barrier of it.
-    fn call(&mut self, Call { flushes, barriers, groups }: &Call) {
+    pub fn call(&mut self, Call { flushes, barriers, groups }: &Call) {
         self.advance(flushes);
         let mut transitions: Vec<(Spot, &Barrier, &Dependency)> = Vec::new();
         for (barrier, dependency) in barriers {
@@ -273,7 +190,13 @@ impl<'p> Replay<'p> {
     }
 
     /// `layout` is the one that the command or descriptor will state.
-    fn access(&mut self, place: (usize, Subresources, Condition), effect: &Effect, layout: ImageLayout, keeps: bool) {
+    pub fn access(
+        &mut self,
+        place: (usize, Subresources, Condition),
+        effect: &Effect,
+        layout: ImageLayout,
+        keeps: bool,
+    ) {
         let (resource, range, when) = place;
         let illegal = effect.layouts.filter(|legal| layout != ImageLayout::GENERAL && !legal.contains(&layout));
         let layout = illegal.map_or(layout, |legal| legal.first().copied().unwrap_or(ImageLayout::GENERAL));
@@ -338,7 +261,7 @@ impl<'p> Replay<'p> {
     }
 
     /// Plays what comes after the frame: the host reading, and the users of imports.
-    fn leave(&mut self) {
+    pub fn leave(&mut self) {
         for (resource, declared) in self.plan.resources.iter().enumerate() {
             for (mip, layer) in declared.whole().iter() {
                 let spot = Spot { resource, mip, layer, when: Condition::ALWAYS };

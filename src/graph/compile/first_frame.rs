@@ -16,14 +16,7 @@ pub fn first_frame(resources: &[Resource], resting: &Resting, cells: &Cells) -> 
             continue;
         }
         let clear = for_shape(State::new(L::TRANSFER_DST_OPTIMAL, S::CLEAR, A::TRANSFER_WRITE), resource);
-        let step = |range, before, after, reason| Barrier {
-            resource: Some(index),
-            range,
-            before,
-            after,
-            reason,
-            ..Barrier::global(before, after)
-        };
+        let step = |range, before, after, reason| Barrier::on(index, range, [before, after], reason);
         first.clears.push(index);
         if resource.shape.image().is_some() {
             first.before.push(step(resource.whole(), State::UNDEFINED, clear, Reason::LayoutChange));
