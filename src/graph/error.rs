@@ -13,38 +13,6 @@ pub enum GraphError {
     #[error("pass '{pass}' reads '{resource}' (mip {mip}, layer {layer}), which nothing has written")]
     ReadOfUnwritten { pass: String, resource: String, mip: u32, layer: u32 },
 
-    /// A read of a range of a buffer with no write before it.
-    #[error("pass '{pass}' reads bytes {start}..{end} of '{resource}', which nothing has written")]
-    ReadOfUnwrittenBytes { pass: String, resource: String, start: u64, end: u64 },
-
-    /// A read whose writer can be switched off, with nothing declared for that case. The pass is `(exit)`
-    /// if the reader is what comes after the frame.
-    #[error(
-        "pass '{pass}' needs '{resource}', whose writer is off when {when}; say what it gets then, \
-         with `either`, `clear_unless` or `keep_when_off`"
-    )]
-    NoFallback { pass: String, resource: String, when: String },
-
-    /// A read that is to get what was there before, though with some switches nothing was.
-    #[error("pass '{pass}' needs '{resource}', in which there is nothing to keep when {when}")]
-    NothingToKeep { pass: String, resource: String, when: String },
-
-    /// A switch of another graph, or one too many.
-    #[error("switch {switch} {reason}")]
-    BadSwitch { switch: usize, reason: String },
-
-    /// A pass's settings do not go together.
-    #[error("pass '{pass}' {reason}")]
-    BadPass { pass: String, reason: String },
-
-    /// A view type, format or aspect that the image or the use does not allow.
-    #[error("pass '{pass}' cannot view '{resource}' {reason}")]
-    BadView { pass: String, resource: String, reason: String },
-
-    /// A handle selects bytes that the buffer lacks, or none.
-    #[error("pass '{pass}' uses bytes {start}..{end} of '{resource}', which has {size}")]
-    BytesOutOfRange { pass: String, resource: String, start: u64, end: u64, size: u64 },
-
     /// A pass writes what it also uses in another way.
     #[error("pass '{pass}' has a feedback loop: it uses '{resource}' as both {} and {}", first.name(), second.name())]
     FeedbackLoop { pass: String, resource: String, first: Use, second: Use },
@@ -147,6 +115,38 @@ pub enum GraphError {
     /// The device failed while it was asked what a resource needs.
     #[error("asking the device about '{resource}' failed with {result:?}")]
     QueryFailed { resource: String, result: vk::Result },
+
+    /// A read of a range of a buffer with no write before it.
+    #[error("pass '{pass}' reads bytes {start}..{end} of '{resource}', which nothing has written")]
+    ReadOfUnwrittenBytes { pass: String, resource: String, start: u64, end: u64 },
+
+    /// A read whose writer can be switched off, with nothing declared for that case. The pass is `(exit)`
+    /// if the reader is what comes after the frame.
+    #[error(
+        "pass '{pass}' needs '{resource}', whose writer is off when {when}; say what it gets then, \
+         with `either`, `clear_unless` or `keep_when_off`"
+    )]
+    NoFallback { pass: String, resource: String, when: String },
+
+    /// A read that is to get what was there before, though with some switches nothing was.
+    #[error("pass '{pass}' needs '{resource}', in which there is nothing to keep when {when}")]
+    NothingToKeep { pass: String, resource: String, when: String },
+
+    /// A switch of another graph, or one too many.
+    #[error("switch {switch} {reason}")]
+    BadSwitch { switch: usize, reason: String },
+
+    /// A pass's settings do not go together.
+    #[error("pass '{pass}' {reason}")]
+    BadPass { pass: String, reason: String },
+
+    /// A view type, format or aspect that the image or the use does not allow.
+    #[error("pass '{pass}' cannot view '{resource}' {reason}")]
+    BadView { pass: String, resource: String, reason: String },
+
+    /// A handle selects bytes that the buffer lacks, or none.
+    #[error("pass '{pass}' uses bytes {start}..{end} of '{resource}', which has {size}")]
+    BytesOutOfRange { pass: String, resource: String, start: u64, end: u64, size: u64 },
 }
 
 /// What is wrong with the stages that were given to `PassBuilder::stages`.
