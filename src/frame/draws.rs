@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ash::vk;
 
-use super::Pass;
+use super::{Pass, fit};
 use crate::graph::{Access, BufferHandle, PassKind, Use};
 
 /// The kinds of command that need a pipeline of their own kind.
@@ -275,6 +275,6 @@ impl Pass<'_> {
     }
 
     fn lacks(&mut self, feature: &str) {
-        self.fail(self.gpu.lacks(format!("the feature {feature}, which pass '{}' needs", self.planned().name)));
+        self.fail(fit::missing_feature(self.gpu, self.planned(), feature));
     }
 }

@@ -1,7 +1,8 @@
 //! A state that depends on the switches.
 //!
 //! Combinations that lead to the same state share one case. So the number of cases follows the number of
-//! states that one mip can be in, which is small, and not the number of combinations.
+//! states that one mip can be in, and not the number of combinations. That is usually small, but it doubles
+//! with each further stage in which an independently switched pass reads the mip.
 
 use super::Condition;
 use super::condition::Logic;

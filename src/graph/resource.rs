@@ -108,6 +108,11 @@ pub enum Origin {
 }
 
 impl Origin {
+    /// Whether the graph carries its contents from one frame to the next.
+    pub(super) fn lasts(self) -> bool {
+        matches!(self, Self::Persistent | Self::HistoryCurrent(_) | Self::HistoryPrevious(_))
+    }
+
     /// Whether the same Vulkan object stands for it in every frame.
     pub(crate) fn is_fixed(self) -> bool {
         matches!(self, Self::Transient | Self::Persistent)

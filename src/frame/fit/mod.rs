@@ -27,7 +27,7 @@ pub fn plan(gpu: &Gpu, plan: &Plan) -> Result<()> {
             let features = *known.entry(format).or_insert_with(|| gpu.format_features(format));
             require_features(plan, pass, access, needed & !features)?;
             if let Some(feature) = access.view.and_then(|view| gpu.lacks_for_view(info, view.kind, view.format)) {
-                require_feature(gpu, pass, feature, vk::FALSE)?;
+                return Err(missing_feature(gpu, pass, feature));
             }
         }
     }
@@ -62,9 +62,13 @@ fn require_features(plan: &Plan, pass: &PlannedPass, access: &Access, missing: v
 
 fn require_feature(gpu: &Gpu, pass: &PlannedPass, name: &str, enabled: vk::Bool32) -> Result<()> {
     if enabled == vk::FALSE {
-        return Err(gpu.lacks(format!("the feature {name}, which pass '{}' needs", pass.name)));
+        return Err(missing_feature(gpu, pass, name));
     }
     Ok(())
+}
+
+pub fn missing_feature(gpu: &Gpu, pass: &PlannedPass, name: &str) -> Error {
+    gpu.lacks(format!("the feature {name}, which pass '{}' needs", pass.name))
 }
 
 /// Only compute, task and mesh shaders may write storage without a feature.

@@ -44,11 +44,9 @@ impl Resting {
         ended: &Trackers,
         logic: &mut Logic,
     ) -> Self {
-        let lasts =
-            |origin| matches!(origin, Origin::Persistent | Origin::HistoryCurrent(_) | Origin::HistoryPrevious(_));
         let mut uses: HashMap<usize, Vec<_>> = HashMap::new();
-        if resources.iter().any(|resource| lasts(resource.origin)) {
-            for (party, access) in accesses(passes).filter(|(_, access)| lasts(resources[access.resource].origin)) {
+        if resources.iter().any(|resource| resource.origin.lasts()) {
+            for (party, access) in accesses(passes).filter(|(_, access)| resources[access.resource].origin.lasts()) {
                 let places = cells.of_access(access).filter(|_| access.condition != Condition::NEVER);
                 places.for_each(|cell| uses.entry(cell).or_default().push((party, access)));
             }

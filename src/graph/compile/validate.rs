@@ -91,10 +91,11 @@ fn flaw(resource: &Resource) -> Option<String> {
 }
 
 fn flaw_in_resizing(resource: &Resource, features: &mut impl FnMut(vk::Format) -> Features) -> Option<String> {
-    let lasts = matches!(resource.origin, Origin::Persistent | Origin::HistoryCurrent(_) | Origin::HistoryPrevious(_));
     Some(match (resource.resize, resource.shape.image()) {
         (Resize::Clear, _) => return None,
-        _ if !lasts => "says what a resize does to it, but is neither persistent nor a history".into(),
+        _ if !resource.origin.lasts() => {
+            "says what a resize does to it, but is neither persistent nor a history".into()
+        }
         (Resize::Crop, _) => return None,
         (Resize::Stretch, None) => "is a buffer, which cannot be stretched".into(),
         (Resize::Stretch, Some(info)) if info.samples.as_raw() > 1 => "is multisampled, and cannot be stretched".into(),
