@@ -1,4 +1,5 @@
 //! Compiles every GLSL stage under `shaders/` to `$OUT_DIR/<same path>.spv`.
+//! The bloom's stages that read images are compiled again with `LAYERED` defined, to `<same path>.layered.spv`.
 //!
 //! The SPIR-V is left unoptimised: drivers optimise it anyway, and the names stay for debuggers
 //! and for the tests that hold push-constant structs against their shaders.
@@ -25,20 +26,25 @@ fn compile_all() -> Result<(), String> {
     find_stages(Path::new(ROOT), &mut sources).map_err(|error| format!("{ROOT}: {error}"))?;
     let compiler = Compiler::new()?;
     for source in sources {
-        let mut target = out_dir.join(source.strip_prefix(ROOT).unwrap_or(&source)).into_os_string();
-        target.push(".spv");
-        let target = PathBuf::from(target);
-        let spirv = match compiler.compile(&source) {
-            // Only the tests need these, so a compiler that is too old for them can still build the library.
-            Err(message) if source.extension().is_some_and(|stage| stage == "task" || stage == "mesh") => {
-                println!("cargo::warning={}", message.lines().next().unwrap_or_default());
-                continue;
-            }
-            spirv => spirv?,
-        };
-        fs::create_dir_all(target.parent().unwrap_or(&out_dir))
-            .and_then(|()| fs::write(&target, spirv))
-            .map_err(|error| format!("{}: {error}", target.display()))?;
+        let path = source.strip_prefix(ROOT).unwrap_or(&source);
+        let has_stage = |stages: &[&str]| path.extension().is_some_and(|own| stages.iter().any(|stage| own == *stage));
+        let is_layered_too = path.starts_with("bloom") && has_stage(&["frag", "comp"]);
+        let layered = is_layered_too.then_some((".layered.spv", Some("LAYERED")));
+        for (suffix, define) in [(".spv", None)].into_iter().chain(layered) {
+            let spirv = match compiler.compile(&source, define) {
+                // Only the tests need these, so a compiler that is too old for them can still build the library.
+                Err(message) if has_stage(&["task", "mesh"]) => {
+                    println!("cargo::warning={}", message.lines().next().unwrap_or_default());
+                    continue;
+                }
+                spirv => spirv?,
+            };
+            let mut target = out_dir.join(path);
+            target.as_mut_os_string().push(suffix);
+            fs::create_dir_all(target.parent().unwrap_or(&out_dir))
+                .and_then(|()| fs::write(&target, spirv))
+                .map_err(|error| format!("{}: {error}", target.display()))?;
+        }
     }
     Ok(())
 }
@@ -64,7 +70,7 @@ impl Compiler {
         shaderc::Compiler::new().map(Self).map_err(|error| error.to_string())
     }
 
-    fn compile(&self, source: &Path) -> Result<Vec<u8>, String> {
+    fn compile(&self, source: &Path, define: Option<&str>) -> Result<Vec<u8>, String> {
         let name = source.to_string_lossy();
         let text = fs::read_to_string(source).map_err(|error| format!("{name}: {error}"))?;
         let kind = match source.extension().and_then(|e| e.to_str()) {
@@ -80,6 +86,7 @@ impl Compiler {
         let mut options = shaderc::CompileOptions::new().map_err(|error| error.to_string())?;
         options.set_target_env(shaderc::TargetEnv::Vulkan, shaderc::EnvVersion::Vulkan1_2 as u32);
         options.set_warnings_as_errors();
+        define.into_iter().for_each(|name| options.add_macro_definition(name, None));
         // Like `glslc -I shaders`: beside the including file first, then from the root.
         options.set_include_callback(|wanted, _, including, _| {
             let beside = Path::new(including).with_file_name(wanted);
@@ -112,9 +119,10 @@ impl Compiler {
         })
     }
 
-    fn compile(&self, source: &Path) -> Result<Vec<u8>, String> {
+    fn compile(&self, source: &Path, define: Option<&str>) -> Result<Vec<u8>, String> {
         let output = process::Command::new(&self.0)
             .args(["--target-env=vulkan1.2", "-Werror", "-I", ROOT, "-o", "-"])
+            .args(define.map(|name| format!("-D{name}")))
             .arg(source)
             .output()
             .map_err(|error| format!("{}: {error}", self.0.display()))?;

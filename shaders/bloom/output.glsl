@@ -17,6 +17,8 @@ layout(constant_id = 4) const bool TARGET_ENCODES_SRGB = false;
 layout(constant_id = 5) const bool PREMULTIPLIED = false;
 // The largest value that the target holds.
 layout(constant_id = 6) const float LARGEST = 65504.0;
+// Whether the colour is divided by alpha, as a PNG holds it. Premultiplied bytes lose the colour of all that is faint.
+layout(constant_id = 7) const bool STRAIGHT_ALPHA = false;
 
 const uint ENCODING_LINEAR = 0u;
 const uint ENCODING_SRGB = 1u;
@@ -67,5 +69,6 @@ vec4 finished(vec4 scene, vec3 halo, bool halo_adds_alpha, vec3 display) {
     vec3 light = mix(vec3(0.0), min(scene.rgb, 1e30), lessThanEqual(floatBitsToUint(scene.rgb), uvec3(0x7f800000u)));
     vec4 color = PREMULTIPLIED ? encoded_with_alpha(light, coverage, halo, halo_adds_alpha, display)
                                : vec4(encoded(light + halo, display), 1.0);
+    if (STRAIGHT_ALPHA) color.rgb = color.a > 0.0 ? color.rgb / color.a : vec3(0.0);
     return STEPS == 0u ? color : quantized(color);
 }

@@ -38,10 +38,10 @@ vec3 above_threshold(vec3 light, vec2 threshold) {
     return light * (excess / max(peak, 1e-20));
 }
 
-// One pixel's glow. What `source` does not use is dead code, and is never fetched.
-vec3 source_light(uint source, vec3 scene, vec3 glow, vec2 threshold, float largest) {
+// One pixel's glow, before any limit. What `source` does not use is dead code, and is never fetched.
+vec3 source_light(uint source, vec3 scene, vec3 glow, vec2 threshold) {
     vec3 light = vec3(0.0);
     if (source != SOURCE_THRESHOLD) light = valid_light(glow, 1e30);
     if (source != SOURCE_GLOW) light = max(light, above_threshold(valid_light(scene, 1e30), threshold));
-    return held_to(light, largest);
+    return light;
 }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::context::{Context, Live};
+use super::context::Context;
+use super::inputs::{Inputs, PreExposure};
+use super::view::{Live, size};
 use super::{Encoding, Settings, Technique, classic, natural};
 use crate::frame::FrameGraph;
-use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{ImageHandle, ImageInfo};
+use crate::gpu::{Gpu, Result};
+use crate::graph::{BufferHandle, ImageDesc, ImageHandle};
 
 /// What the bloom's formats and shaders are chosen for. The picture is the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,66 +41,65 @@ impl Tuning {
 /// ```
 #[must_use = "nothing happens until `add_passes`"]
 pub struct Bloom<W> {
-    pub(super) live: Live<W>,
-    pub(super) scene: ImageHandle,
-    pub(super) target: ImageHandle,
-    pub(super) glow: Option<ImageHandle>,
-    pub(super) dirt: Option<ImageHandle>,
-    pub(super) encoding: Option<Encoding>,
-    pub(super) premultiplied: bool,
-    pub(super) halo_only: bool,
-    may_blit_inputs: Option<bool>,
+    live: Live<W>,
+    pub(super) inputs: Inputs,
     tuning: Option<Tuning>,
 }
 
 impl<W: 'static> Bloom<W> {
-    /// Bloom from `scene`, in linear light, to another image of the same size.
+    /// Bloom from `scene`, in linear light, to another image. A larger `target` gets the scene scaled up bilinearly.
+    ///
+    /// For stereo, give array images with a layer for each eye. One set of passes then draws all the layers,
+    /// which needs the feature `multiview`.
     pub fn new(settings: &Settings, scene: ImageHandle, target: ImageHandle) -> Self {
-        Self {
-            live: Live { built: *settings, size: vk::Extent2D::default(), settings: None, viewport: None },
-            scene,
-            target,
-            glow: None,
-            dirt: None,
-            encoding: None,
-            premultiplied: false,
-            halo_only: false,
-            may_blit_inputs: None,
-            tuning: None,
-        }
+        Self { live: Live::new(*settings), inputs: Inputs::new(scene, target), tuning: None }
+    }
+
+    /// Blends the halo onto `scene`, for an engine that has its own tone mapper. Alpha is left as it is.
+    ///
+    /// The last pass cannot read the scene, so what needs that is an error: the `screen` composite, the
+    /// `pyramid` technique, and `energy-conserving` when a threshold or a limit applies to the scene.
+    pub fn in_place(settings: &Settings, scene: ImageHandle) -> Self {
+        Self::new(settings, scene, scene).with(|inputs| inputs.is_in_place = true)
     }
 
     /// The light that glows, at the scene's size or smaller. Without it, the whole scene glows.
     pub fn glow(self, glow: ImageHandle) -> Self {
-        Self { glow: Some(glow), ..self }
+        self.with(|inputs| inputs.glow = Some(glow))
     }
 
     /// A lens-dirt texture, stretched over the view. Only `natural` uses it.
     pub fn dirt(self, dirt: ImageHandle) -> Self {
-        Self { dirt: Some(dirt), ..self }
+        self.with(|inputs| inputs.dirt = Some(dirt))
+    }
+
+    /// Where halos may fall. Its red channel, from 0 to 1, multiplies the halo, so 0 keeps it off an interface.
+    /// It can have any size, and is stretched over all of the target.
+    pub fn mask(self, mask: ImageHandle) -> Self {
+        self.with(|inputs| inputs.mask = Some(mask))
     }
 
     /// What the target's values mean. Without it, [`Encoding::usual_for`] its format.
     pub fn encoding(self, encoding: Encoding) -> Self {
-        Self { encoding: Some(encoding), ..self }
+        self.with(|inputs| inputs.encoding = Some(encoding))
     }
 
     /// Takes the scene as premultiplied, and writes the same. Otherwise the target's alpha is 1.
     pub fn premultiplied(self, premultiplied: bool) -> Self {
-        Self { premultiplied, ..self }
+        self.with(|inputs| inputs.premultiplied = premultiplied)
     }
 
     /// Writes the halo without the scene, the intensity or any clamp of the technique's.
     pub fn halo_only(self, halo_only: bool) -> Self {
-        Self { halo_only, ..self }
+        self.with(|inputs| inputs.halo_only = halo_only)
     }
 
     /// Whether the glow, or without one the scene, may be blitted from. Otherwise a fragment shader reads it.
     ///
-    /// A blit needs the `TRANSFER_SRC` usage, and is chosen only on some devices. So by default the
+    /// A blit needs the `TRANSFER_SRC` usage, and only the classic techniques choose one. So by default the
     /// graph's own images are blitted from, and imports are not: those need only `SAMPLED`, on any device.
     pub fn may_blit_inputs(self, may_blit_inputs: bool) -> Self {
-        Self { may_blit_inputs: Some(may_blit_inputs), ..self }
+        self.with(|inputs| inputs.may_blit_inputs = Some(may_blit_inputs))
     }
 
     /// Overrides [`Tuning::of`] the device.
@@ -113,59 +114,74 @@ impl<W: 'static> Bloom<W> {
         self
     }
 
+    /// The narrowest radius to come, which decides how many of `natural`'s finer levels get memory. They take
+    /// time only while they carry light. A still narrower halo is held to the finest level that there is.
+    ///
+    /// With per-emitter radius, it is the setting times an emitter's own. Without this call, it is the
+    /// narrowest that the settings given to [`new`](Self::new) can ask for.
+    pub fn narrowest_radius(self, radius: f32) -> Self {
+        self.with(|inputs| inputs.narrowest_radius = Some(radius))
+    }
+
     /// Reads and writes only a rectangle, which can move and change size, up to `largest`, in each frame.
+    /// In a larger target, the rectangle has the same share of the image.
     pub fn viewport(mut self, largest: vk::Extent2D, rect: impl Fn(&W) -> vk::Rect2D + Send + Sync + 'static) -> Self {
-        self.live.size = largest;
+        self.live.size = size(largest);
         self.live.viewport = Some(Box::new(rect));
         self
     }
 
-    /// Adds the passes. After an error the graph is as it was.
-    pub fn add_passes(mut self, graph: &mut FrameGraph<W>, gpu: &Gpu) -> Result<()> {
-        self.live.built.validate()?;
-        let scene = usable(graph, "scene", self.scene)?;
-        let target = usable(graph, "target", self.target)?;
-        let glow = self.glow.map_or(Ok(scene), |glow| usable(graph, "glow", glow))?;
-        self.dirt.map(|dirt| usable(graph, "dirt", dirt.mip(0))).transpose()?;
-        if self.live.viewport.is_none() {
-            self.live.size = scene.extent;
-        }
-        let (size, frame) = (self.live.size, scene.extent);
-        let text = |extent: vk::Extent2D| format!("{}x{}", extent.width, extent.height);
-        if target.extent != frame {
-            return Err(Error::bad_argument(format!(
-                "the bloom's target is {}, and its scene {}",
-                text(target.extent),
-                text(frame)
-            )));
-        }
-        if !(1..=frame.width).contains(&size.width) || !(1..=frame.height).contains(&size.height) {
-            return Err(Error::bad_argument(format!(
-                "a viewport of {} does not fit a scene of {}",
-                text(size),
-                text(frame)
-            )));
-        }
-        let encoding = self.encoding.unwrap_or(Encoding::usual_for(target.format));
-        encoding.require_fit(target.format)?;
+    /// The rectangle of the target that the view is stretched over, in each frame. With dynamic resolution,
+    /// it is all of the target while the [`viewport`](Self::viewport) changes.
+    pub fn target_viewport(mut self, rect: impl Fn(&W) -> vk::Rect2D + Send + Sync + 'static) -> Self {
+        self.live.target_viewport = Some(Box::new(rect));
+        self
+    }
 
-        let is_imported = graph.images_behind(self.glow.unwrap_or(self.scene)).iter().any(|&(_, is)| is);
-        let mut context = Context {
-            tuning: self.tuning.unwrap_or(Tuning::of(gpu)),
-            graph,
-            gpu,
-            scene: (self.scene, scene),
-            glow: (self.glow.unwrap_or(self.scene), glow),
-            target: (self.target, target),
-            dirt: self.dirt,
-            encoding,
-            premultiplied: self.premultiplied,
-            halo_only: self.halo_only,
-            may_blit_inputs: self.may_blit_inputs.unwrap_or(!is_imported),
-            live: Arc::new(self.live),
-        };
-        match context.live.built.technique {
-            _ if !context.live.built.enabled => classic::no_bloom(&mut context),
+    /// The factor, from 1e-9 to 1e9, that the engine has already multiplied this frame's scene and glow by.
+    ///
+    /// The threshold, the limits and the tone mapper then see the light as it was before that. Linear
+    /// output keeps the factor.
+    pub fn pre_exposure(mut self, factor: impl Fn(&W) -> f32 + Send + Sync + 'static) -> Self {
+        self.live.pre_exposure = Some(Box::new(factor));
+        self
+    }
+
+    /// A further [`pre_exposure`](Self::pre_exposure), from the red channel of a 1x1 image. A value that is
+    /// out of range counts as 1.
+    pub fn pre_exposure_image(self, image: ImageHandle) -> Self {
+        self.with(|inputs| inputs.pre_exposure = Some(PreExposure::Image(image)))
+    }
+
+    /// Like [`pre_exposure_image`](Self::pre_exposure_image), from the `f32` at the start of a buffer or a
+    /// range. A pass copies it, so an import needs the `TRANSFER_SRC` usage.
+    pub fn pre_exposure_buffer(self, buffer: BufferHandle) -> Self {
+        self.with(|inputs| inputs.pre_exposure = Some(PreExposure::Buffer(buffer)))
+    }
+
+    /// Adds the passes. After an error the graph is as it was.
+    pub fn add_passes(self, graph: &mut FrameGraph<W>, gpu: &Gpu) -> Result<()> {
+        let Self { mut live, mut inputs, tuning } = self;
+        inputs.fit(graph, &mut live)?;
+        let is_imported = graph.images_behind(inputs.glow_or_scene()).iter().any(|&(_, is)| is);
+        inputs.may_blit_inputs.get_or_insert(!is_imported);
+        if let Some(PreExposure::Buffer(buffer)) = inputs.pre_exposure {
+            let texel = ImageDesc::color(vk::Format::R32_SFLOAT).extent(vk::Extent2D { width: 1, height: 1 });
+            let image = graph.image("bloom pre-exposure", texel);
+            graph.transfer("bloom copy pre-exposure").copy_to_image(buffer, image);
+            inputs.pre_exposure = Some(PreExposure::Image(image));
+        }
+
+        let live = Arc::new(live);
+        let checked = live.clone();
+        let view = graph.prepare("bloom view", move |prepare, world| {
+            let view = checked.view(world);
+            checked.check(&view).unwrap_or_else(|error| prepare.fail(error));
+            view
+        });
+        let mut context = Context { graph, gpu, live, view, inputs, tuning: tuning.unwrap_or(Tuning::of(gpu)) };
+        match context.built().technique {
+            _ if !context.built().enabled => classic::no_bloom(&mut context),
             Technique::Natural => natural::add_passes(&mut context),
             Technique::Pyramid => classic::pyramid::add_passes(&mut context),
             Technique::GlowMap => classic::glow_map::add_passes(&mut context),
@@ -174,23 +190,28 @@ impl<W: 'static> Bloom<W> {
         }
         Ok(())
     }
+
+    fn with(mut self, change: impl FnOnce(&mut Inputs)) -> Self {
+        change(&mut self.inputs);
+        self
+    }
 }
 
-fn usable<W>(graph: &mut FrameGraph<W>, role: &str, image: ImageHandle) -> Result<ImageInfo> {
-    // The passes are made for one size and format, whichever image a switch picks.
-    let shape = |graph: &FrameGraph<W>, image| graph.image_info(image).map(|info| info.without_flags());
-    let is_mixed = graph.images_behind(image).into_iter().any(|(one, _)| shape(graph, one) != shape(graph, image));
-    let problem = match graph.image_info(image) {
-        _ if is_mixed => "is a choice between images of different sizes or formats".into(),
-        None => "is of another graph".into(),
-        Some(ImageInfo { extent: vk::Extent2D { width, height }, .. }) if width == 0 || height == 0 => {
-            format!("has no pixels: its size is {width}x{height}")
-        }
-        Some(info) if info.samples != vk::SampleCountFlags::TYPE_1 => "is multisampled; resolve it first".into(),
-        Some(info) if info.kind != vk::ImageViewType::TYPE_2D => format!("is {:?}, not TYPE_2D", info.kind),
-        Some(info) if info.mips != 1 || info.layers != 1 => "must be one mip of one layer".into(),
-        Some(info) if crate::graph::is_integer(info.format) => format!("has the integer format {:?}", info.format),
-        Some(info) => return Ok(info),
-    };
-    Err(Error::bad_argument(format!("the bloom's {role} image {problem}")))
+/// What only pictures need.
+#[cfg(feature = "viewer")]
+impl<W: 'static> Bloom<W> {
+    /// Each pixel's radius, from the red channel of an image of any size, in place of the glow's alpha.
+    pub(crate) fn radius_map(self, radii: ImageHandle) -> Self {
+        self.with(|inputs| inputs.radius_map = Some(radii))
+    }
+
+    /// The rows above and below the picture, which do not count towards the height that sizes the halo.
+    pub(crate) fn padding(self, pixels: u32) -> Self {
+        self.with(|inputs| inputs.padding = pixels)
+    }
+
+    /// Divides a premultiplied sRGB result by its alpha.
+    pub(crate) fn straight_alpha(self, straight_alpha: bool) -> Self {
+        self.with(|inputs| inputs.straight_alpha = straight_alpha)
+    }
 }

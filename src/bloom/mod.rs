@@ -5,16 +5,21 @@
 
 mod builder;
 mod classic;
+mod composite;
 mod context;
+mod inputs;
 mod natural;
 mod output;
 mod recorder;
 mod settings;
 mod source;
+mod view;
 
 pub use builder::{Bloom, Tuning};
+#[cfg(feature = "viewer")]
+pub(crate) use natural::fine_levels_for;
 pub use output::Encoding;
-pub use recorder::{BloomImages, BloomRecorder, ExternalImage};
+pub use recorder::{BloomImages, BloomRecorder, ExternalBuffer, ExternalImage};
 #[cfg(feature = "viewer")]
 pub(crate) use settings::fields::{Control, FIELDS};
-pub use settings::{Composite, Settings, SettingsError, Source, Technique, ToneMap};
+pub use settings::{Border, Composite, Profile, Settings, SettingsError, Source, Technique, ToneMap};

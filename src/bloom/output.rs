@@ -71,23 +71,20 @@ pub(super) fn display(settings: &Settings) -> Vec3 {
 impl<W: 'static> Context<'_, W> {
     /// The output's specialization constants, then the composite's own.
     pub fn output_constants(&self, own: &[u32]) -> Vec<u32> {
-        let (settings, format) = (&self.live.built, self.target.1.format);
-        let (dither, srgb) = (settings.dither.into(), is_srgb(format).into());
-        let (encoding, tone_map, largest) =
-            (self.encoding as u32, settings.tone_map as u32, largest_in(format).to_bits());
-        [&[encoding, tone_map, steps(format), dither, srgb, self.premultiplied.into(), largest], own].concat()
+        let (settings, format) = (self.built(), self.info(self.inputs.target).format);
+        let (encoding, premultiplied) = (self.inputs.encoding_for(format), self.inputs.premultiplied);
+        let is_straight = self.inputs.straight_alpha && premultiplied && encoding == Encoding::Srgb;
+        let [dither, srgb, premultiplied, is_straight] =
+            [settings.dither, is_srgb(format), premultiplied, is_straight].map(u32::from);
+        let (tone_map, largest) = (settings.tone_map as u32, largest_in(format).to_bits());
+        [&[encoding as u32, tone_map, steps(format), dither, srgb, premultiplied, largest, is_straight], own].concat()
     }
 
     /// Starts the pass that writes the target, and leaves alone what lies outside a viewport.
     pub fn output_pass(&mut self, name: &str) -> PassBuilder<'_, Body<W>> {
-        let pass = self.graph.raster(name).color(self.target.0, Load::Overwrite);
-        if self.live.viewport.is_none() {
-            return pass;
-        }
-        let (live, frame) = (self.live.clone(), self.target.1.extent);
-        // A view that does not fit is left for the pass's commands to report.
-        pass.region(move |world| {
-            Some(live.view(world)).filter(|view| view.is_within(frame)).map_or(frame.into(), |view| view.rect())
-        })
+        let (live, target) = (self.live.clone(), self.inputs.target);
+        let load = if self.inputs.is_in_place { Load::Keep } else { Load::Overwrite };
+        let pass = self.raster(name).color(target, load);
+        if live.has_viewport() { pass.region(move |world| live.rect_in_target(world)) } else { pass }
     }
 }

@@ -1,17 +1,14 @@
-//! What glows, as `shaders/bloom/source.glsl` reads it from the scene and the glow image.
+//! What glows, as `shaders/bloom/sources.glsl` reads it from the scene and the glow image.
 
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2};
 
-use super::context::{Context, FULL_FLOAT, HALF_FLOAT, View, rect, size};
-use super::{Settings, Source};
+use super::Source;
+use super::context::{Context, FULL_FLOAT, HALF_FLOAT};
+use super::view::{View, rect};
+use crate::frame::Body;
 use crate::gpu::Gpu;
-use crate::graph::{DeviceInfo, ImageHandle, ImageInfo};
-
-/// The threshold, and the half-width of its knee.
-pub(super) fn threshold(settings: &Settings) -> Vec2 {
-    Vec2::new(settings.threshold, settings.threshold * settings.knee)
-}
+use crate::graph::{DeviceInfo, ImageHandle, PassBuilder, Sampler};
 
 /// The largest value that a float format holds.
 pub(super) fn largest_in(format: vk::Format) -> f32 {
@@ -47,7 +44,7 @@ impl GlowMapping {
     }
 
     /// The whole texels within the view, or the one at its centre.
-    pub fn texels(self, view: &View<'_>) -> vk::Rect2D {
+    pub fn texels(self, view: &View) -> vk::Rect2D {
         let (scene, glow, origin) = (self.scene.as_u64vec2(), self.glow.as_u64vec2(), view.origin.as_u64vec2());
         let end = ((origin + view.size.as_u64vec2()) * glow / scene).max(glam::U64Vec2::ONE);
         let start = ((origin * glow + scene - 1) / scene).min(end - 1);
@@ -57,31 +54,49 @@ impl GlowMapping {
 
 impl<W: 'static> Context<'_, W> {
     /// The glow image if it is a source, and else the scene, so that an unused glow costs nothing.
-    pub fn glow_source(&self) -> (ImageHandle, ImageInfo) {
-        if self.live.built.source == Source::Threshold { self.scene } else { self.glow }
-    }
-
-    /// The scene if it is a source. A shader's binding needs an image either way.
-    pub fn scene_source(&self) -> ImageHandle {
-        if self.source() == Source::Glow { self.glow.0 } else { self.scene.0 }
+    pub fn glow_source(&self) -> ImageHandle {
+        if self.built().source == Source::Threshold { self.inputs.scene } else { self.inputs.glow_or_scene() }
     }
 
     /// With no glow image, `Both` is the threshold alone.
     pub fn source(&self) -> Source {
-        match self.live.built.source {
-            Source::Both if self.glow.0 == self.scene.0 => Source::Threshold,
+        match self.built().source {
+            Source::Both if self.inputs.glow_or_scene() == self.inputs.scene => Source::Threshold,
             source => source,
         }
     }
 
     pub fn glow_mapping(&self) -> GlowMapping {
-        GlowMapping { scene: size(self.scene.1.extent), glow: size(self.glow_source().1.extent) }
+        GlowMapping { scene: self.live.scene_size, glow: self.size_of(self.glow_source()) }
+    }
+
+    /// The pre-exposure's image, if there is one and a threshold or a limit depends on it.
+    pub fn pre_exposure_of_limits(&self) -> Option<ImageHandle> {
+        let settings = self.built();
+        let has_limit = settings.highlight_limit.or(settings.firefly_limit).is_some() || self.source() != Source::Glow;
+        self.inputs.pre_exposure_image().filter(|_| has_limit).map(|image| self.for_every_view(image))
+    }
+
+    /// The specialization constants of `sources.glsl` for a target of this format, then the shader's own.
+    pub fn source_constants(&self, format: vk::Format, own: &[u32]) -> Vec<u32> {
+        let (has_map, reads_pre_exposure) = (self.inputs.radius_map.is_some(), self.pre_exposure_of_limits().is_some());
+        let (largest, has_limit) = (largest_in(format).to_bits(), self.built().highlight_limit.is_some());
+        [&[self.source() as u32, has_map.into(), reads_pre_exposure.into(), largest, has_limit.into()], own].concat()
+    }
+
+    /// Starts a pass with the bindings of `sources.glsl`. Those that it has specialized away are given an
+    /// image that it reads anyway, which adds no barrier.
+    pub fn source_pass(&mut self, name: impl Into<String>) -> PassBuilder<'_, Body<W>> {
+        let glow = self.glow_source();
+        let scene = (self.source() != Source::Glow).then_some(self.inputs.scene);
+        let images = [scene, Some(glow), self.inputs.radius_map, self.pre_exposure_of_limits()];
+        images.into_iter().fold(self.raster(name), |pass, image| pass.sample(image.unwrap_or(glow), Sampler::NEAREST))
     }
 
     /// Half floats, unless a source can be brighter than they hold.
     pub fn format_for_source(&self) -> vk::Format {
-        let is_bright = |info: ImageInfo| largest_in(info.format) > largest_in(HALF_FLOAT);
-        let needs_full = is_bright(self.glow_source().1) || self.source() != Source::Glow && is_bright(self.scene.1);
+        let is_bright = |image| largest_in(self.info(image).format) > largest_in(HALF_FLOAT);
+        let needs_full = is_bright(self.glow_source()) || self.source() != Source::Glow && is_bright(self.inputs.scene);
         if needs_full { FULL_FLOAT } else { HALF_FLOAT }
     }
 
@@ -91,18 +106,20 @@ impl<W: 'static> Context<'_, W> {
         self.glow_has(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
             && self.live.viewport.is_none()
             && self.source() == Source::Glow
-            && largest_in(self.glow.1.format) <= largest_in(format)
+            && self.built().highlight_limit.is_none()
+            && self.inputs.radius_map.is_none()
+            && largest_in(self.info(self.glow_source()).format) <= largest_in(format)
     }
 
     /// Whether a blit can do that.
     pub fn source_blits_to(&self, format: vk::Format) -> bool {
-        self.may_blit_inputs
+        self.inputs.may_blit_inputs == Some(true)
             && blits_keep_nan(self.gpu)
             && self.glow_has(vk::FormatFeatureFlags::BLIT_SRC)
             && self.source_filters_to(format)
     }
 
     fn glow_has(&self, feature: vk::FormatFeatureFlags) -> bool {
-        self.gpu.format_features(self.glow.1.format).contains(feature)
+        self.gpu.format_features(self.info(self.glow_source()).format).contains(feature)
     }
 }

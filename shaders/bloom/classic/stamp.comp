@@ -1,10 +1,13 @@
 #version 450
 // Writes each emitter's radius to every texel within that radius. The largest wins, in any order.
 
+#define LAYER gl_GlobalInvocationID.z
+#include "bloom/image.glsl"
+
 layout(local_size_x = 8, local_size_y = 8) in;
 
-layout(binding = 0) uniform sampler2D glow;
-layout(binding = 1, r32ui) uniform uimage2D radii;
+layout(binding = 0) uniform Image glow;
+layout(binding = 1, r32ui) uniform IntegerStorage radii;
 layout(push_constant) uniform Constants {
     float texels_per_magnitude;
 };
@@ -13,11 +16,11 @@ layout(push_constant) uniform Constants {
 const float LARGEST_RADIUS = 96.0;
 
 int radius_at(ivec2 texel) {
-    return int(min(texelFetch(glow, texel, 0).a * texels_per_magnitude, LARGEST_RADIUS) + 0.5);
+    return int(min(fetch(glow, texel).a * texels_per_magnitude, LARGEST_RADIUS) + 0.5);
 }
 
 void main() {
-    ivec2 centre = ivec2(gl_GlobalInvocationID.xy), last = imageSize(radii) - 1;
+    ivec2 centre = ivec2(gl_GlobalInvocationID.xy), last = imageSize(radii).xy - 1;
     if (any(greaterThan(centre, last))) return;
     int radius = radius_at(centre);
     if (radius == 0) return;
@@ -33,7 +36,7 @@ void main() {
     for (int y = low.y; y <= high.y; y++) {
         for (int x = low.x; x <= high.x; x++) {
             ivec2 away = ivec2(x, y) - centre;
-            if (away.x * away.x + away.y * away.y <= radius * radius) imageAtomicMax(radii, ivec2(x, y), uint(radius));
+            if (away.x * away.x + away.y * away.y <= radius * radius) imageAtomicMax(radii, TEXEL(ivec2(x, y)), uint(radius));
         }
     }
 }

@@ -1,9 +1,100 @@
 #version 450
+// A Gaussian along one axis. On the way up it also weighs the level, and adds the sum of the wider ones.
 
+#include "bloom/image.glsl"
+
+#include "bloom/noise.glsl"
+#include "bloom/quad.glsl"
+#include "bloom/source.glsl"
+#define BLUR_VARYING in
 #include "blur.glsl"
+#include "border.glsl"
 
+layout(constant_id = 0) const int AXIS = 0;
+layout(constant_id = 1) const uint KERNEL = 0u;
+layout(constant_id = 2) const uint BORDER_X = 0u;
+layout(constant_id = 3) const uint BORDER_Y = 0u;
+layout(constant_id = 4) const bool FILTERS_BY_HAND = false;
+layout(constant_id = 5) const bool CARRIES_RADIUS = false;
+layout(constant_id = 6) const bool TAKES_SHARE = false;
+layout(constant_id = 7) const bool ADDS = false;
+layout(constant_id = 8) const bool FILTERS_BELOW_BY_HAND = false;
+layout(constant_id = 9) const bool TARGET_IS_HALF = false;
+
+const uint KERNEL_FIVE_TAPS = 1u;
+const uint KERNEL_QUADS_SHARE = 2u;
+
+layout(binding = 0) uniform Image source;
+layout(binding = 1) uniform Image below;
 layout(location = 0) out vec4 color;
 
+vec4 taken(vec4 light) {
+    return TAKES_SHARE ? share_of(light, Shares(narrow_shares, wide_shares, widest_share)) : light;
+}
+
+vec2 along(float offset) {
+    return AXIS == 0 ? vec2(offset, 0.0) : vec2(0.0, offset);
+}
+
+vec4 filtered(vec2 at) {
+    return taken(bilinear(source, clamp(at, bounds.xy, bounds.zw) * texel, FILTERS_BY_HAND));
+}
+
+// Nine texels. The source reaches that far beyond the frame.
+vec4 five_taps() {
+    vec4 near = filtered(position - along(kernel.x)) + filtered(position + along(kernel.x));
+    vec4 far = filtered(position - along(kernel.z)) + filtered(position + along(kernel.z));
+    return filtered(position) * (1.0 - 2.0 * (kernel.y + kernel.w)) + near * kernel.y + far * kernel.w;
+}
+
+vec4 texel_at(float offset) {
+    return taken(tap(source, (position + along(offset)) * texel));
+}
+
+// The same sum from five texels in place of twenty: those at even distances, which are at odd
+// distances from the neighbour in the quad.
+vec4 shared_texels() {
+    float away = quad_away()[AXIS];
+    vec4 far_in = texel_at(-4.0 * away), near_in = texel_at(-2.0 * away), centre = texel_at(0.0);
+    vec4 near_out = texel_at(2.0 * away), far_out = texel_at(4.0 * away);
+    vec4 even = centre * (1.0 - 2.0 * dot(kernel, vec4(1.0))) + (near_in + near_out) * kernel.y + (far_in + far_out) * kernel.w;
+    vec4 odd = (near_in + centre) * kernel.x + (far_in + near_out) * kernel.z;
+    return even + swapped(odd, AXIS);
+}
+
+// One bilinear tap for each two texels, with the border applied to each tap.
+vec4 paired_taps() {
+    float centre = position[AXIS], first = floor(centre - kernel.y + 0.5) + 0.5 - centre, total = 0.0;
+    vec4 sum = vec4(0.0);
+    for (float offset = first; offset < kernel.y; offset += 2.0) {
+        vec2 distances = offset + vec2(0.0, 1.0);
+        // A Gaussian that is too narrow to interpolate between texels gives way to a tent.
+        vec2 weights = max(exp2(kernel.x * distances * distances) - GAUSSIAN_FLOOR, max(1.0 - abs(distances), 0.0));
+        float weight = weights.x + weights.y;
+        vec2 at = position + along(offset + weights.y / max(weight, 1e-20)) - frame.xy;
+        at = frame.xy + vec2(folded(BORDER_X, at.x, frame.z), folded(BORDER_Y, at.y, frame.w));
+        bool is_gone = (BORDER_X == BORDER_OPEN && (at.x < bounds.x - 1.0 || at.x > bounds.z + 1.0))
+                    || (BORDER_Y == BORDER_OPEN && (at.y < bounds.y - 1.0 || at.y > bounds.w + 1.0));
+        sum += filtered(at) * (is_gone ? 0.0 : weight);
+        total += weight;
+    }
+    return sum / total;
+}
+
+// Below 2^-14, half floats are 2^-24 apart, and a dim lamp's veil is only a few such steps. A device may
+// round them all down, so they are rounded here, up or down by chance, which keeps their sum.
+vec3 rounded_fairly(vec3 light) {
+    const float STEPS = 16777216.0;
+    return mix(light, floor(light * STEPS + pixel_noise()) / STEPS, lessThan(light, vec3(1.0 / 16384.0)));
+}
+
 void main() {
-    color = blurred();
+    vec4 light = KERNEL == KERNEL_FIVE_TAPS ? five_taps() : KERNEL == KERNEL_QUADS_SHARE ? shared_texels() : paired_taps();
+    if (ADDS) {
+        vec3 sum = light.rgb * gain + bilinear(below, below_uv, FILTERS_BELOW_BY_HAND).rgb;
+        // A gain above 1 must not take a half float to infinity.
+        color = vec4(TARGET_IS_HALF ? rounded_fairly(held_to(sum, 65504.0)) : min(sum, 1e30), 0.0);
+    } else {
+        color = CARRIES_RADIUS ? light : vec4(light.rgb, 0.0);
+    }
 }

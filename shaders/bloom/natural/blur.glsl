@@ -1,54 +1,28 @@
-// A Gaussian of nine texels along one axis, in five bilinear taps.
+// What a blur's vertex shader hands to its fragments. They read no push constant, because lavapipe pays
+// for each of those in each fragment. Positions are in the source's texels.
 
-#include "bilinear.glsl"
-#include "mirror.glsl"
-#include "quad.glsl"
+#include "shares.glsl"
 
-layout(constant_id = 0) const int AXIS = 0;
-layout(constant_id = 1) const bool CARRIES_RADIUS = false;
-layout(constant_id = 2) const bool QUADS_SHARE = false;
-layout(constant_id = 3) const bool FILTERS_BY_HAND = false;
+layout(location = 0) noperspective BLUR_VARYING vec2 position;
+layout(location = 1) noperspective BLUR_VARYING vec2 below_uv;
+// The frame's corner and size.
+layout(location = 2) flat BLUR_VARYING vec4 frame;
+// The first and the last position that a tap may have. What lies beyond them is undefined.
+layout(location = 3) flat BLUR_VARYING vec4 bounds;
+// For five taps: the near taps' offset and weight, then the far taps'. When quads share: the weights at 1 to
+// 4 texels. For any width: what `any_width` gives.
+layout(location = 4) flat BLUR_VARYING vec4 kernel;
+layout(location = 5) flat BLUR_VARYING vec2 texel;
+layout(location = 6) flat BLUR_VARYING vec3 gain;
+layout(location = 7) flat BLUR_VARYING vec4 narrow_shares;
+layout(location = 8) flat BLUR_VARYING vec4 wide_shares;
+layout(location = 9) flat BLUR_VARYING float widest_share;
 
-layout(binding = 0) uniform sampler2D source;
-layout(push_constant) uniform Constants {
-    // The near taps' offset and weight, then the far taps'. When quads share, the weights at 1 to 4 texels.
-    vec4 taps;
-    // The share of the light that stays at this level, for radii from 1/4 to 4.
-    float shares[9];
-    float edge;
-    vec2 last_centre;
-    vec2 texel;
-};
+// A Gaussian is lowered until it is 0 at three deviations, so that its end does not show.
+const float GAUSSIAN_FLOOR = 0.011109;
 
-vec4 tap(float offset) {
-    vec2 position = gl_FragCoord.xy;
-    if (AXIS == 0) position.x = mirrored(position.x + offset, edge);
-    else position.y = mirrored(position.y + offset, edge);
-    return bilinear(source, min(position, last_centre) * texel, FILTERS_BY_HAND);
-}
-
-vec4 filtered_sum() {
-    vec4 sum = tap(0.0) * (1.0 - 2.0 * (taps.y + taps.w));
-    return sum + (tap(-taps.x) * taps.y + tap(taps.x) * taps.y) + (tap(-taps.z) * taps.w + tap(taps.z) * taps.w);
-}
-
-// The source is already mirrored beyond its far edge.
-vec4 texel_at(float offset) {
-    return textureLod(source, abs(gl_FragCoord.xy + (AXIS == 0 ? vec2(offset, 0.0) : vec2(0.0, offset))) * texel, 0.0);
-}
-
-// The same sum from five texels in place of twenty: those at even distances, which are at odd
-// distances from the neighbour in the quad.
-vec4 shared_sum() {
-    float away = quad_away()[AXIS];
-    vec4 far_in = texel_at(-4.0 * away), near_in = texel_at(-2.0 * away), centre = texel_at(0.0);
-    vec4 near_out = texel_at(2.0 * away), far_out = texel_at(4.0 * away);
-    vec4 even = centre * (1.0 - 2.0 * dot(taps, vec4(1.0))) + (near_in + near_out) * taps.y + (far_in + far_out) * taps.w;
-    vec4 odd = (near_in + centre) * taps.x + (far_in + near_out) * taps.z;
-    return even + swapped(odd, AXIS);
-}
-
-vec4 blurred() {
-    vec4 sum = QUADS_SHARE ? shared_sum() : filtered_sum();
-    return CARRIES_RADIUS ? sum : vec4(sum.rgb, 0.0);
+// The exponent's factor, and the reach. Lowering a Gaussian leaves it 91.8% of its variance.
+vec4 any_width(float variance) {
+    variance = max(variance / 0.918, 0.01);
+    return vec4(-0.72134752 / variance, max(3.0 * sqrt(variance), 1.0), 0.0, 0.0);
 }

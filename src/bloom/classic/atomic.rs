@@ -5,10 +5,11 @@
 use ash::vk;
 use glam::Vec2;
 
-use super::composite::Composite;
 use super::{blur, glow};
-use crate::bloom::context::{Context, HALF_FLOAT, corner, draw, extent};
-use crate::gpu::{RasterPipeline, push_constants, shader};
+use crate::bloom::composite::Composite;
+use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::view::{corner, divided_up};
+use crate::gpu::{RasterPipeline, push_constants};
 use crate::graph::{ClearValue, Load, Sampler};
 
 /// The side of `stamp.comp`'s workgroups.
@@ -30,16 +31,19 @@ push_constants! {
 pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let size = context.size();
     let glow = context.image("bloom glow", HALF_FLOAT, size);
-    glow::add_passes(context, glow, size);
+    glow::add_passes(context, glow);
 
     let radii = context.image("bloom radius", vk::Format::R32_UINT, size);
     context.graph.transfer("bloom clear radius").clear(radii, ClearValue::ZERO);
+    let groups = divided_up(size, GROUP).extend(context.layers());
+    let [stamp, spreading] =
+        [shader_for!(context, "bloom/classic/stamp.comp"), shader_for!(context, "bloom/classic/spread.frag")];
     let commands = context.commands(move |pass, view| {
         pass.push(&Stamp { texels_per_magnitude: view.settings.atomic_texels * view.settings.radius });
-        pass.dispatch_over(extent(size), GROUP);
+        pass.dispatch(groups.into());
     });
     let pass = context.graph.compute("bloom stamp radius").sample(glow, Sampler::NEAREST).read_write(radii);
-    pass.shader(shader!("bloom/classic/stamp.comp")).record(commands);
+    pass.shader(stamp).record(commands);
 
     let mut halo = glow;
     for (axis, direction) in [("x", Vec2::X), ("y", Vec2::Y)] {
@@ -48,13 +52,10 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
             draw(pass, corner(size), &Spread { step: direction / size.as_vec2(), taps: view.settings.atomic_taps });
         });
         let pass = context
-            .graph
             .raster(format!("bloom spread {axis}"))
             .sample(halo, Sampler::LINEAR)
             .sample(radii, Sampler::NEAREST);
-        pass.color(spread, Load::Overwrite)
-            .pipeline(RasterPipeline::fullscreen(shader!("bloom/classic/spread.frag")))
-            .record(commands);
+        pass.color(spread, Load::Overwrite).pipeline(RasterPipeline::fullscreen(spreading.clone())).record(commands);
         halo = spread;
     }
     blur::binomial(context, "spread", halo, size);

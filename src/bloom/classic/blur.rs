@@ -2,8 +2,8 @@
 
 use glam::{UVec2, Vec2};
 
-use crate::bloom::context::Context;
-use crate::gpu::{push_constants, shader};
+use crate::bloom::context::{Context, shader_for};
+use crate::gpu::push_constants;
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -37,9 +37,8 @@ impl Taps {
     ) {
         let offsets = std::array::from_fn(|tap| self.offsets.get(tap).copied().unwrap_or(0.0));
         let constants = Blur { step, offsets, centre_weight: self.centre_weight, side_weight: self.side_weight };
-        let fragment = shader!("bloom/classic/blur.frag").specialized([self.offsets.len() as u32]);
+        let fragment = shader_for!(context, "bloom/classic/blur.frag").specialized([self.offsets.len() as u32]);
         context
-            .graph
             .raster(name)
             .sample(from, Sampler::LINEAR)
             .color(to, Load::Overwrite)

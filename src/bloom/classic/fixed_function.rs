@@ -1,16 +1,19 @@
 //! Blits filter and blending sums; the fragment shader is a bare texture read.
 
-use ash::vk::{self, BlendFactor as Factor};
-use glam::Vec4;
+use ash::vk::BlendFactor as Factor;
+use glam::{Vec3, Vec4};
 
-use super::composite::Composite;
-use super::glow::{self, floats};
-use crate::bloom::context::{Context, HALF_FLOAT, corner, divided_up, draw, extent, size};
-use crate::gpu::{Blend, RasterPipeline, push_constants, shader};
-use crate::graph::{ImageDesc, ImageInfo, Load, Sampler};
+use super::glow;
+use crate::bloom::composite::{Composite, WHOLE};
+use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::view::{across, corner, divided_up, extent, floats};
+use crate::gpu::{Blend, RasterPipeline, push_constants};
+use crate::graph::{ImageInfo, Load, Sampler};
 
 /// Of the 1/2, 1/4, 1/8 and 1/16 copies.
 const WEIGHTS: [f32; 4] = [0.10, 0.15, 0.34, 0.60];
+/// The weights add up to more than 1, which must not take a half float to infinity.
+const APART_GAIN: f32 = 0.5;
 const ADD_WEIGHTED: Blend = Blend::new((Factor::CONSTANT_COLOR, Factor::ONE), (Factor::ZERO, Factor::ONE));
 
 push_constants! {
@@ -26,39 +29,44 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     // of mips, and its last stands for the rest.
     let half = divided_up(context.size(), 2);
     let mips = ImageInfo::new(HALF_FLOAT, extent(half)).max_mips().min(WEIGHTS.len() as u32);
-    let copies = context.graph.image("bloom copies", ImageDesc::color(HALF_FLOAT).extent(extent(half)).mips(mips));
-    glow::add_passes(context, copies.mip(0), half);
+    let copies = context.graph.image("bloom copies", context.image_desc(HALF_FLOAT, half).mips(mips));
+    glow::add_passes(context, copies.mip(0));
     for mip in 1..mips {
-        context.graph.transfer(format!("bloom shrink {mip}")).blit(
-            copies.mip(mip - 1),
-            copies.mip(mip),
-            vk::Filter::LINEAR,
-        );
+        glow::shrink(context, format!("bloom shrink {mip}"), copies.mip(mip - 1), copies.mip(mip));
     }
 
-    let blended = context.image("bloom blended", HALF_FLOAT, context.size());
-    let (read, halo_only) = (shader!("bloom/classic/read.frag"), context.halo_only);
-    if !halo_only {
-        let (scene, scene_size) = (context.scene.0, size(context.scene.1.extent).as_vec2());
-        let commands = context.checked(move |pass, view| {
-            let rect = floats(view.rect()) / Vec4::from((scene_size, scene_size));
+    let (inputs, size) = (context.inputs, context.size());
+    let (blended, read) =
+        (context.image("bloom blended", HALF_FLOAT, size), shader_for!(context, "bloom/classic/read.frag"));
+    // The copies are blended onto black, and not onto the scene, if the composite needs the halo by itself.
+    let keeps_apart = inputs.halo_only || inputs.mask.is_some() || inputs.is_in_place || context.live.scales();
+    if !keeps_apart {
+        let scene_size = context.live.scene_size;
+        let commands = context.commands(move |pass, view| {
+            let rect = across(scene_size, floats(view.rect()));
             draw(pass, corner(view.size), &Read { rect, mip: 0.0, _padding: [0.0; 3] });
         });
         let pass =
-            context.graph.raster("bloom copy scene").sample(scene, Sampler::NEAREST).color(blended, Load::Overwrite);
+            context.raster("bloom copy scene").sample(inputs.scene, Sampler::NEAREST).color(blended, Load::Overwrite);
         pass.pipeline(RasterPipeline::fullscreen(read.clone().specialized([u32::from(true)]))).record(commands);
     }
     let commands = context.commands(move |pass, view| {
-        let gain = view.settings.gain(halo_only);
+        // The composite applies the gain to a halo by itself, which covers all of its image.
+        let (gain, area) =
+            if keeps_apart { (Vec3::splat(APART_GAIN), size) } else { (view.settings.gain(false), view.size) };
         for (copy, weight) in (0..).zip(WEIGHTS) {
             pass.set_blend_constants((gain * weight).extend(0.0).into());
             let mip = u32::min(copy, mips - 1) as f32;
-            draw(pass, corner(view.size), &Read { rect: Vec4::new(0.0, 0.0, 1.0, 1.0), mip, _padding: [0.0; 3] });
+            draw(pass, corner(area), &Read { rect: WHOLE, mip, _padding: [0.0; 3] });
         }
     });
-    let pass = context.graph.raster("bloom blend").sample(copies, Sampler::LINEAR);
-    pass.color(blended, if halo_only { Load::ZERO } else { Load::Keep })
+    let pass = context.raster("bloom blend").sample(copies, Sampler::LINEAR);
+    pass.color(blended, if keeps_apart { Load::ZERO } else { Load::Keep })
         .pipeline(RasterPipeline::fullscreen(read).blend(ADD_WEIGHTED))
         .record(commands);
-    Composite { blended: Some(blended), ..Composite::of(&[]) }.add_pass(context, "output");
+    if keeps_apart {
+        Composite { gain: Some(1.0 / APART_GAIN), ..Composite::of(&[blended]) }.add_pass(context, "output");
+    } else {
+        Composite { blended: Some(blended), ..Composite::of(&[]) }.add_pass(context, "output");
+    }
 }

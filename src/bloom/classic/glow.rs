@@ -1,69 +1,85 @@
 //! The view's glow as an image of its own, free of NaN, infinity and negative light.
 
 use ash::vk;
-use glam::{UVec2, Vec2, Vec4};
+use glam::{Vec2, Vec4};
 
 use crate::bloom::Source;
-use crate::bloom::context::{Context, HALF_FLOAT, corner, draw, size};
-use crate::bloom::source::{largest_in, threshold};
-use crate::gpu::{RasterPipeline, push_constants, shader};
+use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::source::largest_in;
+use crate::bloom::view::{corner, floats};
+use crate::gpu::{RasterPipeline, push_constants};
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
     struct Extract for ["bloom/classic/extract.frag"], tested by extract_matches_its_shader {
         scene_rect: Vec4,
         glow_rect: Vec4,
-        threshold: Vec2,
-        largest: f32,
-        _padding: f32,
+        limits: Vec4,
+        scene_size: Vec2,
+        target_size: Vec2,
     }
 }
 
-/// Origin and size.
-pub fn floats(rect: vk::Rect2D) -> Vec4 {
-    Vec4::new(rect.offset.x as f32, rect.offset.y as f32, rect.extent.width as f32, rect.extent.height as f32)
-}
-
-/// Fills `target`. Glow that is larger than it is blitted down.
-pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle, target_size: UVec2) {
-    let (glow, mapping) = (context.glow_source().0, context.glow_mapping());
-    let is_whole = context.live.viewport.is_none();
-    let glow_size = if is_whole {
-        size(context.glow_source().1.extent)
-    } else {
-        (context.size().as_vec2() * mapping.scale()).ceil().as_uvec2()
+/// Fills `target`, which may be larger or smaller than the glow.
+pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle) {
+    let (glow, mapping, target_size) = (context.glow_source(), context.glow_mapping(), context.size_of(target));
+    let glow_size = match context.live.viewport {
+        None => context.size_of(glow),
+        Some(_) => (context.size().as_vec2() * mapping.scale()).ceil().as_uvec2(),
     };
     let source_size = if context.source() == Source::Glow { glow_size } else { context.size() };
     if source_size == target_size {
-        extract(context, None, target, target_size);
-    } else if context.source_blits_to(HALF_FLOAT) {
+        extract(context, target, false);
+    } else if source_size.cmple(target_size).all() {
+        let small = context.image("bloom glow, extracted", HALF_FLOAT, source_size);
+        extract(context, small, false);
+        context.graph.transfer("bloom enlarge glow").blit(small, target, vk::Filter::LINEAR);
+    } else if source_size == 2 * target_size && context.source_blits_to(HALF_FLOAT) {
         let small = context.image("bloom glow, blitted", HALF_FLOAT, target_size);
-        let commands =
-            context.checked(move |pass, view| pass.blit(glow, small, (mapping.texels(&view), corner(target_size))));
-        context.graph.transfer("bloom shrink glow").blits(glow, small, vk::Filter::LINEAR).record(commands);
-        extract(context, Some(small), target, target_size);
+        context.graph.transfer("bloom shrink glow").blit(glow, small, vk::Filter::LINEAR);
+        filter(context, "bloom extract".into(), small, target);
     } else {
-        let large = context.image("bloom glow, extracted", HALF_FLOAT, source_size);
-        extract(context, None, large, source_size);
-        context.graph.transfer("bloom shrink glow").blit(large, target, vk::Filter::LINEAR);
+        extract(context, target, true);
     }
 }
 
-/// Reads the view of the sources, or else all of `blitted`.
-fn extract<W: 'static>(context: &mut Context<'_, W>, blitted: Option<ImageHandle>, target: ImageHandle, size: UVec2) {
-    let (scene, glow) = (blitted.unwrap_or(context.scene_source()), blitted.unwrap_or(context.glow_source().0));
-    let mapping = context.glow_mapping();
-    let commands = context.checked(move |pass, view| {
-        let glow_rect = floats(if blitted.is_some() { corner(size) } else { mapping.texels(&view) });
-        let (scene_rect, threshold) = (floats(view.rect()), threshold(view.settings));
-        draw(
-            pass,
-            corner(size),
-            &Extract { scene_rect, glow_rect, threshold, largest: largest_in(HALF_FLOAT), _padding: 0.0 },
-        );
+/// Shrinks one of the bloom's own images so that every texel counts alike. A blit does that only at exactly 2:1.
+pub fn shrink<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageHandle, target: ImageHandle) {
+    if context.size_of(source) == 2 * context.size_of(target) {
+        context.graph.transfer(name).blit(source, target, vk::Filter::LINEAR);
+    } else {
+        filter(context, name, source, target);
+    }
+}
+
+/// Reads the view of the sources.
+fn extract<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle, shrinks: bool) {
+    let (mapping, scene_size, size) =
+        (context.glow_mapping(), context.live.scene_size.as_vec2(), context.size_of(target));
+    let commands = context.commands(move |pass, view| {
+        let (scene_rect, glow_rect, limits) = (floats(view.rect()), floats(mapping.texels(view)), view.limits(0.0));
+        draw(pass, corner(size), &Extract { scene_rect, glow_rect, limits, scene_size, target_size: size.as_vec2() });
     });
-    let pipeline =
-        RasterPipeline::fullscreen(shader!("bloom/classic/extract.frag").specialized([context.source() as u32]));
-    let pass = context.graph.raster("bloom extract").sample(scene, Sampler::NEAREST).sample(glow, Sampler::NEAREST);
-    pass.color(target, Load::Overwrite).pipeline(pipeline).record(commands);
+    let switches = context.source_constants(HALF_FLOAT, &[shrinks.into()]);
+    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/classic/extract.frag").specialized(switches));
+    context.source_pass("bloom extract").color(target, Load::Overwrite).pipeline(pipeline).record(commands);
+}
+
+/// Reads all of an image of the bloom's own, as a glow with no threshold and no limit.
+fn filter<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageHandle, target: ImageHandle) {
+    let [source_size, target_size] = [source, target].map(|image| context.size_of(image));
+    let whole = floats(corner(source_size));
+    let constants = Extract {
+        scene_rect: whole,
+        glow_rect: whole,
+        limits: Vec4::ZERO,
+        scene_size: source_size.as_vec2(),
+        target_size: target_size.as_vec2(),
+    };
+    let switches =
+        [Source::Glow as u32, 0, 0, largest_in(HALF_FLOAT).to_bits(), 0, (source_size != target_size).into()];
+    let fragment = shader_for!(context, "bloom/classic/extract.frag").specialized(switches);
+    // The shader has specialized three of its four bindings away.
+    let pass = (0..4).fold(context.raster(name), |pass, _| pass.sample(source, Sampler::NEAREST));
+    pass.color(target, Load::Overwrite).fullscreen(fragment, move |_| constants);
 }

@@ -5,15 +5,17 @@
 
 pub mod atomic;
 mod blur;
-mod composite;
 pub mod fixed_function;
 mod glow;
 pub mod glow_map;
 pub mod pyramid;
 
+use super::composite::Composite;
 use super::context::Context;
 
-/// The output alone.
+/// The output alone. In place, there is nothing to do.
 pub fn no_bloom<W: 'static>(context: &mut Context<'_, W>) {
-    composite::Composite::of(&[]).add_pass(context, "output");
+    if !context.inputs.is_in_place {
+        Composite::of(&[]).add_pass(context, "output");
+    }
 }

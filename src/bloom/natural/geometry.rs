@@ -1,156 +1,189 @@
-//! The grid and the blur of each level.
+//! The grid of each image, and the blur that makes it.
 //!
-//! No level is stretched to fit a rounded size. Its texels are an exact multiple of the frame's pixels,
-//! and the frame's edge falls between texels, where the blurs mirror. A few texels beyond that edge
-//! are filled too, for the blit and the bilinear taps that reach there. Each level uses the top left
-//! of its image, so the view can shrink from frame to frame.
+//! On the way down, each level is blurred along one axis only, x and y by turns, while it is shrunk from
+//! the level before. Its other axis is blurred on the way up, in the pass that adds it to the sum.
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2};
 
-use crate::bloom::context::TapLimit;
+use super::grid::{Area, Grid};
+use super::widths::{
+    FINE_LEVELS, FIRST_TEXEL, FIXED, GROWING, MAX_LEVELS, SHRINK_VARIANCE, STRETCH_OCTAVES, fine_width_of, lags,
+    level_count, variance_at, width_of,
+};
+use crate::bloom::{Border, Settings, Tuning};
 
-/// Enough for the tallest image that a device allows, with a stretch.
-pub const MAX_LEVELS: usize = 18;
-/// The pixels across a texel of the first level.
-pub const FIRST_TEXEL: f32 = 4.0;
-/// The widest Gaussian, in frame heights.
-pub const WIDEST: f32 = 0.5;
+/// The most levels that are tiles, as in `add_tiles.frag`. It bounds the taps that one fragment takes.
+pub const MOST_TILES: usize = 6;
+/// The texels on each side of a tile's frame, as in `tiles.glsl`.
+const TILE_APRON: u32 = 2;
+/// The texels on each side that the first level's blur reads.
+const FIRST_REACH: u32 = 4;
+/// How far a blur of any width reads, in standard deviations.
+const REACH: f32 = 3.14;
+/// With an open border, each level keeps its light for this many deviations beyond the frame, because the
+/// wider levels bring some of it back.
+const OPEN_MARGIN: f32 = 2.5;
 
-/// The variance of each blur, in its own texels: about the most that nine texels hold.
-const BLUR_VARIANCE: f32 = 2.7;
-/// The variance, in pixels, that the blit and the tent give the first level.
-const FIRST_VARIANCE: f32 = 3.25;
-/// The variance of a 2:1 blit, in the texels that it writes.
-const BLIT_VARIANCE: f32 = 1.0 / 16.0;
-/// The texels beyond the frame's edge.
-const APRON: u32 = 3;
-/// The further texels that the tent gives the first level, mirrored: the blur's reach, and the rest of
-/// a quad. Light this sharp would gain or lose if the blur mirrored it between texels.
-const FIRST_APRON: u32 = 5;
-/// The octaves of the largest stretch.
-const STRETCH_OCTAVES: usize = 3;
-
-/// The variance, in pixels, of the light after `octave` halvings and their blurs.
-fn variance_at(octave: f32) -> f32 {
-    let first = FIRST_TEXEL * FIRST_TEXEL;
-    // The sum of a geometric series, which also serves between whole octaves.
-    FIRST_VARIANCE + first * (BLUR_VARIANCE + (BLUR_VARIANCE + BLIT_VARIANCE) * (4f32.powf(octave) - 1.0) * 4.0 / 3.0)
+/// The axis along which a level is blurred on the way down.
+pub fn down_axis(level: usize) -> usize {
+    level % 2
 }
 
-/// The standard deviation of a level's Gaussian, in pixels, along an axis that is not squeezed.
-pub fn width_of(level: usize) -> f32 {
-    variance_at(level as f32).sqrt()
+/// What stays the same in every frame.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// The levels that have images and passes of their own.
+    pub levels: usize,
+    /// The wider levels after those, which share theirs.
+    pub tiles: usize,
+    is_open: bool,
+    stretches: bool,
+    /// Against fireflies, the half-size fine level is shrunk with a box and not a tent.
+    pub tames_fireflies: bool,
 }
 
-/// The size of each level's image, for views up to `size`.
-pub fn image_sizes(size: UVec2, stretches: bool) -> Vec<UVec2> {
-    let lag = if stretches { STRETCH_OCTAVES } else { 0 };
-    let widest = WIDEST * size.y as f32 * (lag as f32 / 2.0).exp2();
-    let count = (2..MAX_LEVELS).find(|&count| width_of(count - 1) >= widest).unwrap_or(MAX_LEVELS);
-    let texel = |level: usize| (FIRST_TEXEL as u32) << level.saturating_sub(lag);
-    let apron = |level: usize| if level == 0 { APRON + FIRST_APRON } else { APRON };
-    (0..count).map(|level| size.map(|length| length.div_ceil(texel(level)) + apron(level))).collect()
-}
-
-/// One axis of one level.
-#[derive(Clone, Copy, Default)]
-pub struct Axis {
-    /// The pixels across a texel.
-    pub texel: f32,
-    /// Where the blur mirrors, in texels: at the frame's edge, or out of reach if the apron is mirrored already.
-    pub mirror: f32,
-    /// The texels that the level above fills: all that a bilinear tap within the frame can touch.
-    pub given: u32,
-    /// The texels of the level above that they are made from.
-    pub taken: u32,
-    /// The texels that the blur writes.
-    pub written: u32,
-    pub kernel: Kernel,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Level(pub [Axis; 2]);
-
-impl Level {
-    pub fn texels(&self, part: impl Fn(&Axis) -> u32) -> UVec2 {
-        UVec2::from(self.0.each_ref().map(part))
+impl Shape {
+    pub fn new(settings: &Settings, height: u32, tuning: Tuning) -> Self {
+        let stretches = settings.stretch.is_some();
+        let count = level_count(height, stretches);
+        // A further level costs two passes, and saves three quarters of the tiles' taps.
+        let most_tiles = if tuning == Tuning::Software { MOST_TILES - 1 } else { MOST_TILES };
+        let levels = count.saturating_sub(most_tiles).max(fewest_levels(stretches));
+        Self {
+            levels,
+            tiles: count.saturating_sub(levels).max(1),
+            is_open: settings.border == Border::Open,
+            stretches,
+            tames_fireflies: settings.firefly_limit.is_some(),
+        }
     }
 
-    pub fn lengths(&self, part: impl Fn(&Axis) -> f32) -> Vec2 {
-        Vec2::from(self.0.each_ref().map(part))
+    /// Whether a level's images can be larger than a sixteenth of the frame along both axes.
+    pub fn is_large(self, level: usize) -> bool {
+        level < fewest_levels(self.stretches)
+    }
+
+    /// The size of an image for any view up to `largest`, with any stretch.
+    pub fn room(self, largest: UVec2, size_in: impl Fn(&Geometry) -> UVec2) -> UVec2 {
+        // Grids change only at whole octaves of stretch.
+        let most = if self.stretches { STRETCH_OCTAVES as i32 } else { 0 };
+        let sizes = (-most..=most).map(|octave| size_in(&Geometry::new(self, largest, 2f32.powi(octave))));
+        sizes.fold(UVec2::ONE, UVec2::max)
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
+pub struct Level {
+    /// Of the light that is blurred along one axis.
+    pub grid: Grid,
+    /// Of this level and all wider ones, added up.
+    pub sum: Grid,
+    /// The variance of the blur along each axis, in pixels.
+    pub blur: Vec2,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tiles {
+    /// Of the image that they are all blurred from.
+    pub source: Grid,
+    pub sum: Grid,
+    /// Along each axis, a tile's blur has a variance of `growing * 4^tile + fixed`, in the source's texels.
+    pub growing: Vec2,
+    pub fixed: Vec2,
+    /// The size of all the tiles, side by side.
+    pub size: UVec2,
+}
+
 pub struct Geometry {
+    pub view: Area,
+    /// The glow at a quarter of its size.
+    pub quarter: Grid,
+    pub fine: [Level; FINE_LEVELS],
     pub levels: [Level; MAX_LEVELS],
+    pub tiles: Tiles,
 }
 
 impl Geometry {
-    /// A stretch holds one axis back, so that it stays that many times narrower than the other.
-    pub fn new(size: UVec2, count: usize, stretch: f32) -> Self {
-        let mut geometry = Self::default();
-        for (axis, lag) in [-stretch.log2(), stretch.log2()].into_iter().enumerate() {
-            let length = size[axis] as f32;
-            let (mut texel, mut variance) = (FIRST_TEXEL, FIRST_VARIANCE);
-            for (index, level) in geometry.levels[..count].iter_mut().enumerate() {
-                let octave = (index as f32 - lag.max(0.0)).max(0.0);
-                let ratio = (FIRST_TEXEL * octave.exp2() / texel).clamp(1.0, 2.0);
-                let given = (length / (texel * ratio) + 0.5).ceil().max(TapLimit::FEWEST_TEXELS as f32);
-                let taken = (given * ratio).ceil();
-                // Bilinear taps blur by 1/4 of a texel squared halfway between texels, and 1/6 on average.
-                variance += texel
-                    * texel
-                    * if taken == given {
-                        0.0
-                    } else if taken == 2.0 * given {
-                        0.25
-                    } else {
-                        1.0 / 6.0
-                    };
-                texel *= taken / given;
-                let blur = ((variance_at(octave) - variance) / (texel * texel)).max(0.0);
-                variance += blur * texel * texel;
-                let (edge, kernel) = (length / texel, Kernel::new(blur));
-                let written = edge.ceil() as u32 + APRON;
-                let given = if index == 0 { written + FIRST_APRON } else { given as u32 };
-                let mirror = if index == 0 { given as f32 } else { edge };
-                level.0[axis] = Axis { texel, mirror, given, taken: taken as u32, written, kernel };
-            }
+    pub fn new(shape: Shape, size: UVec2, stretch: f32) -> Self {
+        let (view, lags) = (Area::of(size), lags(stretch));
+        let (quarter, fine, levels, tiles) = Default::default();
+        let mut geometry = Self { view, quarter, fine, levels, tiles };
+        let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
+        let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
+        let with_light =
+            |level| view.grown(Vec2::splat(if shape.is_open { OPEN_MARGIN * width_of(level) } else { 0.0 }));
+
+        // Each sum is read at the centres of the next finer one.
+        let mut read = view;
+        let mut next_sum = |texel| {
+            let sum = Grid::covering(read, texel);
+            read = sum.centres();
+            sum
+        };
+        for (fine, level) in geometry.fine.iter_mut().enumerate().rev() {
+            let texel = Vec2::splat(if fine == 0 { 2.0 } else { 1.0 });
+            let shrunk = match fine {
+                0 if shape.tames_fireflies => 0.25,
+                0 => 0.75,
+                _ => 0.0,
+            };
+            // The axis that does not lag is the wide one.
+            let width = fine_width_of(fine) * (lags.max_element() - lags).exp2();
+            *level = Level { grid: Grid::covering(view, texel), sum: next_sum(texel), blur: width * width - shrunk };
         }
+
+        let mut variance = Vec2::splat(SHRINK_VARIANCE);
+        for (index, level) in geometry.levels[..shape.levels].iter_mut().enumerate() {
+            let (axis, wanted) = (down_axis(index), octaves(index).map(variance_at));
+            if index > 0 {
+                variance[1 - axis] += halving_variance(texel(index - 1), texel(index))[1 - axis];
+            }
+            let blur = (wanted - variance).max(Vec2::ZERO);
+            variance[axis] += blur[axis];
+            *level = Level { grid: Grid::covering(with_light(index), texel(index)), sum: next_sum(texel(index)), blur };
+        }
+
+        let (last, tile_texel) = (shape.levels - 1, texel(shape.levels));
+        let source = Grid::covering(with_light(last), tile_texel);
+        // The blit between these two is exactly 2:1.
+        geometry.levels[last].grid = source.split();
+        variance += halving_variance(texel(last), tile_texel);
+        let squared = tile_texel * tile_texel;
+        let in_texels = size.as_vec2() / tile_texel;
+        let tile_size = |tile: usize| (in_texels / (1 << tile) as f32).ceil().as_uvec2() + 2 * TILE_APRON;
+        geometry.tiles = Tiles {
+            source,
+            sum: next_sum(tile_texel),
+            growing: GROWING * (2.0 * octaves(shape.levels)).exp2() / squared,
+            // Adding the tiles up blurs them by a quarter of a texel squared more than adding levels would.
+            fixed: (FIXED - variance) / squared - 0.25,
+            size: UVec2::new((0..shape.tiles).map(|tile| tile_size(tile).x).sum(), tile_size(0).y),
+        };
+
+        // The first level is still sharp along y, and light that sharp would gain or lose if a blur applied the
+        // border between texels. So it has all the rows that are read, with the border applied pixel by pixel.
+        let [first, second, ..] = geometry.levels;
+        let for_sum = first.sum.grown(UVec2::Y * FIRST_REACH).centres();
+        let for_second = if shape.is_open {
+            view.grown(Vec2::X * (FIRST_REACH + 1) as f32 * FIRST_TEXEL)
+        } else {
+            let rows = second.grid.centres().grown(Vec2::Y * (REACH * width_of(1) + FIRST_TEXEL));
+            Area { low: rows.low.with_x(0.0), high: rows.high.with_x(0.0) }
+        };
+        geometry.levels[0].grid = Grid::covering(for_sum.union(for_second), first.grid.texel);
+        geometry.quarter = geometry.levels[0].grid.grown(UVec2::X * FIRST_REACH);
         geometry
     }
 }
 
-/// A Gaussian of nine texels.
-#[derive(Clone, Copy, Default)]
-pub struct Kernel {
-    /// The weights at 1, 2, 3 and 4 texels from the centre.
-    pub sides: Vec4,
+/// Tiles halve along both axes, so the levels before them must have taken up any stretch.
+fn fewest_levels(stretches: bool) -> usize {
+    if stretches { STRETCH_OCTAVES + 1 } else { 2 }
 }
 
-impl Kernel {
-    const SQUARES: Vec4 = Vec4::new(1.0, 4.0, 9.0, 16.0);
-
-    fn new(variance: f32) -> Self {
-        // Cutting a Gaussian off narrows it, so a few rounds widen it until it has the variance asked for.
-        let (mut nominal, mut sides) = (variance.max(0.1), Vec4::ZERO);
-        for _ in 0..4 {
-            sides = (Self::SQUARES / (-2.0 * nominal)).exp();
-            sides /= 1.0 + 2.0 * sides.element_sum();
-            nominal = (nominal + variance - 2.0 * sides.dot(Self::SQUARES)).max(0.01);
-        }
-        Self { sides }
-    }
-
-    /// As bilinear taps on each side: the offset and weight of the near one, then of the far one.
-    /// The centre has what is left of 1.
-    pub fn taps(&self) -> Vec4 {
-        let tap = |offset: f32, inner: f32, outer: f32| {
-            Vec2::new(offset + outer / (inner + outer).max(f32::MIN_POSITIVE), inner + outer)
-        };
-        (tap(1.0, self.sides.x, self.sides.y), tap(3.0, self.sides.z, self.sides.w)).into()
-    }
+/// A tap halfway between two texels blurs by a quarter of a texel squared.
+fn halving_variance(from: Vec2, to: Vec2) -> Vec2 {
+    Vec2::select(to.cmpgt(from), from * from / 4.0, Vec2::ZERO)
 }
 
 #[cfg(test)]
@@ -159,30 +192,25 @@ mod tests {
 
     #[test]
     fn every_view_and_stretch_stays_within_the_images() {
+        let sizes = |geometry: &Geometry| -> Vec<UVec2> {
+            let levels = geometry.fine.iter().chain(&geometry.levels).flat_map(|level| [level.grid, level.sum]);
+            let grids = levels.chain([geometry.quarter, geometry.tiles.source, geometry.tiles.sum]);
+            grids.map(|grid| grid.count).chain([geometry.tiles.size]).collect()
+        };
         for largest in [1, 2, 7, 64, 257, 1080, 4099, 32768].map(|height| UVec2::new(height * 16 / 9, height)) {
-            for stretch in [None, Some(0.125), Some(0.3), Some(1.0), Some(1.01), Some(2.7), Some(8.0)] {
-                let sizes = image_sizes(largest, stretch.is_some());
+            for (nth, stretch) in
+                [None, Some(0.125), Some(0.3), Some(1.01), Some(2.7), Some(8.0)].into_iter().enumerate()
+            {
+                let settings = Settings { stretch, border: Border::ALL[nth % 2], ..Settings::default() };
+                let shape = Shape::new(&settings, largest.y, Tuning::Hardware);
+                assert!(shape.tiles <= MOST_TILES && shape.levels + shape.tiles <= MAX_LEVELS);
+                let images = 0..sizes(&Geometry::new(shape, largest, 1.0)).len();
+                let rooms: Vec<_> = images.map(|image| shape.room(largest, |it| sizes(it)[image])).collect();
                 for view in (1..=40).map(|step| (largest * step / 40).max(UVec2::ONE)) {
-                    let levels = Geometry::new(view, sizes.len(), stretch.unwrap_or(1.0)).levels;
-                    for (index, size) in sizes.iter().enumerate() {
-                        let (given, written) = (levels[index].texels(|a| a.given), levels[index].texels(|a| a.written));
-                        assert!(given.max(written).cmple(*size).all(), "{view} {stretch:?} {index}");
-                        let above =
-                            index.checked_sub(1).map_or(UVec2::MAX, |above| levels[above].texels(|a| a.written));
-                        // A blit near 1:1 also reads the texel after its last.
-                        let read = |a: &Axis| a.taken + u32::from(4 * a.taken < 5 * a.given);
-                        assert!(levels[index].texels(read).cmple(above).all(), "{view} {stretch:?} {index}");
-                    }
+                    let used = sizes(&Geometry::new(shape, view, stretch.unwrap_or(1.0)));
+                    assert!(used.iter().zip(&rooms).all(|(used, room)| used.cmple(*room).all()), "{view} {stretch:?}");
                 }
             }
-        }
-    }
-
-    #[test]
-    fn a_kernel_has_the_variance_asked_for() {
-        for variance in [0.0, 0.3, 1.0, BLUR_VARIANCE] {
-            let found = 2.0 * Kernel::new(variance).sides.dot(Kernel::SQUARES);
-            assert!((found - variance).abs() < 0.02, "{variance} came out as {found}");
         }
     }
 }

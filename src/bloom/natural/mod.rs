@@ -1,66 +1,54 @@
 //! The default technique: a sum of Gaussians an octave apart, which keeps all light.
 //!
-//! The glow is halved by a blit and again by a tent filter. Each level is blurred along both axes
-//! and blitted to the next. The levels are then weighed and added up from the smallest, so that the
-//! composite needs one tap.
+//! The glow is shrunk to a quarter. Separable blurs and a blit take it down a pyramid, whose widest levels
+//! share three passes. On the way up, each level gets its second blur and is added to the sum of the wider
+//! ones, so that the composite needs one tap. Finer levels stand beside that chain, behind switches.
 
-mod composite;
-mod first_level;
+mod blur;
+mod chain;
+mod fine;
 mod geometry;
+mod grid;
 mod levels;
 mod profile;
+mod shrink;
+mod tiles;
+mod weights;
+mod widths;
 
-use std::sync::{Arc, Mutex, PoisonError};
-
-use ash::vk;
-use glam::Vec3;
-
-use super::Tuning;
-use super::context::{Context, FULL_FLOAT, View, corner};
-use geometry::Geometry;
-use profile::Profile;
-
-/// What one frame's passes need, worked out by the first of them.
-#[derive(Default)]
-struct Schedule {
-    geometry: Geometry,
-    profile: Profile,
-    /// Tint and intensity.
-    gain: Vec3,
-}
-
-#[derive(Clone)]
-struct SharedSchedule {
-    schedule: Arc<Mutex<Schedule>>,
-    level_count: usize,
-    halo_only: bool,
-}
-
-impl SharedSchedule {
-    /// Works out the frame's schedule, and returns what to draw of the first level.
-    fn begin(&self, view: &View<'_>) -> vk::Rect2D {
-        let stretch = view.settings.stretch.unwrap_or(1.0);
-        let geometry = Geometry::new(view.size, self.level_count, stretch);
-        let profile = Profile::new(view.settings, view.size.y, self.level_count);
-        let gain = Vec3::from(view.settings.tint) * composite::intensity(view.settings, self.halo_only);
-        let first = corner(geometry.levels[0].texels(|axis| axis.given));
-        *self.schedule.lock().unwrap_or_else(PoisonError::into_inner) = Schedule { geometry, profile, gain };
-        first
-    }
-
-    fn with<T>(&self, read: impl FnOnce(&Schedule) -> T) -> T {
-        read(&self.schedule.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-}
+use super::composite::Composite;
+use super::context::Context;
+use super::view::across;
+use super::{Settings, Tuning};
+use chain::Chain;
 
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
-    let stretches = context.live.built.stretch.is_some();
-    let sizes = geometry::image_sizes(context.size(), stretches);
-    let schedule = SharedSchedule { schedule: Arc::default(), level_count: sizes.len(), halo_only: context.halo_only };
-    // Never B10G11R11: its channels round differently, which tints the halo.
-    let format = if context.tuning == Tuning::Software { FULL_FLOAT } else { context.format_for_source() };
+    let mut chain = Chain::new(context);
+    let quarter = shrink::to_quarter(&mut chain);
+    let mut sums = vec![levels::add_passes(&mut chain, quarter)];
+    let halo = fine::add_passes(&mut chain, &mut sums);
 
-    let first = first_level::add_passes(context, &schedule, format, sizes[0]);
-    let halo = levels::add_passes(context, &schedule, format, &sizes, first);
-    composite::add_pass(context, halo, sizes[0]);
+    let Chain { context, schedule, .. } = chain;
+    let is_aligned = sums.len() == 1 && !context.live.has_viewport() && !context.live.scales();
+    let rooms: Vec<_> = sums.into_iter().map(|sum| context.size_of(sum)).collect();
+    let halos = [halo];
+    let composite = Composite {
+        dirt: context.inputs.dirt,
+        mode: context.built().composite,
+        gain: None,
+        quads_share: context.tuning == Tuning::Software && is_aligned,
+        ..Composite::of(&halos)
+    };
+    composite.add_pass_with(context, "bloom composite", move |pass, _| {
+        let Some(schedule) = pass.prepared(schedule) else { return Default::default() };
+        let (geometry, running) = (&schedule.geometry, schedule.fine_levels);
+        let finest = running.checked_sub(1).map_or(geometry.levels[0], |fine| geometry.fine[fine]);
+        across(rooms[running], finest.sum.locate(geometry.view))
+    });
+}
+
+/// How many fine levels these settings can ask for, in a frame of this height.
+pub(crate) fn fine_levels_for(settings: &Settings, height: u32) -> usize {
+    let emitter = if settings.per_emitter_radius { weights::NARROWEST_EMITTER } else { 1.0 };
+    weights::fine_levels_at(settings, settings.radius * emitter, height)
 }

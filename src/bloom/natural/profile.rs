@@ -1,94 +1,84 @@
-//! How much of the light each level keeps.
-//!
-//! The halo is defined apart from any level, as a smooth spread of light over Gaussians of every
-//! width. Each width then goes to the two levels around it, so the look does not depend on where the
-//! frame's size puts the levels.
+//! The halo, apart from any level: a smooth spread of light over Gaussians of every width.
 
-use glam::{FloatExt, Vec3};
+use std::f32::consts::{LN_2, PI};
 
-use super::geometry::{MAX_LEVELS, WIDEST, width_of};
-use crate::bloom::Settings;
+use super::widths::WIDEST;
+use crate::bloom::{Profile, Settings};
 
 /// The width that holds the most light at radius 1, in frame heights.
 const CORE: f32 = 0.0125;
 /// How quickly narrower widths fade, in octaves.
 const CORE_SPREAD: f32 = 0.6;
-/// The widths are sampled this many times an octave, over this many octaves below and above the core.
 const SAMPLES_PER_OCTAVE: i32 = 4;
-const OCTAVES: (i32, i32) = (2, 7);
-/// The width of the first of the settings' eight levels, in frame heights.
-const FIRST_BAND: f32 = 1.0 / 256.0;
-/// Emitter radii from 1/4 to 4, half an octave apart.
-pub const KNOTS: usize = 9;
 
-type Weights = [f32; MAX_LEVELS];
+/// The width, in degrees, of the wider of the two peaks in the eye's glare.
+const EYE_CORE: f32 = 0.045;
+/// The CIE's glare function of 1999, for an age of 25 and a pigment of 0.5, is a sum of terms
+/// `peak / (1 + (angle / width)^2)^power`. Each is its peak, its width in degrees, its power, and the gamma
+/// function of that power.
+const EYE_TERMS: [[f32; 4]; 5] = [
+    [9.188e6, 0.0046, 1.5, 0.886_227],
+    [1.498e5, EYE_CORE, 1.5, 0.886_227],
+    [410.4, 0.1, 1.0, 1.0],
+    [666.9, 0.1, 1.5, 0.886_227],
+    [0.4104, 0.1, 0.5, 1.772_454],
+];
+/// That function's term which does not depend on the angle.
+const EYE_VEIL: f32 = 0.00125;
 
-#[derive(Default)]
-pub struct Profile {
-    /// What each level is multiplied by as the levels are added up.
-    pub gains: [Vec3; MAX_LEVELS],
-    /// With per-emitter radius: the share of the light that reaches a level and stays there, for each knot.
-    pub shares: [[f32; KNOTS]; MAX_LEVELS],
+/// The width, in frame heights, around which most of the light lies.
+pub fn core(settings: &Settings, radius: f32) -> f32 {
+    radius * if settings.profile == Profile::Eye { EYE_CORE / settings.field_of_view } else { CORE }
 }
 
-impl Profile {
-    pub fn new(settings: &Settings, height: u32, count: usize) -> Self {
-        let mut profile = Self::default();
-        // A stretch keeps the halo's area: the levels are measured along the wide axis.
-        let widening = settings.stretch.map_or(0.0, |stretch| stretch.log2().abs() / 2.0);
-        let octaves: Weights = std::array::from_fn(|level| (width_of(level) / height as f32).log2() - widening);
-        let octaves = &octaves[..count];
-
-        let mut weights = [1.0; MAX_LEVELS];
-        if settings.per_emitter_radius {
-            for knot in 0..KNOTS {
-                let weights = spread(settings, settings.radius.log2() + knot as f32 / 2.0 - 2.0, octaves);
-                let mut rest = 0.0;
-                for level in (0..count).rev() {
-                    rest += weights[level];
-                    profile.shares[level][knot] = if rest > 0.0 { weights[level] / rest } else { 1.0 };
-                }
+/// Gives `take` each Gaussian: log2 of its standard deviation in frame heights, and its light on any scale.
+pub fn for_each_gaussian(settings: &Settings, radius: f32, mut take: impl FnMut(f32, f32)) {
+    let core = core(settings, radius).log2();
+    let from_core = |below: i32, above: i32| {
+        (-below * SAMPLES_PER_OCTAVE..=above * SAMPLES_PER_OCTAVE).map(|step| step as f32 / SAMPLES_PER_OCTAVE as f32)
+    };
+    if settings.profile == Profile::Eye {
+        let degrees_per_height = settings.field_of_view / radius;
+        let mut veil = EYE_VEIL;
+        for octave in from_core(6, 16) {
+            let (width, degrees) = ((core + octave).exp2(), EYE_CORE * octave.exp2());
+            let peak = eye_peak(degrees);
+            if width < WIDEST {
+                take(core + octave, light_of(peak, degrees));
+            } else {
+                veil += peak * falloff_at_a_third(width);
             }
-        } else {
-            weights = spread(settings, settings.radius.log2(), octaves);
         }
-        for (level, &octave) in octaves.iter().enumerate() {
-            let (band, blend) = band_at(octave);
-            profile.gains[level] = Vec3::from(settings.level_tints[band])
-                .lerp(settings.level_tints[band + 1].into(), blend)
-                * weights[level];
+        // What is wider than the frame lights it almost evenly. The widest Gaussian stands in for all of that,
+        // and is as bright a third of the frame's height from the lamp.
+        take(WIDEST.log2(), light_of(veil / falloff_at_a_third(WIDEST), WIDEST * degrees_per_height));
+    } else {
+        // The octaves of light lost for each octave of width: 2.6 at a tail of 0, and 0.16 at 1.
+        let falloff = 0.65 * 4f32.powf(1.0 - 2.0 * settings.tail);
+        for octave in from_core(2, 7) {
+            let light = match octave {
+                ..0.0 => (-0.5 * (octave / CORE_SPREAD).powi(2)).exp(),
+                _ => (-falloff * (octave.hypot(0.5) - 0.5)).exp2(),
+            };
+            take((core + octave).min(WIDEST.log2()), light);
         }
-        profile
     }
 }
 
-/// Each level's share of the light, given log2 of the radius and of each level's width in frame heights.
-fn spread(settings: &Settings, radius: f32, levels: &[f32]) -> Weights {
-    // The octaves of light lost for each octave of width: 2.6 at a tail of 0, and 0.16 at 1.
-    let falloff = 0.65 * 4f32.powf(1.0 - 2.0 * settings.tail);
-    let mut weights = [0.0; MAX_LEVELS];
-    for sample in -OCTAVES.0 * SAMPLES_PER_OCTAVE..=OCTAVES.1 * SAMPLES_PER_OCTAVE {
-        let from_core = sample as f32 / SAMPLES_PER_OCTAVE as f32;
-        let light = match from_core {
-            ..0.0 => (-0.5 * (from_core / CORE_SPREAD).powi(2)).exp(),
-            _ => (-falloff * (from_core.hypot(0.5) - 0.5)).exp2(),
-        };
-        let octave = (CORE.log2() + radius + from_core).min(WIDEST.log2());
-        let (band, blend) = band_at(octave);
-        // The floor keeps the sum above 0 when every width that the radius reaches is weighted 0.
-        let light = light * settings.level_weights[band].lerp(settings.level_weights[band + 1], blend).max(1e-9);
-        let below = levels.partition_point(|&level| level <= octave).clamp(1, levels.len() - 1) - 1;
-        let blend = f32::inverse_lerp(levels[below], levels[below + 1], octave).clamp(0.0, 1.0);
-        weights[below] += light * (1.0 - blend);
-        weights[below + 1] += light * blend;
-    }
-    let sum: f32 = weights.iter().sum();
-    weights.map(|weight| weight / sum)
+/// The peak of the one Gaussian that stands for all those within a sample of this width. Each term of the
+/// eye's function is exactly a mixture of Gaussians, whose precisions have a gamma distribution.
+fn eye_peak(degrees: f32) -> f32 {
+    let term = |[peak, width, power, gamma]: [f32; 4]| {
+        let precision = 0.5 * (width / degrees).powi(2);
+        peak * precision.powf(power) * (-precision).exp() / gamma
+    };
+    EYE_TERMS.into_iter().map(term).sum::<f32>() * 2.0 * LN_2 / SAMPLES_PER_OCTAVE as f32
 }
 
-/// The settings' level at or below a width, and how far it is towards the next.
-fn band_at(octave: f32) -> (usize, f32) {
-    let position = (octave - FIRST_BAND.log2()).clamp(0.0, 7.0);
-    let band = (position as usize).min(6);
-    (band, position - band as f32)
+fn light_of(peak: f32, deviation: f32) -> f32 {
+    2.0 * PI * deviation * deviation * peak
+}
+
+fn falloff_at_a_third(width: f32) -> f32 {
+    (-0.5 / (3.0 * width).powi(2)).exp()
 }

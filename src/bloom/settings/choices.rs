@@ -134,3 +134,25 @@ choice! {
         Neutral = "neutral",
     }
 }
+
+choice! {
+    /// What becomes of light that reaches the frame's edge.
+    Border, "border" {
+        /// It comes back, so no light is lost and an even glow stays even.
+        Mirror = "mirror",
+        /// It leaves, so a lamp at the edge has the same halo as one in the middle.
+        Open = "open",
+        /// Left and right join, for a panorama. Top and bottom mirror.
+        Wrap = "wrap",
+    }
+}
+
+choice! {
+    /// How a halo's light falls off with distance.
+    Profile, "profile" {
+        /// A soft core with the tail that `tail` says.
+        Usual = "usual",
+        /// The glare of a young human eye, by the CIE's function of 1999: a sharp core and a wide veil.
+        Eye = "eye",
+    }
+}

@@ -51,11 +51,16 @@ pub(crate) const FIELDS: &[Field] = fields! {
     threshold, ALL, "The brightness above which the scene glows, when it is a source", Number(0.0..=10000.0);
     knee, ALL, "The width of the fade around the threshold, as a share of it", Number(0.0..=1.0);
     firefly_limit, NATURAL, "Holds lone pixels to about this brightness", Optional(0.01..=10000.0, 4.0);
+    highlight_limit, ALL, "No pixel glows brighter than this; its hue is kept", Optional(0.01..=1e6, 10.0);
+    threshold_after_exposure, ALL, "Whether the threshold and the limits are held against the exposed scene", Switch;
     intensity, ALL, "The halo's gain; without it, the technique's own", Optional(0.0..=16.0, 0.3);
     radius, &[Technique::Natural, Technique::Atomic], "The halo's width, as a multiple of the usual", Number(0.0625..=16.0);
     per_emitter_radius, NATURAL, "Whether the glow's alpha gives each emitter a radius", Switch;
-    tail, NATURAL, "From a compact halo to a long veil", Number(0.0..=1.0);
+    profile, NATURAL, "How the light falls off with distance", Choice;
+    field_of_view, NATURAL, "For the eye's profile: the degrees over the frame's height", Number(1.0..=180.0);
+    tail, NATURAL, "For the usual profile: from a compact halo to a long veil", Number(0.0..=1.0);
     stretch, NATURAL, "Anamorphic stretch: the halo's width over its height", Optional(0.125..=8.0, 4.0);
+    border, NATURAL, "What becomes of light at the frame's edge", Choice;
     tint, ALL, "Multiplies the halo, in linear RGB", Color;
     level_weights, NATURAL, "The weight of each octave of width, narrowest first", Numbers(0.0..=16.0);
     level_tints, NATURAL, "The tint of each octave of width, narrowest first", Colors;

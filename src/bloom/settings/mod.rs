@@ -8,13 +8,13 @@ mod file;
 #[cfg(feature = "settings-file")]
 mod text;
 
-pub use choices::{Composite, Source, Technique, ToneMap};
+pub use choices::{Border, Composite, Profile, Source, Technique, ToneMap};
 pub use error::SettingsError;
 
 /// The look of the bloom. `docs/bloom.md` has each setting's range, and pictures.
 ///
-/// Numbers can change in every frame. Switches, choices, `glow_map_divisor`, and turning `stretch` or
-/// `firefly_limit` on or off decide which passes exist: see [`needs_rebuild`](Self::needs_rebuild).
+/// Numbers can change in every frame. Most switches, the choices, `glow_map_divisor`, and turning `stretch` or
+/// a limit on or off decide which passes exist: see [`needs_rebuild`](Self::needs_rebuild).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -30,16 +30,26 @@ pub struct Settings {
     pub knee: f32,
     /// `natural`: holds lone pixels to about this brightness, at the cost of their light.
     pub firefly_limit: Option<f32>,
+    /// No pixel glows brighter than this, in its brightest channel. Its hue is kept.
+    pub highlight_limit: Option<f32>,
+    /// Whether the threshold and the limits are held against the scene after `exposure`, where 1 is white.
+    pub threshold_after_exposure: bool,
     /// The halo's gain. `None` is [`Technique::default_intensity`].
     pub intensity: Option<f32>,
     /// `natural` and `atomic`: the halo's width, as a multiple of the usual.
     pub radius: f32,
     /// `natural`: whether the glow's alpha gives each emitter a radius, as `shaders/glowgraph.glsl` writes it.
     pub per_emitter_radius: bool,
-    /// `natural`: from 0, a compact halo, to 1, a long veil.
+    /// `natural`: how the light falls off with distance.
+    pub profile: Profile,
+    /// `natural` with the eye's profile: the degrees over the frame's height.
+    pub field_of_view: f32,
+    /// `natural` with the usual profile: from 0, a compact halo, to 1, a long veil.
     pub tail: f32,
     /// `natural`: the halo's width over its height.
     pub stretch: Option<f32>,
+    /// `natural`: what becomes of light at the frame's edge.
+    pub border: Border,
     /// Multiplies the halo, in linear RGB.
     pub tint: [f32; 3],
     /// `natural`: the relative weight of each octave of width, from 1/256 to 1/2 of the frame's height.
@@ -50,7 +60,7 @@ pub struct Settings {
     pub dirt_intensity: f32,
     /// `natural`: how halo and scene combine.
     pub composite: Composite,
-    /// In stops. Linear output ignores it.
+    /// In stops. Linear output is not exposed, though its threshold may follow this.
     pub exposure: f32,
     /// Linear output ignores it.
     pub tone_map: ToneMap,
@@ -77,11 +87,16 @@ impl Default for Settings {
             threshold: 1.0,
             knee: 0.5,
             firefly_limit: None,
+            highlight_limit: None,
+            threshold_after_exposure: false,
             intensity: None,
             radius: 1.0,
             per_emitter_radius: false,
+            profile: Profile::Usual,
+            field_of_view: 60.0,
             tail: 0.35,
             stretch: None,
+            border: Border::Mirror,
             tint: [1.0; 3],
             level_weights: [1.0; 8],
             level_tints: [[1.0; 3]; 8],
@@ -108,8 +123,9 @@ impl Settings {
     /// Whether a graph that was built with `self` must be built again in order to draw `next`.
     pub fn needs_rebuild(&self, next: &Self) -> bool {
         let structure = |s: &Self| {
-            let switches = [s.enabled, s.per_emitter_radius, s.dither, s.stretch.is_some(), s.firefly_limit.is_some()];
-            (switches, s.technique, s.source, s.composite, s.tone_map, s.glow_map_divisor)
+            let optional = [s.stretch, s.firefly_limit, s.highlight_limit].map(|value| value.is_some());
+            let choices = (s.technique, s.source, s.profile, s.border, s.composite, s.tone_map);
+            ([s.enabled, s.per_emitter_radius, s.dither], optional, choices, s.glow_map_divisor)
         };
         structure(self) != structure(next)
     }

@@ -7,10 +7,12 @@
 layout(location = 0) out vec2 view_uv;
 layout(location = 1) out vec2 scene_uv;
 layout(location = 2) out vec2 halo_uv;
+layout(location = 3) out vec2 mask_uv;
 
 void main() {
     view_uv = vec2((gl_VertexIndex << 1) & 2, gl_VertexIndex & 2);
-    scene_uv = scene_origin + view_uv * scene_span;
-    halo_uv = view_uv * halo_span;
+    scene_uv = scene_rect.xy + view_uv * scene_rect.zw;
+    halo_uv = halo_rect.xy + view_uv * halo_rect.zw;
+    mask_uv = mask_rect.xy + view_uv * mask_rect.zw;
     gl_Position = vec4(view_uv * 2.0 - 1.0, 0.0, 1.0);
 }

@@ -1,0 +1,191 @@
+//! The last pass of every technique: the scene plus up to four halo images, to the target.
+
+use ash::vk::{self, BlendFactor as Factor, ColorComponentFlags as Channels};
+use glam::{Vec3, Vec4};
+
+use super::context::{Context, draw, shader_for};
+use super::output::display;
+use super::view::{View, across, corner, floats};
+use super::{Composite as Mode, Settings, Source};
+use crate::frame::Pass;
+use crate::gpu::{Blend, RasterPipeline, push_constants, shader};
+use crate::graph::{ImageHandle, Sampler};
+
+/// All of an image, as a corner and a size.
+pub const WHOLE: Vec4 = Vec4::new(0.0, 0.0, 1.0, 1.0);
+/// The shader's mode after those of the settings.
+const CLAMPED: u32 = 3;
+
+push_constants! {
+    struct Constants for ["bloom/composite.vert", "bloom/composite.frag"], tested by composite_matches_its_shaders {
+        scene_rect: Vec4,
+        halo_rect: Vec4,
+        mask_rect: Vec4,
+        limits: Vec4,
+        display: Vec3,
+        intensity: f32,
+        gain: Vec3,
+        dirt_intensity: f32,
+        pre_exposure: f32,
+        _padding: [f32; 3],
+    }
+}
+
+/// How the shader comes by the scene, in the order of its constants.
+#[derive(Clone, Copy, PartialEq)]
+enum Scene {
+    AsItIs,
+    Scaled,
+    Blended,
+    LeftOut,
+    InPlace,
+    InPlaceAndGlows,
+}
+
+pub struct Composite<'a> {
+    pub halos: &'a [ImageHandle],
+    /// Takes the scene's place, with the view at its top left and the halo already in it.
+    pub blended: Option<ImageHandle>,
+    pub dirt: Option<ImageHandle>,
+    pub mode: Mode,
+    /// What multiplies the halos, along with the tint and the intensity. `None` if they have those already.
+    pub gain: Option<f32>,
+    /// Whether the sum is held to white.
+    pub clamps: bool,
+    /// Whether the halo makes a transparent background less so.
+    pub adds_alpha: bool,
+    /// Whether each 2x2 quad of the target lies between the same four texels of the halo, and shares them.
+    pub quads_share: bool,
+}
+
+/// The halo's gain, without its tint.
+pub fn intensity(settings: &Settings, mode: Mode, halo_only: bool) -> f32 {
+    match mode {
+        _ if halo_only => 1.0,
+        Mode::EnergyConserving => settings.intensity_or_default().min(1.0),
+        _ => settings.intensity_or_default(),
+    }
+}
+
+impl<'a> Composite<'a> {
+    pub fn of(halos: &'a [ImageHandle]) -> Self {
+        Self {
+            halos,
+            blended: None,
+            dirt: None,
+            mode: Mode::Additive,
+            gain: Some(1.0),
+            clamps: false,
+            adds_alpha: true,
+            quads_share: false,
+        }
+    }
+
+    /// For halos that each cover the view exactly.
+    pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>, name: &str) {
+        self.add_pass_with(context, name, |_, _| WHOLE);
+    }
+
+    /// `halo_rect` says where the view lies in the halos, from 0 to 1.
+    pub fn add_pass_with<W: 'static>(
+        self,
+        context: &mut Context<'_, W>,
+        name: &str,
+        halo_rect: impl Fn(&mut Pass<'_>, &View) -> Vec4 + Send + Sync + 'static,
+    ) {
+        let (inputs, target_size) = (context.inputs, context.live.target_size);
+        let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
+        let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.scene));
+        let scene_size = context.size_of(scene);
+
+        let reads_scene = matches!(reading, Scene::AsItIs | Scene::Scaled | Scene::Blended);
+        let gives = mode == Mode::EnergyConserving && reading != Scene::InPlaceAndGlows;
+        let nearest = |image: Option<ImageHandle>| image.map(|image| (context.for_every_view(image), Sampler::NEAREST));
+        let filtered = |image: ImageHandle| (context.for_every_view(image), context.filtering(image).sampler);
+        let has_halo = !self.halos.is_empty();
+        let mask = inputs.mask.filter(|_| has_halo);
+        let is_mask_exact = mask.is_some_and(|mask| context.size_of(mask) == target_size);
+        let halo = |nth: usize| match self.halos.get(nth).copied() {
+            halo if self.quads_share => nearest(halo),
+            halo => halo.map(filtered),
+        };
+        let bindings = [
+            nearest(reads_scene.then_some(scene)),
+            nearest(gives.then(|| context.glow_source())),
+            self.dirt.map(filtered),
+            if is_mask_exact { nearest(mask) } else { mask.map(filtered) },
+            nearest(inputs.pre_exposure_image()),
+            halo(0),
+            halo(1),
+            halo(2),
+            halo(3),
+        ];
+        // A binding that the shader has specialized away is given an image that it reads anyway.
+        let spare = halo(0).unwrap_or((scene, Sampler::NEAREST));
+
+        let by_hand = |image: Option<ImageHandle>| image.is_some_and(|image| context.filtering(image).by_hand);
+        let optional = |image: Option<ImageHandle>| u32::from(image.is_some()) + u32::from(by_hand(image));
+        let reads_pre_exposure = inputs.pre_exposure.is_some();
+        let switches = context.output_constants(&[
+            if clamps { CLAMPED } else { mode as u32 },
+            reading as u32,
+            if gives { context.source() as u32 } else { 0 },
+            self.halos.len() as u32,
+            if self.quads_share { 2 } else { by_hand(self.halos.first().copied()).into() },
+            self.gain.is_some().into(),
+            self.adds_alpha.into(),
+            optional(self.dirt),
+            if is_mask_exact { 1 } else { optional(mask) },
+            (reads_pre_exposure || context.live.pre_exposure.is_some()).into(),
+            reads_pre_exposure.into(),
+            (gives && context.built().highlight_limit.is_some()).into(),
+        ]);
+        let fragment = shader_for!(context, "bloom/composite.frag").specialized(switches);
+        let pipeline = RasterPipeline::new(shader!("bloom/composite.vert"), fragment).blend(reading.blend());
+
+        let gain = self.gain.unwrap_or(1.0);
+        let commands = context.commands(move |pass, view| {
+            let in_scene: vk::Rect2D = if reading == Scene::Blended { corner(view.size) } else { view.rect() };
+            let constants = Constants {
+                scene_rect: across(scene_size, floats(in_scene)),
+                halo_rect: halo_rect(pass, view),
+                mask_rect: across(target_size, floats(view.target)),
+                limits: view.limits(1.0),
+                display: display(&view.settings),
+                intensity: intensity(&view.settings, mode, inputs.halo_only),
+                gain: view.settings.gain(inputs.halo_only) * gain,
+                dirt_intensity: view.settings.dirt_intensity,
+                pre_exposure: view.pre_exposure,
+                _padding: [0.0; 3],
+            };
+            draw(pass, view.target, &constants);
+        });
+        let bindings = bindings.into_iter().map(|binding| binding.unwrap_or(spare));
+        let pass = bindings.fold(context.output_pass(name), |pass, (image, sampler)| pass.sample(image, sampler));
+        pass.pipeline(pipeline).record(commands);
+    }
+
+    fn reading<W: 'static>(&self, context: &Context<'_, W>, mode: Mode) -> Scene {
+        let inputs = &context.inputs;
+        let scene_glows = context.source() == Source::Glow && inputs.glow_or_scene() == inputs.scene;
+        match inputs.is_in_place {
+            true if mode == Mode::EnergyConserving && scene_glows => Scene::InPlaceAndGlows,
+            true => Scene::InPlace,
+            false if self.blended.is_some() => Scene::Blended,
+            false if inputs.halo_only => Scene::LeftOut,
+            false if context.live.scales() => Scene::Scaled,
+            false => Scene::AsItIs,
+        }
+    }
+}
+
+impl Scene {
+    fn blend(self) -> Blend {
+        let kept = match self {
+            Self::InPlace => Factor::ONE,
+            Self::InPlaceAndGlows => Factor::ONE_MINUS_SRC_ALPHA,
+            _ => return Blend::REPLACE,
+        };
+        Blend::new((Factor::ONE, kept), (Factor::ZERO, Factor::ONE)).channels(Channels::R | Channels::G | Channels::B)
+    }
+}

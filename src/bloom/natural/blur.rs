@@ -1,0 +1,151 @@
+//! One pass that blurs along one axis, and may add the sum of the wider levels.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::chain::{Chain, Schedule};
+use super::grid::Grid;
+use super::weights::{Shares, Weight};
+use super::widths::FIRST_BLUR_VARIANCE;
+use crate::bloom::Border;
+use crate::bloom::context::{Context, HALF_FLOAT, commands_with, draw, shader_for};
+use crate::bloom::view::{across, corner};
+use crate::frame::Body;
+use crate::gpu::{RasterPipeline, Shader, push_constants, shader};
+use crate::graph::{ImageHandle, Load, PassBuilder, Sampler};
+
+push_constants! {
+    struct Constants for ["bloom/natural/blur.vert"], tested by blur_matches_its_shader {
+        source_rect: Vec4,
+        frame: Vec4,
+        below_rect: Vec4,
+        kernel: Vec4,
+        written: Vec2,
+        texel: Vec2,
+        gain: Vec3,
+        shares: Shares,
+    }
+}
+
+/// In the order of `blur.frag`'s constants.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kernel {
+    /// Any width, from any grid.
+    AnyWidth,
+    /// The first level's width, within its own grid.
+    FiveTaps,
+    /// The same, for a software driver.
+    QuadsShare,
+}
+
+/// What stays the same in every frame.
+#[derive(Clone, Copy)]
+pub struct Blur {
+    pub axis: usize,
+    pub kernel: Kernel,
+    /// Along x and y. An open border also serves where the source reaches as far as any tap.
+    pub borders: [Border; 2],
+    /// With per-emitter radius, whether it takes only a share of the source's light.
+    pub takes_share: bool,
+    pub source: ImageHandle,
+    pub target: ImageHandle,
+    /// The sum of the wider levels.
+    pub below: Option<ImageHandle>,
+}
+
+/// What changes from frame to frame.
+#[derive(Default)]
+pub struct Numbers {
+    pub source: Grid,
+    pub target: Grid,
+    pub below: Grid,
+    /// Along each axis, in pixels.
+    pub variance: Vec2,
+    pub weight: Weight,
+}
+
+impl Blur {
+    pub fn add_pass<W: 'static>(
+        self,
+        chain: &mut Chain<'_, '_, W>,
+        name: String,
+        numbers: impl Fn(&Schedule) -> Numbers + Send + Sync + 'static,
+    ) {
+        let context = &mut *chain.context;
+        let texel = context.size_of(self.source).as_vec2().recip();
+        let below_size = self.below.map(|below| context.size_of(below));
+        let fixed = match self.kernel {
+            Kernel::AnyWidth => None,
+            Kernel::FiveTaps => Some(paired(nine_texels(FIRST_BLUR_VARIANCE))),
+            Kernel::QuadsShare => Some(nine_texels(FIRST_BLUR_VARIANCE)),
+        };
+        let commands = commands_with(chain.schedule, move |pass, schedule| {
+            let Numbers { source, target, below, variance, weight } = numbers(schedule);
+            let constants = Constants {
+                source_rect: source.locate(target.edges()),
+                frame: source.locate(schedule.geometry.view),
+                below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
+                kernel: fixed.unwrap_or(Vec4::X * (variance / (source.texel * source.texel))[self.axis]),
+                written: source.count.as_vec2(),
+                texel,
+                gain: weight.gain,
+                shares: weight.shares,
+            };
+            draw(pass, corner(target.count), &constants);
+        });
+        let vertex = shader!("bloom/natural/blur.vert").specialized([context.tap_margin(), fixed.is_none().into()]);
+        self.declare(context, name, vertex).record(commands);
+    }
+
+    /// Starts the pass, with its images and its pipeline.
+    pub fn declare<'c, W: 'static>(
+        self,
+        context: &'c mut Context<'_, W>,
+        name: String,
+        vertex: Shader,
+    ) -> PassBuilder<'c, Body<W>> {
+        let below = self.below.unwrap_or(self.source);
+        let (of_source, of_below) = (context.filtering(self.source), context.filtering(below));
+        let (per_emitter, adds) = (context.built().per_emitter_radius, self.below.is_some());
+        let flags = [
+            of_source.by_hand,
+            per_emitter,
+            per_emitter && self.takes_share,
+            adds,
+            adds && of_below.by_hand,
+            adds && context.info(self.target).format == HALF_FLOAT,
+        ];
+        let choices = [self.axis as u32, self.kernel as u32, self.borders[0] as u32, self.borders[1] as u32];
+        let fragment =
+            shader_for!(context, "bloom/natural/blur.frag").specialized([&choices, &flags.map(u32::from)[..]].concat());
+        let sampler = if self.kernel == Kernel::QuadsShare { Sampler::NEAREST } else { of_source.sampler };
+        let pass = context.raster(name).sample(self.source, sampler).sample(below, of_below.sampler);
+        pass.color(self.target, Load::Overwrite).pipeline(RasterPipeline::new(vertex, fragment))
+    }
+}
+
+const SQUARES: Vec4 = Vec4::new(1.0, 4.0, 9.0, 16.0);
+
+/// A Gaussian's weights at 1, 2, 3 and 4 texels from the centre. The centre has what is left of 1.
+fn nine_texels(variance: f32) -> Vec4 {
+    // Cutting a Gaussian off narrows it, so a few rounds widen it until it has the variance asked for.
+    let (mut nominal, mut sides) = (variance, Vec4::ZERO);
+    for _ in 0..4 {
+        sides = (SQUARES / (-2.0 * nominal)).exp();
+        sides /= 1.0 + 2.0 * sides.element_sum();
+        nominal += variance - 2.0 * sides.dot(SQUARES);
+    }
+    sides
+}
+
+/// Those weights as two bilinear taps: the offset and weight of the near one, then of the far one.
+fn paired(sides: Vec4) -> Vec4 {
+    let tap = |offset: f32, inner: f32, outer: f32| Vec2::new(offset + outer / (inner + outer), inner + outer);
+    (tap(1.0, sides.x, sides.y), tap(3.0, sides.z, sides.w)).into()
+}
+
+#[cfg(test)]
+#[test]
+fn nine_texels_have_the_variance_asked_for() {
+    let found = 2.0 * nine_texels(FIRST_BLUR_VARIANCE).dot(SQUARES);
+    assert!((found - FIRST_BLUR_VARIANCE).abs() < 0.02, "{found}");
+}

@@ -1,0 +1,92 @@
+//! What the technique's passes share: its shape, and each frame's numbers.
+
+use ash::vk;
+use glam::{UVec2, Vec3};
+
+use super::fine_levels_for;
+use super::geometry::{Geometry, Shape};
+use super::weights::{Ladder, Weights, fine_levels_at};
+use super::widths::STRETCH_OCTAVES;
+use crate::bloom::composite::intensity;
+use crate::bloom::context::{Context, FULL_FLOAT};
+use crate::bloom::view::View;
+use crate::bloom::{Border, Settings, Tuning};
+use crate::frame::Prepared;
+use crate::graph::{ImageHandle, Switch};
+
+/// One frame's numbers, prepared before its passes.
+pub struct Schedule {
+    pub view: View,
+    pub geometry: Geometry,
+    pub weights: Weights,
+    /// How many of the fine levels run.
+    pub fine_levels: usize,
+}
+
+pub struct Chain<'a, 'g, W> {
+    pub context: &'a mut Context<'g, W>,
+    pub shape: Shape,
+    pub schedule: Prepared<Schedule>,
+    /// One for each fine level that is built, the widest first.
+    pub fine_switches: Vec<Switch>,
+    /// Of the larger levels. Never B10G11R11: its channels round differently, which tints the halo.
+    pub format: vk::Format,
+}
+
+impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
+    pub fn new(context: &'a mut Context<'g, W>) -> Self {
+        let (settings, inputs, view) = (context.built(), context.inputs, context.view);
+        let height_of = move |view: UVec2| view.y.saturating_sub(2 * inputs.padding).max(1);
+        let height = height_of(context.size());
+        let shape = Shape::new(&settings, height, context.tuning);
+        let built = inputs.narrowest_radius.map_or(fine_levels_for(&settings, height), |radius| {
+            let stretch = settings.stretch.map(|_| (STRETCH_OCTAVES as f32).exp2());
+            fine_levels_at(&Settings { stretch, ..settings }, radius, height)
+        });
+        let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
+
+        let switches = fine_switches.clone();
+        let schedule = context.graph.prepare("bloom levels", move |prepare, _| {
+            let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
+            let settings = &view.settings;
+            let gain = Vec3::from(settings.tint) * intensity(settings, settings.composite, inputs.halo_only);
+            let ladder =
+                Ladder { height: height_of(view.size), levels: shape.levels + shape.tiles, fine_levels: built };
+            let weights = Weights::new(settings, ladder, shape.levels - 1, gain);
+            // A fine level adds the sum of the wider ones, so they run with it.
+            let fine_levels = weights.fine.iter().rposition(|weight| weight.has_light).map_or(0, |last| last + 1);
+            switches.iter().enumerate().for_each(|(fine, &switch)| prepare.set(switch, fine < fine_levels));
+            let geometry = Geometry::new(shape, view.size, settings.stretch.unwrap_or(1.0));
+            Schedule { view, geometry, weights, fine_levels }
+        });
+        // With a stretch, four levels are as large as the first, and full floats would double their memory.
+        let prefers_full = context.tuning == Tuning::Software && settings.stretch.is_none();
+        let format = if prefers_full { FULL_FLOAT } else { context.format_for_source() };
+        Self { context, shape, schedule, fine_switches, format }
+    }
+
+    /// An image that holds a part of any frame's geometry.
+    pub fn image(&mut self, name: String, format: vk::Format, size_in: impl Fn(&Geometry) -> UVec2) -> ImageHandle {
+        let size = self.shape.room(self.context.size(), size_in);
+        self.context.image(name, format, size)
+    }
+
+    /// Makes all the passes that `declare` adds run only while a switch is on.
+    pub fn when<T>(&mut self, switch: Switch, declare: impl FnOnce(&mut Chain<'_, '_, W>) -> T) -> T {
+        let Self { shape, schedule, format, .. } = *self;
+        let Context { gpu, view, inputs, tuning, .. } = *self.context;
+        let (live, fine_switches) = (self.context.live.clone(), self.fine_switches.clone());
+        self.context.graph.when(switch, |graph| {
+            let context = &mut Context { graph, gpu, live, view, inputs, tuning };
+            declare(&mut Chain { context, shape, schedule, fine_switches, format })
+        })
+    }
+
+    /// Along x and y.
+    pub fn borders(&self) -> [Border; 2] {
+        match self.context.built().border {
+            Border::Wrap => [Border::Wrap, Border::Mirror],
+            border => [border; 2],
+        }
+    }
+}
