@@ -122,7 +122,7 @@ fn a_bad_argument_says_what_is_allowed() {
 #[test]
 fn the_manual_has_every_option() {
     let (scratch, manual) = (Scratch::new(), include_str!("../../docs/cli.md"));
-    for command in ["render", "apply", "view", "explain", "doctor"] {
+    for command in ["render", "apply", "view", "explain", "bench", "doctor"] {
         let help = String::from_utf8(scratch.bare(&format!("{command} --help")).output().unwrap().stdout).unwrap();
         assert!(["--technique", "--validate", "--device"].iter().all(|option| help.contains(option)), "{help}");
         let words = help.split(|letter: char| !letter.is_alphabetic() && letter != '-');

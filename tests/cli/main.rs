@@ -1,6 +1,7 @@
 //! Image files and the `glowgraph` command, used as people use them.
 
 mod apply;
+mod bench;
 mod command;
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,5 +1,6 @@
 //! `glowgraph bench`: what the bloom costs on this device.
 
+mod counts;
 mod report;
 mod rig;
 
@@ -13,6 +14,7 @@ use glowgraph::vk;
 
 use crate::arguments::{BloomArguments, DeviceArguments, tuning_name};
 use crate::{Result, console};
+use counts::Counts;
 use report::{Cost, PassTime, Report};
 use rig::{Rig, Variant};
 
@@ -24,7 +26,7 @@ pub struct Bench {
     /// The frames that each median is taken over
     #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Also time every technique, the costlier switches and the other tuning
+    /// Also time every technique, the costlier switches, two narrower radii and the other tuning
     #[arg(long)]
     all: bool,
     /// Print JSON
@@ -73,12 +75,19 @@ fn measure(gpu: &Gpu, look: &Look, size: vk::Extent2D, rounds: u16, all: bool) -
     let times = rig.medians(&mut frames, rounds.into())?;
     let pass_times = rig.pass_medians(&mut frames[0], rounds.into())?;
 
-    let mut costs = variants.into_iter().zip(frames.iter().zip(&times)).map(|((name, _), (frame, &time))| Cost {
-        name,
-        bloom_ms: milliseconds(time),
-        memory_bytes: frame.plan().memory.bytes,
+    let mut costs = variants.into_iter().zip(frames.iter().zip(&times)).map(|((name, _), (frame, &time))| {
+        let counts = Counts::of(frame.plan(), frame.switches());
+        Cost {
+            name,
+            bloom_ms: milliseconds(time),
+            memory_bytes: frame.plan().memory.bytes,
+            pass_count: counts.passes,
+            barrier_count: counts.barriers,
+            bytes_per_pixel: counts.bytes_per_pixel,
+        }
     });
-    let passes = frames[0].plan().passes.iter().zip(pass_times);
+    let (plan, switches) = (frames[0].plan(), frames[0].switches());
+    let passes = plan.passes.iter().zip(pass_times).filter(|(pass, _)| plan.holds(pass.condition, switches));
     Ok(Report {
         device: gpu.name(),
         width: size.width,
@@ -107,6 +116,8 @@ fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {
         natural("threshold", |settings| settings.source = Source::Threshold),
         natural("firefly limit", |settings| settings.firefly_limit = Some(8.0)),
         natural("stretch 4", |settings| settings.stretch = Some(4.0)),
+        natural("radius 0.5", |settings| settings.radius = 0.5),
+        natural("radius 0.125", |settings| settings.radius = 0.125),
         (name, Variant { tuning, ..plain }),
     ];
     let others = Technique::ALL.iter().filter(|&&technique| technique != chosen.settings.technique);

@@ -87,7 +87,8 @@ impl Rig {
         Ok(times.into_iter().map(median).collect())
     }
 
-    fn frame(&self, add: impl FnOnce(&mut FrameGraph, [ImageHandle; 3]) -> Result<()>) -> Result<Frame<()>> {
+    /// Whatever `add` declares over the scene, the glow and the target.
+    pub fn frame(&self, add: impl FnOnce(&mut FrameGraph, [ImageHandle; 3]) -> Result<()>) -> Result<Frame<()>> {
         let info = self.images[0].info();
         let mut graph = FrameGraph::new(info.extent);
         let (input, output) = (Import::kept_in(State::SAMPLED), Import::new(State::UNDEFINED, State::SAMPLED));
