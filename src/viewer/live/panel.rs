@@ -133,10 +133,11 @@ impl Panel<'_> {
         }
         ui.separator();
         let (bytes, apart) = (mebibytes(plan.memory.bytes), mebibytes(plan.memory.bytes_without_aliasing));
-        ui.label(format!("{} passes, {} barriers", plan.passes.len(), plan.barriers().count()));
+        let ran = plan.with_switches(screen.switches());
+        ui.label(format!("{} passes, {} barriers", ran.passes.len(), ran.barriers().count()));
         ui.label(format!("{bytes} MiB of images, {apart} without aliasing"));
         ui.separator();
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| passes(ui, plan, &screen.times));
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| passes(ui, screen, &ran));
     }
 
     fn split_line(&self, ui: &Ui, view: Rect) {
@@ -163,31 +164,43 @@ impl Panel<'_> {
     }
 }
 
-fn passes(ui: &mut Ui, plan: &Plan, times: &[Duration]) {
+/// `ran` is the screen's plan without what was switched off.
+fn passes(ui: &mut Ui, screen: &Screen, ran: &Plan) {
+    let plan = screen.plan();
     Grid::new("passes").num_columns(4).striped(true).show(ui, |ui| {
         ui.strong("pass");
         ui.strong("ms").on_hover_text("On the device, with its barriers");
         ui.strong("barriers").on_hover_text("Point at a number to see why they are there");
         ui.strong("MiB").on_hover_text("The images that it is the first to use");
         ui.end_row();
-        for (index, pass) in plan.passes.iter().enumerate() {
+        for (planned, time) in plan.passes.iter().zip((0..).map(|index| screen.times.get(index))) {
+            let Some((index, pass)) = ran.passes.iter().enumerate().find(|(_, it)| it.declared == planned.declared)
+            else {
+                idle_pass(ui, &planned.name, "off");
+                continue;
+            };
             let is_born_here =
                 |resource: &&Resource| resource.lifetime.as_ref().is_some_and(|life| *life.start() == index);
             let born =
-                || plan.resources.iter().filter(is_born_here).filter_map(|one| Some((&one.name, one.placement?.size)));
+                || ran.resources.iter().filter(is_born_here).filter_map(|one| Some((&one.name, one.placement?.size)));
             ui.label(&pass.name);
-            ui.monospace(times.get(index).map_or(String::new(), |&time| format!("{:>6}", milliseconds(time))));
-            list(ui, format!("{:>4}", pass.barriers.len()), pass.barriers.iter().map(|barrier| plan.describe(barrier)));
+            ui.monospace(time.map_or(String::new(), |&time| format!("{:>6}", milliseconds(time))));
+            list(ui, format!("{:>4}", pass.barriers.len()), pass.barriers.iter().map(|barrier| ran.describe(barrier)));
             let total = format!("{:>6}", mebibytes(born().map(|(_, size)| size).sum()));
             list(ui, total, born().map(|(name, size)| format!("{name}: {} MiB", mebibytes(size))));
             ui.end_row();
         }
         for name in &plan.culled {
-            ui.weak(name);
-            ui.weak("culled");
-            ui.end_row();
+            idle_pass(ui, name, "culled");
         }
     });
+}
+
+/// The dimmed row of a pass that did not run.
+fn idle_pass(ui: &mut Ui, name: &str, reason: &str) {
+    ui.weak(name);
+    ui.weak(reason);
+    ui.end_row();
 }
 
 /// A figure, with the lines behind it when it is pointed at.

@@ -117,6 +117,11 @@ impl Screen {
         self.frame.plan()
     }
 
+    /// Which of the plan's switches were on in the last frame.
+    pub fn switches(&self) -> &[bool] {
+        self.frame.switches()
+    }
+
     /// Returns whether the frame was submitted.
     pub fn present(&mut self, to: &mut Presenter, world: &World, painter: &Painter, is_playing: bool) -> Result<bool> {
         self.frame.import_image(self.atlas, &painter.atlas)?;
