@@ -123,11 +123,17 @@ pub fn tools(gpu: &Gpu) {
         (plain.format(vk::Format::R32_UINT), fullscreen(shader!("viewer/show_integer.frag"))),
         (plain.samples(vk::SampleCountFlags::TYPE_4), fullscreen(shader!("viewer/show_multisampled.frag"))),
         (plain, fullscreen(shader!("bench/copy.frag"))),
+        (plain, fullscreen(shader!("bench/dual_down.frag"))),
+        (plain, fullscreen(shader!("bench/dual_up.frag"))),
         (plain, fullscreen(shader!("examples/vignette.frag"))),
     ] {
         let (source, target) = (graph.import_image("source", source, LENT), graph.image("target", plain));
         graph.raster("tool").sample(source, Sampler::NEAREST).color(target, Load::Overwrite).pipeline(pipeline).pin();
     }
+    let [scene, halo] = ["scene", "halo"].map(|name| graph.import_image(name, plain, LENT));
+    let target = graph.image("target", plain);
+    let pass = graph.raster("dual composite").sample(scene, Sampler::NEAREST).sample(halo, Sampler::LINEAR);
+    pass.color(target, Load::Overwrite).pipeline(fullscreen(shader!("bench/dual_composite.frag"))).pin();
     let neon = graph.image("neon", plain);
     graph.compute("neon").write(neon).shader(shader!("examples/neon.comp")).pin();
     graph.compile(gpu).unwrap().build(gpu).unwrap();
