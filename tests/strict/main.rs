@@ -36,6 +36,7 @@ mod support;
 mod trial;
 
 mod bloom;
+mod bloom_commands;
 mod by_hand;
 mod canaries;
 mod features;

@@ -6,16 +6,26 @@ mod physical;
 mod pipelines;
 mod resources;
 mod window;
+mod work;
 
 use ash::vk;
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    let lists = [commands::NAMES, instance::NAMES, physical::NAMES, pipelines::NAMES, resources::NAMES, window::NAMES];
+    let lists = [
+        commands::NAMES,
+        instance::NAMES,
+        physical::NAMES,
+        pipelines::NAMES,
+        resources::NAMES,
+        window::NAMES,
+        work::NAMES,
+    ];
     lists.into_iter().flatten().copied()
 }
 
 pub fn find(name: &str) -> Option<(&'static str, *const ())> {
-    let finders = [commands::find, instance::find, physical::find, pipelines::find, resources::find, window::find];
+    let finders =
+        [commands::find, instance::find, physical::find, pipelines::find, resources::find, window::find, work::find];
     finders.into_iter().find_map(|find| find(name))
 }
 
