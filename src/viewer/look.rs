@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ash::vk;
-
-use super::Error;
 use super::readback::Readback;
+use super::textures::{Imports, Textures, upload_light};
+use super::{Error, Views};
 use crate::bloom::{Bloom, Settings, Tuning};
-use crate::frame::{FrameGraph, Runner, upload};
-use crate::gpu::{Gpu, Image};
-use crate::graph::{ImageHandle, ImageInfo, Import, State};
+use crate::frame::{FrameGraph, Runner};
+use crate::gpu::Gpu;
+use crate::graph::{ClearValue, ImageHandle};
 use crate::picture::{Encoding, Picture, Precision};
 
 /// The bloom's settings, and what goes with them.
@@ -21,6 +20,13 @@ pub struct Look {
     pub settings: Settings,
     /// A lens-dirt texture, for `natural`.
     pub dirt: Option<Arc<Picture>>,
+    /// Where halos may fall: white lets them, and black or transparent keeps them off. It is stretched over the frame.
+    pub mask: Option<Arc<Picture>>,
+    /// Each pixel's radius as a grey, in place of the glow's alpha. It is stretched over the frame, and used by
+    /// `atomic`, and by `natural` with per-emitter radius.
+    pub radius_map: Option<Arc<Picture>>,
+    /// How [`apply`](Self::apply) cuts a picture up.
+    pub views: Views,
     /// Gives the halo without the scene.
     pub halo_only: bool,
     /// Gives pictures an alpha channel, where otherwise they lie over black or the scene's sky.
@@ -55,15 +61,22 @@ impl Look {
         encoding: Encoding,
         precision: Precision,
     ) -> Result<Picture, Error> {
-        let mut graph = FrameGraph::new(scene.extent());
-        let mut imports = Imports::default();
+        let (views, textures) = (self.views.rects(scene.extent())?, Textures::of(self, gpu)?);
+        let (mut graph, mut imports) = (FrameGraph::new(scene.extent()), Imports::default());
         let scene = imports.add(&mut graph, "scene", &upload_light(gpu, "scene", scene)?);
-        let readback = Readback::new(&mut graph, self, encoding, precision);
-        let mut bloom = self.bloom(&mut graph, scene, readback.target, self.upload_dirt(gpu)?.as_ref(), &mut imports);
-        if let Some(glow) = glow {
-            bloom = bloom.glow(imports.add(&mut graph, "glow", &upload_light(gpu, "glow", glow)?));
+        let glow = glow.map(|glow| upload_light(gpu, "glow", glow)).transpose()?;
+        let glow = glow.map(|glow| imports.add(&mut graph, "glow", &glow));
+        let readback = Readback::new(&mut graph, encoding, precision);
+        if views.len() > 1 {
+            // Each view keeps what lies outside it, so the first needs something to keep.
+            graph.transfer("clear").clear(readback.target, ClearValue::ZERO);
         }
-        bloom.encoding(readback.encoding()).add_passes(&mut graph, gpu)?;
+        for &view in &views {
+            let bloom = self.bloom(&mut graph, scene, readback.target, &textures, &mut imports);
+            let bloom = glow.into_iter().fold(bloom, Bloom::glow).padding(self.views.padding);
+            let bloom = if views.len() > 1 { bloom.viewport(view.extent, move |_| view) } else { bloom };
+            readback.suit(bloom).add_passes(&mut graph, gpu)?;
+        }
         readback.add_pass(&mut graph);
         let mut frame = imports.build(graph, gpu, 1)?;
         let mut runner = Runner::new(gpu)?;
@@ -76,55 +89,15 @@ impl Look {
         graph: &mut FrameGraph<W>,
         scene: ImageHandle,
         target: ImageHandle,
-        dirt: Option<&Image>,
+        textures: &Textures,
         imports: &mut Imports,
     ) -> Bloom<W> {
         let bloom = Bloom::new(&self.settings, scene, target).halo_only(self.halo_only).premultiplied(self.transparent);
         // Every image that is imported here was uploaded, and so can be blitted from.
         let bloom = self.tuning.into_iter().fold(bloom.may_blit_inputs(true), Bloom::tuning);
-        match dirt {
-            Some(dirt) => bloom.dirt(imports.add(graph, "lens dirt", dirt)),
-            None => bloom,
-        }
-    }
-
-    /// Half floats, which every device can filter, with mips for a texture larger than the frame.
-    pub(super) fn upload_dirt(&self, gpu: &Gpu) -> Result<Option<Image>, Error> {
-        let Some(dirt) = &self.dirt else { return Ok(None) };
-        let mut info = ImageInfo::new(vk::Format::R16G16B16A16_SFLOAT, dirt.extent());
-        info.mips = info.max_mips();
-        let texels = dirt.in_encoding(Encoding::Linear).halves();
-        Ok(Some(upload(gpu, "lens dirt", info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(&texels))?))
-    }
-}
-
-/// Full floats, so that every value reaches the bloom as it is.
-fn upload_light(gpu: &Gpu, name: &str, picture: &Picture) -> crate::Result<Image> {
-    let info = ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent());
-    let linear = picture.in_encoding(Encoding::Linear);
-    upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
-}
-
-/// Uploaded images that a graph samples, kept until its frame can be given them.
-#[derive(Default)]
-pub(super) struct Imports(Vec<(ImageHandle, Image)>);
-
-impl Imports {
-    pub fn add<W>(&mut self, graph: &mut FrameGraph<W>, name: &str, image: &Image) -> ImageHandle {
-        let handle = graph.import_image(name, image.info().into(), Import::kept_in(State::SAMPLED));
-        self.0.push((handle, image.clone()));
-        handle
-    }
-
-    pub fn build<W>(
-        self,
-        graph: FrameGraph<W>,
-        gpu: &Gpu,
-        frames_in_flight: usize,
-    ) -> crate::Result<crate::frame::Frame<W>> {
-        let options = crate::graph::Options { frames_in_flight, ..Default::default() };
-        let mut frame = graph.compile_with(gpu, options)?.build(gpu)?;
-        self.0.iter().try_for_each(|(handle, image)| frame.import_image(*handle, image))?;
-        Ok(frame)
+        let mut import = |name, image: &Option<_>| image.as_ref().map(|image| imports.add(graph, name, image));
+        let bloom = import("lens dirt", &textures.dirt).into_iter().fold(bloom, Bloom::dirt);
+        let bloom = import("mask", &textures.mask).into_iter().fold(bloom, Bloom::mask);
+        import("radius map", &textures.radius_map).into_iter().fold(bloom, Bloom::radius_map)
     }
 }

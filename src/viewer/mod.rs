@@ -22,12 +22,15 @@ mod look;
 mod offscreen;
 mod readback;
 mod subject;
+mod textures;
+mod views;
 
 pub use device::with_gpu;
 pub use error::Error;
 pub use look::Look;
 pub use offscreen::Offscreen;
 pub use subject::{Viewer, Viewpoint};
+pub use views::Views;
 
 /// Reads a size such as `1280x720`, within the limits of a [`Picture`](crate::picture::Picture).
 pub fn parse_size(text: &str) -> Result<ash::vk::Extent2D, String> {

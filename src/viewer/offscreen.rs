@@ -4,9 +4,9 @@ use std::path::Path;
 
 use ash::vk;
 
-use super::look::Imports;
 use super::readback::Readback;
 use super::subject::{Eye, Uploaded};
+use super::textures::Imports;
 use super::{Error, Viewer, with_gpu};
 use crate::frame::{Frame, FrameGraph, Runner};
 use crate::gpu::{Gpu, GpuOptions};
@@ -32,9 +32,9 @@ impl<'v> Offscreen<'v> {
         let precision = if is_fine { Precision::High } else { Precision::Standard };
 
         let (mut graph, mut imports) = (FrameGraph::<Shot>::new(size), Imports::default());
-        let readback = Readback::new(&mut graph, look, encoding, precision);
+        let readback = Readback::new(&mut graph, encoding, precision);
         let (bloom, _) = uploaded.add_scene(&mut graph, look, readback.target, &mut imports, |shot| shot);
-        bloom.encoding(readback.encoding()).add_passes(&mut graph, gpu)?;
+        readback.suit(bloom).add_passes(&mut graph, gpu)?;
         readback.add_pass(&mut graph);
         Ok(Self { viewer, uploaded, eye, readback, frame: imports.build(graph, gpu, 1)?, runner: Runner::new(gpu)? })
     }

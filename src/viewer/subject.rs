@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::look::Imports;
+use super::textures::{Imports, Textures};
 use super::{Error, Look};
 use crate::bloom::Bloom;
 use crate::frame::FrameGraph;
-use crate::gpu::{Gpu, Image};
+use crate::gpu::Gpu;
 use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
 use crate::scene::{Camera, LoadOptions, Model, NodeId, Orbit, Pose, RenderOptions, Scene, SceneRenderer, Shot};
 
@@ -66,7 +66,7 @@ pub(super) struct ModelFile {
 /// What a viewer keeps on a device.
 pub(super) struct Uploaded {
     pub renderer: SceneRenderer,
-    pub dirt: Option<Image>,
+    pub textures: Textures,
 }
 
 impl Viewer {
@@ -100,7 +100,7 @@ impl Viewer {
             crate::Error::DeviceLost { .. } => error.into(),
             _ => self.blame_model(error),
         })?;
-        Ok(Uploaded { renderer, dirt: self.look.upload_dirt(gpu)? })
+        Ok(Uploaded { renderer, textures: Textures::of(&self.look, gpu)? })
     }
 
     pub(super) fn eye(&self, size: vk::Extent2D) -> Result<Eye, Error> {
@@ -157,6 +157,6 @@ impl Uploaded {
         let mut options = RenderOptions::for_bloom(&look.settings);
         options.transparent = look.transparent;
         let images = self.renderer.add_passes(graph, &options, shot);
-        (look.bloom(graph, images.scene, target, self.dirt.as_ref(), imports).glow(images.glow), images.scene)
+        (look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow), images.scene)
     }
 }

@@ -59,13 +59,16 @@ pub struct BloomArguments {
     /// The halo's width as a multiple of the usual, 0.0625 to 16 (natural and atomic) [default: 1]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     radius: Option<f32>,
-    /// Let only the light above this brightness glow; 1 is white
+    /// Let only the light above this brightness glow; 1 is white, after --exposure
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     threshold: Option<f32>,
     /// A lens-dirt image that lights up in the halo (natural)
     #[arg(long, value_name = "IMAGE")]
     dirt: Option<PathBuf>,
-    /// Exposure in stops; .exr and .hdr output ignores it [default: 0]
+    /// Where halos may fall: white lets them, and black or transparent keeps them off
+    #[arg(long, value_name = "IMAGE")]
+    pub mask: Option<PathBuf>,
+    /// Exposure in stops; .exr and .hdr output is not exposed [default: 0]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
     /// The tone mapper; .exr and .hdr output ignores it [default: neutral; none for a PNG or JPEG input]
@@ -93,6 +96,7 @@ impl BloomArguments {
         warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
         warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
         look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
+        look.mask = self.mask.as_ref().map(Picture::load).transpose()?.map(Arc::new);
         (look.halo_only, look.tuning) = (self.halo_only, self.tuning);
         Ok(look)
     }
@@ -105,7 +109,7 @@ impl BloomArguments {
         settings.exposure = self.exposure.unwrap_or(settings.exposure);
         settings.tone_map = self.tone_map.unwrap_or(settings.tone_map);
         if let Some(threshold) = self.threshold {
-            settings.threshold = threshold;
+            (settings.threshold, settings.threshold_after_exposure) = (threshold, true);
             if settings.source == Source::Glow {
                 settings.source = Source::Threshold;
             }

@@ -6,7 +6,6 @@ mod bench;
 mod console;
 mod doctor;
 mod explain;
-mod glow;
 mod render;
 mod sequence;
 mod subject;

@@ -22,7 +22,7 @@ pub const HELP: &[(&str, &str)] = &[
     ("P", "hide the panel"),
     ("Ctrl+S", "save the settings"),
     ("Esc", "close"),
-    ("Drop a file", "a model, settings or lens dirt"),
+    ("Drop a file", "a model, settings, dirt or a mask"),
 ];
 
 const TECHNIQUE_KEYS: [Key; 5] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5];

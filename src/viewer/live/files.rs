@@ -11,7 +11,8 @@ use crate::picture::{Format, Picture};
 use crate::scene::LoadOptions;
 use crate::viewer::look::SettingsFile;
 use crate::viewer::subject::Uploaded;
-use crate::viewer::{Error, Viewer, Viewpoint};
+use crate::viewer::textures::Textures;
+use crate::viewer::{Error, Look, Viewer, Viewpoint};
 
 const USUAL_SETTINGS_FILE: &str = "bloom.toml";
 
@@ -19,7 +20,25 @@ const USUAL_SETTINGS_FILE: &str = "bloom.toml";
 pub enum Topic {
     Model,
     Settings,
+    Image,
+}
+
+/// What an image is to the bloom.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
     Dirt,
+    Mask,
+}
+
+impl Role {
+    pub const ALL: [(Self, &str); 2] = [(Self::Dirt, "lens dirt"), (Self::Mask, "mask")];
+
+    pub fn image_in(self, look: &mut Look) -> &mut Option<Arc<Picture>> {
+        match self {
+            Self::Dirt => &mut look.dirt,
+            Self::Mask => &mut look.mask,
+        }
+    }
 }
 
 pub struct Files {
@@ -29,12 +48,15 @@ pub struct Files {
     pub save_path: String,
     /// What was last saved or loaded, to tell whether there is anything new.
     pub saved: Option<crate::bloom::Settings>,
+    /// What a dropped image becomes.
+    pub role: Role,
     /// A file that is not ours, and that the next Save replaces all the same.
     may_replace: Option<PathBuf>,
     model: Watch,
     settings: Watch,
     loading: Option<Loading>,
-    dirt: Option<Picture>,
+    /// An image on its way to the device, or none in place of one that is there.
+    image: Option<(Role, Option<Picture>)>,
 }
 
 /// A model on its way in, while the window goes on drawing.
@@ -54,7 +76,8 @@ impl Files {
             model: Watch::of(viewer.model.iter().flat_map(|model| &model.files)),
             settings: Watch::default(),
             loading: None,
-            dirt: None,
+            role: Role::Dirt,
+            image: None,
         };
         files.follow_settings(viewer);
         // Options may have changed the settings since they were loaded.
@@ -84,10 +107,15 @@ impl Files {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             self.load_settings(path, viewer);
         } else if Format::of_extension(path).is_some() {
-            self.dirt = self.note(Topic::Dirt, Picture::load(path));
+            self.image = self.note(Topic::Image, Picture::load(path)).map(|image| (self.role, Some(image)));
         } else {
             self.load_model(path, LoadOptions::default(), false);
         }
+    }
+
+    /// Takes away the image that has the chosen role.
+    pub fn remove_image(&mut self) {
+        self.image = Some((self.role, None));
     }
 
     pub fn save(&mut self, viewer: &mut Viewer) {
@@ -114,11 +142,11 @@ impl Files {
         home: &mut Viewpoint,
     ) -> Result<bool, Error> {
         let mut has_changed = false;
-        if let Some(dirt) = self.dirt.take() {
+        if let Some((role, image)) = self.image.take() {
             let mut look = viewer.look.clone();
-            look.dirt = Some(Arc::new(dirt));
-            if let Some(image) = self.note_unless_fatal(Topic::Dirt, look.upload_dirt(gpu))? {
-                (viewer.look, uploaded.dirt, has_changed) = (look, image, true);
+            *role.image_in(&mut look) = image.map(Arc::new);
+            if let Some(textures) = self.note_unless_fatal(Topic::Image, Textures::of(&look, gpu))? {
+                (viewer.look, uploaded.textures, has_changed) = (look, textures, true);
             }
         }
         if let Some(Loading { thread, path, is_reload }) = self.loading.take_if(|load| load.thread.is_finished()) {

@@ -6,7 +6,7 @@ use egui::{Align, Align2, Color32, ComboBox, DragValue, Grid, Layout, Rect, Rich
 
 use super::controls::{Controls, HELP, Page, is_animated};
 use super::fields;
-use super::files::Files;
+use super::files::{Files, Role};
 use super::screen::Screen;
 use super::show::Reading;
 use crate::graph::{Plan, Resource};
@@ -101,7 +101,22 @@ impl Panel<'_> {
             }
         });
         ui.separator();
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| fields::show(ui, &mut self.viewer.look.settings));
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            fields::show(ui, &mut self.viewer.look.settings);
+            ui.separator();
+            ui.horizontal(|ui| self.image_role(ui));
+        });
+    }
+
+    fn image_role(&mut self, ui: &mut Ui) {
+        ui.label("a dropped image is");
+        for (role, name) in Role::ALL {
+            ui.selectable_value(&mut self.files.role, role, name);
+        }
+        let has_image = self.files.role.image_in(&mut self.viewer.look).is_some();
+        if ui.add_enabled(has_image, egui::Button::new("Remove")).clicked() {
+            self.files.remove_image();
+        }
     }
 
     fn graph_page(&mut self, ui: &mut Ui) {

@@ -7,13 +7,13 @@ use ash::vk;
 use super::controls::Controls;
 use super::painter::{self, Drawing, Painter, Room};
 use super::show::{self, Choice, Reading};
-use crate::bloom::{Bloom, Encoding, Settings};
+use crate::bloom::{Bloom, Encoding, Settings, fine_levels_for};
 use crate::frame::{Frame, FrameGraph, Runner};
 use crate::gpu::{Gpu, Result};
 use crate::graph::{ImageDesc, ImageHandle, ImageInfo, Import, Plan};
 use crate::scene::Shot;
-use crate::viewer::look::Imports;
 use crate::viewer::subject::Uploaded;
+use crate::viewer::textures::Imports;
 use crate::viewer::{Look, Viewer};
 use crate::window::Presenter;
 
@@ -110,7 +110,9 @@ impl Screen {
     }
 
     pub fn suits(&self, layout: &Layout, look: &Look) -> bool {
-        self.layout == *layout && !self.built_with.needs_rebuild(&look.settings)
+        // A narrower halo gets the finer levels that it needs, and a wider one gives their memory back.
+        let [built, wanted] = [&self.built_with, &look.settings].map(|it| fine_levels_for(it, layout.view.height));
+        self.layout == *layout && !self.built_with.needs_rebuild(&look.settings) && built == wanted
     }
 
     pub fn plan(&self) -> &Plan {

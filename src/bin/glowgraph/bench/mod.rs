@@ -41,8 +41,8 @@ pub struct Bench {
 impl Bench {
     pub fn run(self) -> Result {
         let look = self.bloom.over(Look::default())?;
-        if look.dirt.is_some() {
-            log::warn!("bench does not use --dirt");
+        if look.dirt.is_some() || look.mask.is_some() {
+            log::warn!("bench does not use --dirt or --mask");
         }
         let report =
             viewer::with_gpu(&self.device.options(), |gpu| Ok(measure(gpu, &look, self.size, self.rounds, self.all)?))?;

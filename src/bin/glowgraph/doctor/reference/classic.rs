@@ -27,6 +27,22 @@ fn stretched(image: &Light, size: (usize, usize)) -> Light {
     draw(size, |at| tap(image, (at + 0.5) * dimensions(image.size()) / dimensions(size) - 0.5))
 }
 
+/// Each texel is the mean of the area that it covers. An image that is no larger is stretched instead.
+fn shrunk(image: &Light, size: (usize, usize)) -> Light {
+    if image.width <= size.0 && image.height <= size.1 {
+        return stretched(image, size);
+    }
+    let step = dimensions(image.size()) / dimensions(size);
+    draw(size, |at| {
+        let (low, high) = (at * step, (at + 1.0) * step);
+        let covered = |axis: usize| {
+            let share = move |at: i32| (high[axis].min(at as f32 + 1.0) - low[axis].max(at as f32)) / step[axis];
+            (low[axis] as i32..high[axis].ceil() as i32).map(move |at| (at, share(at)))
+        };
+        covered(1).flat_map(|(y, tall)| covered(0).map(move |(x, wide)| texel(image, x, y) * wide * tall)).sum()
+    })
+}
+
 /// `taps` are offsets, in multiples of `step` texels, with their weights.
 fn blurred(image: &Light, step: Vec2, taps: &[(f32, f32)]) -> Light {
     draw(image.size(), |at| taps.iter().map(|&(offset, weight)| tap(image, at + step * offset) * weight).sum())
@@ -47,7 +63,7 @@ fn plus(mut sum: Light, halo: &Light, weight: f32) -> Light {
 }
 
 fn halved(image: &Light) -> Light {
-    stretched(image, ((image.width / 2).max(1), (image.height / 2).max(1)))
+    shrunk(image, ((image.width / 2).max(1), (image.height / 2).max(1)))
 }
 
 pub fn pyramid(scene: &Light, glow: &Light) -> Light {
@@ -58,7 +74,7 @@ pub fn pyramid(scene: &Light, glow: &Light) -> Light {
 }
 
 pub fn glow_map(scene: &Light, glow: &Light, divisor: usize) -> Light {
-    let map = stretched(glow, (scene.width.div_ceil(divisor), scene.height.div_ceil(divisor)));
+    let map = shrunk(glow, (scene.width.div_ceil(divisor), scene.height.div_ceil(divisor)));
     let pixel = dimensions(map.size()) / dimensions(scene.size());
     let taps = [-3.75, -2.25, -0.75, 0.0, 0.75, 2.25, 3.75].map(|offset| (offset, 1.0 / 7.0));
     plus(scene.clone(), &blurred(&blurred(&map, pixel * Vec2::Y, &taps), pixel * Vec2::X, &taps), 1.0)
@@ -85,7 +101,7 @@ pub fn atomic(scene: &Light, glow: &Light, texels_per_magnitude: f32, taps: i32)
 }
 
 pub fn fixed_function(scene: &Light, glow: &Light) -> Light {
-    let half = stretched(glow, (scene.width.div_ceil(2), scene.height.div_ceil(2)));
+    let half = shrunk(glow, (scene.width.div_ceil(2), scene.height.div_ceil(2)));
     let copies = std::iter::successors(Some(half), |copy| Some(halved(copy)));
     copies.zip([0.10, 0.15, 0.34, 0.60]).fold(scene.clone(), |sum, (copy, weight)| plus(sum, &copy, weight))
 }

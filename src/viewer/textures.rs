@@ -1,0 +1,76 @@
+//! A look's pictures on the device, and how a graph gets them.
+
+use ash::vk;
+
+use super::{Error, Look};
+use crate::frame::{Frame, FrameGraph, upload};
+use crate::gpu::{Gpu, Image};
+use crate::graph::{ImageHandle, ImageInfo, Import, Options, State};
+use crate::picture::{Encoding, Picture};
+
+pub(super) struct Textures {
+    pub dirt: Option<Image>,
+    pub mask: Option<Image>,
+    pub radius_map: Option<Image>,
+}
+
+impl Textures {
+    pub fn of(look: &Look, gpu: &Gpu) -> Result<Self, Error> {
+        Ok(Self {
+            dirt: look.dirt.as_ref().map(|dirt| upload_dirt(gpu, dirt)).transpose()?,
+            mask: look.mask.as_ref().map(|mask| upload_numbers(gpu, "mask", mask, true)).transpose()?,
+            radius_map: look
+                .radius_map
+                .as_ref()
+                .map(|map| upload_numbers(gpu, "radius map", map, false))
+                .transpose()?,
+        })
+    }
+}
+
+/// Full floats, so that every value reaches the bloom as it is.
+pub(super) fn upload_light(gpu: &Gpu, name: &str, picture: &Picture) -> crate::Result<Image> {
+    let info = ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent());
+    let linear = picture.in_encoding(Encoding::Linear);
+    upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
+}
+
+/// Half floats, which every device can filter, with mips for a texture larger than the frame.
+fn upload_dirt(gpu: &Gpu, dirt: &Picture) -> crate::Result<Image> {
+    let mut info = ImageInfo::new(vk::Format::R16G16B16A16_SFLOAT, dirt.extent());
+    info.mips = info.max_mips();
+    let texels = dirt.in_encoding(Encoding::Linear).halves();
+    upload(gpu, "lens dirt", info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(&texels))
+}
+
+/// Each pixel's grey. It is a number and no colour, so a PNG's is taken as stored.
+fn upload_numbers(gpu: &Gpu, name: &str, picture: &Picture, fades_by_alpha: bool) -> crate::Result<Image> {
+    // A linear picture's colours are multiplied by alpha already.
+    let fades = fades_by_alpha && picture.encoding() == Encoding::Srgb;
+    let grey = |&[red, green, blue, alpha]: &[f32; 4]| (red + green + blue) / 3.0 * if fades { alpha } else { 1.0 };
+    let greys: Vec<f32> = picture.pixels().iter().map(grey).collect();
+    let info = ImageInfo::new(vk::Format::R32_SFLOAT, picture.extent());
+    upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(&greys))
+}
+
+/// Uploaded images that a graph samples, kept until its frame can be given them.
+#[derive(Default)]
+pub(super) struct Imports(Vec<(ImageHandle, Image)>);
+
+impl Imports {
+    /// An image that is added again keeps its first handle.
+    pub fn add<W>(&mut self, graph: &mut FrameGraph<W>, name: &str, image: &Image) -> ImageHandle {
+        if let Some((handle, _)) = self.0.iter().find(|(_, known)| known.handle() == image.handle()) {
+            return *handle;
+        }
+        let handle = graph.import_image(name, image.info().into(), Import::kept_in(State::SAMPLED));
+        self.0.push((handle, image.clone()));
+        handle
+    }
+
+    pub fn build<W>(self, graph: FrameGraph<W>, gpu: &Gpu, frames_in_flight: usize) -> crate::Result<Frame<W>> {
+        let mut frame = graph.compile_with(gpu, Options { frames_in_flight, ..Default::default() })?.build(gpu)?;
+        self.0.iter().try_for_each(|(handle, image)| frame.import_image(*handle, image))?;
+        Ok(frame)
+    }
+}
