@@ -3,6 +3,7 @@
 const uint TONE_MAP_NONE = 0u;
 const uint TONE_MAP_ACES = 1u;
 const uint TONE_MAP_AGX = 2u;
+const uint TONE_MAP_NEUTRAL = 3u;
 
 float peak_of(vec3 color) {
     return max(color.r, max(color.g, color.b));
@@ -37,10 +38,22 @@ vec3 neutral(vec3 color) {
     return mix(vec3(compressed), color * (compressed / peak), 1.0 / (desaturation * (peak - compressed) + 1.0));
 }
 
+const float SHOULDER_KNEE = 0.7, SHOULDER_ROOM = 1.0 - SHOULDER_KNEE, SHOULDER_WHITENING = 0.15;
+
+// Light up to the knee passes unchanged. Above it the brightest channel eases towards 1 with no kink,
+// and the more light that takes away, the more white is mixed in. Neither step turns the hue.
+vec3 shoulder(vec3 color) {
+    float peak = peak_of(color);
+    if (peak <= SHOULDER_KNEE) return color;
+    float eased = 1.0 - SHOULDER_ROOM * SHOULDER_ROOM / (peak - SHOULDER_KNEE + SHOULDER_ROOM);
+    return eased * mix(vec3(1.0), color / peak, 1.0 / (SHOULDER_WHITENING * (peak - eased) + 1.0));
+}
+
 vec3 tone_mapped(uint mapper, vec3 color) {
     if (mapper == TONE_MAP_ACES) color = aces(color);
     else if (mapper == TONE_MAP_AGX) color = agx(color);
-    else if (mapper != TONE_MAP_NONE) color = neutral(color);
+    else if (mapper == TONE_MAP_NEUTRAL) color = neutral(color);
+    else if (mapper != TONE_MAP_NONE) color = shoulder(color);
     return clamp(color, 0.0, 1.0);
 }
 

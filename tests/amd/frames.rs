@@ -40,7 +40,7 @@ impl Setup {
 
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
-        let switches: [fn(&mut Self); 17] = [
+        let switches: [fn(&mut Self); 18] = [
             |it| it.settings.enabled = false,
             |it| it.tuning = Tuning::Software,
             |it| it.adjust = |bloom| bloom.halo_only(true),
@@ -50,6 +50,7 @@ impl Setup {
             |it| it.settings.source = Source::Threshold,
             |it| it.settings.composite = Composite::Screen,
             |it| it.settings.tone_map = ToneMap::Aces,
+            |it| it.settings.tone_map = ToneMap::Neutral,
             |it| it.settings.dither = !it.settings.dither,
             // Those from here on go together.
             |it| it.settings.source = *Source::ALL.last().unwrap(),
@@ -63,7 +64,7 @@ impl Setup {
                 it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
             },
         ];
-        let choices = [&[][..], &switches[10..]].into_iter().chain(switches.chunks(1));
+        let choices = [&[][..], &switches[11..]].into_iter().chain(switches.chunks(1));
         let with = |technique, switches: &[fn(&mut Self)]| {
             let mut setup = Self::default_bloom();
             setup.settings.technique = technique;

@@ -63,10 +63,11 @@ fn every_tone_mapper_rises_from_black_to_white_and_keeps_grey_grey() {
 #[test]
 fn each_tone_mapper_has_its_own_curve() {
     with_gpu(|gpu| {
-        // Worked out from each mapper's published formula, for middle grey, white and a hot orange.
+        // Worked out from each mapper's formula, for middle grey, white and a hot orange.
         let expected = [
             (ToneMap::None, 0.18, 1.0, [1.0, 1.0, 0.5]),
             (ToneMap::Neutral, 0.14, 0.8691, [0.9833, 0.6400, 0.3826]),
+            (ToneMap::Shoulder, 0.18, 0.85, [0.975, 0.6397, 0.3882]),
             (ToneMap::Aces, 0.2131, 0.7634, [0.9713, 0.8925, 0.6916]),
             (ToneMap::Agx, 0.2145, 0.5900, [0.8910, 0.7578, 0.4935]),
         ];
@@ -77,6 +78,61 @@ fn each_tone_mapper_has_its_own_curve() {
             assert_within(found[1][1], white, 0.5);
             (0..3).for_each(|channel| assert_within(found[2][channel], orange[channel], 0.5));
         }
+    });
+}
+
+#[test]
+fn the_shoulder_leaves_dark_and_middle_values_alone_and_has_no_kink() {
+    with_gpu(|gpu| {
+        let ramp = (0..=70).map(|step| step as f32 / 100.0);
+        let colours: Vec<_> = ramp.flat_map(|x| [[x; 3], [x, 0.5 * x, 0.1 * x], [0.0, 0.01 * x, x]]).collect();
+        assert_eq!(tone_mapped(gpu, ToneMap::Shoulder, &colours), tone_mapped(gpu, ToneMap::None, &colours));
+
+        let over = tone_mapped(gpu, ToneMap::Shoulder, &[[0.7; 3], [0.705; 3]]);
+        assert_within((over[1][1] - over[0][1]) / 0.005, 1.0, 3.0);
+    });
+}
+
+#[test]
+fn the_shoulder_keeps_hue_on_the_way_to_white() {
+    with_gpu(|gpu| {
+        // Each has its channels at 0, 0.3 and 1 of the way from the least to the greatest.
+        for (colour, [least, middle, greatest]) in [([1.0, 0.3, 0.0], [2, 1, 0]), ([0.2, 1.0, 0.44], [0, 2, 1])] {
+            let ramp: Vec<_> = (0..=10).map(|stops| colour.map(|value| value * (stops as f32).exp2())).collect();
+            let mut saturation = 1.0;
+            for mapped in tone_mapped(gpu, ToneMap::Shoulder, &ramp) {
+                let chroma = mapped[greatest] - mapped[least];
+                assert_within((mapped[middle] - mapped[least]) / chroma, 0.3, 1.0);
+                assert!(chroma / mapped[greatest] < saturation, "{mapped:?}");
+                saturation = chroma / mapped[greatest];
+            }
+            assert!(saturation < 0.01);
+        }
+    });
+}
+
+#[test]
+fn by_default_a_white_lamp_has_as_bright_a_halo_as_a_red_one_and_dark_greys_are_kept() {
+    with_gpu(|gpu| {
+        let codes = |tone_map, scene: &Light, glow: &Light| {
+            let undithered = settings(|s| (s.tone_map, s.dither) = (tone_map, false));
+            Run::new(gpu, &undithered, scene).glow(glow).target_in(Format::R8G8B8A8_UNORM).codes()
+        };
+        let red_beside_lamps = |tone_map| {
+            [grey(20.0), [20.0, 0.0, 0.0, 1.0]].map(|light| {
+                let lamp = Light::black((640, 360)).with_disc((320, 180), 4.0, light);
+                codes(tone_map, &lamp, &lamp)[180 * 640 + 360][0]
+            })
+        };
+        let default = Settings::default().tone_map;
+        let [white, red] = red_beside_lamps(default);
+        let [neutral_white, neutral_red] = red_beside_lamps(ToneMap::Neutral);
+        println!("white {white}, red {red}; with neutral {neutral_white}, {neutral_red}");
+        assert!(white.abs_diff(red) <= 1 && red.abs_diff(neutral_red) <= 1 && white > 3 * neutral_white.max(1));
+
+        let greys = Light::from_fn((64, 1), |x, _| grey(from_srgb(x as f64 / 255.0) as f32));
+        let found = codes(default, &greys, &Light::black((64, 1)));
+        assert!(found.iter().zip(0..).all(|(found, code)| *found == [code, code, code, 255]), "{found:?}");
     });
 }
 

@@ -68,7 +68,7 @@ pub struct BloomArguments {
     /// Exposure in stops; .exr and .hdr output ignores it [default: 0]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
-    /// The tone mapper; .exr and .hdr output ignores it [default: neutral; none for a PNG or JPEG input]
+    /// The tone mapper; .exr and .hdr output ignores it [default: shoulder; none for a PNG or JPEG input]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice!(ToneMap))]
     tone_map: Option<ToneMap>,
     /// Switch the bloom off

@@ -130,7 +130,10 @@ choice! {
         Aces = "aces",
         /// AgX, whose highlights go to white without turning in hue.
         Agx = "agx",
-        /// Khronos PBR Neutral, which keeps base colours true.
+        /// Khronos PBR Neutral, which keeps base colours true. It darkens dim greys, and faint halos with them.
         Neutral = "neutral",
+        /// The default. It leaves values up to 0.7 as they are, and eases brighter ones towards white with
+        /// their hue kept.
+        Shoulder = "shoulder",
     }
 }

@@ -88,7 +88,7 @@ impl Default for Settings {
             dirt_intensity: 4.0,
             composite: Composite::Additive,
             exposure: 0.0,
-            tone_map: ToneMap::Neutral,
+            tone_map: ToneMap::Shoulder,
             dither: true,
             paper_white: 203.0,
             peak_brightness: 1000.0,
