@@ -97,8 +97,13 @@ pub fn scenes(gpu: &Gpu) {
         add_triangle(&mut scene, cut_out);
         scene.lighting.shadows = shadows;
         let renderer = SceneRenderer::new(gpu, scene).unwrap();
-        for glow in [GlowOutput::Radius, GlowOutput::Layer { divisor: 2 }] {
-            let (mut graph, mut options) = (FrameGraph::<Shot>::new(extent(64, 64)), RenderOptions::default());
+        for (glow, tone_map) in
+            [(GlowOutput::Radius, ToneMap::Shoulder), (GlowOutput::Layer { divisor: 2 }, ToneMap::None)]
+        {
+            let mut settings = Settings::default();
+            settings.tone_map = tone_map;
+            let (mut graph, mut options) =
+                (FrameGraph::<Shot>::new(extent(64, 64)), RenderOptions::for_display(&settings));
             options.glow = glow;
             let images = renderer.add_passes(&mut graph, &options, |shot| shot);
             graph

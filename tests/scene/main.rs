@@ -7,6 +7,7 @@ mod example;
 
 mod bad_input;
 mod damage;
+mod edges;
 mod file;
 mod glow;
 mod halos;

@@ -6,6 +6,7 @@ mod lights;
 mod parts;
 mod passes;
 mod pipelines;
+mod resolve;
 mod shot;
 mod textures;
 
@@ -21,6 +22,7 @@ use crate::gpu::{Error, Gpu, Result};
 use crate::graph::ImageHandle;
 use geometry::Geometry;
 use parts::Parts;
+use resolve::Resolve;
 use textures::Textures;
 
 /// How the glow image is made. Each bloom technique has its own way.
@@ -68,11 +70,12 @@ pub struct RenderOptions {
     pub multisample: bool,
     /// Leaves the background transparent black. The scene image is premultiplied.
     pub transparent: bool,
+    resolve: Resolve,
 }
 
 impl Default for RenderOptions {
     fn default() -> Self {
-        Self { glow: GlowOutput::Radius, multisample: true, transparent: false }
+        Self { glow: GlowOutput::Radius, multisample: true, transparent: false, resolve: Resolve::Average }
     }
 }
 
@@ -80,6 +83,16 @@ impl RenderOptions {
     /// The defaults, with [`GlowOutput::for_bloom`].
     pub fn for_bloom(settings: &Settings) -> Self {
         Self { glow: GlowOutput::for_bloom(settings), ..Self::default() }
+    }
+
+    /// Like [`Self::for_bloom`], for a bloom whose output is [`Encoding::Srgb`](crate::bloom::Encoding::Srgb).
+    ///
+    /// Samples are averaged as they will look after tone mapping, so that the edges of bright lamps are as
+    /// smooth as any other. Give each frame's exposure to [`Shot::with_exposure`]. The scene image then holds
+    /// less light along those edges, while the glow image keeps all of it. If the bloom takes its light from
+    /// the scene, through a threshold, this is the same as `for_bloom`.
+    pub fn for_display(settings: &Settings) -> Self {
+        Self { resolve: Resolve::for_display(settings), ..Self::for_bloom(settings) }
     }
 
     fn samples(&self) -> vk::SampleCountFlags {

@@ -7,6 +7,7 @@ use ash::vk::{self, PipelineStageFlags2 as Stages};
 use super::layout::{FrameBlock, Instance, LightBlock};
 use super::parts::Layer;
 use super::pipelines::{Pipelines, Step, Targets};
+use super::resolve::Resolve;
 use super::shot::pose_vectors;
 use super::{GlowOutput, RenderOptions, SceneImages, Shot, Uploaded};
 use crate::frame::{Body, FrameGraph, Pass};
@@ -70,13 +71,21 @@ where
     let glow = Target::new(graph, "glow", divisor, options, Load::ZERO);
 
     let depth = graph.image("depth", ImageDesc::depth().samples(options.samples()));
-    let mut pass = scene.attach(graph.raster("scene"));
+    let unresolved = scene.multisampled.filter(|_| options.resolve != Resolve::Average);
+    let mut pass = match unresolved {
+        Some(samples) => graph.raster("scene").color(samples, scene.load),
+        None => scene.attach(graph.raster("scene")),
+    };
     if apart.is_none() {
         pass = glow.attach(pass);
     }
     let pass = shared.draw(pass.depth(depth, Load::ZERO), main);
     if let Some(map) = shadow_map {
         pass.sample(map, Sampler::NEAREST);
+    }
+    if let Some(samples) = unresolved {
+        let shot = shared.shot.clone();
+        options.resolve.add_pass(graph, samples, scene.resolved, move |world| shot(world).exposure);
     }
 
     if let Some((targets, divisor)) = apart {

@@ -23,6 +23,8 @@ pub struct Shot {
     /// Joint matrices and morph weights.
     pub(super) pose: Vec<Vec4>,
     pub(super) batches: Vec<Batch>,
+    /// In stops.
+    pub(super) exposure: f32,
 }
 
 #[derive(Clone)]
@@ -47,6 +49,14 @@ impl Shot {
     /// How many batches it draws. The nodes that share a solid mesh make one for each primitive.
     pub fn batches(&self) -> usize {
         self.batches.len()
+    }
+
+    /// Says at which [`Settings::exposure`](crate::bloom::Settings::exposure) it will be shown, from -24 to 24
+    /// stops; the default is 0. It makes nothing brighter:
+    /// [`RenderOptions::for_display`](super::RenderOptions::for_display) needs it to tell which edges are bright.
+    #[must_use]
+    pub fn with_exposure(self, stops: f32) -> Self {
+        Self { exposure: if stops.is_nan() { 0.0 } else { stops.clamp(-24.0, 24.0) }, ..self }
     }
 
     pub(super) fn new(uploaded: &Arc<Uploaded>, pose: &Pose, camera: &Camera) -> Self {
@@ -84,6 +94,7 @@ impl Shot {
             batches: batch(uploaded, pose, &items),
             instances: items.iter().map(|item| item.instance).collect(),
             pose: placer.joints.into_flattened().into_iter().chain(placer.weights).collect(),
+            exposure: 0.0,
         }
     }
 }
