@@ -100,7 +100,8 @@ impl Lighting {
         background: Vec3::ZERO,
     };
 
-    /// The default: a neutral studio in which bare metal is readable from every side.
+    /// The default: a neutral studio in which bare metal is readable from every side, before a
+    /// background that is dark enough to show a faint halo.
     pub fn studio() -> Self {
         Self {
             sky: Vec3::new(0.62, 0.65, 0.70),
@@ -111,7 +112,7 @@ impl Lighting {
                 Some(Sun { direction: Vec3::new(0.8, 0.25, -0.5), intensity: Vec3::new(0.8, 0.86, 1.0), size: 0.4 }),
                 None,
             ],
-            background: Vec3::new(0.029, 0.030, 0.032),
+            background: Vec3::new(0.0060, 0.0064, 0.0074),
             ..Self::DARK
         }
     }

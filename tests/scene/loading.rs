@@ -268,9 +268,22 @@ fn lights_and_cameras_belong_to_their_nodes() {
         (light.kind, light.range),
         (LightKind::Spot { inner: 0.0, outer: std::f32::consts::FRAC_PI_4 }, Some(5.0))
     );
-    assert_eq!((scene.lighting.suns, scene.lighting.sky), ([None; 3], Lighting::studio().sky * 0.45));
+    assert_eq!((scene.lighting.suns, scene.lighting.sky), ([None; 3], Lighting::studio().sky * 0.25));
     assert_eq!(scene.find_camera("0").unwrap().index(), 2);
     assert!(scene.find_camera("1").is_err());
+}
+
+#[test]
+fn the_studio_and_its_background_are_dimmed_round_a_lamp_but_not_round_faint_emission() {
+    let lighting = |red: f32| {
+        let mut file = File::triangle();
+        file.material(json!({ "emissiveFactor": [red, 0, 0] }));
+        file.load().scene.lighting
+    };
+    let (studio, dimmed) = (Lighting::studio(), lighting(1.0));
+    assert_eq!(lighting(0.2), studio);
+    assert_eq!((dimmed.sky, dimmed.background), (studio.sky * 0.25, studio.background * 0.25));
+    assert_eq!(dimmed.suns[0].unwrap().intensity, studio.suns[0].unwrap().intensity * 0.25);
 }
 
 #[test]

@@ -11,15 +11,19 @@ use crate::scene::{LightKind, Pose, Scene};
 const BRIGHTEST: f32 = 2.0 * TAU;
 const METERED_POINTS: usize = 256;
 /// The studio's strength round a model that has lights, or lamps whose halos would be lost in a bright room.
-const DIMMED_STUDIO: f32 = 0.45;
+const DIMMED_STUDIO: f32 = 0.25;
+/// Less emission than this only lifts a material's shadows, and is no reason to dim the room.
+const DIMMEST_LAMP: f32 = 0.5;
 
 pub fn light(scene: &mut Scene, keep_intensity: bool, ledger: &Ledger) {
-    let has_lamps =
-        scene.materials.iter().any(|material| material.emissive.max_element() * material.emissive_strength > 1.0);
+    let has_lamps = scene
+        .materials
+        .iter()
+        .any(|material| material.emissive.max_element() * material.emissive_strength >= DIMMEST_LAMP);
     let studio = &mut scene.lighting;
     if has_lamps || !scene.lights.is_empty() {
         let suns = studio.suns.iter_mut().flatten().map(|sun| &mut sun.intensity);
-        suns.chain([&mut studio.sky, &mut studio.horizon, &mut studio.ground])
+        suns.chain([&mut studio.sky, &mut studio.horizon, &mut studio.ground, &mut studio.background])
             .for_each(|light| *light *= DIMMED_STUDIO);
     }
     if scene.lights.is_empty() {
