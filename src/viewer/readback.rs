@@ -30,12 +30,16 @@ impl Readback {
         Self { target, buffer, extent, encoding, precision, is_bytes }
     }
 
-    /// Makes a bloom write what the picture holds: an sRGB picture has straight alpha.
-    pub fn suit<W: 'static>(&self, bloom: Bloom<W>) -> Bloom<W> {
+    pub fn encoding(&self) -> bloom::Encoding {
         match self.encoding {
-            Encoding::Linear => bloom.encoding(bloom::Encoding::Linear),
-            Encoding::Srgb => bloom.encoding(bloom::Encoding::Srgb).straight_alpha(true),
+            Encoding::Linear => bloom::Encoding::Linear,
+            Encoding::Srgb => bloom::Encoding::Srgb,
         }
+    }
+
+    /// Makes a bloom write what the picture holds. An sRGB picture has straight alpha.
+    pub fn suit<W: 'static>(&self, bloom: Bloom<W>) -> Bloom<W> {
+        bloom.encoding(self.encoding()).straight_alpha(true)
     }
 
     pub fn add_pass<W>(&self, graph: &mut FrameGraph<W>) {

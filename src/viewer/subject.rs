@@ -7,7 +7,7 @@ use ash::vk;
 
 use super::textures::{Imports, Textures};
 use super::{Error, Look};
-use crate::bloom::Bloom;
+use crate::bloom::{Bloom, Encoding};
 use crate::frame::FrameGraph;
 use crate::gpu::Gpu;
 use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
@@ -89,8 +89,13 @@ impl Viewer {
     pub fn plan(&self, gpu: &Gpu, size: vk::Extent2D) -> Result<Plan, Error> {
         let mut graph = FrameGraph::<Shot>::new(size);
         let screen = graph.import_image("screen", ImageDesc::color(vk::Format::B8G8R8A8_UNORM), Import::SWAPCHAIN);
-        let (bloom, _) =
-            self.upload(gpu)?.add_scene(&mut graph, &self.look, screen, &mut Imports::default(), |shot| shot);
+        let (bloom, _) = self.upload(gpu)?.add_scene(
+            &mut graph,
+            &self.look,
+            (screen, Encoding::Srgb),
+            &mut Imports::default(),
+            |shot| shot,
+        );
         bloom.add_passes(&mut graph, gpu)?;
         Ok(graph.compile(gpu)?.plan().clone())
     }
@@ -124,7 +129,7 @@ impl Viewer {
 
     pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, time: f64) -> Result<Shot, Error> {
         let pose = self.scene.pose(time);
-        Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?)
+        Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?.with_exposure(self.look.settings.exposure))
     }
 
     fn blame_model(&self, error: impl std::fmt::Display + Into<Error>) -> Error {
@@ -150,11 +155,14 @@ impl Uploaded {
         &self,
         graph: &mut FrameGraph<W>,
         look: &Look,
-        target: ImageHandle,
+        (target, encoding): (ImageHandle, Encoding),
         imports: &mut Imports,
         shot: fn(&W) -> &Shot,
     ) -> (Bloom<W>, ImageHandle) {
-        let mut options = RenderOptions::for_bloom(&look.settings);
+        let mut options = match encoding {
+            Encoding::Srgb => RenderOptions::for_display(&look.settings),
+            _ => RenderOptions::for_bloom(&look.settings),
+        };
         options.transparent = look.transparent;
         let images = self.renderer.add_passes(graph, &options, shot);
         (look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow), images.scene)

@@ -62,7 +62,13 @@ vec4 shared_texels() {
     return even + swapped(odd, AXIS);
 }
 
-// One bilinear tap for each two texels, with the border applied to each tap.
+// Where a tap goes along one axis. What the source holds beyond the frame is more exact than what a fold gives.
+float within_source(uint border, int axis, float at) {
+    bool is_held = at >= bounds[axis] && at <= bounds[axis + 2];
+    return border == BORDER_OPEN || is_held ? at : frame[axis] + folded(border, at - frame[axis], frame[axis + 2]);
+}
+
+// One bilinear tap for each two texels.
 vec4 paired_taps() {
     float centre = position[AXIS], first = floor(centre - kernel.y + 0.5) + 0.5 - centre, total = 0.0;
     vec4 sum = vec4(0.0);
@@ -71,8 +77,8 @@ vec4 paired_taps() {
         // A Gaussian that is too narrow to interpolate between texels gives way to a tent.
         vec2 weights = max(exp2(kernel.x * distances * distances) - GAUSSIAN_FLOOR, max(1.0 - abs(distances), 0.0));
         float weight = weights.x + weights.y;
-        vec2 at = position + along(offset + weights.y / max(weight, 1e-20)) - frame.xy;
-        at = frame.xy + vec2(folded(BORDER_X, at.x, frame.z), folded(BORDER_Y, at.y, frame.w));
+        vec2 at = position + along(offset + weights.y / max(weight, 1e-20));
+        at = vec2(within_source(BORDER_X, 0, at.x), within_source(BORDER_Y, 1, at.y));
         bool is_gone = (BORDER_X == BORDER_OPEN && (at.x < bounds.x - 1.0 || at.x > bounds.z + 1.0))
                     || (BORDER_Y == BORDER_OPEN && (at.y < bounds.y - 1.0 || at.y > bounds.w + 1.0));
         sum += filtered(at) * (is_gone ? 0.0 : weight);

@@ -23,6 +23,9 @@ const REACH: f32 = 3.14;
 /// With an open border, each level keeps its light for this many deviations beyond the frame, because the
 /// wider levels bring some of it back.
 const OPEN_MARGIN: f32 = 2.5;
+/// Along the axis that it has not blurred yet, a level holds this many deviations beyond the frame. Folding
+/// light that sharp between its texels would change how much there is of a lamp at the edge.
+const SHARP_MARGIN: f32 = 4.0;
 
 /// The axis along which a level is blurred on the way down.
 pub fn down_axis(level: usize) -> usize {
@@ -110,8 +113,11 @@ impl Geometry {
         let mut geometry = Self { view, quarter, fine, levels, tiles };
         let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
         let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
-        let with_light =
-            |level| view.grown(Vec2::splat(if shape.is_open { OPEN_MARGIN * width_of(level) } else { 0.0 }));
+        let with_light = |level| {
+            let mut margin = Vec2::splat(if shape.is_open { OPEN_MARGIN } else { 0.0 });
+            margin[1 - down_axis(level)] = SHARP_MARGIN;
+            view.grown(margin * width_of(level))
+        };
 
         // Each sum is read at the centres of the next finer one.
         let mut read = view;

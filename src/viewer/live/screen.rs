@@ -81,7 +81,8 @@ impl Screen {
         let is_direct = view == layout.target.extent && layout.inspected.is_none();
         let picture = if is_direct { target } else { graph.image("picture", ImageDesc::color(format)) };
 
-        let (bloom, scene) = uploaded.add_scene(&mut graph, look, picture, &mut imports, |world| &world.shot);
+        let (bloom, scene) =
+            uploaded.add_scene(&mut graph, look, (picture, Encoding::Srgb), &mut imports, |world| &world.shot);
         bloom.encoding(Encoding::Srgb).live(|world| &world.settings).add_passes(&mut graph, gpu)?;
         if layout.is_split {
             Bloom::new(&without_bloom(look.settings), scene, picture)
