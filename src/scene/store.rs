@@ -184,6 +184,18 @@ impl Scene {
             || self.driven.iter().any(|target| matches!(target, Target::GlowRadius(_)))
     }
 
+    /// The least halo radius that any material has, or is animated to have.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn narrowest_glow_radius(&self) -> f32 {
+        let channels = self.animations.iter().flat_map(|animation| &animation.channels);
+        let keys = channels.filter(|channel| matches!(channel.target, Target::GlowRadius(_))).flat_map(|channel| {
+            // A spline can swing beyond its keys.
+            let swings = channel.interpolation == super::Interpolation::CubicSpline;
+            channel.values.iter().map(move |&value| if swings { 0.0 } else { value })
+        });
+        self.materials.iter().map(|material| material.glow_radius).chain(keys).fold(1.0, f32::min)
+    }
+
     /// The images.
     pub fn images(&self) -> &[Image] {
         &self.images

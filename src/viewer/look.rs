@@ -74,6 +74,8 @@ impl Look {
         for &view in &views {
             let bloom = self.bloom(&mut graph, scene, readback.target, &textures, &mut imports);
             let bloom = glow.into_iter().fold(bloom, Bloom::glow).padding(self.views.padding);
+            let narrowest = textures.narrowest_radius.and_then(|emitter| narrowest_radius(&self.settings, emitter));
+            let bloom = narrowest.into_iter().fold(bloom, Bloom::narrowest_radius);
             let bloom = if views.len() > 1 { bloom.viewport(view.extent, move |_| view) } else { bloom };
             readback.suit(bloom).add_passes(&mut graph, gpu)?;
         }
@@ -100,4 +102,12 @@ impl Look {
         let bloom = import("mask", &textures.mask).into_iter().fold(bloom, Bloom::mask);
         import("radius map", &textures.radius_map).into_iter().fold(bloom, Bloom::radius_map)
     }
+}
+
+/// What to tell [`Bloom::narrowest_radius`] if no emitter's radius is under `emitter`. That spares the passes
+/// and the memory of fine levels which only a narrower one would need.
+pub(super) fn narrowest_radius(settings: &Settings, emitter: f32) -> Option<f32> {
+    // An emitter's halo is a mix of those at the half octaves around its radius.
+    let rounded_down = ((2.0 * emitter.max(0.25).log2()).floor() / 2.0).exp2();
+    settings.per_emitter_radius.then_some(settings.radius * rounded_down)
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::look::narrowest_radius;
 use super::textures::{Imports, Textures};
 use super::{Error, Look};
-use crate::bloom::{Bloom, Encoding};
+use crate::bloom::{Bloom, Encoding, Settings};
 use crate::frame::FrameGraph;
 use crate::gpu::Gpu;
 use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
@@ -67,6 +68,7 @@ pub(super) struct ModelFile {
 pub(super) struct Uploaded {
     pub renderer: SceneRenderer,
     pub textures: Textures,
+    narrowest_emitter: f32,
 }
 
 impl Viewer {
@@ -105,7 +107,9 @@ impl Viewer {
             crate::Error::DeviceLost { .. } => error.into(),
             _ => self.blame_model(error),
         })?;
-        Ok(Uploaded { renderer, textures: Textures::of(&self.look, gpu)? })
+        let textures = Textures::of(&self.look, gpu)?;
+        let narrowest_emitter = textures.narrowest_radius.unwrap_or_else(|| self.scene.narrowest_glow_radius());
+        Ok(Uploaded { renderer, textures, narrowest_emitter })
     }
 
     pub(super) fn eye(&self, size: vk::Extent2D) -> Result<Eye, Error> {
@@ -150,6 +154,10 @@ impl Eye {
 }
 
 impl Uploaded {
+    pub fn narrowest_radius(&self, settings: &Settings) -> Option<f32> {
+        narrowest_radius(settings, self.narrowest_emitter)
+    }
+
     /// Adds the scene's passes. Returns the bloom from there to `target`, still to be added, and the scene's image.
     pub fn add_scene<W: 'static>(
         &self,
@@ -165,6 +173,7 @@ impl Uploaded {
         };
         options.transparent = look.transparent;
         let images = self.renderer.add_passes(graph, &options, shot);
-        (look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow), images.scene)
+        let bloom = look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow);
+        (self.narrowest_radius(&look.settings).into_iter().fold(bloom, Bloom::narrowest_radius), images.scene)
     }
 }

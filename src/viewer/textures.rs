@@ -12,11 +12,14 @@ pub(super) struct Textures {
     pub dirt: Option<Image>,
     pub mask: Option<Image>,
     pub radius_map: Option<Image>,
+    /// The least value of the radius map.
+    pub narrowest_radius: Option<f32>,
 }
 
 impl Textures {
     pub fn of(look: &Look, gpu: &Gpu) -> Result<Self, Error> {
         Ok(Self {
+            narrowest_radius: look.radius_map.as_ref().map(|map| greys(map, false).fold(1.0, f32::min)),
             dirt: look.dirt.as_ref().map(|dirt| upload_dirt(gpu, dirt)).transpose()?,
             mask: look.mask.as_ref().map(|mask| upload_numbers(gpu, "mask", mask, true)).transpose()?,
             radius_map: look
@@ -44,11 +47,17 @@ fn upload_dirt(gpu: &Gpu, dirt: &Picture) -> crate::Result<Image> {
 }
 
 /// Each pixel's grey. It is a number and no colour, so a PNG's is taken as stored.
-fn upload_numbers(gpu: &Gpu, name: &str, picture: &Picture, fades_by_alpha: bool) -> crate::Result<Image> {
+fn greys(picture: &Picture, fades_by_alpha: bool) -> impl Iterator<Item = f32> {
     // A linear picture's colours are multiplied by alpha already.
     let fades = fades_by_alpha && picture.encoding() == Encoding::Srgb;
-    let grey = |&[red, green, blue, alpha]: &[f32; 4]| (red + green + blue) / 3.0 * if fades { alpha } else { 1.0 };
-    let greys: Vec<f32> = picture.pixels().iter().map(grey).collect();
+    picture
+        .pixels()
+        .iter()
+        .map(move |&[red, green, blue, alpha]| (red + green + blue) / 3.0 * if fades { alpha } else { 1.0 })
+}
+
+fn upload_numbers(gpu: &Gpu, name: &str, picture: &Picture, fades_by_alpha: bool) -> crate::Result<Image> {
+    let greys: Vec<f32> = greys(picture, fades_by_alpha).collect();
     let info = ImageInfo::new(vk::Format::R32_SFLOAT, picture.extent());
     upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(&greys))
 }

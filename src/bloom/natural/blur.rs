@@ -3,9 +3,9 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::chain::{Chain, Schedule};
+use super::geometry::Kernel;
 use super::grid::Grid;
 use super::weights::{Shares, Weight};
-use super::widths::FIRST_BLUR_VARIANCE;
 use crate::bloom::Border;
 use crate::bloom::context::{Context, HALF_FLOAT, commands_with, draw, shader_for};
 use crate::bloom::view::{across, corner};
@@ -24,17 +24,6 @@ push_constants! {
         gain: Vec3,
         shares: Shares,
     }
-}
-
-/// In the order of `blur.frag`'s constants.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kernel {
-    /// Any width, from any grid.
-    AnyWidth,
-    /// The first level's width, within its own grid.
-    FiveTaps,
-    /// The same, for a software driver.
-    QuadsShare,
 }
 
 /// What stays the same in every frame.
@@ -73,18 +62,18 @@ impl Blur {
         let context = &mut *chain.context;
         let texel = context.size_of(self.source).as_vec2().recip();
         let below_size = self.below.map(|below| context.size_of(below));
-        let fixed = match self.kernel {
-            Kernel::AnyWidth => None,
-            Kernel::FiveTaps => Some(paired(nine_texels(FIRST_BLUR_VARIANCE))),
-            Kernel::QuadsShare => Some(nine_texels(FIRST_BLUR_VARIANCE)),
-        };
         let commands = commands_with(chain.schedule, move |pass, schedule| {
             let Numbers { source, target, below, variance, weight } = numbers(schedule);
+            let variance = (variance / (source.texel * source.texel))[self.axis];
             let constants = Constants {
                 source_rect: source.locate(target.edges()),
                 frame: source.locate(schedule.geometry.view),
                 below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
-                kernel: fixed.unwrap_or(Vec4::X * (variance / (source.texel * source.texel))[self.axis]),
+                kernel: match self.kernel {
+                    Kernel::AnyWidth => Vec4::X * variance,
+                    Kernel::FiveTaps => paired(nine_texels(variance)),
+                    Kernel::QuadsShare => nine_texels(variance),
+                },
                 written: source.count.as_vec2(),
                 texel,
                 gain: weight.gain,
@@ -92,7 +81,8 @@ impl Blur {
             };
             draw(pass, corner(target.count), &constants);
         });
-        let vertex = shader!("bloom/natural/blur.vert").specialized([context.tap_margin(), fixed.is_none().into()]);
+        let vertex = shader!("bloom/natural/blur.vert")
+            .specialized([context.tap_margin(), (self.kernel == Kernel::AnyWidth).into()]);
         self.declare(context, name, vertex).record(commands);
     }
 
@@ -114,7 +104,9 @@ impl Blur {
             adds && of_below.by_hand,
             adds && context.info(self.target).format == HALF_FLOAT,
         ];
-        let choices = [self.axis as u32, self.kernel as u32, self.borders[0] as u32, self.borders[1] as u32];
+        // Nine texels are all within the source, so one pipeline serves every border.
+        let borders = if self.kernel == Kernel::AnyWidth { self.borders } else { [Border::Open; 2] };
+        let choices = [self.axis as u32, self.kernel as u32, borders[0] as u32, borders[1] as u32];
         let fragment =
             shader_for!(context, "bloom/natural/blur.frag").specialized([&choices, &flags.map(u32::from)[..]].concat());
         let sampler = if self.kernel == Kernel::QuadsShare { Sampler::NEAREST } else { of_source.sampler };
@@ -146,6 +138,8 @@ fn paired(sides: Vec4) -> Vec4 {
 #[cfg(test)]
 #[test]
 fn nine_texels_have_the_variance_asked_for() {
-    let found = 2.0 * nine_texels(FIRST_BLUR_VARIANCE).dot(SQUARES);
-    assert!((found - FIRST_BLUR_VARIANCE).abs() < 0.02, "{found}");
+    for variance in [0.7, 1.5, 2.9] {
+        let found = 2.0 * nine_texels(variance).dot(SQUARES);
+        assert!((found - variance).abs() < 0.03, "{variance} came out as {found}");
+    }
 }

@@ -4,13 +4,12 @@ use ash::vk;
 use glam::{UVec2, Vec3};
 
 use super::fine_levels_for;
-use super::geometry::{Geometry, Shape};
-use super::weights::{Ladder, Weights, fine_levels_at};
-use super::widths::STRETCH_OCTAVES;
+use super::geometry::{Geometry, Kernel, Shape};
+use super::weights::{Ladder, Weights};
 use crate::bloom::composite::intensity;
 use crate::bloom::context::{Context, FULL_FLOAT};
 use crate::bloom::view::View;
-use crate::bloom::{Border, Settings, Tuning};
+use crate::bloom::{Border, Tuning};
 use crate::frame::Prepared;
 use crate::graph::{ImageHandle, Switch};
 
@@ -39,10 +38,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let height_of = move |view: UVec2| view.y.saturating_sub(2 * inputs.padding).max(1);
         let height = height_of(context.size());
         let shape = Shape::new(&settings, height, context.tuning);
-        let built = inputs.narrowest_radius.map_or(fine_levels_for(&settings, height), |radius| {
-            let stretch = settings.stretch.map(|_| (STRETCH_OCTAVES as f32).exp2());
-            fine_levels_at(&Settings { stretch, ..settings }, radius, height)
-        });
+        let built = fine_levels_for(&settings, inputs.narrowest_radius, height);
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 
         let switches = fine_switches.clone();
@@ -80,6 +76,16 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
             let context = &mut Context { graph, gpu, live, view, inputs, tuning };
             declare(&mut Chain { context, shape, schedule, fine_switches, format })
         })
+    }
+
+    /// The kernel for a blur of at most nine texels, from a grid that has them all.
+    pub fn nine_texels(&self) -> Kernel {
+        if self.context.tuning == Tuning::Software { Kernel::QuadsShare } else { Kernel::FiveTaps }
+    }
+
+    /// A stretch can widen any blur but the first level's beyond nine texels.
+    pub fn nine_texels_unless_stretched(&self) -> Kernel {
+        if self.context.built().stretch.is_some() { Kernel::AnyWidth } else { self.nine_texels() }
     }
 
     /// Along x and y.

@@ -2,9 +2,9 @@
 //!
 //! Each is blurred from the sources, not from another level, so the chain is the same whether they run or not.
 
-use super::blur::{Blur, Kernel, Numbers};
+use super::blur::{Blur, Numbers};
 use super::chain::Chain;
-use super::shrink::{self, extract};
+use super::shrink;
 use crate::graph::ImageHandle;
 
 /// Adds the passes of each fine level that is built, and pushes its sum after the first level's in `sums`.
@@ -23,12 +23,11 @@ fn from_level<W: 'static>(
     let below = sums[fine];
     let Some(&switch) = chain.fine_switches.get(fine) else { return below };
     let finest = chain.when(switch, |chain| {
-        let (name, kernel) = match fine {
-            0 if chain.shape.tames_fireflies => ("bloom fine half", shrink::Kernel::Box),
-            0 => ("bloom fine half", shrink::Kernel::Tent),
-            _ => ("bloom fine glow", shrink::Kernel::Pixel),
+        let glow = match full_size {
+            None if fine == 0 => shrink::to_half(chain),
+            None => shrink::to_full_size(chain),
+            Some(glow) => glow,
         };
-        let glow = full_size.unwrap_or_else(|| extract(chain, name, kernel, false, move |it| it.fine[fine].grid));
         sums.push(blur_and_add(chain, fine, glow, below));
         from_level(chain, fine + 1, (fine > 0).then_some(glow), sums)
     });
@@ -45,7 +44,7 @@ fn blur_and_add<W: 'static>(
     let across = chain.image(format!("bloom fine level {nth}"), format, |geometry| geometry.fine[fine].grid.count);
     let blur = Blur {
         axis: 0,
-        kernel: Kernel::AnyWidth,
+        kernel: chain.nine_texels_unless_stretched(),
         borders,
         takes_share: true,
         source: glow,
@@ -54,7 +53,8 @@ fn blur_and_add<W: 'static>(
     };
     blur.add_pass(chain, format!("bloom fine blur x {nth}"), move |schedule| {
         let (level, weight) = (schedule.geometry.fine[fine], schedule.weights.fine[fine]);
-        Numbers { source: level.grid, target: level.grid, variance: level.blur, weight, ..Numbers::default() }
+        let source = if fine == 0 { schedule.geometry.half } else { schedule.geometry.full_size };
+        Numbers { source, target: level.grid, variance: level.blur, weight, ..Numbers::default() }
     });
 
     let sum = chain.image(format!("bloom fine level {nth} sum"), format, |geometry| geometry.fine[fine].sum.count);

@@ -16,8 +16,6 @@ use crate::bloom::{Border, Settings, Tuning};
 pub const MOST_TILES: usize = 6;
 /// The texels on each side of a tile's frame, as in `tiles.glsl`.
 const TILE_APRON: u32 = 2;
-/// The texels on each side that the first level's blur reads.
-const FIRST_REACH: u32 = 4;
 /// How far a blur of any width reads, in standard deviations.
 const REACH: f32 = 3.14;
 /// With an open border, each level keeps its light for this many deviations beyond the frame, because the
@@ -30,6 +28,17 @@ const SHARP_MARGIN: f32 = 4.0;
 /// The axis along which a level is blurred on the way down.
 pub fn down_axis(level: usize) -> usize {
     level % 2
+}
+
+/// How a blur takes its taps, in the order of `blur.frag`'s constants.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kernel {
+    /// Any width, from any grid.
+    AnyWidth,
+    /// Nine texels of its own grid, in five bilinear taps.
+    FiveTaps,
+    /// The same, for a software driver.
+    QuadsShare,
 }
 
 /// What stays the same in every frame.
@@ -97,9 +106,12 @@ pub struct Tiles {
     pub size: UVec2,
 }
 
+#[derive(Default)]
 pub struct Geometry {
     pub view: Area,
-    /// The glow at a quarter of its size.
+    /// The grids of the glow at these sizes.
+    pub full_size: Grid,
+    pub half: Grid,
     pub quarter: Grid,
     pub fine: [Level; FINE_LEVELS],
     pub levels: [Level; MAX_LEVELS],
@@ -108,78 +120,81 @@ pub struct Geometry {
 
 impl Geometry {
     pub fn new(shape: Shape, size: UVec2, stretch: f32) -> Self {
-        let (view, lags) = (Area::of(size), lags(stretch));
-        let (quarter, fine, levels, tiles) = Default::default();
-        let mut geometry = Self { view, quarter, fine, levels, tiles };
-        let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
-        let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
-        let with_light = |level| {
-            let mut margin = Vec2::splat(if shape.is_open { OPEN_MARGIN } else { 0.0 });
-            margin[1 - down_axis(level)] = SHARP_MARGIN;
-            view.grown(margin * width_of(level))
-        };
-
-        // Each sum is read at the centres of the next finer one.
-        let mut read = view;
-        let mut next_sum = |texel| {
-            let sum = Grid::covering(read, texel);
-            read = sum.centres();
-            sum
-        };
-        for (fine, level) in geometry.fine.iter_mut().enumerate().rev() {
-            let texel = Vec2::splat(if fine == 0 { 2.0 } else { 1.0 });
-            let shrunk = match fine {
-                0 if shape.tames_fireflies => 0.25,
-                0 => 0.75,
-                _ => 0.0,
-            };
-            // The axis that does not lag is the wide one.
-            let width = fine_width_of(fine) * (lags.max_element() - lags).exp2();
-            *level = Level { grid: Grid::covering(view, texel), sum: next_sum(texel), blur: width * width - shrunk };
-        }
-
-        let mut variance = Vec2::splat(SHRINK_VARIANCE);
-        for (index, level) in geometry.levels[..shape.levels].iter_mut().enumerate() {
-            let (axis, wanted) = (down_axis(index), octaves(index).map(variance_at));
-            if index > 0 {
-                variance[1 - axis] += halving_variance(texel(index - 1), texel(index))[1 - axis];
-            }
-            let blur = (wanted - variance).max(Vec2::ZERO);
-            variance[axis] += blur[axis];
-            *level = Level { grid: Grid::covering(with_light(index), texel(index)), sum: next_sum(texel(index)), blur };
-        }
-
-        let (last, tile_texel) = (shape.levels - 1, texel(shape.levels));
-        let source = Grid::covering(with_light(last), tile_texel);
-        // The blit between these two is exactly 2:1.
-        geometry.levels[last].grid = source.split();
-        variance += halving_variance(texel(last), tile_texel);
-        let squared = tile_texel * tile_texel;
-        let in_texels = size.as_vec2() / tile_texel;
-        let tile_size = |tile: usize| (in_texels / (1 << tile) as f32).ceil().as_uvec2() + 2 * TILE_APRON;
-        geometry.tiles = Tiles {
-            source,
-            sum: next_sum(tile_texel),
-            growing: GROWING * (2.0 * octaves(shape.levels)).exp2() / squared,
-            // Adding the tiles up blurs them by a quarter of a texel squared more than adding levels would.
-            fixed: (FIXED - variance) / squared - 0.25,
-            size: UVec2::new((0..shape.tiles).map(|tile| tile_size(tile).x).sum(), tile_size(0).y),
-        };
-
-        // The first level is still sharp along y, and light that sharp would gain or lose if a blur applied the
-        // border between texels. So it has all the rows that are read, with the border applied pixel by pixel.
-        let [first, second, ..] = geometry.levels;
-        let for_sum = first.sum.grown(UVec2::Y * FIRST_REACH).centres();
-        let for_second = if shape.is_open {
-            view.grown(Vec2::X * (FIRST_REACH + 1) as f32 * FIRST_TEXEL)
-        } else {
-            let rows = second.grid.centres().grown(Vec2::Y * (REACH * width_of(1) + FIRST_TEXEL));
-            Area { low: rows.low.with_x(0.0), high: rows.high.with_x(0.0) }
-        };
-        geometry.levels[0].grid = Grid::covering(for_sum.union(for_second), first.grid.texel);
-        geometry.quarter = geometry.levels[0].grid.grown(UVec2::X * FIRST_REACH);
+        let mut geometry = Self { view: Area::of(size), ..Self::default() };
+        geometry.place_fine_levels(shape, lags(stretch));
+        geometry.place_levels(shape, lags(stretch));
+        geometry.place_quarter(shape);
         geometry
     }
+
+    fn place_fine_levels(&mut self, shape: Shape, lags: Vec2) {
+        // Each sum is read at the centres of the next finer one.
+        let mut read = self.view;
+        for (fine, level) in self.fine.iter_mut().enumerate().rev() {
+            // The size of a texel, and the variance that shrinking the glow to it gives.
+            let (texel, shrunk) = match fine {
+                0 if shape.tames_fireflies => (2.0, 0.25),
+                0 => (2.0, 0.75),
+                _ => (1.0, 0.0),
+            };
+            let sum = Grid::covering(read, Vec2::splat(texel));
+            // The axis that does not lag is the wide one.
+            let width = fine_width_of(fine) * (lags.max_element() - lags).exp2();
+            *level = Level { grid: sum.grown(for_nine_texels(1)), sum, blur: width * width - shrunk };
+            read = sum.centres();
+        }
+        [self.half, self.full_size] = [0, 1].map(|fine| self.fine[fine].grid.grown(for_nine_texels(0)));
+    }
+
+    fn place_levels(&mut self, shape: Shape, lags: Vec2) {
+        let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
+        let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
+        let (mut read, mut held, mut variance) = (self.fine[0].sum.centres(), self.view, Vec2::splat(SHRINK_VARIANCE));
+        for (index, level) in self.levels[..shape.levels].iter_mut().enumerate() {
+            let (down, up) = (down_axis(index), 1 - down_axis(index));
+            variance[up] += halving_variance(texel(index.saturating_sub(1)), texel(index))[up];
+            let blur = (octaves(index).map(variance_at) - variance).max(Vec2::ZERO);
+            variance[down] += blur[down];
+
+            let sum = Grid::covering(read, texel(index));
+            let mut margin = Vec2::splat(if shape.is_open { OPEN_MARGIN } else { 0.0 });
+            margin[up] = SHARP_MARGIN;
+            held = self.view.grown(margin * width_of(index)).union(sum.grown(for_nine_texels(up)).centres());
+            *level = Level { grid: Grid::covering(held, sum.texel), sum, blur };
+            read = sum.centres();
+        }
+
+        let (last, texel) = (&mut self.levels[shape.levels - 1], texel(shape.levels));
+        let source = Grid::covering(held, texel);
+        // The blit between these two is exactly 2:1.
+        last.grid = source.split();
+        variance += halving_variance(last.grid.texel, texel);
+        let tile_size = |tile: usize| (self.view.high / texel / (1 << tile) as f32).ceil().as_uvec2() + 2 * TILE_APRON;
+        self.tiles = Tiles {
+            source,
+            sum: Grid::covering(read, texel),
+            growing: GROWING * (2.0 * octaves(shape.levels)).exp2() / (texel * texel),
+            // Adding the tiles up blurs them by a quarter of a texel squared more than adding levels would.
+            fixed: (FIXED - variance) / (texel * texel) - 0.25,
+            size: UVec2::new((0..shape.tiles).map(|tile| tile_size(tile).x).sum(), tile_size(0).y),
+        };
+    }
+
+    /// The first level is as sharp along y as the glow, far too sharp to fold. So it has all the rows that the
+    /// second level reads, and the border is applied pixel by pixel.
+    fn place_quarter(&mut self, shape: Shape) {
+        if !shape.is_open {
+            let rows = self.levels[1].grid.centres().grown(Vec2::Y * (REACH * width_of(1) + FIRST_TEXEL));
+            let rows = Area { low: rows.low.with_x(0.0), high: rows.high.with_x(0.0) };
+            self.levels[0].grid = self.levels[0].grid.including(rows);
+        }
+        self.quarter = self.levels[0].grid.grown(for_nine_texels(0));
+    }
+}
+
+/// The texels on each side that a blur of nine reads along an axis.
+fn for_nine_texels(axis: usize) -> UVec2 {
+    4 * UVec2::AXES[axis]
 }
 
 /// Tiles halve along both axes, so the levels before them must have taken up any stretch.
@@ -200,7 +215,13 @@ mod tests {
     fn every_view_and_stretch_stays_within_the_images() {
         let sizes = |geometry: &Geometry| -> Vec<UVec2> {
             let levels = geometry.fine.iter().chain(&geometry.levels).flat_map(|level| [level.grid, level.sum]);
-            let grids = levels.chain([geometry.quarter, geometry.tiles.source, geometry.tiles.sum]);
+            let grids = levels.chain([
+                geometry.full_size,
+                geometry.half,
+                geometry.quarter,
+                geometry.tiles.source,
+                geometry.tiles.sum,
+            ]);
             grids.map(|grid| grid.count).chain([geometry.tiles.size]).collect()
         };
         for largest in [1, 2, 7, 64, 257, 1080, 4099, 32768].map(|height| UVec2::new(height * 16 / 9, height)) {

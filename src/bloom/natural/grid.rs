@@ -7,7 +7,7 @@
 use glam::{IVec2, UVec2, Vec2, Vec4};
 
 /// A rectangle, in pixels from the view's corner.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Area {
     pub low: Vec2,
     pub high: Vec2,
@@ -43,6 +43,14 @@ impl Grid {
         const REACH: f32 = 0.5 + 0.125;
         let (first, end) = ((area.low / texel - REACH).floor(), (area.high / texel + REACH).ceil());
         Self { texel, first: first.as_ivec2(), count: (end - first).as_uvec2() }
+    }
+
+    /// With any more texels that it takes to cover another area.
+    pub fn including(self, area: Area) -> Self {
+        let other = Self::covering(area, self.texel);
+        let [end, other_end] = [self, other].map(|grid| grid.first + grid.count.as_ivec2());
+        let first = self.first.min(other.first);
+        Self { first, count: (end.max(other_end) - first).as_uvec2(), ..self }
     }
 
     /// The same ground in texels of half the size.

@@ -2,13 +2,13 @@
 
 use ash::vk;
 
-use super::blur::{Blur, Kernel, Numbers};
+use super::blur::{Blur, Numbers};
 use super::chain::Chain;
-use super::geometry::down_axis;
+use super::geometry::{Kernel, down_axis};
 use super::tiles;
 use super::weights::Weight;
+use crate::bloom::Border;
 use crate::bloom::context::FULL_FLOAT;
-use crate::bloom::{Border, Tuning};
 use crate::graph::ImageHandle;
 
 pub const AXES: [&str; 2] = ["x", "y"];
@@ -26,13 +26,10 @@ pub fn add_passes<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle
 fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandle) -> ImageHandle {
     let (axis, format) = (down_axis(level), format(chain, level));
     let target = chain.image(format!("bloom level {level}"), format, |geometry| geometry.levels[level].grid.count);
-    let borders = match level {
-        0 => [Border::Open; 2],
-        1 => [chain.borders()[0], Border::Open],
-        _ => chain.borders(),
-    };
-    let blur =
-        Blur { axis, kernel: kernel(chain, level), borders, takes_share: level > 0, source, target, below: None };
+    let kernel = if level == 0 { chain.nine_texels() } else { Kernel::AnyWidth };
+    // The first level has every row that the second reads.
+    let borders = if level == 1 { [chain.borders()[0], Border::Open] } else { chain.borders() };
+    let blur = Blur { axis, kernel, borders, takes_share: level > 0, source, target, below: None };
     blur.add_pass(chain, format!("bloom blur {} {level}", AXES[axis]), move |schedule| {
         let (geometry, above) = (&schedule.geometry, level.checked_sub(1));
         let kept_above = above.map(|above| schedule.weights.levels[above].shares).unwrap_or_default();
@@ -51,7 +48,8 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
 fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandle, below: ImageHandle) -> ImageHandle {
     let (axis, format, is_last) = (1 - down_axis(level), format(chain, level), level + 1 == chain.shape.levels);
     let target = chain.image(format!("bloom level {level} sum"), format, |geometry| geometry.levels[level].sum.count);
-    let (kernel, borders) = (kernel(chain, level), if level == 0 { [Border::Open; 2] } else { chain.borders() });
+    let (kernel, borders) =
+        (if level == 0 { chain.nine_texels() } else { chain.nine_texels_unless_stretched() }, chain.borders());
     let blur = Blur { axis, kernel, borders, takes_share: true, source, target, below: Some(below) };
     blur.add_pass(chain, format!("bloom blur {} and add {level}", AXES[axis]), move |schedule| {
         let (geometry, own) = (&schedule.geometry, schedule.geometry.levels[level]);
@@ -59,14 +57,6 @@ fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandl
         Numbers { source: own.grid, target: own.sum, below, variance: own.blur, weight: schedule.weights.levels[level] }
     });
     target
-}
-
-fn kernel<W>(chain: &Chain<'_, '_, W>, level: usize) -> Kernel {
-    match chain.context.tuning {
-        _ if level > 0 => Kernel::AnyWidth,
-        Tuning::Hardware => Kernel::FiveTaps,
-        Tuning::Software => Kernel::QuadsShare,
-    }
 }
 
 /// From a sixteenth of the frame's size on, the format is always full floats. A dim lamp's light is spread so

@@ -47,8 +47,13 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     });
 }
 
-/// How many fine levels these settings can ask for, in a frame of this height.
-pub(crate) fn fine_levels_for(settings: &Settings, height: u32) -> usize {
-    let emitter = if settings.per_emitter_radius { weights::NARROWEST_EMITTER } else { 1.0 };
-    weights::fine_levels_at(settings, settings.radius * emitter, height)
+/// How many fine levels are built for a frame of this height, given what `Bloom::narrowest_radius` says.
+pub(crate) fn fine_levels_for(settings: &Settings, narrowest_radius: Option<f32>, height: u32) -> usize {
+    let Some(radius) = narrowest_radius else {
+        let emitter = if settings.per_emitter_radius { weights::NARROWEST_EMITTER } else { 1.0 };
+        return weights::fine_levels_at(settings, settings.radius * emitter, height);
+    };
+    // The stretch is a number too, so it may grow to its largest.
+    let stretch = settings.stretch.map(|_| (widths::STRETCH_OCTAVES as f32).exp2());
+    weights::fine_levels_at(&Settings { stretch, ..*settings }, radius, height)
 }

@@ -34,7 +34,7 @@ push_constants! {
 }
 
 push_constants! {
-    struct Quarter for ["bloom/natural/quarter.frag"], tested by quarter_matches_its_shader {
+    struct Filter for ["bloom/natural/filter.frag"], tested by filter_matches_its_shader {
         first_pixel: Vec2,
         texel: Vec2,
     }
@@ -42,7 +42,7 @@ push_constants! {
 
 /// How `extract.frag` makes a texel, in the order of its constants.
 #[derive(Clone, Copy)]
-pub enum Kernel {
+enum Kernel {
     /// From one pixel.
     Pixel,
     /// From 2x2 pixels.
@@ -53,28 +53,41 @@ pub enum Kernel {
 
 /// One pass where the glow's pixels need nothing but averaging, and two for anything more.
 pub fn to_quarter<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
-    let quarter = chain.image("bloom quarter".into(), chain.format, |geometry| geometry.quarter.count);
-    let (context, settings) = (&chain.context, chain.context.built());
-    // The fine levels take their share pixel by pixel.
-    let takes_share = settings.per_emitter_radius && !chain.fine_switches.is_empty();
-    let is_plain = context.glow_mapping().is_identity() && settings.firefly_limit.is_none() && !takes_share;
-    if is_plain && context.source_filters_to(chain.format) {
-        filter(chain, quarter);
-    } else {
-        let grid = |geometry: &Geometry| geometry.quarter.split().grown(UVec2::ONE);
-        let half = extract(chain, "bloom half", Kernel::Box, takes_share, grid);
-        tent(chain, half, quarter);
+    // The fine levels' share of the light is taken out pixel by pixel.
+    let takes_share = chain.context.built().per_emitter_radius && !chain.fine_switches.is_empty();
+    if is_plain(chain) && !takes_share {
+        return filter(chain, "bloom quarter", chain.format, false, |geometry| geometry.quarter);
     }
-    quarter
+    let half = extract(chain, "bloom half", Kernel::Box, takes_share, |it| it.quarter.split().grown(UVec2::ONE));
+    tent(chain, half)
+}
+
+pub fn to_half<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
+    let (name, grid) = ("bloom fine half", |geometry: &Geometry| geometry.half);
+    if is_plain(chain) {
+        return filter(chain, name, chain.context.format_for_source(), true, grid);
+    }
+    extract(chain, name, if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::Tent }, false, grid)
+}
+
+pub fn to_full_size<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
+    extract(chain, "bloom fine glow", Kernel::Pixel, false, |geometry| geometry.full_size)
+}
+
+/// Whether the glow's pixels need nothing but averaging.
+fn is_plain<W: 'static>(Chain { context, shape, .. }: &Chain<'_, '_, W>) -> bool {
+    context.glow_mapping().is_identity()
+        && !shape.tames_fireflies
+        && context.source_filters_to(context.format_for_source())
 }
 
 /// Adds a pass and its image, both with this name. If it `takes_share`, it leaves out the fine levels' light.
-pub fn extract<W: 'static>(
+fn extract<W: 'static>(
     chain: &mut Chain<'_, '_, W>,
     name: &str,
     kernel: Kernel,
     takes_share: bool,
-    grid_in: impl Fn(&Geometry) -> Grid + Send + Sync + 'static,
+    grid_in: fn(&Geometry) -> Grid,
 ) -> ImageHandle {
     let (format, [border_x, border_y]) = (chain.context.format_for_source(), chain.borders());
     let image = chain.image(name.into(), format, |geometry| grid_in(geometry).count);
@@ -101,27 +114,44 @@ pub fn extract<W: 'static>(
     image
 }
 
-fn filter<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle) {
+fn filter<W: 'static>(
+    chain: &mut Chain<'_, '_, W>,
+    name: &str,
+    format: vk::Format,
+    only_halves: bool,
+    grid_in: fn(&Geometry) -> Grid,
+) -> ImageHandle {
+    let image = chain.image(name.into(), format, |geometry| grid_in(geometry).count);
+    let is_software = chain.context.tuning == Tuning::Software;
+    // Along each axis: the sampler's address mode, and the border that the shader folds by.
     let [across, down] = chain.borders().map(|border| match border {
-        Border::Mirror => Address::MIRRORED_REPEAT,
-        Border::Open => Address::CLAMP_TO_BORDER,
-        Border::Wrap => Address::REPEAT,
+        Border::Mirror if is_software => (Address::CLAMP_TO_EDGE, border),
+        Border::Mirror => (Address::MIRRORED_REPEAT, Border::Open),
+        Border::Open => (Address::CLAMP_TO_BORDER, Border::Open),
+        Border::Wrap => (Address::REPEAT, Border::Open),
     });
-    let sampler = Sampler::new(vk::Filter::LINEAR, across).address_vw(down, down);
+    let sampler = Sampler::new(vk::Filter::LINEAR, across.0).address_vw(down.0, down.0);
     let context = &mut *chain.context;
     let (glow, texel) = (context.glow_source(), context.live.scene_size.as_vec2().recip());
-    let (carries_radius, quads_share) = (context.built().per_emitter_radius, context.tuning == Tuning::Software);
-    let switches = [carries_radius.into(), largest_in(chain.format).to_bits(), quads_share.into()];
-    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/natural/quarter.frag").specialized(switches));
+    let switches = [
+        context.built().per_emitter_radius.into(),
+        largest_in(format).to_bits(),
+        only_halves.into(),
+        (is_software && !only_halves).into(),
+        across.1 as u32,
+        down.1 as u32,
+    ];
+    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/natural/filter.frag").specialized(switches));
     let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let grid = schedule.geometry.quarter;
-        draw(pass, corner(grid.count), &Quarter { first_pixel: grid.edges().low, texel });
+        let grid = grid_in(&schedule.geometry);
+        draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
     });
-    let pass = context.raster("bloom quarter").sample(glow, sampler).color(quarter, Load::Overwrite);
-    pass.pipeline(pipeline).record(commands);
+    context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record(commands);
+    image
 }
 
-fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle, quarter: ImageHandle) {
+fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHandle {
+    let quarter = chain.image("bloom quarter".into(), chain.format, |geometry| geometry.quarter.count);
     let context = &mut *chain.context;
     let (filtering, texel) = (context.filtering(half), context.size_of(half).as_vec2().recip());
     let pre_exposure = context.pre_exposure_of_limits().filter(|_| chain.shape.tames_fireflies);
@@ -134,4 +164,5 @@ fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle, quarter: Im
     let pass = context.raster("bloom quarter").sample(half, filtering.sampler);
     let pass = pass.sample(pre_exposure.unwrap_or(half), Sampler::NEAREST).color(quarter, Load::Overwrite);
     pass.pipeline(pipeline).record(commands);
+    quarter
 }

@@ -6,9 +6,9 @@
 use ash::vk;
 use glam::{Vec2, Vec4};
 
-use super::blur::{Blur, Kernel, Numbers};
+use super::blur::{Blur, Numbers};
 use super::chain::{Chain, Schedule};
-use super::geometry::{Geometry, MOST_TILES, Shape};
+use super::geometry::{Geometry, Kernel, MOST_TILES, Shape};
 use super::levels::AXES;
 use super::weights::{Shares, Weight};
 use crate::bloom::Border;

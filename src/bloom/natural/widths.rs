@@ -15,7 +15,7 @@ pub const STRETCH_OCTAVES: usize = 3;
 /// The variance, in pixels, that shrinking the glow gives the first level.
 pub const SHRINK_VARIANCE: f32 = 3.25;
 /// The variance of the first level's blur, in its own texels: about the most that nine texels hold.
-pub const FIRST_BLUR_VARIANCE: f32 = 2.7;
+const FIRST_BLUR_VARIANCE: f32 = 2.7;
 
 /// A level's variance is `GROWING * 4^octave + FIXED` pixels squared. That is what a cascade gives in which
 /// each level halves the one before and blurs it as the first is blurred.

@@ -110,9 +110,10 @@ impl Screen {
         Ok(Self { choices, times, times_taken, layout, built_with: look.settings, frame, target, atlas })
     }
 
-    pub fn suits(&self, layout: &Layout, look: &Look) -> bool {
+    pub fn suits(&self, layout: &Layout, look: &Look, uploaded: &Uploaded) -> bool {
         // A narrower halo gets the finer levels that it needs, and a wider one gives their memory back.
-        let [built, wanted] = [&self.built_with, &look.settings].map(|it| fine_levels_for(it, layout.view.height));
+        let [built, wanted] = [&self.built_with, &look.settings]
+            .map(|it| fine_levels_for(it, uploaded.narrowest_radius(it), layout.view.height));
         self.layout == *layout && !self.built_with.needs_rebuild(&look.settings) && built == wanted
     }
 

@@ -130,7 +130,7 @@ impl<'v> Session<'v> {
         let eye = self.eye(view)?;
         let (viewer, gpu) = (&*self.viewer, self.presenter.gpu());
         let layout = Layout::new(target, view, &self.controls, &viewer.look, &self.painter);
-        let kept = self.screen.take().filter(|screen| screen.suits(&layout, &viewer.look));
+        let kept = self.screen.take().filter(|screen| screen.suits(&layout, &viewer.look, &self.uploaded));
         let screen = self.screen.insert(match kept {
             Some(screen) => screen,
             None => {
