@@ -6,7 +6,6 @@
 #include "composite.glsl"
 #include "output.glsl"
 #include "pre_exposure.glsl"
-#include "quad.glsl"
 
 layout(constant_id = 8) const uint MODE = 0u;
 layout(constant_id = 9) const uint SCENE = 0u;
@@ -52,16 +51,19 @@ layout(location = 0) noperspective in vec2 view_uv;
 layout(location = 1) noperspective in vec2 scene_uv;
 layout(location = 2) noperspective in vec2 halo_uv;
 layout(location = 3) noperspective in vec2 mask_uv;
+layout(location = 4) noperspective in vec2 halo_position;
+layout(location = 5) flat in vec2 halo_texel;
 layout(location = 0) out vec4 color;
 
 // A bilinear tap from one texel in place of four. The halo's texels are four pixels wide and line up
 // with the target's corner, so each quad lies between the same four, and each fragment reads one of them.
 vec3 shared_tap() {
-    vec2 size = size_of(halo_0), position = halo_uv * size;
-    vec2 centre = floor(position + 0.5 * quad_away()) + 0.5;
-    vec3 light = tap(halo_0, centre / size).rgb;
-    light += dFdxFine(light) * (position.x - centre.x);
-    return light + dFdyFine(light) * (position.y - centre.y);
+    // Half a texel to the left for the quad's left pixels, and to the right for the others. The same goes for y.
+    vec2 position = halo_position + (2.0 * fract(2.0 * halo_position) - 1.0);
+    vec3 light = tap(halo_0, position * halo_texel).rgb;
+    vec2 past_centre = halo_position - (floor(position) + 0.5);
+    light += dFdxFine(light) * past_centre.x;
+    return light + dFdyFine(light) * past_centre.y;
 }
 
 vec3 halo() {

@@ -11,5 +11,6 @@ layout(push_constant) uniform Constants {
     float intensity;
     vec3 gain;
     float dirt_intensity;
+    vec2 halo_size;
     float pre_exposure;
 };

@@ -1,7 +1,7 @@
 //! The last pass of every technique: the scene plus up to four halo images, to the target.
 
 use ash::vk::{self, BlendFactor as Factor, ColorComponentFlags as Channels};
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::context::{Context, draw, shader_for};
 use super::output::display;
@@ -26,8 +26,9 @@ push_constants! {
         intensity: f32,
         gain: Vec3,
         dirt_intensity: f32,
+        halo_size: Vec2,
         pre_exposure: f32,
-        _padding: [f32; 3],
+        _padding: f32,
     }
 }
 
@@ -143,7 +144,7 @@ impl<'a> Composite<'a> {
         let fragment = shader_for!(context, "bloom/composite.frag").specialized(switches);
         let pipeline = RasterPipeline::new(shader!("bloom/composite.vert"), fragment).blend(reading.blend());
 
-        let gain = self.gain.unwrap_or(1.0);
+        let (gain, halo_size) = (self.gain.unwrap_or(1.0), context.size_of(spare.0).as_vec2());
         let commands = context.commands(move |pass, view| {
             let in_scene: vk::Rect2D = if reading == Scene::Blended { corner(view.size) } else { view.rect() };
             let constants = Constants {
@@ -155,8 +156,9 @@ impl<'a> Composite<'a> {
                 intensity: intensity(&view.settings, mode, inputs.halo_only),
                 gain: view.settings.gain(inputs.halo_only) * gain,
                 dirt_intensity: view.settings.dirt_intensity,
+                halo_size,
                 pre_exposure: view.pre_exposure,
-                _padding: [0.0; 3],
+                _padding: 0.0,
             };
             draw(pass, view.target, &constants);
         });

@@ -4,11 +4,11 @@
 #include "bloom/image.glsl"
 
 #include "bloom/noise.glsl"
-#include "bloom/quad.glsl"
 #include "bloom/source.glsl"
 #define BLUR_VARYING in
 #include "blur.glsl"
 #include "border.glsl"
+#include "quad.glsl"
 
 layout(constant_id = 0) const int AXIS = 0;
 layout(constant_id = 1) const uint KERNEL = 0u;
@@ -23,6 +23,7 @@ layout(constant_id = 9) const bool TARGET_IS_HALF = false;
 
 const uint KERNEL_FIVE_TAPS = 1u;
 const uint KERNEL_QUADS_SHARE = 2u;
+const uint KERNEL_QUADS_SHARE_ELEVEN = 3u;
 
 layout(binding = 0) uniform Image source;
 layout(binding = 1) uniform Image below;
@@ -62,6 +63,23 @@ vec4 shared_texels() {
     return even + swapped(odd, AXIS);
 }
 
+// A Gaussian that is too narrow to interpolate between texels gives way to a tent.
+vec2 weights_at(vec2 distances) {
+    return max(exp2(kernel.x * distances * distances) - GAUSSIAN_FLOOR, max(1.0 - abs(distances), 0.0));
+}
+
+// Eleven texels from six, shared in the same way.
+vec4 eleven_shared_texels() {
+    float away = quad_away()[AXIS], total = 0.0;
+    vec4 even = vec4(0.0), odd = vec4(0.0);
+    for (int offset = -6; offset <= 4; offset += 2) {
+        vec2 weights = weights_at(vec2(offset, offset + 1)) * vec2(offset > -6, 1.0);
+        vec4 light = texel_at(float(offset) * away);
+        even += light * weights.x, odd += light * weights.y, total += weights.x + weights.y;
+    }
+    return (even + swapped(odd, AXIS)) / total;
+}
+
 // Where a tap goes along one axis. What the source holds beyond the frame is more exact than what a fold gives.
 float within_source(uint border, int axis, float at) {
     bool is_held = at >= bounds[axis] && at <= bounds[axis + 2];
@@ -73,9 +91,7 @@ vec4 paired_taps() {
     float centre = position[AXIS], first = floor(centre - kernel.y + 0.5) + 0.5 - centre, total = 0.0;
     vec4 sum = vec4(0.0);
     for (float offset = first; offset < kernel.y; offset += 2.0) {
-        vec2 distances = offset + vec2(0.0, 1.0);
-        // A Gaussian that is too narrow to interpolate between texels gives way to a tent.
-        vec2 weights = max(exp2(kernel.x * distances * distances) - GAUSSIAN_FLOOR, max(1.0 - abs(distances), 0.0));
+        vec2 weights = weights_at(offset + vec2(0.0, 1.0));
         float weight = weights.x + weights.y;
         vec2 at = position + along(offset + weights.y / max(weight, 1e-20));
         at = vec2(within_source(BORDER_X, 0, at.x), within_source(BORDER_Y, 1, at.y));
@@ -95,7 +111,12 @@ vec3 rounded_fairly(vec3 light) {
 }
 
 void main() {
-    vec4 light = KERNEL == KERNEL_FIVE_TAPS ? five_taps() : KERNEL == KERNEL_QUADS_SHARE ? shared_texels() : paired_taps();
+    vec4 light;
+    if (KERNEL == KERNEL_FIVE_TAPS) light = five_taps();
+    else if (KERNEL == KERNEL_QUADS_SHARE) light = shared_texels();
+    else if (KERNEL == KERNEL_QUADS_SHARE_ELEVEN) light = eleven_shared_texels();
+    else light = paired_taps();
+
     if (ADDS) {
         vec3 sum = light.rgb * gain + bilinear(below, below_uv, FILTERS_BELOW_BY_HAND).rgb;
         // A gain above 1 must not take a half float to infinity.

@@ -58,7 +58,7 @@ void main() {
         color = light_at(corner, in_scene);
     } else if (KERNEL == KERNEL_PIXEL || KERNEL == KERNEL_BOX) {
         // A firefly is judged against the block of 2x2 that it lies in. The block's other pixels lie this way.
-        vec2 inwards = 1.0 - 4.0 * fract(0.5 * corner);
+        vec2 inwards = KERNEL == KERNEL_BOX ? vec2(1.0) : 1.0 - 4.0 * fract(0.5 * corner);
         vec4 own = light_at(corner, in_scene), beside = light_at(corner + vec2(inwards.x, 0.0), in_scene);
         vec4 under = light_at(corner + vec2(0.0, inwards.y), in_scene), across = light_at(corner + inwards, in_scene);
         vec4 weights = averaging_weights(own, beside, under, across, TAMES_FIREFLIES, in_scene.w);

@@ -4,9 +4,9 @@
 
 #include "bloom/image.glsl"
 
-#include "bloom/quad.glsl"
 #include "bloom/source.glsl"
 #include "border.glsl"
+#include "quad.glsl"
 
 layout(constant_id = 0) const bool CARRIES_RADIUS = false;
 layout(constant_id = 1) const float LARGEST = 65504.0;
@@ -29,32 +29,35 @@ vec4 light_at(float u, float v) {
     return CARRIES_RADIUS ? valid_glow(light, LARGEST) : vec4(valid_light(light.rgb, LARGEST), 0.0);
 }
 
-vec4 coordinates(uint border, vec4 pixels, float scale) {
-    vec4 at = pixels * scale;
-    return vec4(folded(border, at.x, 1.0), folded(border, at.y, 1.0), folded(border, at.z, 1.0), folded(border, at.w, 1.0));
+vec3 coordinates(uint border, vec3 pixels, float scale) {
+    vec3 at = pixels * scale;
+    return vec3(folded(border, at.x, 1.0), folded(border, at.y, 1.0), folded(border, at.z, 1.0));
 }
 
-vec4 tent(vec4 first, vec4 second, vec4 third, vec4 fourth) {
-    return (first + fourth + 3.0 * (second + third)) / 8.0;
+vec4 tent(vec4 first, vec4 middle, vec4 last) {
+    return (first + last) * 0.25 + middle * 0.5;
 }
 
-// When quads share, the first tap of each row and column is the neighbour's second.
-vec4 row(vec4 u, float v) {
-    vec4 second = light_at(u.y, v);
-    return tent(QUADS_SHARE ? swapped(second, 0) : light_at(u.x, v), second, light_at(u.z, v), light_at(u.w, v));
+vec4 row(vec3 u, float v) {
+    return tent(light_at(u.x, v), light_at(u.y, v), light_at(u.z, v));
+}
+
+// The same nine taps from seven. The first row and column of each fragment are also its neighbour's, so
+// each of the two takes one of the taps that belong to them both.
+vec4 shared_rows(vec3 u, vec3 v, vec2 away) {
+    vec4 in_column = light_at(u.x, away.x < 0.0 ? v.y : v.z) * (away.x < 0.0 ? 2.0 : 1.0);
+    vec4 in_row = light_at(away.y < 0.0 ? u.y : u.z, v.x) * (away.y < 0.0 ? 2.0 : 1.0);
+    vec4 own = 4.0 * light_at(u.y, v.y) + 2.0 * (light_at(u.z, v.y) + light_at(u.y, v.z)) + light_at(u.z, v.z);
+    return (own + light_at(u.x, v.x) + (in_column + swapped(in_column, 0)) + (in_row + swapped(in_row, 1))) / 16.0;
 }
 
 void main() {
-    // For a half, two taps weigh the pixels 1 3 3 1. For a quarter, four taps do that to pairs of pixels.
-    vec4 offsets = ONLY_HALVES ? vec4(-0.75, 0.75, 0.0, 0.0) : vec4(-3.0, -1.0, 1.0, 3.0);
+    // For a half, two taps weigh the pixels 1 3 3 1. For a quarter, three weigh pairs of pixels 1 2 1.
+    vec3 offsets = ONLY_HALVES ? vec3(-0.75, 0.75, 0.0) : vec3(-2.0, 0.0, 2.0);
     vec2 centre = first_pixel + (ONLY_HALVES ? 2.0 : 4.0) * gl_FragCoord.xy, away = QUADS_SHARE ? quad_away() : vec2(1.0);
-    vec4 u = coordinates(BORDER_X, centre.x + away.x * offsets, texel.x);
-    vec4 v = coordinates(BORDER_Y, centre.y + away.y * offsets, texel.y);
-    if (ONLY_HALVES) {
-        color = (light_at(u.x, v.x) + light_at(u.y, v.x) + light_at(u.x, v.y) + light_at(u.y, v.y)) / 4.0;
-    } else {
-        vec4 second = row(u, v.y);
-        color = tent(QUADS_SHARE ? swapped(second, 1) : row(u, v.x), second, row(u, v.z), row(u, v.w));
-    }
+    vec3 u = coordinates(BORDER_X, centre.x + away.x * offsets, texel.x);
+    vec3 v = coordinates(BORDER_Y, centre.y + away.y * offsets, texel.y);
+    if (ONLY_HALVES) color = (light_at(u.x, v.x) + light_at(u.y, v.x) + light_at(u.x, v.y) + light_at(u.y, v.y)) / 4.0;
+    else color = QUADS_SHARE ? shared_rows(u, v, away) : tent(row(u, v.x), row(u, v.y), row(u, v.z));
     if (!CARRIES_RADIUS) color.a = 0.0;
 }

@@ -1,5 +1,6 @@
 #version 450
-// Half size to quarter size with the kernel 1 3 3 1, which keeps a spark's centre where it was.
+// Half size to quarter size with the kernel 1 2 1, for which every second texel of the source straddles two of
+// the target's. Against fireflies the kernel is 1 3 3 1, so that no texel is in all four taps and escapes the limit.
 
 #include "bloom/image.glsl"
 
@@ -11,7 +12,6 @@ layout(constant_id = 0) const bool TAMES_FIREFLIES = false;
 layout(constant_id = 1) const bool READS_PRE_EXPOSURE = false;
 layout(constant_id = 2) const bool FILTERS_BY_HAND = false;
 
-// It has one texel more on each side than twice the target's.
 layout(binding = 0) uniform Image source;
 layout(binding = 1) uniform Image pre_exposure;
 layout(push_constant) uniform Constants {
@@ -21,7 +21,8 @@ layout(push_constant) uniform Constants {
 layout(location = 0) out vec4 color;
 
 void main() {
-    vec2 low = (2.0 * gl_FragCoord.xy + 0.25) * texel, high = (2.0 * gl_FragCoord.xy + 1.75) * texel;
+    vec2 offsets = TAMES_FIREFLIES ? vec2(0.25, 1.75) : vec2(0.0, 1.0);
+    vec2 low = (2.0 * gl_FragCoord.xy + offsets.x) * texel, high = (2.0 * gl_FragCoord.xy + offsets.y) * texel;
     vec4 a = bilinear(source, low, FILTERS_BY_HAND), b = bilinear(source, vec2(high.x, low.y), FILTERS_BY_HAND);
     vec4 c = bilinear(source, vec2(low.x, high.y), FILTERS_BY_HAND), d = bilinear(source, high, FILTERS_BY_HAND);
     float limit = READS_PRE_EXPOSURE ? firefly_limit * pre_exposure_in(pre_exposure) : firefly_limit;

@@ -70,7 +70,7 @@ impl Blur {
                 frame: source.locate(schedule.geometry.view),
                 below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
                 kernel: match self.kernel {
-                    Kernel::AnyWidth => Vec4::X * variance,
+                    Kernel::AnyWidth | Kernel::QuadsShareEleven => Vec4::X * variance,
                     Kernel::FiveTaps => paired(nine_texels(variance)),
                     Kernel::QuadsShare => nine_texels(variance),
                 },
@@ -81,8 +81,8 @@ impl Blur {
             };
             draw(pass, corner(target.count), &constants);
         });
-        let vertex = shader!("bloom/natural/blur.vert")
-            .specialized([context.tap_margin(), (self.kernel == Kernel::AnyWidth).into()]);
+        let is_any_width = matches!(self.kernel, Kernel::AnyWidth | Kernel::QuadsShareEleven);
+        let vertex = shader!("bloom/natural/blur.vert").specialized([context.tap_margin(), is_any_width.into()]);
         self.declare(context, name, vertex).record(commands);
     }
 
@@ -104,12 +104,13 @@ impl Blur {
             adds && of_below.by_hand,
             adds && context.info(self.target).format == HALF_FLOAT,
         ];
-        // Nine texels are all within the source, so one pipeline serves every border.
+        // The other kernels stay within the source, so one pipeline serves every border.
         let borders = if self.kernel == Kernel::AnyWidth { self.borders } else { [Border::Open; 2] };
         let choices = [self.axis as u32, self.kernel as u32, borders[0] as u32, borders[1] as u32];
         let fragment =
             shader_for!(context, "bloom/natural/blur.frag").specialized([&choices, &flags.map(u32::from)[..]].concat());
-        let sampler = if self.kernel == Kernel::QuadsShare { Sampler::NEAREST } else { of_source.sampler };
+        let quads_share = matches!(self.kernel, Kernel::QuadsShare | Kernel::QuadsShareEleven);
+        let sampler = if quads_share { Sampler::NEAREST } else { of_source.sampler };
         let pass = context.raster(name).sample(self.source, sampler).sample(below, of_below.sampler);
         pass.color(self.target, Load::Overwrite).pipeline(RasterPipeline::new(vertex, fragment))
     }

@@ -7,8 +7,8 @@ use glam::{UVec2, Vec2};
 
 use super::grid::{Area, Grid};
 use super::widths::{
-    FINE_LEVELS, FIRST_TEXEL, FIXED, GROWING, MAX_LEVELS, SHRINK_VARIANCE, STRETCH_OCTAVES, fine_width_of, lags,
-    level_count, variance_at, width_of,
+    FINE_LEVELS, FIRST_TEXEL, FIXED, GROWING, MAX_LEVELS, STRETCH_OCTAVES, fine_width_of, lags, level_count,
+    variance_at, width_of,
 };
 use crate::bloom::{Border, Settings, Tuning};
 
@@ -39,6 +39,8 @@ pub enum Kernel {
     FiveTaps,
     /// The same, for a software driver.
     QuadsShare,
+    /// Up to eleven texels of its own grid, for a software driver.
+    QuadsShareEleven,
 }
 
 /// What stays the same in every frame.
@@ -50,7 +52,9 @@ pub struct Shape {
     pub tiles: usize,
     is_open: bool,
     stretches: bool,
-    /// Against fireflies, the half-size fine level is shrunk with a box and not a tent.
+    /// Whether each level is shrunk in one pass and blurred in the next, which reads half as many texels.
+    pub shrinks_apart: bool,
+    /// A firefly limit changes the kernels that shrink the glow.
     pub tames_fireflies: bool,
 }
 
@@ -59,13 +63,14 @@ impl Shape {
         let stretches = settings.stretch.is_some();
         let count = level_count(height, stretches);
         // A further level costs two passes, and saves three quarters of the tiles' taps.
-        let most_tiles = if tuning == Tuning::Software { MOST_TILES - 1 } else { MOST_TILES };
+        let most_tiles = if tuning == Tuning::Software { MOST_TILES - 2 } else { MOST_TILES };
         let levels = count.saturating_sub(most_tiles).max(fewest_levels(stretches));
         Self {
             levels,
             tiles: count.saturating_sub(levels).max(1),
             is_open: settings.border == Border::Open,
             stretches,
+            shrinks_apart: tuning == Tuning::Software && !stretches,
             tames_fireflies: settings.firefly_limit.is_some(),
         }
     }
@@ -92,6 +97,15 @@ pub struct Level {
     pub sum: Grid,
     /// The variance of the blur along each axis, in pixels.
     pub blur: Vec2,
+}
+
+impl Level {
+    /// For a level that is shrunk in a pass of its own: the grid that it is shrunk to, and that pass's variance.
+    pub fn shrunk(&self, level: usize) -> (Grid, Vec2) {
+        // The first level is sharp, and a box would move a spark's centre. Later ones are smooth enough for it.
+        let in_texels = if level == 1 { 0.75 } else { 0.25 };
+        (self.grid.grown(5 * UVec2::AXES[down_axis(level)]), in_texels * (self.grid.texel / 2.0).powf(2.0))
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -149,7 +163,9 @@ impl Geometry {
     fn place_levels(&mut self, shape: Shape, lags: Vec2) {
         let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
         let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
-        let (mut read, mut held, mut variance) = (self.fine[0].sum.centres(), self.view, Vec2::splat(SHRINK_VARIANCE));
+        // What the kernel that makes the quarter gives.
+        let mut variance = Vec2::splat(if shape.tames_fireflies { 3.25 } else { 2.25 });
+        let (mut read, mut held) = (self.fine[0].sum.centres(), self.view);
         for (index, level) in self.levels[..shape.levels].iter_mut().enumerate() {
             let (down, up) = (down_axis(index), 1 - down_axis(index));
             variance[up] += halving_variance(texel(index.saturating_sub(1)), texel(index))[up];
@@ -184,7 +200,11 @@ impl Geometry {
     /// second level reads, and the border is applied pixel by pixel.
     fn place_quarter(&mut self, shape: Shape) {
         if !shape.is_open {
-            let rows = self.levels[1].grid.centres().grown(Vec2::Y * (REACH * width_of(1) + FIRST_TEXEL));
+            let second = &self.levels[1];
+            let (target, variance) = if shape.shrinks_apart { second.shrunk(1) } else { (second.grid, second.blur) };
+            // A stretch can only narrow the blur, and the rows must do for every stretch.
+            let deviation = if shape.stretches { width_of(1) } else { variance.y.sqrt() };
+            let rows = target.centres().grown(Vec2::Y * (REACH * deviation + FIRST_TEXEL));
             let rows = Area { low: rows.low.with_x(0.0), high: rows.high.with_x(0.0) };
             self.levels[0].grid = self.levels[0].grid.including(rows);
         }

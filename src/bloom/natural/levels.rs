@@ -1,10 +1,11 @@
 //! Down the pyramid, blurring along one axis, and up again, blurring along the other and adding.
 
 use ash::vk;
+use glam::Vec2;
 
 use super::blur::{Blur, Numbers};
-use super::chain::Chain;
-use super::geometry::{Kernel, down_axis};
+use super::chain::{Chain, Schedule};
+use super::geometry::{Geometry, Kernel, down_axis};
 use super::tiles;
 use super::weights::Weight;
 use crate::bloom::Border;
@@ -26,23 +27,43 @@ pub fn add_passes<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle
 fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandle) -> ImageHandle {
     let (axis, format) = (down_axis(level), format(chain, level));
     let target = chain.image(format!("bloom level {level}"), format, |geometry| geometry.levels[level].grid.count);
+    let name = format!("bloom blur {} {level}", AXES[axis]);
     let kernel = if level == 0 { chain.nine_texels() } else { Kernel::AnyWidth };
     // The first level has every row that the second reads.
     let borders = if level == 1 { [chain.borders()[0], Border::Open] } else { chain.borders() };
     let blur = Blur { axis, kernel, borders, takes_share: level > 0, source, target, below: None };
-    blur.add_pass(chain, format!("bloom blur {} {level}", AXES[axis]), move |schedule| {
-        let (geometry, above) = (&schedule.geometry, level.checked_sub(1));
-        let kept_above = above.map(|above| schedule.weights.levels[above].shares).unwrap_or_default();
-        Numbers {
-            source: above.map_or(geometry.quarter, |above| geometry.levels[above].grid),
-            target: geometry.levels[level].grid,
-            variance: geometry.levels[level].blur,
-            // A tight lamp's light stays behind, before it merges with a wide lamp's.
-            weight: Weight { shares: kept_above.map(|share| 1.0 - share), ..Weight::default() },
-            ..Numbers::default()
-        }
+    if level == 0 || !chain.shape.shrinks_apart {
+        blur.add_pass(chain, name, move |schedule| from_above(schedule, level));
+        return target;
+    }
+
+    let shrunk_in = move |geometry: &Geometry| geometry.levels[level].shrunk(level);
+    let shrunk = chain.image(format!("bloom level {level} shrunk"), format, |geometry| shrunk_in(geometry).0.count);
+    Blur { target: shrunk, ..blur }.add_pass(chain, format!("bloom shrink {level}"), move |schedule| {
+        let (target, variance) = shrunk_in(&schedule.geometry);
+        // A blur of no width is a box.
+        Numbers { target, variance: if level == 1 { variance } else { Vec2::ZERO }, ..from_above(schedule, level) }
+    });
+    let blur = Blur { kernel: Kernel::QuadsShareEleven, takes_share: false, source: shrunk, ..blur };
+    blur.add_pass(chain, name, move |schedule| {
+        let ((source, done), whole) = (shrunk_in(&schedule.geometry), from_above(schedule, level));
+        Numbers { source, variance: whole.variance - done, ..whole }
     });
     target
+}
+
+/// The numbers that take the level above to this one in one pass.
+fn from_above(Schedule { geometry, weights, .. }: &Schedule, level: usize) -> Numbers {
+    let above = level.checked_sub(1);
+    let kept_above = above.map(|above| weights.levels[above].shares).unwrap_or_default();
+    Numbers {
+        source: above.map_or(geometry.quarter, |above| geometry.levels[above].grid),
+        target: geometry.levels[level].grid,
+        variance: geometry.levels[level].blur,
+        // A tight lamp's light stays behind, before it merges with a wide lamp's.
+        weight: Weight { shares: kept_above.map(|share| 1.0 - share), ..Weight::default() },
+        ..Numbers::default()
+    }
 }
 
 fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandle, below: ImageHandle) -> ImageHandle {

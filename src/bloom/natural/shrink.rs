@@ -49,6 +49,8 @@ enum Kernel {
     Box,
     /// From 4x4 pixels, for a texel of 2x2.
     Tent,
+    /// A box that starts one pixel right of its texel's corner and one down. The shader sees only a box.
+    ShiftedBox,
 }
 
 /// One pass where the glow's pixels need nothing but averaging, and two for anything more.
@@ -58,7 +60,8 @@ pub fn to_quarter<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
     if is_plain(chain) && !takes_share {
         return filter(chain, "bloom quarter", chain.format, false, |geometry| geometry.quarter);
     }
-    let half = extract(chain, "bloom half", Kernel::Box, takes_share, |it| it.quarter.split().grown(UVec2::ONE));
+    let kernel = if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::ShiftedBox };
+    let half = extract(chain, "bloom half", kernel, takes_share, |it| it.quarter.split().grown(UVec2::ONE));
     tent(chain, half)
 }
 
@@ -94,6 +97,7 @@ fn extract<W: 'static>(
     let context = &mut *chain.context;
     let (mapping, settings, scene_size) = (context.glow_mapping(), context.built(), context.live.scene_size.as_vec2());
     let flags = [settings.firefly_limit.is_some(), !mapping.is_identity(), settings.per_emitter_radius, takes_share];
+    let (kernel, shift) = if let Kernel::ShiftedBox = kernel { (Kernel::Box, 1.0) } else { (kernel, 0.0) };
     let switches = [&[kernel as u32, border_x as u32, border_y as u32], &flags.map(u32::from)[..]].concat();
     let fragment = shader_for!(context, "bloom/natural/extract.frag");
     let pipeline = RasterPipeline::fullscreen(fragment.specialized(context.source_constants(format, &switches)));
@@ -102,7 +106,7 @@ fn extract<W: 'static>(
         let constants = Extract {
             limits: view.limits(view.settings.firefly_limit.unwrap_or(0.0)),
             view: floats(view.rect()),
-            first_pixel: grid.edges().low,
+            first_pixel: grid.edges().low + shift,
             scene_size,
             glow_scale: mapping.scale(),
             shares: schedule.weights.left_by_fine,

@@ -12,15 +12,14 @@ pub const FIRST_TEXEL: f32 = 4.0;
 pub const WIDEST: f32 = 0.5;
 /// The octaves of the largest stretch.
 pub const STRETCH_OCTAVES: usize = 3;
-/// The variance, in pixels, that shrinking the glow gives the first level.
-pub const SHRINK_VARIANCE: f32 = 3.25;
-/// The variance of the first level's blur, in its own texels: about the most that nine texels hold.
-const FIRST_BLUR_VARIANCE: f32 = 2.7;
+/// The variance of the first level, in pixels: about the most that nine of its texels hold.
+const FIRST_VARIANCE: f32 = 46.45;
+/// The variance that each later level adds to the one before, in its own texels.
+const STEP_VARIANCE: f32 = 2.7625;
 
-/// A level's variance is `GROWING * 4^octave + FIXED` pixels squared. That is what a cascade gives in which
-/// each level halves the one before and blurs it as the first is blurred.
-pub const GROWING: f32 = FIRST_TEXEL * FIRST_TEXEL * (FIRST_BLUR_VARIANCE + 1.0 / 16.0) * 4.0 / 3.0;
-pub const FIXED: f32 = SHRINK_VARIANCE + FIRST_TEXEL * FIRST_TEXEL * FIRST_BLUR_VARIANCE - GROWING;
+/// Those steps add up to a variance of `GROWING * 4^octave + FIXED`, which also serves between whole octaves.
+pub const GROWING: f32 = FIRST_TEXEL * FIRST_TEXEL * STEP_VARIANCE * 4.0 / 3.0;
+pub const FIXED: f32 = FIRST_VARIANCE - GROWING;
 
 /// The variance, in pixels, this many octaves above the first level.
 pub fn variance_at(octave: f32) -> f32 {
