@@ -25,6 +25,7 @@ const uint MODE_ENERGY_CONSERVING = 1u;
 const uint MODE_SCREEN = 2u;
 const uint MODE_CLAMPED = 3u;
 
+const uint SCENE_AS_IT_IS = 0u;
 const uint SCENE_SCALED = 1u;
 // It has been through the blend unit.
 const uint SCENE_BLENDED = 2u;
@@ -110,20 +111,18 @@ vec4 scaled_scene(float share_given, float unit) {
 
 void main() {
     float unit = READS_PRE_EXPOSURE ? pre_exposure_in(pre_exposure_image) : 1.0;
-    vec3 light = halo();
     float allowed = MASK == 0u ? 1.0 : valid_light(bilinear(mask, mask_uv, MASK == 2u).rgb, 1.0).r;
-    if (MASK != 0u) light *= allowed;
     float share_given = MODE == MODE_ENERGY_CONSERVING ? intensity * allowed : 0.0;
+    vec4 base = vec4(0.0);
+    if (SCENE == SCENE_SCALED) base = scaled_scene(share_given, unit);
+    else if (SCENE == SCENE_AS_IT_IS || SCENE == SCENE_BLENDED) base = scene_pixel(scene_uv, share_given, unit);
+    vec3 light = halo() * allowed;
 
     if (SCENE == SCENE_IN_PLACE || SCENE == SCENE_IN_PLACE_AND_GLOWS) {
         if (SCENE == SCENE_IN_PLACE && MODE == MODE_ENERGY_CONSERVING) light -= share_given * given(vec3(0.0), scene_uv, unit);
         color = vec4(clamp(light, -LARGEST, LARGEST), share_given);
         return;
     }
-
-    vec4 base = vec4(0.0);
-    if (SCENE == SCENE_SCALED) base = scaled_scene(share_given, unit);
-    else if (SCENE != SCENE_LEFT_OUT) base = scene_pixel(scene_uv, share_given, unit);
 
     float white = limits.w * unit;
     if (MODE == MODE_SCREEN) light *= 1.0 - valid_light(base.rgb / white, 1.0);

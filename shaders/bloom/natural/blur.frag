@@ -24,6 +24,7 @@ layout(constant_id = 9) const bool TARGET_IS_HALF = false;
 const uint KERNEL_FIVE_TAPS = 1u;
 const uint KERNEL_QUADS_SHARE = 2u;
 const uint KERNEL_QUADS_SHARE_ELEVEN = 3u;
+const uint KERNEL_TENT = 4u;
 
 layout(binding = 0) uniform Image source;
 layout(binding = 1) uniform Image below;
@@ -86,6 +87,13 @@ float within_source(uint border, int axis, float at) {
     return border == BORDER_OPEN || is_held ? at : frame[axis] + folded(border, at - frame[axis], frame[axis + 2]);
 }
 
+vec4 bordered(vec2 at) {
+    at = vec2(within_source(BORDER_X, 0, at.x), within_source(BORDER_Y, 1, at.y));
+    bool is_gone = (BORDER_X == BORDER_OPEN && (at.x < bounds.x - 1.0 || at.x > bounds.z + 1.0))
+                || (BORDER_Y == BORDER_OPEN && (at.y < bounds.y - 1.0 || at.y > bounds.w + 1.0));
+    return filtered(at) * (is_gone ? 0.0 : 1.0);
+}
+
 // One bilinear tap for each two texels.
 vec4 paired_taps() {
     float centre = position[AXIS], first = floor(centre - kernel.y + 0.5) + 0.5 - centre, total = 0.0;
@@ -93,11 +101,7 @@ vec4 paired_taps() {
     for (float offset = first; offset < kernel.y; offset += 2.0) {
         vec2 weights = weights_at(offset + vec2(0.0, 1.0));
         float weight = weights.x + weights.y;
-        vec2 at = position + along(offset + weights.y / max(weight, 1e-20));
-        at = vec2(within_source(BORDER_X, 0, at.x), within_source(BORDER_Y, 1, at.y));
-        bool is_gone = (BORDER_X == BORDER_OPEN && (at.x < bounds.x - 1.0 || at.x > bounds.z + 1.0))
-                    || (BORDER_Y == BORDER_OPEN && (at.y < bounds.y - 1.0 || at.y > bounds.w + 1.0));
-        sum += filtered(at) * (is_gone ? 0.0 : weight);
+        sum += bordered(position + along(offset + weights.y / max(weight, 1e-20))) * weight;
         total += weight;
     }
     return sum / total;
@@ -115,6 +119,7 @@ void main() {
     if (KERNEL == KERNEL_FIVE_TAPS) light = five_taps();
     else if (KERNEL == KERNEL_QUADS_SHARE) light = shared_texels();
     else if (KERNEL == KERNEL_QUADS_SHARE_ELEVEN) light = eleven_shared_texels();
+    else if (KERNEL == KERNEL_TENT) light = 0.5 * (bordered(position - along(0.75)) + bordered(position + along(0.75)));
     else light = paired_taps();
 
     if (ADDS) {

@@ -8,13 +8,15 @@
 #include "border.glsl"
 #include "quad.glsl"
 
+// The target holds all that the glow can, so this only keeps sums of full floats finite.
+const float LARGEST = 1e30;
+
 layout(constant_id = 0) const bool CARRIES_RADIUS = false;
-layout(constant_id = 1) const float LARGEST = 65504.0;
-layout(constant_id = 2) const bool ONLY_HALVES = false;
-layout(constant_id = 3) const bool QUADS_SHARE = false;
+layout(constant_id = 1) const bool ONLY_HALVES = false;
+layout(constant_id = 2) const bool QUADS_SHARE = false;
 // A software driver would mirror each tap by itself, so there the shader mirrors each row and column.
-layout(constant_id = 4) const uint BORDER_X = 1u;
-layout(constant_id = 5) const uint BORDER_Y = 1u;
+layout(constant_id = 3) const uint BORDER_X = 1u;
+layout(constant_id = 4) const uint BORDER_Y = 1u;
 
 layout(binding = 0) uniform Image glow;
 layout(push_constant) uniform Constants {

@@ -71,6 +71,7 @@ impl Blur {
                 below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
                 kernel: match self.kernel {
                     Kernel::AnyWidth | Kernel::QuadsShareEleven => Vec4::X * variance,
+                    Kernel::Tent => Vec4::ZERO,
                     Kernel::FiveTaps => paired(nine_texels(variance)),
                     Kernel::QuadsShare => nine_texels(variance),
                 },
@@ -105,7 +106,8 @@ impl Blur {
             adds && context.info(self.target).format == HALF_FLOAT,
         ];
         // The other kernels stay within the source, so one pipeline serves every border.
-        let borders = if self.kernel == Kernel::AnyWidth { self.borders } else { [Border::Open; 2] };
+        let borders =
+            if matches!(self.kernel, Kernel::AnyWidth | Kernel::Tent) { self.borders } else { [Border::Open; 2] };
         let choices = [self.axis as u32, self.kernel as u32, borders[0] as u32, borders[1] as u32];
         let fragment =
             shader_for!(context, "bloom/natural/blur.frag").specialized([&choices, &flags.map(u32::from)[..]].concat());

@@ -41,6 +41,8 @@ pub enum Kernel {
     QuadsShare,
     /// Up to eleven texels of its own grid, for a software driver.
     QuadsShareEleven,
+    /// 1 3 3 1, for a grid of twice the texel size.
+    Tent,
 }
 
 /// What stays the same in every frame.
@@ -102,9 +104,7 @@ pub struct Level {
 impl Level {
     /// For a level that is shrunk in a pass of its own: the grid that it is shrunk to, and that pass's variance.
     pub fn shrunk(&self, level: usize) -> (Grid, Vec2) {
-        // The first level is sharp, and a box would move a spark's centre. Later ones are smooth enough for it.
-        let in_texels = if level == 1 { 0.75 } else { 0.25 };
-        (self.grid.grown(5 * UVec2::AXES[down_axis(level)]), in_texels * (self.grid.texel / 2.0).powf(2.0))
+        (self.grid.grown(5 * UVec2::AXES[down_axis(level)]), 0.75 * (self.grid.texel / 2.0).powf(2.0))
     }
 }
 

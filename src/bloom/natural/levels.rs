@@ -1,7 +1,6 @@
 //! Down the pyramid, blurring along one axis, and up again, blurring along the other and adding.
 
 use ash::vk;
-use glam::Vec2;
 
 use super::blur::{Blur, Numbers};
 use super::chain::{Chain, Schedule};
@@ -39,11 +38,11 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
 
     let shrunk_in = move |geometry: &Geometry| geometry.levels[level].shrunk(level);
     let shrunk = chain.image(format!("bloom level {level} shrunk"), format, |geometry| shrunk_in(geometry).0.count);
-    Blur { target: shrunk, ..blur }.add_pass(chain, format!("bloom shrink {level}"), move |schedule| {
-        let (target, variance) = shrunk_in(&schedule.geometry);
-        // A blur of no width is a box.
-        Numbers { target, variance: if level == 1 { variance } else { Vec2::ZERO }, ..from_above(schedule, level) }
-    });
+    Blur { kernel: Kernel::Tent, target: shrunk, ..blur }.add_pass(
+        chain,
+        format!("bloom shrink {level}"),
+        move |schedule| Numbers { target: shrunk_in(&schedule.geometry).0, ..from_above(schedule, level) },
+    );
     let blur = Blur { kernel: Kernel::QuadsShareEleven, takes_share: false, source: shrunk, ..blur };
     blur.add_pass(chain, name, move |schedule| {
         let ((source, done), whole) = (shrunk_in(&schedule.geometry), from_above(schedule, level));

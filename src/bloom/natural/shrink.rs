@@ -8,7 +8,6 @@ use super::geometry::Geometry;
 use super::grid::Grid;
 use super::weights::Shares;
 use crate::bloom::context::{commands_with, draw, shader_for};
-use crate::bloom::source::largest_in;
 use crate::bloom::view::{corner, floats};
 use crate::bloom::{Border, Tuning};
 use crate::gpu::{RasterPipeline, push_constants};
@@ -139,7 +138,6 @@ fn filter<W: 'static>(
     let (glow, texel) = (context.glow_source(), context.live.scene_size.as_vec2().recip());
     let switches = [
         context.built().per_emitter_radius.into(),
-        largest_in(format).to_bits(),
         only_halves.into(),
         (is_software && !only_halves).into(),
         across.1 as u32,
