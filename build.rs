@@ -1,5 +1,5 @@
 //! Compiles every GLSL stage under `shaders/` to `$OUT_DIR/<same path>.spv`.
-//! The bloom's stages that read images are compiled again with `LAYERED` defined, to `<same path>.layered.spv`.
+//! The bloom's stages are compiled again with `LAYERED` defined, to `<same path>.layered.spv`.
 //!
 //! The SPIR-V is left unoptimised: drivers optimise it anyway, and the names stay for debuggers
 //! and for the tests that hold push-constant structs against their shaders.
@@ -28,7 +28,7 @@ fn compile_all() -> Result<(), String> {
     for source in sources {
         let path = source.strip_prefix(ROOT).unwrap_or(&source);
         let has_stage = |stages: &[&str]| path.extension().is_some_and(|own| stages.iter().any(|stage| own == *stage));
-        let is_layered_too = path.starts_with("bloom") && has_stage(&["frag", "comp"]);
+        let is_layered_too = path.starts_with("bloom");
         let layered = is_layered_too.then_some((".layered.spv", Some("LAYERED")));
         for (suffix, define) in [(".spv", None)].into_iter().chain(layered) {
             let spirv = match compiler.compile(&source, define) {

@@ -3,6 +3,7 @@
 // lavapipe pays for each of those in each fragment.
 
 #include "composite.glsl"
+#include "cover.glsl"
 
 layout(location = 0) out vec2 view_uv;
 layout(location = 1) out vec2 scene_uv;
@@ -12,7 +13,7 @@ layout(location = 4) out vec2 halo_position;
 layout(location = 5) flat out vec2 halo_texel;
 
 void main() {
-    view_uv = vec2((gl_VertexIndex << 1) & 2, gl_VertexIndex & 2);
+    view_uv = covering_corner();
     scene_uv = scene_rect.xy + view_uv * scene_rect.zw;
     halo_uv = halo_rect.xy + view_uv * halo_rect.zw;
     halo_position = halo_uv * halo_size;

@@ -14,7 +14,7 @@ void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy), size = imageSize(scene);
     if (any(greaterThanEqual(pixel, size))) return;
     vec2 position = (vec2(pixel) + 0.5 - 0.5 * vec2(size)) / float(size.y);
-    vec3 light = vec3(0.05, 0.05, 0.07);
+    vec3 light = vec3(0.016, 0.016, 0.03);
     for (int tube = 0; tube < 3; tube++) {
         float phase = 5.0 * position.x + 2.1 * float(tube) + time;
         float pixels_away = abs(position.y - 0.2 * sin(phase)) * float(size.y) / length(vec2(1.0, cos(phase)));

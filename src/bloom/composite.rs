@@ -3,12 +3,12 @@
 use ash::vk::{self, BlendFactor as Factor, ColorComponentFlags as Channels};
 use glam::{Vec2, Vec3, Vec4};
 
-use super::context::{Context, draw, shader_for};
+use super::context::{Context, shader_for};
 use super::output::display;
 use super::view::{View, across, corner, floats};
 use super::{Composite as Mode, Settings, Source};
 use crate::frame::Pass;
-use crate::gpu::{Blend, RasterPipeline, push_constants, shader};
+use crate::gpu::{Blend, RasterPipeline, push_constants};
 use crate::graph::{ImageHandle, Sampler};
 
 /// All of an image, as a corner and a size.
@@ -43,6 +43,16 @@ enum Scene {
     InPlaceAndGlows,
 }
 
+/// How the shader takes its bilinear tap of the halo, in the order of its constants.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Filter {
+    Sampler,
+    /// For a format that the device cannot filter.
+    ByHand,
+    /// Each 2x2 quad of the target lies between the same four texels, and its fragments share them.
+    ByQuads,
+}
+
 pub struct Composite<'a> {
     pub halos: &'a [ImageHandle],
     /// Takes the scene's place, with the view at its top left and the halo already in it.
@@ -55,8 +65,7 @@ pub struct Composite<'a> {
     pub clamps: bool,
     /// Whether the halo makes a transparent background less so.
     pub adds_alpha: bool,
-    /// Whether each 2x2 quad of the target lies between the same four texels of the halo, and shares them.
-    pub quads_share: bool,
+    pub filter: Filter,
 }
 
 /// The halo's gain, without its tint.
@@ -78,7 +87,7 @@ impl<'a> Composite<'a> {
             gain: Some(1.0),
             clamps: false,
             adds_alpha: true,
-            quads_share: false,
+            filter: Filter::Sampler,
         }
     }
 
@@ -106,10 +115,8 @@ impl<'a> Composite<'a> {
         let has_halo = !self.halos.is_empty();
         let mask = inputs.mask.filter(|_| has_halo);
         let is_mask_exact = mask.is_some_and(|mask| context.size_of(mask) == target_size);
-        let halo = |nth: usize| match self.halos.get(nth).copied() {
-            halo if self.quads_share => nearest(halo),
-            halo => halo.map(filtered),
-        };
+        let halo_sampler = if self.filter == Filter::Sampler { Sampler::LINEAR } else { Sampler::NEAREST };
+        let halo = |nth: usize| self.halos.get(nth).map(|&halo| (halo, halo_sampler));
         let bindings = [
             nearest(reads_scene.then_some(scene)),
             nearest(gives.then(|| context.glow_source())),
@@ -132,7 +139,7 @@ impl<'a> Composite<'a> {
             reading as u32,
             if gives { context.source() as u32 } else { 0 },
             self.halos.len() as u32,
-            if self.quads_share { 2 } else { by_hand(self.halos.first().copied()).into() },
+            self.filter as u32,
             self.gain.is_some().into(),
             self.adds_alpha.into(),
             optional(self.dirt),
@@ -142,7 +149,8 @@ impl<'a> Composite<'a> {
             (gives && context.built().highlight_limit.is_some()).into(),
         ]);
         let fragment = shader_for!(context, "bloom/composite.frag").specialized(switches);
-        let pipeline = RasterPipeline::new(shader!("bloom/composite.vert"), fragment).blend(reading.blend());
+        let pipeline =
+            RasterPipeline::new(shader_for!(context, "bloom/composite.vert"), fragment).blend(reading.blend());
 
         let (gain, halo_size) = (self.gain.unwrap_or(1.0), context.size_of(spare.0).as_vec2());
         let commands = context.commands(move |pass, view| {
@@ -160,7 +168,7 @@ impl<'a> Composite<'a> {
                 pre_exposure: view.pre_exposure,
                 _padding: 0.0,
             };
-            draw(pass, view.target, &constants);
+            view.draw(pass, view.target, &constants);
         });
         let bindings = bindings.into_iter().map(|binding| binding.unwrap_or(spare));
         let pass = bindings.fold(context.output_pass(name), |pass, (image, sampler)| pass.sample(image, sampler));

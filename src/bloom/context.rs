@@ -3,20 +3,19 @@
 use std::sync::Arc;
 
 use ash::vk;
-use bytemuck::NoUninit;
 use glam::UVec2;
 
 use super::inputs::Inputs;
 use super::view::{Live, View, extent, size};
 use super::{Settings, Tuning};
 use crate::frame::{Body, FrameGraph, Pass, Prepared};
-use crate::gpu::{Gpu, Shader};
+use crate::gpu::{Gpu, RasterPipeline, Shader};
 use crate::graph::{DeviceInfo, ImageDesc, ImageHandle, ImageInfo, PassBuilder, Sampler};
 
 pub(super) const HALF_FLOAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 pub(super) const FULL_FLOAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 
-/// One of the bloom's fragment or compute shaders, by its path under `shaders/`: the version for one
+/// One of the bloom's shaders, by its path under `shaders/`: the version for one
 /// layer or for several, as the context needs.
 macro_rules! shader_for {
     ($context:expr, $path:literal) => {
@@ -61,7 +60,7 @@ impl<W: 'static> Context<'_, W> {
     }
 
     pub fn layers(&self) -> u32 {
-        self.info(self.inputs.scene).layers
+        self.live.layers
     }
 
     pub fn image_desc(&self, format: vk::Format, size: UVec2) -> ImageDesc {
@@ -82,6 +81,11 @@ impl<W: 'static> Context<'_, W> {
         let is_layered = self.layers() > 1;
         let pass = self.graph.raster(name);
         if is_layered { pass.multiview() } else { pass }
+    }
+
+    /// A pipeline that runs a fragment shader over what [`View::draw`] covers.
+    pub fn covering(&self, fragment: Shader) -> RasterPipeline {
+        RasterPipeline::new(shader_for!(self, "bloom/cover.vert"), fragment)
     }
 
     pub fn pick_shader(&self, path: &'static str, [plain, layered]: [&'static [u8]; 2]) -> Shader {
@@ -132,11 +136,4 @@ where
             commands(pass, value);
         }
     }
-}
-
-/// Draws over `rect` with these push constants.
-pub(super) fn draw(pass: &mut Pass<'_>, rect: vk::Rect2D, constants: &impl NoUninit) {
-    pass.set_viewport(rect);
-    pass.push(constants);
-    pass.draw_fullscreen();
 }

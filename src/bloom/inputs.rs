@@ -79,7 +79,7 @@ impl Inputs {
         let pre_exposure = self.pre_exposure_image().map(|image| usable(graph, "pre-exposure", image, &[1]));
         let pre_exposure_size = pre_exposure.transpose()?.map_or(UVec2::ONE, |info| size(info.extent));
 
-        (live.scene_size, live.target_size) = (size(scene.extent), size(target.extent));
+        (live.scene_size, live.target_size, live.layers) = (size(scene.extent), size(target.extent), scene.layers);
         if live.viewport.is_none() {
             live.size = live.scene_size;
         }

@@ -3,9 +3,11 @@
 use std::ops::RangeInclusive;
 
 use ash::vk;
+use bytemuck::NoUninit;
 use glam::{IVec2, UVec2, Vec4};
 
 use super::Settings;
+use crate::frame::Pass;
 use crate::gpu::{Error, Result};
 
 /// As `shaders/bloom/pre_exposure.glsl` has it.
@@ -22,6 +24,7 @@ pub(super) struct Live<W> {
     pub size: UVec2,
     pub scene_size: UVec2,
     pub target_size: UVec2,
+    pub layers: u32,
     pub settings: Option<SettingsOf<W>>,
     pub viewport: Option<Getter<W, vk::Rect2D>>,
     pub target_viewport: Option<Getter<W, vk::Rect2D>>,
@@ -36,6 +39,8 @@ pub(super) struct View {
     pub size: UVec2,
     pub target: vk::Rect2D,
     pub pre_exposure: f32,
+    /// As `shaders/bloom/cover.glsl` takes them.
+    covering_vertices: u32,
 }
 
 impl View {
@@ -43,9 +48,16 @@ impl View {
         rect(self.origin, self.size)
     }
 
+    /// Draws over `rect` with these push constants.
+    pub fn draw(&self, pass: &mut Pass<'_>, rect: vk::Rect2D, constants: &impl NoUninit) {
+        pass.set_viewport(rect);
+        pass.push(constants);
+        pass.draw(self.covering_vertices, 1);
+    }
+
     /// The value in the scene's image that the threshold and the limits call 1.
     pub fn white(&self) -> f32 {
-        let stops = if self.settings.threshold_after_exposure { self.settings.exposure } else { 0.0 };
+        let stops = if self.settings.exposed_threshold { self.settings.exposure } else { 0.0 };
         self.pre_exposure / stops.exp2()
     }
 
@@ -59,9 +71,9 @@ impl View {
 
 impl<W> Live<W> {
     pub fn new(built: Settings) -> Self {
-        let (size, scene_size, target_size) = Default::default();
+        let (size, scene_size, target_size, layers) = Default::default();
         let (settings, viewport, target_viewport, pre_exposure) = Default::default();
-        Self { built, size, scene_size, target_size, settings, viewport, target_viewport, pre_exposure }
+        Self { built, size, scene_size, target_size, layers, settings, viewport, target_viewport, pre_exposure }
     }
 
     pub fn view(&self, world: &W) -> View {
@@ -72,6 +84,7 @@ impl<W> Live<W> {
             size: size(in_scene.extent),
             target: self.rect_in_target(world),
             pre_exposure: self.pre_exposure.as_ref().map_or(1.0, |pre_exposure| pre_exposure(world)),
+            covering_vertices: if self.layers > 1 { 6 } else { 3 },
         }
     }
 

@@ -87,6 +87,18 @@ impl<B> Graph<B> {
         result
     }
 
+    /// Makes all the passes that `declare` adds run only when the first pass that uses an image does.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn when_used<T>(&mut self, image: ImageHandle, declare: impl FnOnce(&mut Self) -> T) -> T {
+        let mut accesses = self.passes.iter().flat_map(|pass| &pass.planned.accesses);
+        let used = accesses.find(|access| access.resource == image.index()).map(|access| access.condition);
+        let outer = self.switching.scope;
+        self.switching.scope = self.switching.logic.and(outer, used.unwrap_or(Condition::ALWAYS));
+        let result = declare(self);
+        self.switching.scope = outer;
+        result
+    }
+
     /// A handle that stands for one image while a switch holds, and for another while it does not.
     /// Nothing is copied, and the two may differ in size and format. Passes can read it, but not write or attach it.
     pub fn either(&mut self, switch: Switch, if_on: ImageHandle, if_off: ImageHandle) -> ImageHandle {

@@ -1,6 +1,6 @@
 //! Builds the frames whose pipelines are to be compiled. None of them is ever recorded.
 
-use glowgraph::bloom::{Bloom, Composite, Encoding, Settings, Source, Technique, ToneMap, Tuning};
+use glowgraph::bloom::{Bloom, Border, Composite, Encoding, Profile, Settings, Source, Technique, ToneMap, Tuning};
 use glowgraph::frame::FrameGraph;
 use glowgraph::gpu::{Gpu, RasterPipeline, Shader, VertexLayout};
 use glowgraph::graph::{ImageDesc, Import, Load, Sampler, State};
@@ -22,6 +22,9 @@ pub struct Setup {
     tuning: Tuning,
     formats: [vk::Format; 2],
     has_dirt: bool,
+    /// Also a pre-exposure on the device, and a target that the view is stretched over.
+    has_mask: bool,
+    layers: u32,
     adjust: fn(Bloom<()>) -> Bloom<()>,
 }
 
@@ -34,13 +37,15 @@ impl Setup {
             tuning: Tuning::Hardware,
             formats: [HALF, SCREEN],
             has_dirt: false,
+            has_mask: false,
+            layers: 1,
             adjust,
         }
     }
 
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
-        let switches: [fn(&mut Self); 18] = [
+        let switches: [fn(&mut Self); 22] = [
             |it| it.settings.enabled = false,
             |it| it.tuning = Tuning::Software,
             |it| it.adjust = |bloom| bloom.halo_only(true),
@@ -52,6 +57,10 @@ impl Setup {
             |it| it.settings.tone_map = ToneMap::Aces,
             |it| it.settings.tone_map = ToneMap::Neutral,
             |it| it.settings.dither = !it.settings.dither,
+            |it| (it.settings.profile, it.settings.border) = (Profile::Eye, Border::Open),
+            |it| (it.tuning, it.settings.radius) = (Tuning::Software, 0.125),
+            |it| (it.layers, it.has_mask, it.settings.radius) = (2, true, 0.125),
+            |it| (it.settings.border, it.settings.highlight_limit) = (Border::Wrap, Some(10.0)),
             // Those from here on go together.
             |it| it.settings.source = *Source::ALL.last().unwrap(),
             |it| it.settings.composite = Composite::EnergyConserving,
@@ -64,7 +73,7 @@ impl Setup {
                 it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
             },
         ];
-        let choices = [&[][..], &switches[11..]].into_iter().chain(switches.chunks(1));
+        let choices = [&[][..], &switches[15..]].into_iter().chain(switches.chunks(1));
         let with = |technique, switches: &[fn(&mut Self)]| {
             let mut setup = Self::default_bloom();
             setup.settings.technique = technique;
@@ -80,10 +89,16 @@ impl Setup {
     }
 
     pub fn build(&self, gpu: &Gpu) {
-        let (mut graph, [input, output]) = (FrameGraph::new(extent(1920, 1080)), self.formats.map(ImageDesc::color));
+        let (mut graph, [input, output]) = (
+            FrameGraph::new(extent(1920, 1080)),
+            self.formats.map(|format| ImageDesc::color(format).layers(self.layers)),
+        );
         let [scene, glow, dirt] = ["scene", "glow", "dirt"].map(|name| graph.import_image(name, input, LENT));
         let target = graph.import_image("target", output, LENT);
         let bloom = (self.adjust)(Bloom::new(&self.settings, scene, target).glow(glow).tuning(self.tuning));
+        let factor = graph.import_image("factor", ImageDesc::color(HALF).extent(extent(1, 1)), LENT);
+        let stretched = |bloom: Bloom<()>| bloom.target_viewport(|_| extent(1920, 1080).into());
+        let bloom = if self.has_mask { stretched(bloom).mask(dirt).pre_exposure_image(factor) } else { bloom };
         if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
         graph.compile(gpu).unwrap().build(gpu).unwrap();
     }

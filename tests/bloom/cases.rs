@@ -1,6 +1,6 @@
 //! Faults that other blooms are known for.
 
-use glowgraph::bloom::{Composite, Settings, Source, Technique, ToneMap};
+use glowgraph::bloom::{Border, Composite, Profile, Settings, Source, Technique, ToneMap};
 use glowgraph::vk;
 
 use crate::common::{extent, with_gpu};
@@ -15,6 +15,7 @@ fn every_path() -> Vec<Settings> {
         settings(|s| s.per_emitter_radius = true),
         settings(|s| (s.source, s.threshold, s.firefly_limit) = (Source::Both, 0.1, Some(4.0))),
         settings(|s| (s.composite, s.stretch) = (Composite::EnergyConserving, Some(3.0))),
+        settings(|s| (s.profile, s.border, s.highlight_limit) = (Profile::Eye, Border::Wrap, Some(1e4))),
     ];
     Technique::ALL.iter().copied().map(technique).chain(natural).collect()
 }
@@ -58,6 +59,30 @@ fn a_moving_line_holds_its_halo_steady() {
             Run::new(gpu, &Settings::default(), &line).tuned(tuning).halo().total()
         });
         assert!(spread(totals) < 0.5);
+    });
+}
+
+/// A blit reads only two of each row's pixels, and misses the others when it shrinks by more than that.
+#[test]
+fn every_column_counts_alike_when_a_classic_technique_shrinks_the_glow() {
+    with_gpu(|gpu| {
+        let divided =
+            [3, 4, 16].map(|divisor| settings(|s| (s.technique, s.glow_map_divisor) = (Technique::GlowMap, divisor)));
+        for settings in divided.into_iter().chain([Technique::Pyramid, Technique::FixedFunction].map(technique)) {
+            for width in [128, 131] {
+                // One line for each colour, so that three runs try nine columns.
+                let totals = [60, 63, 66].into_iter().flat_map(|x| {
+                    let line = |light: Light, channel: usize| {
+                        let colour = std::array::from_fn(|each| if each == channel { 50.0 } else { 0.0 });
+                        light.with_rect(x + channel..x + channel + 1, 0..32, colour)
+                    };
+                    let halo = halo(gpu, &settings, &(0..3).fold(Light::black((width, 32)), line));
+                    [0, 1, 2].map(|channel| halo.channel_total(channel))
+                });
+                let varies = spread(totals);
+                assert!(varies < 1.0, "{varies}% at a width of {width}: {settings:?}");
+            }
+        }
     });
 }
 
@@ -112,7 +137,7 @@ fn a_bright_bottom_row_does_not_wrap_to_the_top() {
 fn a_lamp_on_a_transparent_background_has_no_dark_fringe() {
     with_gpu(|gpu| {
         let lamp = Light::black((96, 96)).with_disc((48, 48), 8.0, [12.0, 6.0, 3.0, 1.0]);
-        let settings = settings(|s| (s.dither, s.tone_map) = (false, ToneMap::None));
+        let settings = settings(|s| (s.radius, s.dither, s.tone_map) = (4.0, false, ToneMap::None));
         let run = |premultiplied| {
             Run::new(gpu, &settings, &lamp).target_in(UNORM).with(move |b| b.premultiplied(premultiplied)).codes()
         };

@@ -1,6 +1,6 @@
 //! Each control of the halo, by its measured effect.
 
-use glowgraph::bloom::{Composite, Settings, Source, Technique, Tuning};
+use glowgraph::bloom::{Composite, Encoding, Settings, Source, Technique, Tuning};
 use glowgraph::gpu::Gpu;
 
 use crate::common::with_gpu;
@@ -54,6 +54,48 @@ fn the_firefly_limit_tames_a_spark_and_spares_even_light() {
         assert_within(halo(gpu, &Settings::default(), &spark).total(), 10000.0, 1.0);
         assert!((1.0..8.0).contains(&halo(gpu, &tamed, &spark).total()));
         assert_within(flat_halo(gpu, &tamed, 0.0, 1000.0), 1000.0, 0.5);
+    });
+}
+
+#[test]
+fn the_highlight_limit_holds_each_pixel_and_keeps_its_hue() {
+    with_gpu(|gpu| {
+        let lamps = Light::black((48, 48)).with_pixel(20, 21, [4000.0, 2000.0, 1000.0, 1.0]).with_pixel(
+            31,
+            26,
+            [4.0, 4.0, 4.0, 1.0],
+        );
+        let held = lamps.clone().with_pixel(20, 21, [10.0, 5.0, 2.5, 1.0]);
+        for &each in Technique::ALL {
+            let limited = settings(|s| (s.technique, s.highlight_limit) = (each, Some(10.0)));
+            let expected = halo(gpu, &technique(each), &held);
+            assert!(halo(gpu, &limited, &lamps).distance(&expected) < 0.005 * expected.range().1, "{each}");
+        }
+        // A lamp gives the halo only what the limit lets glow, so no light is lost.
+        let conserving = settings(|s| (s.composite, s.highlight_limit) = (Composite::EnergyConserving, Some(10.0)));
+        assert_within(Run::new(gpu, &conserving, &lamps).light().total(), lamps.total(), 0.1);
+    });
+}
+
+#[test]
+fn the_threshold_and_the_limits_can_follow_the_exposure() {
+    with_gpu(|gpu| {
+        let bright =
+            Light::filled((48, 48), grey(0.75)).with_disc((14, 20), 3.0, grey(64.0)).with_pixel(37, 30, grey(512.0));
+        let dark = bright.scaled(1.0 / 64.0);
+        for (each, composite) in [(Technique::Natural, Composite::Screen), (Technique::Pyramid, Composite::Additive)] {
+            let mut settings =
+                settings(|s| (s.technique, s.composite, s.source) = (each, composite, Source::Threshold));
+            (settings.firefly_limit, settings.highlight_limit) = (Some(8.0), Some(32.0));
+            let shown = |settings: &Settings, light| {
+                Run::new(gpu, settings, light).with(|it| it.encoding(Encoding::Srgb)).light()
+            };
+            let expected = shown(&settings, &bright);
+            settings.exposure = 6.0;
+            assert!(shown(&settings, &dark).distance(&expected) > 0.02, "{each}");
+            settings.exposed_threshold = true;
+            assert!(shown(&settings, &dark).distance(&expected) < 0.002, "{each}");
+        }
     });
 }
 
@@ -157,7 +199,8 @@ fn each_composite_does_its_sum() {
 
         let conserved = Run::new(gpu, &with(Composite::EnergyConserving), &lamp()).light();
         assert_within(conserved.total(), lamp().total(), 0.5);
-        assert_within(conserved.green(180, 180), 200.0, 3.0);
+        let halo = halo(gpu, &Settings::default(), &lamp());
+        assert_within(conserved.green(180, 180), 200.0 + 0.5 * halo.green(180, 180), 0.5);
     });
 }
 
@@ -195,8 +238,13 @@ fn what_is_switched_off_adds_no_pass_and_no_image() {
             built(settings).plan().resources.iter().any(|image| image.lifetime.is_some() && image.name.contains(name))
         };
         assert!(!has(settings(|s| s.enabled = false), "bloom") && !has(settings(|s| s.enabled = false), "glow"));
-        assert!(!has(settings(|s| s.source = Source::Threshold), "glow") && has(Settings::default(), "glow"));
-        assert!(!has(Settings::default(), "passed on") && has(settings(|s| s.per_emitter_radius = true), "passed on"));
+        assert!(
+            !has(settings(|s| s.source = Source::Threshold), "glow as sent")
+                && has(Settings::default(), "glow as sent")
+        );
+        assert!(
+            !has(Settings::default(), "bloom half") && has(settings(|s| s.highlight_limit = Some(4.0)), "bloom half")
+        );
         let off = built(settings(|s| s.enabled = false)).pass_names();
         assert_eq!(off, ["upload scene", "convert scene", "output", "read"]);
     });

@@ -51,6 +51,13 @@ impl Light {
         self
     }
 
+    /// Red, green and blue times a factor.
+    pub fn scaled(&self, factor: f32) -> Self {
+        let pixels =
+            self.pixels.iter().map(|&[red, green, blue, alpha]| [red * factor, green * factor, blue * factor, alpha]);
+        Self { pixels: pixels.collect(), ..*self }
+    }
+
     pub fn cropped(&self, xs: Range<usize>, ys: Range<usize>) -> Self {
         let rows: Vec<_> = ys.clone().map(|y| &self.pixels[y * self.width..][xs.clone()]).collect();
         Self { width: xs.len(), height: ys.len(), pixels: rows.concat() }

@@ -8,6 +8,7 @@ mod reference;
 mod cases;
 mod classic;
 mod controls;
+mod engine;
 mod light;
 mod optics;
 mod output;
@@ -16,3 +17,4 @@ mod recorder;
 mod rig;
 #[cfg(feature = "settings-file")]
 mod settings_file;
+mod shape;

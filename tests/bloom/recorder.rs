@@ -1,13 +1,13 @@
 //! The bloom as one object in the caller's command buffer.
 
-use glowgraph::bloom::{BloomImages, BloomRecorder, ExternalImage, Settings, Technique};
-use glowgraph::frame::upload;
-use glowgraph::gpu::{Gpu, Image};
+use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, ExternalBuffer, ExternalImage, Settings, Source, Technique};
+use glowgraph::frame::{download, upload};
+use glowgraph::gpu::{Buffer, Gpu, Image};
 use glowgraph::graph::{ImageInfo, State};
 use glowgraph::vk::{self, ImageLayout as Layout};
 
 use crate::common::{extent, with_gpu};
-use crate::light::{Light, grey};
+use crate::light::{Light, assert_within, grey};
 use crate::rig::{FULL, Run, light_of, rect, settings, technique};
 
 /// An engine's command pool.
@@ -141,6 +141,108 @@ fn two_recorders_split_one_screen() {
 }
 
 #[test]
+fn it_blends_in_place_and_still_changes_layouts_with_the_bloom_off() {
+    with_gpu(|gpu| {
+        for settings in [Settings::default(), settings(|s| s.enabled = false)] {
+            let (view, mut recorder) = (View::new(gpu, (45, 30)), BloomRecorder::new(gpu, 1));
+            let (scene, layouts) = (&view.images[0], [Layout::SHADER_READ_ONLY_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL]);
+            let lent = ExternalImage::new(scene.raw(), scene.view(), FULL, scene.info().extent, layouts);
+            Commands::new(gpu).submit(&mut recorder, &settings, &BloomImages::in_place(lent, view.images().glow));
+            assert!(light_of(scene, State::TRANSFER_SOURCE).distance(&view.run(gpu, &settings).light()) < 1e-3);
+        }
+    });
+}
+
+#[test]
+fn one_set_of_passes_draws_both_eyes() {
+    with_gpu(|gpu| {
+        let (size, mask) = ((44, 30), Light::filled((44, 30), grey(1.0)).with_rect(0..44, 0..8, grey(0.0)));
+        let eyes = [(12, [2.0, 1.0, 0.5, 1.0]), (30, [0.5, 1.0, 3.0, 0.5])]
+            .map(|(x, lamp)| Light::black(size).with_disc((x, 10), 3.0, lamp));
+        let layered = |lights: &[&Light]| {
+            let mut info = ImageInfo::new(FULL, extent(44, 30));
+            info.layers = lights.len() as u32;
+            let pixels: Vec<_> = lights.iter().flat_map(|light| light.pixels.clone()).collect();
+            upload(gpu, "engine's", info, vk::ImageUsageFlags::COLOR_ATTACHMENT, bytemuck::cast_slice(&pixels)).unwrap()
+        };
+        let [scene, target, one_mask] = [layered(&eyes.each_ref()), layered(&[&mask; 2]), layered(&[&mask])];
+        let lend = |image: &Image| {
+            let layouts = [Layout::SHADER_READ_ONLY_OPTIMAL; 2];
+            ExternalImage::new(image.raw(), image.view(), FULL, image.info().extent, layouts)
+                .layers(image.info().layers)
+        };
+        let mut images = BloomImages::new(lend(&scene), None, lend(&target));
+        (images.mask, images.dirt) = (Some(lend(&one_mask)), Some(lend(&one_mask)));
+        let tamed = settings(|s| (s.firefly_limit, s.per_emitter_radius, s.radius) = (Some(2.0), true, 8.0));
+        for settings in Technique::ALL.iter().copied().map(technique).chain([tamed]) {
+            let mut recorder = BloomRecorder::new(gpu, 1);
+            let is_the_blooms = |name: &String| name.starts_with("bloom") || name == "output";
+            let passes = recorder.prepare(&settings, &images).unwrap().passes.len();
+            Commands::new(gpu).submit(&mut recorder, &settings, &images);
+            let both = download(&target, State::SAMPLED).unwrap();
+            for (eye, bytes) in eyes.iter().zip(both.chunks(both.len() / 2)) {
+                let run =
+                    || Run::new(gpu, &settings, eye).inputs_in(FULL).dirt(&mask).input("mask", &mask, Bloom::mask);
+                let found =
+                    Light { pixels: bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect(), ..*eye };
+                let distance = found.distance(&run().light());
+                assert!(distance < 1e-3, "{distance}: {settings:?}");
+                assert_eq!(
+                    run().build().unwrap().pass_names().iter().filter(|name| is_the_blooms(name)).count(),
+                    passes
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn it_takes_a_pre_exposure_from_a_number_an_image_or_a_buffer() {
+    with_gpu(|gpu| {
+        let (view, settings) = (View::new(gpu, (32, 32)), settings(|s| (s.source, s.knee) = (Source::Threshold, 0.0)));
+        let info = ImageInfo::new(vk::Format::R32_SFLOAT, extent(1, 1));
+        let image = upload(gpu, "factor", info, vk::ImageUsageFlags::empty(), &0.125f32.to_ne_bytes()).unwrap();
+        let buffer = Buffer::with_bytes(
+            gpu,
+            "factors",
+            bytemuck::cast_slice(&[9.0f32, 0.125, 9.0]),
+            vk::BufferUsageFlags::TRANSFER_SRC,
+        )
+        .unwrap();
+        let layouts = [Layout::SHADER_READ_ONLY_OPTIMAL; 2];
+        let mut ways = [view.images(); 3];
+        ways[0].pre_exposure = Some(0.125);
+        ways[1].pre_exposure_image =
+            Some(ExternalImage::new(image.raw(), image.view(), info.format, info.extent, layouts));
+        ways[2].pre_exposure_buffer = Some(ExternalBuffer::new(buffer.raw(), 4));
+        // The scene of 0.25 is then 0.125 above the threshold.
+        for (images, expected) in [(view.images(), 0.25)].into_iter().chain(ways.map(|way| (way, 0.25 + 0.3 * 0.125))) {
+            let mut recorder = BloomRecorder::new(gpu, 1);
+            Commands::new(gpu).submit(&mut recorder, &settings, &images);
+            assert_within(view.result().green(16, 16), expected, 0.1);
+        }
+        ways[2].pre_exposure_buffer = Some(ExternalBuffer::new(buffer.raw(), 2));
+        let error = BloomRecorder::new(gpu, 1).prepare(&settings, &ways[2]).unwrap_err();
+        assert!(error.to_string().contains("starts at 2, which is no multiple of 4"), "{error}");
+    });
+}
+
+#[test]
+fn it_sharpens_to_the_narrowest_radius_that_it_was_told_of() {
+    with_gpu(|gpu| {
+        let (view, mut recorder) = (View::new(gpu, (32, 64)), BloomRecorder::new(gpu, 1));
+        let mut images = view.images();
+        images.narrowest_radius = Some(1.0);
+        let passes = recorder.prepare(&settings(|s| s.radius = 16.0), &images).unwrap().passes.len();
+        for settings in [16.0, 1.0].map(|radius| settings(|s| s.radius = radius)) {
+            Commands::new(gpu).submit(&mut recorder, &settings, &images);
+            view.assert_bloomed(gpu, &settings);
+            assert_eq!(recorder.prepare(&settings, &images).unwrap().passes.len(), passes);
+        }
+    });
+}
+
+#[test]
 fn it_moves_between_threads() {
     with_gpu(|gpu| {
         let (view, mut recorder) = (View::new(gpu, (32, 32)), BloomRecorder::new(gpu, 1));
@@ -159,7 +261,7 @@ fn it_moves_between_threads() {
 #[test]
 fn images_that_do_not_fit_are_named_errors() {
     with_gpu(|gpu| {
-        let (view, other) = (View::new(gpu, (32, 32)), View::new(gpu, (33, 32)));
+        let (view, other) = (View::new(gpu, (32, 32)), View::new(gpu, (31, 32)));
         let error = |change: &dyn Fn(&mut BloomImages)| {
             let mut images = view.images();
             change(&mut images);
@@ -167,7 +269,14 @@ fn images_that_do_not_fit_are_named_errors() {
         };
         assert!(error(&|images| images.target = images.scene).contains("target is also one of its inputs"));
         assert!(error(&|images| images.glow = Some(images.scene)).contains("glow is its scene"));
-        assert!(error(&|images| images.target = other.images().target).contains("is 33x32, and its scene 32x32"));
+        assert!(error(&|images| images.target = other.images().target).contains("is 31x32, and its scene 32x32"));
+        assert!(
+            error(&|images| images.target = images.target.layers(2))
+                .contains("target image must have 1 layer(s), and has 2")
+        );
+        assert!(
+            error(&|images| (images.is_in_place, images.mask) = (true, Some(images.scene))).contains("also another")
+        );
         assert!(error(&|images| images.viewport = Some(rect(0, 0, 40, 8))).contains("40x8 does not fit"));
     });
 }

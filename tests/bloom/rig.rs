@@ -54,6 +54,7 @@ pub struct World {
     pub viewport: vk::Rect2D,
 }
 
+type Attach = fn(Bloom<World>, ImageHandle) -> Bloom<World>;
 type Adjustment = Box<dyn FnOnce(Bloom<World>) -> Bloom<World>>;
 
 pub struct Run<'a> {
@@ -61,7 +62,10 @@ pub struct Run<'a> {
     world: World,
     scene: &'a Light,
     glow: Option<&'a Light>,
-    dirt: Option<&'a Light>,
+    /// Further inputs, each with its name and the method that gives it to the bloom.
+    others: Vec<(&'static str, &'a Light, Attach)>,
+    /// `None` for a composite in place.
+    target_size: Option<(usize, usize)>,
     input_format: vk::Format,
     target_format: vk::Format,
     adjustments: Vec<Adjustment>,
@@ -71,7 +75,18 @@ impl<'a> Run<'a> {
     /// From half floats to full floats.
     pub fn new(gpu: &'a Gpu, settings: &Settings, scene: &'a Light) -> Self {
         let world = World { settings: *settings, viewport: vk::Rect2D::default() };
-        Self { gpu, world, scene, glow: None, dirt: None, input_format: HALF, target_format: FULL, adjustments: vec![] }
+        let (others, adjustments, target_size) = (vec![], vec![], Some(scene.size()));
+        Self {
+            gpu,
+            world,
+            scene,
+            glow: None,
+            others,
+            target_size,
+            input_format: HALF,
+            target_format: FULL,
+            adjustments,
+        }
     }
 
     pub fn glow(self, glow: &'a Light) -> Self {
@@ -79,7 +94,20 @@ impl<'a> Run<'a> {
     }
 
     pub fn dirt(self, dirt: &'a Light) -> Self {
-        Self { dirt: Some(dirt), ..self }
+        self.input("dirt", dirt, Bloom::dirt)
+    }
+
+    pub fn input(mut self, name: &'static str, light: &'a Light, attach: Attach) -> Self {
+        self.others.push((name, light, attach));
+        self
+    }
+
+    pub fn target_size(self, size: (usize, usize)) -> Self {
+        Self { target_size: Some(size), ..self }
+    }
+
+    pub fn in_place(self) -> Self {
+        Self { target_size: None, target_format: self.input_format, ..self }
     }
 
     pub fn inputs_in(self, input_format: vk::Format) -> Self {
@@ -121,17 +149,21 @@ impl<'a> Run<'a> {
     }
 
     pub fn build(self) -> Result<Built> {
-        let size = self.scene.size();
+        let size = self.target_size.unwrap_or(self.scene.size());
         let mut graph = FrameGraph::new(extent(size.0 as u32, size.1 as u32));
         let mut input = |name, light| add_input(&mut graph, name, light, self.input_format);
         let scene = input("scene", self.scene);
-        let (glow, dirt) = (self.glow.map(|glow| input("glow", glow)), self.dirt.map(|dirt| input("dirt", dirt)));
-        let target = graph.image("target", ImageDesc::color(self.target_format));
-        graph.transfer("mark").clear(target, ClearValue::Float(UNTOUCHED));
-
-        let mut bloom = Bloom::new(&self.world.settings, scene, target).live(|world: &World| &world.settings);
+        let glow = self.glow.map(|glow| input("glow", glow));
+        let others: Vec<_> = self.others.iter().map(|&(name, light, attach)| (input(name, light), attach)).collect();
+        let (mut target, mut bloom) = (scene, Bloom::in_place(&self.world.settings, scene));
+        if self.target_size.is_some() {
+            target = graph.image("target", ImageDesc::color(self.target_format));
+            graph.transfer("mark").clear(target, ClearValue::Float(UNTOUCHED));
+            bloom = Bloom::new(&self.world.settings, scene, target);
+        }
+        bloom = bloom.live(|world: &World| &world.settings);
         bloom = glow.into_iter().fold(bloom, Bloom::glow);
-        bloom = dirt.into_iter().fold(bloom, Bloom::dirt);
+        bloom = others.into_iter().fold(bloom, |bloom, (image, attach)| attach(bloom, image));
         self.adjustments.into_iter().fold(bloom, |bloom, adjust| adjust(bloom)).add_passes(&mut graph, self.gpu)?;
 
         let mut result = target;
@@ -166,6 +198,11 @@ impl Built {
 
     pub fn plan(&self) -> &Plan {
         self.frame.plan()
+    }
+
+    /// How many passes the last frame ran.
+    pub fn passes_run(&self) -> usize {
+        self.plan().with_switches(self.frame.switches()).passes.len()
     }
 
     pub fn pass_names(&self) -> Vec<String> {

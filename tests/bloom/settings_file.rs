@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use glowgraph::bloom::{Composite, Settings, SettingsError, Source, Technique, ToneMap};
+use glowgraph::bloom::{Border, Composite, Profile, Settings, SettingsError, Source, Technique, ToneMap};
 
 use crate::rig::settings;
 
@@ -36,7 +36,11 @@ fn a_file_of_version_1_opens_whole() {
 fn what_is_saved_loads_the_same() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("bloom.toml");
-    for saved in [Settings::default(), version_1(), settings(|s| (s.radius, s.knee) = (1.0 / 3.0, 1e-9))] {
+    let newer = settings(|s| {
+        (s.profile, s.field_of_view, s.border) = (Profile::Eye, 95.0, Border::Wrap);
+        (s.highlight_limit, s.exposed_threshold) = (Some(12.5), true);
+    });
+    for saved in [Settings::default(), version_1(), newer, settings(|s| (s.radius, s.knee) = (1.0 / 3.0, 1e-9))] {
         saved.save(&path).unwrap();
         assert_eq!(Settings::load(&path).unwrap(), saved);
         assert!(fs::read_to_string(&path).unwrap().contains("\nversion = 1\n"));

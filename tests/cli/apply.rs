@@ -39,7 +39,7 @@ fn the_halo_alone_is_in_linear_light_at_unit_gain() {
     let scratch = Scratch::new();
     // Half of white's light, which a blur of the encoded values would make a fifth.
     scratch.save("in.png", &paint(64, 64, Encoding::Srgb, |x, y| grey(((x + y) % 2) as f32)));
-    let halo = scratch.picture("apply in.png --halo-only", "exr");
+    let halo = scratch.picture("apply in.png --halo-only --radius 16", "exr");
     assert_eq!(halo.precision(), Precision::High);
     assert!(difference(&halo, &paint(64, 64, Encoding::Linear, |_, _| grey(0.5))).0 < 0.01);
 }

@@ -25,7 +25,7 @@ fn counts_in(row: &Value) -> [f64; 3] {
 
 #[test]
 fn without_bloom_one_pass_reads_the_scene_and_writes_the_target() {
-    // The scene is bound five times. The target has a barrier on each side of the pass.
+    // The scene is bound nine times. The target has a barrier on each side of the pass.
     let report = report("--no-bloom");
     assert_eq!(counts_in(&report), [1.0, 2.0, 16.0]);
     assert_eq!(report["passes"].as_array().unwrap().len(), 1);
@@ -35,11 +35,11 @@ fn without_bloom_one_pass_reads_the_scene_and_writes_the_target() {
 fn a_glow_map_is_counted_as_by_hand_in_json_and_in_text() {
     let (frame, map) = (8.0, 8.0 / 16.0);
     let (shrink, filter, composite) = (frame + map, map + map, frame + map + frame);
-    // The filters are the extraction and two blurs.
+    // The filters are the two blurs.
     let [passes, barriers, bytes] = counts_in(&report(GLOW_MAP));
-    assert_eq!([passes, bytes], [5.0, shrink + 3.0 * filter + composite]);
-    // Five writes and four reads of what the frame wrote, the glow to the blit and back, and the target's exit.
-    assert_eq!(barriers, 12.0);
+    assert_eq!([passes, bytes], [4.0, shrink + 2.0 * filter + composite]);
+    // Four writes and three reads of what the frame wrote, and the target's exit.
+    assert_eq!(barriers, 8.0);
 
     let text = Scratch::new().run(&format!("{BENCH} {GLOW_MAP}"));
     let last_words = |start: &str| {
@@ -47,7 +47,7 @@ fn a_glow_map_is_counted_as_by_hand_in_json_and_in_text() {
         line.split_whitespace().skip(3).collect::<Vec<_>>()
     };
     assert_eq!(last_words("ms"), ["passes", "barriers", "bytes/pixel"]);
-    assert_eq!(last_words("glow-map")[1..], ["5", "12", "28.0"]);
+    assert_eq!(last_words("glow-map")[1..], ["4", "8", "27.0"]);
 }
 
 #[test]
@@ -61,6 +61,13 @@ fn each_row_of_all_has_the_counts_of_its_own_run() {
         assert_eq!(counts_in(row), counts_in(&alone), "{name}");
         assert_eq!(alone["pass_count"], alone["passes"].as_array().unwrap().len(), "{name}");
     }
+}
+
+#[test]
+fn the_default_at_1080p_moves_at_most_30_bytes_for_each_pixel() {
+    let line = "bench --size 1920x1080 --rounds 1 --tuning hardware --json";
+    let [passes, _, bytes] = counts_in(&serde_json::from_str(&Scratch::new().run(line)).unwrap());
+    assert!(passes <= 12.0 && bytes <= 30.0, "{passes} passes, {bytes} bytes");
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn text_dot_and_json_tell_of_the_same_passes() {
 #[test]
 fn the_frame_follows_the_options() {
     let scratch = Scratch::with_lamp();
-    assert_eq!(pass_names(&plan(&scratch, "lamp.gltf --no-bloom")), ["scene", "output"]);
+    assert_eq!(pass_names(&plan(&scratch, "lamp.gltf --no-bloom")), ["scene", "resolve", "output"]);
     assert!(pass_names(&plan(&scratch, "--technique atomic")).contains(&"bloom stamp radius"));
     assert!(plan(&scratch, "--size 64x64")["memory"]["bytes"].as_u64().unwrap() < 1 << 22);
 }

@@ -43,7 +43,7 @@ fn the_tunings_have_other_passes_and_the_same_picture() {
     let scratch = Scratch::with_lamp();
     let tunings = ["--tuning hardware", "--tuning software"];
     let [hardware, software] = tunings.map(|tuning| scratch.run(&format!("explain {tuning}")));
-    assert!(hardware.contains("bloom halve") && !software.contains("bloom halve"));
+    assert!(software.contains("bloom shrink 1") && !hardware.contains("bloom shrink 1"));
     let [hardware, software] = tunings.map(|tuning| scratch.picture(&format!("{RENDER} {tuning}"), "png"));
     assert!(difference(&hardware, &software).0 < 2.5 / 255.0);
 }

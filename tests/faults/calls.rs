@@ -27,8 +27,9 @@ fn a_frame_makes_only_the_barrier_calls_of_its_plan_and_creates_nothing() {
 #[test]
 fn a_resize_rebuilds_no_pipeline() {
     spy::with_gpu(&options(), |gpu| {
+        // All of these need the same levels, and none divides evenly for the classics.
         let views =
-            [(640, 360), (641, 359), (320, 200), (800, 450)].map(|(width, height)| View::new(gpu, width, height));
+            [(642, 362), (641, 359), (321, 355), (803, 450)].map(|(width, height)| View::new(gpu, width, height));
         let mut recorder = BloomRecorder::new(gpu, IN_FLIGHT);
         for technique in TECHNIQUES {
             recorder.prepare(&settings(technique), &views[0].images()).unwrap();

@@ -91,7 +91,8 @@ fn edges_are_smooth_under_the_halo_of_every_technique() {
             let [plain, smooth] = steps(gpu, vec3(5.0, 2.0, 0.0), &settings, false);
             assert!(plain > 0.6 && smooth < 0.3);
         }
-        assert!(steps(gpu, Vec3::splat(5.0), &Settings::default(), false)[1] < SMOOTH);
+        // As many pixels wide as the default halo at 720p. A sharper one has steep sides of its own.
+        assert!(steps(gpu, Vec3::splat(5.0), &settings(|s| s.radius = 720.0 / 64.0), false)[1] < SMOOTH);
     });
 }
 

@@ -1,6 +1,6 @@
 //! The bloom where a software driver alone would hide a fault.
 
-use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, ExternalImage, Settings, Technique, Tuning};
+use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, Border, ExternalImage, Settings, Technique, Tuning};
 use glowgraph::frame::{FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
@@ -81,8 +81,11 @@ fn a_stretched_viewport_taps_nothing_undefined() {
 fn no_viewport_stretch_or_technique_taps_anything_undefined() {
     let flat = Light::filled((131, 97), [0.125, 0.125, 0.125, 0.125]);
     let stretches = [0.125, 0.3, 0.5, 0.9, 1.0, 1.3, 2.0, 8.0].map(|by| settings(|it| it.stretch = Some(by)));
-    let others =
-        Technique::ALL.iter().map(|&each| technique(each)).chain([settings(|it| it.per_emitter_radius = true)]);
+    let others = Technique::ALL.iter().map(|&each| technique(each)).chain([
+        settings(|it| it.per_emitter_radius = true),
+        settings(|it| (it.border, it.firefly_limit) = (Border::Wrap, Some(1.0))),
+        settings(|it| (it.radius, it.tail) = (16.0, 1.0)),
+    ]);
     let all: Vec<_> = others.chain(stretches).collect();
     with_each_poison(|gpu| {
         let mut random = fastrand::Rng::with_seed(1);
@@ -100,6 +103,20 @@ fn no_viewport_stretch_or_technique_taps_anything_undefined() {
                 assert_within(low, expected, 1.0);
                 assert_within(high, expected, 1.0);
             }
+        }
+    });
+}
+
+#[test]
+fn an_open_border_taps_nothing_undefined() {
+    let flat = Light::filled((131, 97), grey(0.5));
+    with_each_poison(|gpu| {
+        for (tuning, stretch) in [(Tuning::Hardware, None), (Tuning::Software, None), (Tuning::Hardware, Some(0.3))] {
+            let run =
+                Run::new(gpu, &settings(|it| (it.border, it.stretch) = (Border::Open, stretch)), &flat).tuned(tuning);
+            let (low, high) = run.viewport(extent(131, 97), rect(3, 5, 77, 50)).halo().cropped(3..80, 5..55).range();
+            // A corner keeps the quarter of the light that comes from within the frame, and a little more.
+            assert!((0.125..0.3).contains(&low) && (0.45..=0.5).contains(&high), "{low} to {high}");
         }
     });
 }

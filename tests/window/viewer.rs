@@ -19,10 +19,10 @@ const SAVE: (u32, u32) = (34, 78);
 const FILE_NAME: (u32, u32) = (280, 78);
 const TECHNIQUE_MENU: (u32, u32) = (180, 136);
 const SECOND_TECHNIQUE: (u32, u32) = (180, 187);
-const LARGE_RADIUS: (u32, u32) = (200, 280);
-const TINT: (u32, u32) = (140, 376);
-const MAGENTA_HUE: (u32, u32) = (4, 403);
-const HIGH_SATURATION: (u32, u32) = (18, 427);
+const LARGE_RADIUS: (u32, u32) = (204, 328);
+const TINT: (u32, u32) = (144, 496);
+const MAGENTA_HUE: (u32, u32) = (4, 523);
+const HIGH_SATURATION: (u32, u32) = (18, 547);
 const IMAGE_MENU: (u32, u32) = (160, 78);
 const FIRST_IMAGE: (u32, u32) = (160, 129);
 const RADIUS_READING: (u32, u32) = (125, 98);
@@ -148,8 +148,8 @@ fn the_panel_changes_settings_and_saves_a_file_that_gives_the_same_picture() {
 #[test]
 fn a_hue_picked_for_a_white_tint_is_kept_until_it_is_saturated() {
     let (mut user, _) = open_lamp();
-    user.act("windowsize WINDOW 480 480");
-    let before = user.sees_picture("a taller window", &user.render("lamp.gltf", (PICTURE.0, 480)));
+    user.act("windowsize WINDOW 480 600");
+    let before = user.sees_picture("a taller window", &user.render("lamp.gltf", (PICTURE.0, 600)));
     user.click(TINT);
     user.sees("the picker", |seen| has_changed(seen, &before, MAGENTA_HUE));
     user.click(MAGENTA_HUE);
@@ -198,7 +198,15 @@ fn every_image_of_the_graph_can_be_shown() {
             shown.push(image.to_owned());
         }
     }
-    for image in ["glow", "depth", "bloom level 0", "bloom level 2 sum", "bloom radius", "bloom copies, mip 3"] {
+    for image in [
+        "glow",
+        "depth",
+        "bloom level 0",
+        "bloom level 2 sum",
+        "bloom fine level 2",
+        "bloom radius",
+        "bloom copies, mip 3",
+    ] {
         assert!(shown.iter().any(|name| name == image), "{image} is not among {shown:?}");
     }
     user.act("key 1");

@@ -1,6 +1,7 @@
 #version 450
 // One blur, over all that its pass draws.
 
+#include "bloom/cover.glsl"
 #define BLUR_VARYING out
 #include "blur.glsl"
 
@@ -23,7 +24,7 @@ layout(push_constant) uniform Constants {
 } constants;
 
 void main() {
-    vec2 corner = vec2((gl_VertexIndex << 1) & 2, gl_VertexIndex & 2);
+    vec2 corner = covering_corner();
     position = constants.source_rect.xy + corner * constants.source_rect.zw;
     below_uv = constants.below_rect.xy + corner * constants.below_rect.zw;
     frame = constants.frame;

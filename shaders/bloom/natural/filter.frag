@@ -55,7 +55,8 @@ vec4 shared_rows(vec3 u, vec3 v, vec2 away) {
 
 void main() {
     // For a half, two taps weigh the pixels 1 3 3 1. For a quarter, three weigh pairs of pixels 1 2 1.
-    vec3 offsets = ONLY_HALVES ? vec3(-0.75, 0.75, 0.0) : vec3(-2.0, 0.0, 2.0);
+    // Mesa 22.3 gets a choice between constant vectors wrong when a specialization constant makes it.
+    vec3 offsets = vec3(ONLY_HALVES ? -0.75 : -2.0, ONLY_HALVES ? 0.75 : 0.0, 2.0);
     vec2 centre = first_pixel + (ONLY_HALVES ? 2.0 : 4.0) * gl_FragCoord.xy, away = QUADS_SHARE ? quad_away() : vec2(1.0);
     vec3 u = coordinates(BORDER_X, centre.x + away.x * offsets, texel.x);
     vec3 v = coordinates(BORDER_Y, centre.y + away.y * offsets, texel.y);

@@ -21,7 +21,7 @@ layout(push_constant) uniform Constants {
 layout(location = 0) out vec4 color;
 
 void main() {
-    vec2 offsets = TAMES_FIREFLIES ? vec2(0.25, 1.75) : vec2(0.0, 1.0);
+    vec2 offsets = vec2(TAMES_FIREFLIES ? 0.25 : 0.0, TAMES_FIREFLIES ? 1.75 : 1.0);
     vec2 low = (2.0 * gl_FragCoord.xy + offsets.x) * texel, high = (2.0 * gl_FragCoord.xy + offsets.y) * texel;
     vec4 a = bilinear(source, low, FILTERS_BY_HAND), b = bilinear(source, vec2(high.x, low.y), FILTERS_BY_HAND);
     vec4 c = bilinear(source, vec2(low.x, high.y), FILTERS_BY_HAND), d = bilinear(source, high, FILTERS_BY_HAND);

@@ -109,7 +109,7 @@ impl BloomArguments {
         settings.exposure = self.exposure.unwrap_or(settings.exposure);
         settings.tone_map = self.tone_map.unwrap_or(settings.tone_map);
         if let Some(threshold) = self.threshold {
-            (settings.threshold, settings.threshold_after_exposure) = (threshold, true);
+            (settings.threshold, settings.exposed_threshold) = (threshold, true);
             if settings.source == Source::Glow {
                 settings.source = Source::Threshold;
             }

@@ -7,9 +7,9 @@ use glam::Vec2;
 
 use super::{blur, glow};
 use crate::bloom::composite::Composite;
-use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::view::{corner, divided_up};
-use crate::gpu::{RasterPipeline, push_constants};
+use crate::gpu::push_constants;
 use crate::graph::{ClearValue, Load, Sampler};
 
 /// The side of `stamp.comp`'s workgroups.
@@ -35,9 +35,9 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
 
     let radii = context.image("bloom radius", vk::Format::R32_UINT, size);
     context.graph.transfer("bloom clear radius").clear(radii, ClearValue::ZERO);
+    let spreading = context.covering(shader_for!(context, "bloom/classic/spread.frag"));
     let groups = divided_up(size, GROUP).extend(context.layers());
-    let [stamp, spreading] =
-        [shader_for!(context, "bloom/classic/stamp.comp"), shader_for!(context, "bloom/classic/spread.frag")];
+    let stamp = shader_for!(context, "bloom/classic/stamp.comp");
     let commands = context.commands(move |pass, view| {
         pass.push(&Stamp { texels_per_magnitude: view.settings.atomic_texels * view.settings.radius });
         pass.dispatch(groups.into());
@@ -49,13 +49,17 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     for (axis, direction) in [("x", Vec2::X), ("y", Vec2::Y)] {
         let spread = context.image(format!("bloom spread in {axis}"), HALF_FLOAT, size);
         let commands = context.commands(move |pass, view| {
-            draw(pass, corner(size), &Spread { step: direction / size.as_vec2(), taps: view.settings.atomic_taps });
+            view.draw(
+                pass,
+                corner(size),
+                &Spread { step: direction / size.as_vec2(), taps: view.settings.atomic_taps },
+            );
         });
         let pass = context
             .raster(format!("bloom spread {axis}"))
             .sample(halo, Sampler::LINEAR)
             .sample(radii, Sampler::NEAREST);
-        pass.color(spread, Load::Overwrite).pipeline(RasterPipeline::fullscreen(spreading.clone())).record(commands);
+        pass.color(spread, Load::Overwrite).pipeline(spreading.clone()).record(commands);
         halo = spread;
     }
     blur::binomial(context, "spread", halo, size);

@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2};
 
 use crate::bloom::context::{Context, shader_for};
+use crate::bloom::view::corner;
 use crate::gpu::push_constants;
 use crate::graph::{ImageHandle, Load, Sampler};
 
@@ -38,11 +39,14 @@ impl Taps {
         let offsets = std::array::from_fn(|tap| self.offsets.get(tap).copied().unwrap_or(0.0));
         let constants = Blur { step, offsets, centre_weight: self.centre_weight, side_weight: self.side_weight };
         let fragment = shader_for!(context, "bloom/classic/blur.frag").specialized([self.offsets.len() as u32]);
+        let (pipeline, area) = (context.covering(fragment), corner(context.size_of(to)));
+        let commands = context.commands(move |pass, view| view.draw(pass, area, &constants));
         context
             .raster(name)
             .sample(from, Sampler::LINEAR)
             .color(to, Load::Overwrite)
-            .fullscreen(fragment, move |_| constants);
+            .pipeline(pipeline)
+            .record(commands);
     }
 }
 

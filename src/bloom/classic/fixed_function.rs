@@ -5,9 +5,9 @@ use glam::{Vec3, Vec4};
 
 use super::glow;
 use crate::bloom::composite::{Composite, WHOLE};
-use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::view::{across, corner, divided_up, extent, floats};
-use crate::gpu::{Blend, RasterPipeline, push_constants};
+use crate::gpu::{Blend, push_constants};
 use crate::graph::{ImageInfo, Load, Sampler};
 
 /// Of the 1/2, 1/4, 1/8 and 1/16 copies.
@@ -44,11 +44,12 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         let scene_size = context.live.scene_size;
         let commands = context.commands(move |pass, view| {
             let rect = across(scene_size, floats(view.rect()));
-            draw(pass, corner(view.size), &Read { rect, mip: 0.0, _padding: [0.0; 3] });
+            view.draw(pass, corner(view.size), &Read { rect, mip: 0.0, _padding: [0.0; 3] });
         });
+        let pipeline = context.covering(read.clone().specialized([u32::from(true)]));
         let pass =
             context.raster("bloom copy scene").sample(inputs.scene, Sampler::NEAREST).color(blended, Load::Overwrite);
-        pass.pipeline(RasterPipeline::fullscreen(read.clone().specialized([u32::from(true)]))).record(commands);
+        pass.pipeline(pipeline).record(commands);
     }
     let commands = context.commands(move |pass, view| {
         // The composite applies the gain to a halo by itself, which covers all of its image.
@@ -57,13 +58,12 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         for (copy, weight) in (0..).zip(WEIGHTS) {
             pass.set_blend_constants((gain * weight).extend(0.0).into());
             let mip = u32::min(copy, mips - 1) as f32;
-            draw(pass, corner(area), &Read { rect: WHOLE, mip, _padding: [0.0; 3] });
+            view.draw(pass, corner(area), &Read { rect: WHOLE, mip, _padding: [0.0; 3] });
         }
     });
+    let pipeline = context.covering(read).blend(ADD_WEIGHTED);
     let pass = context.raster("bloom blend").sample(copies, Sampler::LINEAR);
-    pass.color(blended, if keeps_apart { Load::ZERO } else { Load::Keep })
-        .pipeline(RasterPipeline::fullscreen(read).blend(ADD_WEIGHTED))
-        .record(commands);
+    pass.color(blended, if keeps_apart { Load::ZERO } else { Load::Keep }).pipeline(pipeline).record(commands);
     if keeps_apart {
         Composite { gain: Some(1.0 / APART_GAIN), ..Composite::of(&[blended]) }.add_pass(context, "output");
     } else {

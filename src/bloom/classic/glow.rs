@@ -4,10 +4,10 @@ use ash::vk;
 use glam::{Vec2, Vec4};
 
 use crate::bloom::Source;
-use crate::bloom::context::{Context, HALF_FLOAT, draw, shader_for};
+use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::source::largest_in;
 use crate::bloom::view::{corner, floats};
-use crate::gpu::{RasterPipeline, push_constants};
+use crate::gpu::push_constants;
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -58,10 +58,14 @@ fn extract<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle, shrink
         (context.glow_mapping(), context.live.scene_size.as_vec2(), context.size_of(target));
     let commands = context.commands(move |pass, view| {
         let (scene_rect, glow_rect, limits) = (floats(view.rect()), floats(mapping.texels(view)), view.limits(0.0));
-        draw(pass, corner(size), &Extract { scene_rect, glow_rect, limits, scene_size, target_size: size.as_vec2() });
+        view.draw(
+            pass,
+            corner(size),
+            &Extract { scene_rect, glow_rect, limits, scene_size, target_size: size.as_vec2() },
+        );
     });
     let switches = context.source_constants(HALF_FLOAT, &[shrinks.into()]);
-    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/classic/extract.frag").specialized(switches));
+    let pipeline = context.covering(shader_for!(context, "bloom/classic/extract.frag").specialized(switches));
     context.source_pass("bloom extract").color(target, Load::Overwrite).pipeline(pipeline).record(commands);
 }
 
@@ -79,7 +83,9 @@ fn filter<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageH
     let switches =
         [Source::Glow as u32, 0, 0, largest_in(HALF_FLOAT).to_bits(), 0, (source_size != target_size).into()];
     let fragment = shader_for!(context, "bloom/classic/extract.frag").specialized(switches);
+    let commands = context.commands(move |pass, view| view.draw(pass, corner(target_size), &constants));
+    let pipeline = context.covering(fragment);
     // The shader has specialized three of its four bindings away.
     let pass = (0..4).fold(context.raster(name), |pass, _| pass.sample(source, Sampler::NEAREST));
-    pass.color(target, Load::Overwrite).fullscreen(fragment, move |_| constants);
+    pass.color(target, Load::Overwrite).pipeline(pipeline).record(commands);
 }

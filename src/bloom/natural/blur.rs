@@ -7,10 +7,10 @@ use super::geometry::Kernel;
 use super::grid::Grid;
 use super::weights::{Shares, Weight};
 use crate::bloom::Border;
-use crate::bloom::context::{Context, HALF_FLOAT, commands_with, draw, shader_for};
+use crate::bloom::context::{Context, HALF_FLOAT, commands_with, shader_for};
 use crate::bloom::view::{across, corner};
 use crate::frame::Body;
-use crate::gpu::{RasterPipeline, Shader, push_constants, shader};
+use crate::gpu::{RasterPipeline, Shader, push_constants};
 use crate::graph::{ImageHandle, Load, PassBuilder, Sampler};
 
 push_constants! {
@@ -80,10 +80,11 @@ impl Blur {
                 gain: weight.gain,
                 shares: weight.shares,
             };
-            draw(pass, corner(target.count), &constants);
+            schedule.view.draw(pass, corner(target.count), &constants);
         });
         let is_any_width = matches!(self.kernel, Kernel::AnyWidth | Kernel::QuadsShareEleven);
-        let vertex = shader!("bloom/natural/blur.vert").specialized([context.tap_margin(), is_any_width.into()]);
+        let vertex =
+            shader_for!(context, "bloom/natural/blur.vert").specialized([context.tap_margin(), is_any_width.into()]);
         self.declare(context, name, vertex).record(commands);
     }
 

@@ -5,7 +5,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::SharedSchedule;
 use crate::bloom::Tuning;
-use crate::bloom::context::{Context, TapLimit, View, corner, divided_up, draw, rect, size};
+use crate::bloom::context::{Context, TapLimit, View, corner, divided_up, rect, size};
 use crate::bloom::source::{largest_in, threshold};
 use crate::frame::Pass;
 use crate::gpu::{RasterPipeline, push_constants, shader};
@@ -64,9 +64,9 @@ fn quarter<W: 'static>(context: &mut Context<'_, W>, schedule: SharedSchedule, f
     let switches = [context.live.built.per_emitter_radius.into(), largest_in(format).to_bits()];
     let commands = context.checked(move |pass, view| {
         let constants = Quarter { edge: view.size.as_vec2(), texel: size(info.extent).as_vec2().recip() };
-        draw(pass, schedule.begin(&view), &constants);
+        schedule.view.draw(pass, schedule.begin(&view), &constants);
     });
-    let pipeline = RasterPipeline::fullscreen(shader!("bloom/natural/quarter.frag").specialized(switches));
+    let pipeline = context.covering(shader!("bloom/natural/quarter.frag").specialized(switches));
     let pass = context.graph.raster("bloom tent").sample(glow, Sampler::LINEAR).color(level, Load::Overwrite);
     pass.pipeline(pipeline).record(commands);
 }
@@ -93,10 +93,10 @@ fn halve_twice<W: 'static>(
             firefly_limit: view.settings.firefly_limit.unwrap_or(0.0),
             largest: largest_in(format),
         };
-        draw(pass, schedule.begin(&view), &constants);
+        schedule.view.draw(pass, schedule.begin(&view), &constants);
     });
     let pass = context.graph.raster("bloom tent").sample(half, filtering.sampler).color(level, Load::Overwrite);
-    pass.pipeline(RasterPipeline::fullscreen(tent)).record(commands);
+    pass.pipeline(context.covering(tent)).record(commands);
 }
 
 /// A blit where the source is the glow as it is, and a shader for anything more.
@@ -119,11 +119,11 @@ fn halve<W: 'static>(context: &mut Context<'_, W>, size: UVec2) -> ImageHandle {
             firefly_limit: view.settings.firefly_limit.unwrap_or(0.0),
             largest: largest_in(format),
         };
-        draw(pass, corner(divided_up(view.size, 2).max(UVec2::splat(TapLimit::FEWEST_TEXELS)).min(size)), &constants);
+        schedule.view.draw(pass, corner(divided_up(view.size, 2).max(UVec2::splat(TapLimit::FEWEST_TEXELS)).min(size)), &constants);
     });
     let scene = context.scene_source();
     let pass = context.graph.raster("bloom halve").sample(scene, Sampler::NEAREST).sample(glow, Sampler::NEAREST);
-    let pipeline = RasterPipeline::fullscreen(shader!("bloom/natural/halve.frag").specialized(switches));
+    let pipeline = context.covering(shader!("bloom/natural/halve.frag").specialized(switches));
     pass.color(half, Load::Overwrite).pipeline(pipeline).record(commands);
     half
 }

@@ -16,7 +16,7 @@ mod tiles;
 mod weights;
 mod widths;
 
-use super::composite::Composite;
+use super::composite::{Composite, Filter};
 use super::context::Context;
 use super::view::across;
 use super::{Settings, Tuning};
@@ -30,13 +30,18 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
 
     let Chain { context, schedule, .. } = chain;
     let is_aligned = sums.len() == 1 && !context.live.has_viewport() && !context.live.scales();
+    let filter = match context.tuning {
+        Tuning::Software if is_aligned => Filter::ByQuads,
+        _ if sums.iter().any(|&sum| context.filtering(sum).by_hand) => Filter::ByHand,
+        _ => Filter::Sampler,
+    };
     let rooms: Vec<_> = sums.into_iter().map(|sum| context.size_of(sum)).collect();
     let halos = [halo];
     let composite = Composite {
         dirt: context.inputs.dirt,
         mode: context.built().composite,
         gain: None,
-        quads_share: context.tuning == Tuning::Software && is_aligned,
+        filter,
         ..Composite::of(&halos)
     };
     composite.add_pass_with(context, "bloom composite", move |pass, _| {

@@ -7,10 +7,10 @@ use super::chain::Chain;
 use super::geometry::Geometry;
 use super::grid::Grid;
 use super::weights::Shares;
-use crate::bloom::context::{commands_with, draw, shader_for};
+use crate::bloom::context::{commands_with, shader_for};
 use crate::bloom::view::{corner, floats};
 use crate::bloom::{Border, Tuning};
-use crate::gpu::{RasterPipeline, push_constants};
+use crate::gpu::push_constants;
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -99,7 +99,7 @@ fn extract<W: 'static>(
     let (kernel, shift) = if let Kernel::ShiftedBox = kernel { (Kernel::Box, 1.0) } else { (kernel, 0.0) };
     let switches = [&[kernel as u32, border_x as u32, border_y as u32], &flags.map(u32::from)[..]].concat();
     let fragment = shader_for!(context, "bloom/natural/extract.frag");
-    let pipeline = RasterPipeline::fullscreen(fragment.specialized(context.source_constants(format, &switches)));
+    let pipeline = context.covering(fragment.specialized(context.source_constants(format, &switches)));
     let commands = commands_with(chain.schedule, move |pass, schedule| {
         let (view, grid) = (&schedule.view, grid_in(&schedule.geometry));
         let constants = Extract {
@@ -111,7 +111,7 @@ fn extract<W: 'static>(
             shares: schedule.weights.left_by_fine,
             _padding: 0.0,
         };
-        draw(pass, corner(grid.count), &constants);
+        schedule.view.draw(pass, corner(grid.count), &constants);
     });
     context.source_pass(name).color(image, Load::Overwrite).pipeline(pipeline).record(commands);
     image
@@ -143,10 +143,10 @@ fn filter<W: 'static>(
         across.1 as u32,
         down.1 as u32,
     ];
-    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/natural/filter.frag").specialized(switches));
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/filter.frag").specialized(switches));
     let commands = commands_with(chain.schedule, move |pass, schedule| {
         let grid = grid_in(&schedule.geometry);
-        draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
+        schedule.view.draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
     });
     context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record(commands);
     image
@@ -158,10 +158,10 @@ fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHan
     let (filtering, texel) = (context.filtering(half), context.size_of(half).as_vec2().recip());
     let pre_exposure = context.pre_exposure_of_limits().filter(|_| chain.shape.tames_fireflies);
     let switches = [chain.shape.tames_fireflies, pre_exposure.is_some(), filtering.by_hand].map(u32::from);
-    let pipeline = RasterPipeline::fullscreen(shader_for!(context, "bloom/natural/tent.frag").specialized(switches));
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/tent.frag").specialized(switches));
     let commands = commands_with(chain.schedule, move |pass, schedule| {
         let firefly_limit = schedule.view.settings.firefly_limit.unwrap_or(0.0) * schedule.view.white();
-        draw(pass, corner(schedule.geometry.quarter.count), &Tent { texel, firefly_limit });
+        schedule.view.draw(pass, corner(schedule.geometry.quarter.count), &Tent { texel, firefly_limit });
     });
     let pass = context.raster("bloom quarter").sample(half, filtering.sampler);
     let pass = pass.sample(pre_exposure.unwrap_or(half), Sampler::NEAREST).color(quarter, Load::Overwrite);

@@ -12,9 +12,9 @@ use super::geometry::{Geometry, Kernel, MOST_TILES, Shape};
 use super::levels::AXES;
 use super::weights::{Shares, Weight};
 use crate::bloom::Border;
-use crate::bloom::context::{FULL_FLOAT, commands_with, draw, shader_for};
+use crate::bloom::context::{FULL_FLOAT, commands_with, shader_for};
 use crate::bloom::view::corner;
-use crate::gpu::{RasterPipeline, push_constants, shader};
+use crate::gpu::{push_constants, shader};
 use crate::graph::{ImageHandle, Load};
 
 push_constants! {
@@ -117,11 +117,10 @@ fn add<W: 'static>(chain: &mut Chain<'_, '_, W>, tiles: ImageHandle) -> ImageHan
         let (grid, weights) = (schedule.geometry.tiles.sum, lit_tiles(schedule, shape));
         let gains = std::array::from_fn(|nth| weights.get(nth / 3).map_or(0.0, |weight| weight.gain[nth % 3]));
         let (frame, count) = (grid.locate(schedule.geometry.view), weights.len() as i32);
-        draw(pass, corner(grid.count), &AddTiles { frame, texel, count, gains, _padding: [0.0; 3] });
+        schedule.view.draw(pass, corner(grid.count), &AddTiles { frame, texel, count, gains, _padding: [0.0; 3] });
     });
     let switches = [context.tap_margin(), filtering.by_hand.into()];
-    let pipeline =
-        RasterPipeline::fullscreen(shader_for!(context, "bloom/natural/add_tiles.frag").specialized(switches));
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/add_tiles.frag").specialized(switches));
     let pass = context.raster("bloom add tiles").sample(tiles, filtering.sampler).color(sum, Load::Overwrite);
     pass.pipeline(pipeline).record(commands);
     sum

@@ -52,7 +52,7 @@ pub(crate) const FIELDS: &[Field] = fields! {
     knee, ALL, "The width of the fade around the threshold, as a share of it", Number(0.0..=1.0);
     firefly_limit, NATURAL, "Holds lone pixels to about this brightness", Optional(0.01..=10000.0, 4.0);
     highlight_limit, ALL, "No pixel glows brighter than this; its hue is kept", Optional(0.01..=1e6, 10.0);
-    threshold_after_exposure, ALL, "Whether the threshold and the limits are held against the exposed scene", Switch;
+    exposed_threshold, ALL, "Whether the threshold and the limits are held against the exposed scene", Switch;
     intensity, ALL, "The halo's gain; without it, the technique's own", Optional(0.0..=16.0, 0.3);
     radius, &[Technique::Natural, Technique::Atomic], "The halo's width, as a multiple of the usual", Number(0.0625..=16.0);
     per_emitter_radius, NATURAL, "Whether the glow's alpha gives each emitter a radius", Switch;

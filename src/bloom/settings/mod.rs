@@ -33,7 +33,7 @@ pub struct Settings {
     /// No pixel glows brighter than this, in its brightest channel. Its hue is kept.
     pub highlight_limit: Option<f32>,
     /// Whether the threshold and the limits are held against the scene after `exposure`, where 1 is white.
-    pub threshold_after_exposure: bool,
+    pub exposed_threshold: bool,
     /// The halo's gain. `None` is [`Technique::default_intensity`].
     pub intensity: Option<f32>,
     /// `natural` and `atomic`: the halo's width, as a multiple of the usual.
@@ -88,7 +88,7 @@ impl Default for Settings {
             knee: 0.5,
             firefly_limit: None,
             highlight_limit: None,
-            threshold_after_exposure: false,
+            exposed_threshold: false,
             intensity: None,
             radius: 1.0,
             per_emitter_radius: false,

@@ -40,9 +40,11 @@ fn every_shader_with_push_constants_is_listed_by_a_struct() {
     let mut checked = 0;
     for path in files_under(&root.join("shaders")) {
         let name = path.strip_prefix(root.join("shaders")).unwrap().to_string_lossy().replace('\\', "/");
-        // Includes are not compiled, and the shaders of tests and examples are held by the pixels that they give.
+        // Includes are not compiled, and the shaders of tests, examples and peers are held by the pixels that they give.
         let Ok(spirv) = fs::read(format!("{}/{name}.spv", env!("OUT_DIR"))) else { continue };
-        if !name.starts_with("tests/") && !name.starts_with("examples/") && !block_of(&spirv).is_empty() {
+        if !["tests/", "examples/", "bench/dual_"].iter().any(|start| name.starts_with(start))
+            && !block_of(&spirv).is_empty()
+        {
             assert!(listed.contains(&format!("\"{name}\"")), "no `push_constants!` lists {name}");
             checked += 1;
         }

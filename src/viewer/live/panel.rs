@@ -109,7 +109,7 @@ impl Panel<'_> {
     }
 
     fn image_role(&mut self, ui: &mut Ui) {
-        ui.label("a dropped image is");
+        ui.label("dropped image");
         for (role, name) in Role::ALL {
             ui.selectable_value(&mut self.files.role, role, name);
         }

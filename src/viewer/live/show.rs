@@ -58,11 +58,16 @@ impl Choice {
         let reading = if self.is_depth() { Reading::Depth } else { reading };
         let fragment = fragment.specialized([is_srgb(format).into(), reading as u32]);
         let rect = fitted(self.info.extent, view);
-        let pass = graph.raster("show").sample(self.image, Sampler::NEAREST).color(screen, Load::BLACK);
-        pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
-            pass.set_viewport(rect);
-            pass.push(&Exposure { gain: stops(world).exp2() });
-            pass.draw_fullscreen();
+        // An image that is switched off leaves the screen black.
+        graph.raster("clear").color(screen, Load::BLACK);
+        graph.keep_when_off(screen);
+        graph.when_used(self.image, |graph| {
+            let pass = graph.raster("show").sample(self.image, Sampler::NEAREST).color(screen, Load::BLACK);
+            pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
+                pass.set_viewport(rect);
+                pass.push(&Exposure { gain: stops(world).exp2() });
+                pass.draw_fullscreen();
+            });
         });
     }
 }

@@ -17,33 +17,43 @@ pub fn natural(scene: &Light, glow: &Light, radius: f32) -> Light {
 
 /// Each level's standard deviation in pixels, and its share of the light.
 fn gaussians(height: f32, radius: f32) -> Vec<(f32, f32)> {
-    // The first level has texels of 4 pixels. Each halves the one before, and blurs by a variance of 2.7 texels.
-    let (mut levels, mut variance, mut texel) = (Vec::<(f32, f32)>::new(), 3.25f32, 4.0);
-    while levels.len() < 2 || levels[levels.len() - 1].0 < height / 2.0 {
-        variance += texel * texel * if levels.is_empty() { 2.7 } else { 2.7 + 1.0 / 16.0 };
-        levels.push((variance.sqrt(), 0.0));
+    // The first level has texels of 4 pixels. Each later one has texels twice as wide, and adds their blur.
+    let (mut variance, mut texel) = (46.45f32, 4.0);
+    let mut levels = vec![(variance.sqrt(), 0.0)];
+    while levels.len() < 3 || levels[levels.len() - 1].0 < height / 2.0 {
         texel *= 2.0;
+        variance += texel * texel * 2.7625;
+        levels.push((variance.sqrt(), 0.0));
     }
+    // Three fine levels come before it, each half as wide as the next.
+    levels.splice(0..0, [8.0, 4.0, 2.0].map(|divisor| (46.45f32.sqrt() / divisor, 0.0)));
+
     // Light is spread over widths from two octaves below the core to seven above, and each width goes to the
     // two levels around it.
-    let falloff = 0.65 * 4f32.powf(1.0 - 2.0 * 0.35);
+    let (core, falloff) = (height * 0.0125 * radius, 0.65 * 4f32.powf(1.0 - 2.0 * 0.35));
     for octave in (-8..=28).map(|quarter| quarter as f32 / 4.0) {
         let light = match octave {
             ..0.0 => (-0.5 * (octave / 0.6).powi(2)).exp(),
             _ => (-falloff * (octave.hypot(0.5) - 0.5)).exp2(),
         };
-        let width = (height * (0.0125 * radius * octave.exp2()).min(0.5)).max(levels[0].0);
+        let width = (core * octave.exp2()).min(height / 2.0).max(levels[0].0);
         let below = levels[..levels.len() - 1].iter().rposition(|level| level.0 <= width).unwrap_or(0);
         let blend = (width / levels[below].0).log(levels[below + 1].0 / levels[below].0).min(1.0);
         levels[below].1 += light * (1.0 - blend);
         levels[below + 1].1 += light * blend;
     }
+    // A fine level fades in while the core shrinks from 1.3 to 0.9 of the next level's width, which has the rest.
+    for fine in 0..3 {
+        let kept = (core / levels[fine + 1].0 / 1.3).log(0.9 / 1.3).clamp(0.0, 1.0);
+        levels[fine + 1].1 += levels[fine].1 * (1.0 - kept);
+        levels[fine].1 *= kept;
+    }
     let total: f32 = levels.iter().map(|level| level.1).sum();
-    // On the way back up, each bilinear enlargement blurs by a further 3/16 of a texel squared.
-    let enlarging = |level: i32| 4f32.powi(level + 1) - 1.0;
+    // Enlarging a level to the frame's size blurs it by about a quarter of its texel squared.
+    let enlarging = |level: i32| (4f32.powi(level - 1) - 1.0).max(0.0) / 4.0;
     let widened =
         |(level, (deviation, light)): (i32, (f32, f32))| (deviation.hypot(enlarging(level).sqrt()), light / total);
-    (0..).zip(levels).map(widened).collect()
+    (0..).zip(levels).map(widened).filter(|(_, light)| *light > 0.0).collect()
 }
 
 fn blurred(image: &Light, deviation: f32) -> Vec<Vec3> {
