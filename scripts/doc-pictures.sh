@@ -21,6 +21,9 @@ setting usual 'version = 1'
 setting threshold 'source = "threshold"'
 setting firefly 'firefly_limit = 0.5'
 setting tight 'radius = 0.4'
+setting sharp 'radius = 0.125'
+setting eye $'profile = "eye"\nintensity = 3'
+setting highlight-limit 'highlight_limit = 2'
 setting wide 'radius = 3'
 setting tail 'tail = 1'
 setting stretch 'stretch = 8'
@@ -29,11 +32,25 @@ setting level-tints 'level_tints = [[1,1,1], [1,1,1], [1,1,1], [3,0.5,1], [6,0.2
 setting energy-conserving 'composite = "energy-conserving"'
 setting screen 'composite = "screen"'
 setting one-radius 'per_emitter_radius = false'
-for mapper in none agx neutral; do setting $mapper "tone_map = \"$mapper\""; done
+for mapper in none agx neutral shoulder; do setting $mapper "tone_map = \"$mapper\""; done
 
 spaceship --size 960x540 --no-bloom --output "$scratch/scene.exr"
 "$BUILT/glowgraph" apply "$scratch/scene.exr" --output docs/images/bloom/dirt.jpg \
     --threshold 1 --radius 3 --intensity 0.6 --tone-map aces --dirt docs/images/bloom/dirt-texture.jpg
+
+# Takes the picture's name and the input, then options.
+apply() { "$BUILT/glowgraph" apply "$2" --output "docs/images/bloom/$1" "${@:3}"; }
+brightened=("$scratch/scene.exr" --exposure 2 --threshold 4 --radius 2 --intensity 1)
+apply exposed-threshold.jpg "${brightened[@]}"
+apply unexposed-threshold.jpg "${brightened[@]}" --set exposed_threshold=false
+
+sign=(docs/images/bloom/sign.png --radius 5 --intensity 1.5 --tone-map shoulder)
+for border in mirror open wrap; do apply "border-$border.jpg" "${sign[@]}" --set border=$border; done
+apply mask.jpg "${sign[@]}" --mask docs/images/bloom/mask-image.png
+apply views.jpg "${sign[@]}" --views 2x1
+sprite=(docs/images/bloom/sprite.png --radius 6 --intensity 1)
+apply sprite-cropped.png "${sprite[@]}"
+apply sprite-padded.png "${sprite[@]}" --pad 80
 
 for technique in pyramid glow-map atomic fixed-function; do
     spaceship --size 960x540 --technique $technique --output "docs/images/techniques/$technique.jpg"

@@ -90,8 +90,9 @@ impl<B> Graph<B> {
     /// Makes all the passes that `declare` adds run only when the first pass that uses an image does.
     #[cfg(feature = "viewer")]
     pub(crate) fn when_used<T>(&mut self, image: ImageHandle, declare: impl FnOnce(&mut Self) -> T) -> T {
-        let mut accesses = self.passes.iter().flat_map(|pass| &pass.planned.accesses);
-        let used = accesses.find(|access| access.resource == image.index()).map(|access| access.condition);
+        let mut passes = self.passes.iter().map(|pass| &pass.planned);
+        let user = passes.find(|pass| pass.accesses.iter().any(|access| access.resource == image.index()));
+        let used = user.map(|pass| pass.condition);
         let outer = self.switching.scope;
         self.switching.scope = self.switching.logic.and(outer, used.unwrap_or(Condition::ALWAYS));
         let result = declare(self);

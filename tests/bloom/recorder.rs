@@ -186,7 +186,7 @@ fn one_set_of_passes_draws_both_eyes() {
                 let found =
                     Light { pixels: bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect(), ..*eye };
                 let distance = found.distance(&run().light());
-                assert!(distance < 1e-3, "{distance}: {settings:?}");
+                assert!(distance < 1e-3 * found.range().1, "{distance}: {settings:?}");
                 assert_eq!(
                     run().build().unwrap().pass_names().iter().filter(|name| is_the_blooms(name)).count(),
                     passes

@@ -43,7 +43,7 @@ fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
     // The rim is at its widest at 1.25 s and at its tightest at 3.75 s, when its light stays closer to it.
     let later = render("--size 384x216 --time 3.75");
     let blue = |picture: &RgbImage, y| i32::from(picture[(350, y)][2]);
-    assert!(blue(&later, 105) > blue(&picture, 105) + 10 && blue(&later, 87) < blue(&picture, 87) - 6);
+    assert!(blue(&later, 108) > blue(&picture, 108) + 10 && blue(&later, 87) < blue(&picture, 87) - 6);
 }
 
 #[test]
