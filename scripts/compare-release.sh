@@ -7,6 +7,7 @@ export LC_ALL=C
 readonly USAGE='usage: compare-release.sh [--rounds N] [RELEASED_EXECUTABLE CURRENT_EXECUTABLE]'
 readonly RELEASE=45545db
 readonly SIZES=(1280x720 1920x1080 3840x2160)
+readonly FRAMES=5
 readonly JUDGED_SIZE=1920x1080 LEAST_RATIO=1.2
 
 say() { echo "compare [${SECONDS}s]: $*" >&2; }
@@ -48,9 +49,9 @@ race() {
     for ((round = 0; round < rounds; round++)); do
         # Each goes first in every other round, so that a machine that drifts favours neither.
         if ((round % 2 == 0)); then
-            old=$(measure "$released" "$1" bloom_ms) && new=$(measure "$current" "$1" bloom_ms) || exit
+            old=$(measure "$released" "$1" bloom_ms --rounds $FRAMES) && new=$(measure "$current" "$1" bloom_ms --rounds $FRAMES) || exit
         else
-            new=$(measure "$current" "$1" bloom_ms) && old=$(measure "$released" "$1" bloom_ms) || exit
+            new=$(measure "$current" "$1" bloom_ms --rounds $FRAMES) && old=$(measure "$released" "$1" bloom_ms --rounds $FRAMES) || exit
         fi
         echo "$old $new"
     done
@@ -68,7 +69,8 @@ summarise() {
         END { print median(old), median(new), median(old) / median(new), ratios[1], ratios[NR] }'
 }
 
-rounds=5
+# Many short rounds, because a shared machine changes its speed from one second to the next.
+rounds=25
 if [ "${1-}" = --rounds ]; then
     [[ ${2-} =~ ^[1-9][0-9]*$ ]] || fail "$USAGE"
     rounds=$2

@@ -197,12 +197,17 @@ impl<W: 'static> Bloom<W> {
     }
 }
 
-/// What only pictures need.
+/// What only the viewer needs.
 #[cfg(feature = "viewer")]
 impl<W: 'static> Bloom<W> {
     /// Each pixel's radius, from the red channel of an image of any size, in place of the glow's alpha.
     pub(crate) fn radius_map(self, radii: ImageHandle) -> Self {
         self.with(|inputs| inputs.radius_map = Some(radii))
+    }
+
+    /// An image like the scene that the halo is laid over, while the scene still gives what glows.
+    pub(crate) fn shown(self, scene: ImageHandle) -> Self {
+        self.with(|inputs| inputs.shown = scene)
     }
 
     /// The rows above and below the picture, which do not count towards the height that sizes the halo.

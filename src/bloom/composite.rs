@@ -105,7 +105,7 @@ impl<'a> Composite<'a> {
     ) {
         let (inputs, target_size) = (context.inputs, context.live.target_size);
         let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
-        let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.scene));
+        let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.shown));
         let scene_size = context.size_of(scene);
 
         let reads_scene = matches!(reading, Scene::AsItIs | Scene::Scaled | Scene::Blended);

@@ -15,6 +15,7 @@ pub(super) struct Inputs {
     pub scene: ImageHandle,
     /// The scene, for a composite in place.
     pub target: ImageHandle,
+    pub shown: ImageHandle,
     pub glow: Option<ImageHandle>,
     pub dirt: Option<ImageHandle>,
     pub mask: Option<ImageHandle>,
@@ -42,6 +43,7 @@ impl Inputs {
         Self {
             scene,
             target,
+            shown: scene,
             glow: None,
             dirt: None,
             mask: None,

@@ -173,7 +173,8 @@ impl Uploaded {
         };
         options.transparent = look.transparent;
         let images = self.renderer.add_passes(graph, &options, shot);
-        let bloom = look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow);
-        (self.narrowest_radius(&look.settings).into_iter().fold(bloom, Bloom::narrowest_radius), images.scene)
+        let bloom =
+            look.bloom(graph, images.scene, target, &self.textures, imports).glow(images.glow).shown(images.shown);
+        (self.narrowest_radius(&look.settings).into_iter().fold(bloom, Bloom::narrowest_radius), images.shown)
     }
 }

@@ -48,7 +48,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         });
         let pipeline = context.covering(read.clone().specialized([u32::from(true)]));
         let pass =
-            context.raster("bloom copy scene").sample(inputs.scene, Sampler::NEAREST).color(blended, Load::Overwrite);
+            context.raster("bloom copy scene").sample(inputs.shown, Sampler::NEAREST).color(blended, Load::Overwrite);
         pass.pipeline(pipeline).record(commands);
     }
     let commands = context.commands(move |pass, view| {

@@ -17,7 +17,7 @@ pub const MOST_TILES: usize = 6;
 /// The texels on each side of a tile's frame, as in `tiles.glsl`.
 const TILE_APRON: u32 = 2;
 /// How far a blur of any width reads, in standard deviations.
-const REACH: f32 = 3.14;
+const REACH: f32 = 3.15;
 /// With an open border, each level keeps its light for this many deviations beyond the frame, because the
 /// wider levels bring some of it back.
 const OPEN_MARGIN: f32 = 2.5;

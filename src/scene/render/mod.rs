@@ -71,11 +71,19 @@ pub struct RenderOptions {
     /// Leaves the background transparent black. The scene image is premultiplied.
     pub transparent: bool,
     resolve: Resolve,
+    /// Whether the halo is made from the scene's image, where a thin lamp must keep its light.
+    scene_glows: bool,
 }
 
 impl Default for RenderOptions {
     fn default() -> Self {
-        Self { glow: GlowOutput::Radius, multisample: true, transparent: false, resolve: Resolve::Average }
+        Self {
+            glow: GlowOutput::Radius,
+            multisample: true,
+            transparent: false,
+            resolve: Resolve::Average,
+            scene_glows: false,
+        }
     }
 }
 
@@ -92,7 +100,8 @@ impl RenderOptions {
     /// less light along those edges, while the glow image keeps all of it. If the bloom takes its light from
     /// the scene, through a threshold, this is the same as `for_bloom`.
     pub fn for_display(settings: &Settings) -> Self {
-        Self { resolve: Resolve::for_display(settings), ..Self::for_bloom(settings) }
+        let scene_glows = settings.enabled && settings.source != crate::bloom::Source::Glow;
+        Self { resolve: Resolve::for_display(settings), scene_glows, ..Self::for_bloom(settings) }
     }
 
     fn samples(&self) -> vk::SampleCountFlags {
@@ -110,6 +119,8 @@ pub struct SceneImages {
     pub glow: ImageHandle,
     /// Reversed depth, 0 where nothing is. It is multisampled if the scene is.
     pub depth: ImageHandle,
+    /// The scene as a display is to show it. It is `scene`, unless that keeps its plain average for a threshold.
+    pub(crate) shown: ImageHandle,
 }
 
 /// A scene's meshes and textures on a device. Clones share them, and so does each graph that draws it.

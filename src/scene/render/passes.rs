@@ -72,7 +72,7 @@ where
 
     let depth = graph.image("depth", ImageDesc::depth().samples(options.samples()));
     let unresolved = scene.multisampled.filter(|_| options.resolve != Resolve::Average);
-    let mut pass = match unresolved {
+    let mut pass = match unresolved.filter(|_| !options.scene_glows) {
         Some(samples) => graph.raster("scene").color(samples, scene.load),
         None => scene.attach(graph.raster("scene")),
     };
@@ -83,16 +83,18 @@ where
     if let Some(map) = shadow_map {
         pass.sample(map, Sampler::NEAREST);
     }
+    let is_shown_apart = unresolved.is_some() && options.scene_glows;
+    let shown = if is_shown_apart { graph.image("scene as shown", HDR) } else { scene.resolved };
     if let Some(samples) = unresolved {
         let shot = shared.shot.clone();
-        options.resolve.add_pass(graph, samples, scene.resolved, move |world| shot(world).exposure);
+        options.resolve.add_pass(graph, samples, shown, move |world| shot(world).exposure);
     }
 
     if let Some((targets, divisor)) = apart {
         let depth = graph.image("glow depth", ImageDesc::depth().divided(divisor).samples(options.samples()));
         shared.draw(glow.attach(graph.raster("glow")).depth(depth, Load::ZERO), targets);
     }
-    SceneImages { scene: scene.resolved, glow: glow.resolved, depth }
+    SceneImages { scene: scene.resolved, glow: glow.resolved, depth, shown }
 }
 
 /// A colour image, and the multisampled one that is drawn in its place.

@@ -1,6 +1,6 @@
 //! How the scene's samples become pixels.
 
-use crate::bloom::{Settings, Source, Technique, ToneMap};
+use crate::bloom::{Settings, Technique, ToneMap};
 use crate::frame::FrameGraph;
 use crate::gpu::{push_constants, shader};
 use crate::graph::{ImageHandle, Load, Sampler};
@@ -24,8 +24,6 @@ pub enum Resolve {
 impl Resolve {
     pub fn for_display(settings: &Settings) -> Self {
         match settings.technique {
-            // The halo is then made from the scene's image, and a thin lamp would lose most of it.
-            _ if settings.enabled && settings.source != Source::Glow => Self::Average,
             _ if settings.tone_map == ToneMap::None => Self::Clipped,
             Technique::Pyramid if settings.enabled => Self::Clipped,
             _ => Self::ToneMapped,
