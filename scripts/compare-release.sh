@@ -57,7 +57,7 @@ race() {
     done
 }
 
-# Turns those lines into the two medians, their ratio, and the lowest and highest ratio of a round.
+# Turns those lines into the two medians, and the median, lowest and highest of the rounds' ratios.
 summarise() {
     awk '
         function insert(sorted, value,    at) {
@@ -66,7 +66,7 @@ summarise() {
         }
         function median(sorted) { return (sorted[int((NR + 1) / 2)] + sorted[int(NR / 2) + 1]) / 2 }
         { insert(old, $1 + 0); insert(new, $2 + 0); insert(ratios, $1 / $2) }
-        END { print median(old), median(new), median(old) / median(new), ratios[1], ratios[NR] }'
+        END { print median(old), median(new), median(ratios), ratios[1], ratios[NR] }'
 }
 
 # Many short rounds, because a shared machine changes its speed from one second to the next.

@@ -86,7 +86,11 @@ impl Shape {
     pub fn room(self, largest: UVec2, size_in: impl Fn(&Geometry) -> UVec2) -> UVec2 {
         // Grids change only at whole octaves of stretch.
         let most = if self.stretches { STRETCH_OCTAVES as i32 } else { 0 };
-        let sizes = (-most..=most).map(|octave| size_in(&Geometry::new(self, largest, 2f32.powi(octave))));
+        // An odd height takes more rows than the even one above it.
+        let views = [largest, largest.with_y((largest.y - 1) | 1)];
+        let geometries =
+            (-most..=most).flat_map(|octave| views.map(|view| Geometry::new(self, view, 2f32.powi(octave))));
+        let sizes = geometries.map(|geometry| size_in(&geometry));
         sizes.fold(UVec2::ONE, UVec2::max)
     }
 }
@@ -196,17 +200,17 @@ impl Geometry {
         };
     }
 
-    /// The first level is as sharp along y as the glow, far too sharp to fold. So it has all the rows that the
-    /// second level reads, and the border is applied pixel by pixel.
+    /// The first level is as sharp along y as the glow, so the second may fold it only if that takes texels to
+    /// texels. That fails at the bottom of a view of odd height. There it has all the rows that are read, and the
+    /// border is applied pixel by pixel.
     fn place_quarter(&mut self, shape: Shape) {
-        if !shape.is_open {
+        if !shape.is_open && self.view.high.y % 2.0 == 1.0 {
             let second = &self.levels[1];
             let (target, variance) = if shape.shrinks_apart { second.shrunk(1) } else { (second.grid, second.blur) };
             // A stretch can only narrow the blur, and the rows must do for every stretch.
             let deviation = if shape.stretches { width_of(1) } else { variance.y.sqrt() };
-            let rows = target.centres().grown(Vec2::Y * (REACH * deviation + FIRST_TEXEL));
-            let rows = Area { low: rows.low.with_x(0.0), high: rows.high.with_x(0.0) };
-            self.levels[0].grid = self.levels[0].grid.including(rows);
+            let bottom = target.centres().high.y + REACH * deviation + FIRST_TEXEL;
+            self.levels[0].grid = self.levels[0].grid.including(Area { low: Vec2::ZERO, high: Vec2::Y * bottom });
         }
         self.quarter = self.levels[0].grid.grown(for_nine_texels(0));
     }

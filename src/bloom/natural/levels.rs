@@ -7,7 +7,6 @@ use super::chain::{Chain, Schedule};
 use super::geometry::{Geometry, Kernel, down_axis};
 use super::tiles;
 use super::weights::Weight;
-use crate::bloom::Border;
 use crate::bloom::context::FULL_FLOAT;
 use crate::graph::ImageHandle;
 
@@ -28,8 +27,7 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
     let target = chain.image(format!("bloom level {level}"), format, |geometry| geometry.levels[level].grid.count);
     let name = format!("bloom blur {} {level}", AXES[axis]);
     let kernel = if level == 0 { chain.nine_texels() } else { Kernel::AnyWidth };
-    // The first level has every row that the second reads.
-    let borders = if level == 1 { [chain.borders()[0], Border::Open] } else { chain.borders() };
+    let borders = chain.borders();
     let blur = Blur { axis, kernel, borders, takes_share: level > 0, source, target, below: None };
     if level == 0 || !chain.shape.shrinks_apart {
         blur.add_pass(chain, name, move |schedule| from_above(schedule, level));
