@@ -27,13 +27,13 @@ fn a_bright_edge_is_smooth_with_any_source_and_the_halo_keeps_its_light() {
         // From this angle the lamp's top edge is nearly level, so a row of pixels meets each of its samples in turn.
         let line = format!("render lamp.gltf --size 192x192 --time 1 --yaw 30 --pitch 8 --radius 8 {source}");
         let shown = scratch.picture(&format!("{line} --intensity 0"), "png").into_encoding(Encoding::Linear);
-        let steps = (80..96)
-            .flat_map(|y| (91..100).map(move |x| (x, y)))
+        let steps = (88..96)
+            .flat_map(|y| (68..90).map(move |x| (x, y)))
             .map(|(x, y)| (at(&shown, x + 1, y)[0] - at(&shown, x, y)[0]).abs());
         let largest = steps.fold(0.0, f32::max);
         assert!((0.2..0.27).contains(&largest), "{largest} with '{source}'");
         let [shown, linear] =
-            ["png", "exr"].map(|kind| at(&scratch.picture(&line, kind).into_encoding(Encoding::Linear), 125, 96)[0]);
+            ["png", "exr"].map(|kind| at(&scratch.picture(&line, kind).into_encoding(Encoding::Linear), 100, 110)[0]);
         assert!((shown / linear - 1.0).abs() < 0.03, "{shown} and {linear} with '{source}'");
     }
 }

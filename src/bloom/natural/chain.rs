@@ -63,7 +63,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
 
     /// An image that holds a part of any frame's geometry.
     pub fn image(&mut self, name: String, format: vk::Format, size_in: impl Fn(&Geometry) -> UVec2) -> ImageHandle {
-        let size = self.shape.room(self.context.size(), size_in);
+        let size = self.shape.room(self.context.size(), self.context.live.viewport.is_some(), size_in);
         self.context.image(name, format, size)
     }
 

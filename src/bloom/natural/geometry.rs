@@ -82,12 +82,12 @@ impl Shape {
         level < fewest_levels(self.stretches)
     }
 
-    /// The size of an image for any view up to `largest`, with any stretch.
-    pub fn room(self, largest: UVec2, size_in: impl Fn(&Geometry) -> UVec2) -> UVec2 {
+    /// The size of an image for the largest view with any stretch, and for any smaller view if there may be one.
+    pub fn room(self, largest: UVec2, may_shrink: bool, size_in: impl Fn(&Geometry) -> UVec2) -> UVec2 {
         // Grids change only at whole octaves of stretch.
         let most = if self.stretches { STRETCH_OCTAVES as i32 } else { 0 };
         // An odd height takes more rows than the even one above it.
-        let views = [largest, largest.with_y((largest.y - 1) | 1)];
+        let views = [largest, if may_shrink { largest.with_y((largest.y - 1) | 1) } else { largest }];
         let geometries =
             (-most..=most).flat_map(|octave| views.map(|view| Geometry::new(self, view, 2f32.powi(octave))));
         let sizes = geometries.map(|geometry| size_in(&geometry));
@@ -256,7 +256,7 @@ mod tests {
                 let shape = Shape::new(&settings, largest.y, Tuning::Hardware);
                 assert!(shape.tiles <= MOST_TILES && shape.levels + shape.tiles <= MAX_LEVELS);
                 let images = 0..sizes(&Geometry::new(shape, largest, 1.0)).len();
-                let rooms: Vec<_> = images.map(|image| shape.room(largest, |it| sizes(it)[image])).collect();
+                let rooms: Vec<_> = images.map(|image| shape.room(largest, true, |it| sizes(it)[image])).collect();
                 for view in (1..=40).map(|step| (largest * step / 40).max(UVec2::ONE)) {
                     let used = sizes(&Geometry::new(shape, view, stretch.unwrap_or(1.0)));
                     assert!(used.iter().zip(&rooms).all(|(used, room)| used.cmple(*room).all()), "{view} {stretch:?}");
