@@ -57,7 +57,7 @@ race() {
     done
 }
 
-# Turns those lines into the two medians, and the median, lowest and highest of the rounds' ratios.
+# Turns those lines into the two medians, their ratio, and the lowest, middle and highest ratio of a round.
 summarise() {
     awk '
         function insert(sorted, value,    at) {
@@ -66,11 +66,11 @@ summarise() {
         }
         function median(sorted) { return (sorted[int((NR + 1) / 2)] + sorted[int(NR / 2) + 1]) / 2 }
         { insert(old, $1 + 0); insert(new, $2 + 0); insert(ratios, $1 / $2) }
-        END { print median(old), median(new), median(ratios), ratios[1], ratios[NR] }'
+        END { print median(old), median(new), median(old) / median(new), ratios[1], median(ratios), ratios[NR] }'
 }
 
 # Many short rounds, because a shared machine changes its speed from one second to the next.
-rounds=25
+rounds=41
 if [ "${1-}" = --rounds ]; then
     [[ ${2-} =~ ^[1-9][0-9]*$ ]] || fail "$USAGE"
     rounds=$2
@@ -88,12 +88,12 @@ current_device=$(measure "$current" 64x64 device --rounds 1)
 
 echo "$device; medians of $rounds rounds, in milliseconds"
 echo
-echo '| Size | Released | Current | Times as fast (range of the rounds) |'
-echo '|---|---|---|---|'
+echo '| Size | Released | Current | Times as fast | Lowest, middle and highest round |'
+echo '|---|---|---|---|---|'
 for size in "${SIZES[@]}"; do
     times=$(race "$size")
-    read -r old new ratio lowest highest < <(summarise <<<"$times")
-    printf '| %s | %.2f | %.2f | %.2f (%.2f to %.2f) |\n' "$size" "$old" "$new" "$ratio" "$lowest" "$highest"
+    read -r old new ratio lowest middle highest < <(summarise <<<"$times")
+    printf '| %s | %.2f | %.2f | %.2f | %.2f, %.2f, %.2f |\n' "$size" "$old" "$new" "$ratio" "$lowest" "$middle" "$highest"
     [ "$size" != $JUDGED_SIZE ] || judged=$ratio
 done
 awk -v ratio="$judged" -v least=$LEAST_RATIO 'BEGIN { exit !(ratio >= least) }' ||

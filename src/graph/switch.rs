@@ -80,21 +80,22 @@ impl<B> Graph<B> {
 
     /// Makes all the passes that `declare` adds run only while a switch holds. Calls can be nested.
     pub fn when<T>(&mut self, switch: Switch, declare: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.switching.scope;
-        self.switching.scope = self.narrow(outer, switch);
-        let result = declare(self);
-        self.switching.scope = outer;
-        result
+        let condition = self.narrow(Condition::ALWAYS, switch);
+        self.only_if(condition, declare)
     }
 
-    /// Makes all the passes that `declare` adds run only when the first pass that uses an image does.
+    /// When the first pass that uses an image runs.
     #[cfg(feature = "viewer")]
-    pub(crate) fn when_used<T>(&mut self, image: ImageHandle, declare: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn first_use_of(&self, image: ImageHandle) -> Condition {
         let mut passes = self.passes.iter().map(|pass| &pass.planned);
         let user = passes.find(|pass| pass.accesses.iter().any(|access| access.resource == image.index()));
-        let used = user.map(|pass| pass.condition);
+        user.map_or(Condition::ALWAYS, |pass| pass.condition)
+    }
+
+    /// Like [`when`](Self::when), for any condition.
+    pub(crate) fn only_if<T>(&mut self, condition: Condition, declare: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.switching.scope;
-        self.switching.scope = self.switching.logic.and(outer, used.unwrap_or(Condition::ALWAYS));
+        self.switching.scope = self.switching.logic.and(outer, condition);
         let result = declare(self);
         self.switching.scope = outer;
         result

@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::frame::FrameGraph;
 use crate::gpu::{RasterPipeline, push_constants, shader};
-use crate::graph::{ImageHandle, ImageInfo, Load, Sampler, aspects, is_integer, is_srgb};
+use crate::graph::{Condition, ImageHandle, ImageInfo, Load, Sampler, aspects, is_integer, is_srgb};
 
 push_constants! {
     struct Exposure for ["viewer/show.frag", "viewer/show_integer.frag", "viewer/show_multisampled.frag"], tested by exposure_matches_its_shaders {
@@ -58,10 +58,13 @@ impl Choice {
         let reading = if self.is_depth() { Reading::Depth } else { reading };
         let fragment = fragment.specialized([is_srgb(format).into(), reading as u32]);
         let rect = fitted(self.info.extent, view);
-        // An image that is switched off leaves the screen black.
-        graph.raster("clear").color(screen, Load::BLACK);
-        graph.keep_when_off(screen);
-        graph.when_used(self.image, |graph| {
+        let is_written = graph.first_use_of(self.image);
+        if is_written != Condition::ALWAYS {
+            // An image that is switched off leaves the screen black.
+            graph.raster("clear").color(screen, Load::BLACK);
+            graph.keep_when_off(screen);
+        }
+        graph.only_if(is_written, |graph| {
             let pass = graph.raster("show").sample(self.image, Sampler::NEAREST).color(screen, Load::BLACK);
             pass.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
                 pass.set_viewport(rect);
