@@ -134,6 +134,14 @@ fn a_radius_narrower_than_was_stated_is_held_and_no_error() {
 }
 
 #[test]
+fn a_frame_as_wide_as_the_device_allows_still_gets_its_halo() {
+    with_gpu(|gpu| {
+        let widest = gpu.properties().limits.max_image_dimension2_d.min(16384) as usize;
+        assert_within(halo(gpu, &Settings::default(), &spark((widest, 4), (widest - 9, 2))).total(), 1000.0, 1.0);
+    });
+}
+
+#[test]
 fn an_emitters_radius_and_a_stretch_use_the_fine_levels() {
     with_each_tuning(|gpu, tuning| {
         let (size, centre) = ((120, 360), (60, 180));

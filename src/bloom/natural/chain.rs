@@ -6,6 +6,7 @@ use glam::{UVec2, Vec3};
 use super::fine_levels_for;
 use super::geometry::{Geometry, Kernel, Shape};
 use super::weights::{Ladder, Weights};
+use super::widths::FINE_LEVELS;
 use crate::bloom::composite::intensity;
 use crate::bloom::context::{Context, FULL_FLOAT};
 use crate::bloom::view::View;
@@ -38,7 +39,10 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let height_of = move |view: UVec2| view.y.saturating_sub(2 * inputs.padding).max(1);
         let height = height_of(context.size());
         let shape = Shape::new(&settings, height, context.tuning);
-        let built = fine_levels_for(&settings, inputs.narrowest_radius, height);
+        // The full-size levels are a few pixels larger than the view, which may be as large as the device allows.
+        let largest = shape.room(context.size(), false, |geometry| geometry.full_size.count).max_element();
+        let most = if largest > context.gpu.properties().limits.max_image_dimension2_d { 1 } else { FINE_LEVELS };
+        let built = fine_levels_for(&settings, inputs.narrowest_radius, height).min(most);
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 
         let switches = fine_switches.clone();

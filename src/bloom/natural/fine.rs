@@ -51,7 +51,7 @@ fn blur_and_add<W: 'static>(
         target: across,
         below: None,
     };
-    blur.add_pass(chain, format!("bloom fine blur x {nth}"), move |schedule| {
+    blur.add_pass(chain, format!("bloom fine blur {nth}"), move |schedule| {
         let (level, weight) = (schedule.geometry.fine[fine], schedule.weights.fine[fine]);
         let source = if fine == 0 { schedule.geometry.half } else { schedule.geometry.full_size };
         Numbers { source, target: level.grid, variance: level.blur, weight, ..Numbers::default() }
@@ -59,7 +59,7 @@ fn blur_and_add<W: 'static>(
 
     let sum = chain.image(format!("bloom fine level {nth} sum"), format, |geometry| geometry.fine[fine].sum.count);
     let blur = Blur { axis: 1, takes_share: false, source: across, target: sum, below: Some(below), ..blur };
-    blur.add_pass(chain, format!("bloom fine blur y and add {nth}"), move |schedule| {
+    blur.add_pass(chain, format!("bloom fine add {nth}"), move |schedule| {
         let (geometry, level) = (&schedule.geometry, schedule.geometry.fine[fine]);
         let below = fine.checked_sub(1).map_or(geometry.levels[0], |wider| geometry.fine[wider]).sum;
         Numbers {

@@ -69,7 +69,7 @@ fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandl
     let (kernel, borders) =
         (if level == 0 { chain.nine_texels() } else { chain.nine_texels_unless_stretched() }, chain.borders());
     let blur = Blur { axis, kernel, borders, takes_share: true, source, target, below: Some(below) };
-    blur.add_pass(chain, format!("bloom blur {} and add {level}", AXES[axis]), move |schedule| {
+    blur.add_pass(chain, format!("bloom add {level}"), move |schedule| {
         let (geometry, own) = (&schedule.geometry, schedule.geometry.levels[level]);
         let below = if is_last { geometry.tiles.sum } else { geometry.levels[level + 1].sum };
         Numbers { source: own.grid, target: own.sum, below, variance: own.blur, weight: schedule.weights.levels[level] }
