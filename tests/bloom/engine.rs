@@ -4,7 +4,7 @@ use glowgraph::bloom::{Bloom, Composite, Encoding, Settings, Source, Technique};
 
 use crate::common::{extent, with_gpu};
 use crate::light::{Light, assert_within, grey};
-use crate::rig::{FULL, HALF, PACKED, Run, UNTOUCHED, rect, settings, technique};
+use crate::rig::{FULL, HALF, PACKED, Run, UNTOUCHED, can_blend, rect, settings, technique};
 
 const SIZE: (usize, usize) = (60, 44);
 
@@ -55,7 +55,12 @@ fn in_place_gives_what_a_second_image_gets_and_leaves_alpha() {
             assert_eq!(found.distance(&scene) > 0.01, settings.enabled);
         }
         // A format with no alpha and no sign.
-        let packed = Run::new(gpu, &conserving, &Light::filled(SIZE, grey(2.0))).inputs_in(PACKED).in_place().codes();
+        let flat = Light::filled(SIZE, grey(2.0));
+        let run = Run::new(gpu, &conserving, &flat).inputs_in(PACKED).in_place();
+        if !can_blend(gpu, PACKED) {
+            return assert!(run.build().err().unwrap().to_string().contains("COLOR_ATTACHMENT"));
+        }
+        let packed = run.codes();
         let red = |texel: &[u8; 4]| half::f16::from_bits((u32::from_le_bytes(*texel) as u16 & 0x7ff) << 4).to_f32();
         packed.iter().for_each(|texel| assert_within(red(texel), 2.0, 2.0));
     });

@@ -8,7 +8,7 @@ use glowgraph::vk::{self, ImageLayout as Layout};
 
 use crate::common::{extent, with_gpu};
 use crate::light::{Light, assert_within, grey};
-use crate::rig::{FULL, Run, light_of, rect, settings, technique};
+use crate::rig::{FULL, Run, can_blend, light_of, rect, settings, technique};
 
 /// An engine's command pool.
 struct Commands<'a> {
@@ -147,7 +147,14 @@ fn it_blends_in_place_and_still_changes_layouts_with_the_bloom_off() {
             let (view, mut recorder) = (View::new(gpu, (45, 30)), BloomRecorder::new(gpu, 1));
             let (scene, layouts) = (&view.images[0], [Layout::SHADER_READ_ONLY_OPTIMAL, Layout::TRANSFER_SRC_OPTIMAL]);
             let lent = ExternalImage::new(scene.raw(), scene.view(), FULL, scene.info().extent, layouts);
-            Commands::new(gpu).submit(&mut recorder, &settings, &BloomImages::in_place(lent, view.images().glow));
+            let images = BloomImages::in_place(lent, view.images().glow);
+            if settings.enabled && !can_blend(gpu, FULL) {
+                assert!(
+                    recorder.prepare(&settings, &images).unwrap_err().to_string().contains("COLOR_ATTACHMENT_BLEND")
+                );
+                continue;
+            }
+            Commands::new(gpu).submit(&mut recorder, &settings, &images);
             assert!(light_of(scene, State::TRANSFER_SOURCE).distance(&view.run(gpu, &settings).light()) < 1e-3);
         }
     });
@@ -173,6 +180,8 @@ fn one_set_of_passes_draws_both_eyes() {
         };
         let mut images = BloomImages::new(lend(&scene), None, lend(&target));
         (images.mask, images.dirt) = (Some(lend(&one_mask)), Some(lend(&one_mask)));
+        // The two may round a tap's position to different steps of the sampler.
+        let tolerance = f32::max(1e-3, 0.25 / (gpu.properties().limits.sub_texel_precision_bits as f32).exp2());
         let tamed = settings(|s| (s.firefly_limit, s.per_emitter_radius, s.radius) = (Some(2.0), true, 8.0));
         for settings in Technique::ALL.iter().copied().map(technique).chain([tamed]) {
             let mut recorder = BloomRecorder::new(gpu, 1);
@@ -186,7 +195,7 @@ fn one_set_of_passes_draws_both_eyes() {
                 let found =
                     Light { pixels: bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect(), ..*eye };
                 let distance = found.distance(&run().light());
-                assert!(distance < 1e-3 * found.range().1, "{distance}: {settings:?}");
+                assert!(distance < tolerance * found.range().1, "{distance}: {settings:?}");
                 assert_eq!(
                     run().build().unwrap().pass_names().iter().filter(|name| is_the_blooms(name)).count(),
                     passes

@@ -3,7 +3,7 @@
 use glowgraph::bloom::{Bloom, Settings, Technique, Tuning};
 use glowgraph::frame::{Frame, FrameGraph, Runner, download};
 use glowgraph::gpu::{Gpu, Image};
-use glowgraph::graph::{BufferHandle, ClearValue, ImageDesc, ImageHandle, Options, Plan, State};
+use glowgraph::graph::{BufferHandle, ClearValue, DeviceInfo, ImageDesc, ImageHandle, Options, Plan, State};
 use glowgraph::{Result, vk};
 
 use crate::common::{extent, with_gpu};
@@ -238,4 +238,9 @@ fn packed(pixel: &Pixel) -> [u8; 4] {
 /// The halo alone, of an image that all glows.
 pub fn halo(gpu: &Gpu, settings: &Settings, glow: &Light) -> Light {
     Run::new(gpu, settings, glow).halo()
+}
+
+/// Vulkan promises that only of some formats.
+pub fn can_blend(gpu: &Gpu, format: vk::Format) -> bool {
+    gpu.format_features(format).contains(vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
 }
