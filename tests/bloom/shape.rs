@@ -136,7 +136,8 @@ fn a_radius_narrower_than_was_stated_is_held_and_no_error() {
 #[test]
 fn a_frame_as_wide_as_the_device_allows_still_gets_its_halo() {
     with_gpu(|gpu| {
-        let widest = gpu.properties().limits.max_image_dimension2_d.min(16384) as usize;
+        let limits = &gpu.properties().limits;
+        let widest = limits.max_image_dimension2_d.min(limits.max_framebuffer_width) as usize;
         assert_within(halo(gpu, &Settings::default(), &spark((widest, 4), (widest - 9, 2))).total(), 1000.0, 1.0);
     });
 }

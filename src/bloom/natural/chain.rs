@@ -40,8 +40,11 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let height = height_of(context.size());
         let shape = Shape::new(&settings, height, context.tuning);
         // The full-size levels are a few pixels larger than the view, which may be as large as the device allows.
-        let largest = shape.room(context.size(), false, |geometry| geometry.full_size.count).max_element();
-        let most = if largest > context.gpu.properties().limits.max_image_dimension2_d { 1 } else { FINE_LEVELS };
+        let limits = &context.gpu.properties().limits;
+        let allowed = UVec2::new(limits.max_framebuffer_width, limits.max_framebuffer_height);
+        let allowed = allowed.min(UVec2::splat(limits.max_image_dimension2_d));
+        let fits = shape.room(context.size(), false, |geometry| geometry.full_size.count).cmple(allowed).all();
+        let most = if fits { FINE_LEVELS } else { 1 };
         let built = fine_levels_for(&settings, inputs.narrowest_radius, height).min(most);
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 

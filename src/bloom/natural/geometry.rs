@@ -64,7 +64,7 @@ impl Shape {
     pub fn new(settings: &Settings, height: u32, tuning: Tuning) -> Self {
         let stretches = settings.stretch.is_some();
         let count = level_count(height, stretches);
-        // A further level costs two passes, and saves three quarters of the tiles' taps.
+        // Each further level costs passes, and saves three quarters of the tiles' taps. A software driver gains by that.
         let most_tiles = if tuning == Tuning::Software { MOST_TILES - 2 } else { MOST_TILES };
         let levels = count.saturating_sub(most_tiles).max(fewest_levels(stretches));
         Self {
