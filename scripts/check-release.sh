@@ -92,6 +92,8 @@ mkdir -p "$scratch/released"
 git archive $RELEASE | tar -x -C "$scratch/released"
 # Otherwise cargo would take it for a stray member of today's workspace.
 printf '\n[workspace]\n' >>"$scratch/released/Cargo.toml"
+# In one target folder, cargo takes two packages of the same name and version for one, and mixes up their shaders.
+sed -i '/^name = "glowgraph"$/ { n; s/^\(version = ".*\)"$/\1-released"/ }' "$scratch"/released/Cargo.{toml,lock}
 
 check_items
 check_examples
