@@ -68,8 +68,13 @@ pub struct Composite<'a> {
     pub filter: Filter,
 }
 
-/// The halo's gain, without its tint.
-pub fn intensity(settings: &Settings, mode: Mode, halo_only: bool) -> f32 {
+/// The halo's gain in each channel.
+pub fn tinted_intensity(settings: &Settings, mode: Mode, halo_only: bool) -> Vec3 {
+    Vec3::from(settings.tint) * intensity(settings, mode, halo_only)
+}
+
+/// The halo's gain, without its tint. The halo alone has no intensity.
+fn intensity(settings: &Settings, mode: Mode, halo_only: bool) -> f32 {
     match mode {
         _ if halo_only => 1.0,
         Mode::EnergyConserving => settings.intensity_or_default().min(1.0),
@@ -162,7 +167,7 @@ impl<'a> Composite<'a> {
                 limits: view.limits(1.0),
                 display: display(&view.settings),
                 intensity: intensity(&view.settings, mode, inputs.halo_only),
-                gain: view.settings.gain(inputs.halo_only) * gain,
+                gain: tinted_intensity(&view.settings, mode, inputs.halo_only) * gain,
                 dirt_intensity: view.settings.dirt_intensity,
                 halo_size,
                 pre_exposure: view.pre_exposure,

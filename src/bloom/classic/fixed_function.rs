@@ -4,7 +4,8 @@ use ash::vk::BlendFactor as Factor;
 use glam::{Vec3, Vec4};
 
 use super::glow;
-use crate::bloom::composite::{Composite, WHOLE};
+use crate::bloom::Composite as Mode;
+use crate::bloom::composite::{Composite, WHOLE, tinted_intensity};
 use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::view::{across, corner, divided_up, extent, floats};
 use crate::gpu::{Blend, push_constants};
@@ -53,8 +54,11 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     }
     let commands = context.commands(move |pass, view| {
         // The composite applies the gain to a halo by itself, which covers all of its image.
-        let (gain, area) =
-            if keeps_apart { (Vec3::splat(APART_GAIN), size) } else { (view.settings.gain(false), view.size) };
+        let (gain, area) = if keeps_apart {
+            (Vec3::splat(APART_GAIN), size)
+        } else {
+            (tinted_intensity(&view.settings, Mode::Additive, false), view.size)
+        };
         for (copy, weight) in (0..).zip(WEIGHTS) {
             pass.set_blend_constants((gain * weight).extend(0.0).into());
             let mip = u32::min(copy, mips - 1) as f32;

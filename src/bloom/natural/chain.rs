@@ -1,13 +1,13 @@
 //! What the technique's passes share: its shape, and each frame's numbers.
 
 use ash::vk;
-use glam::{UVec2, Vec3};
+use glam::UVec2;
 
 use super::fine_levels_for;
 use super::geometry::{Geometry, Kernel, Shape};
 use super::weights::{Ladder, Weights};
 use super::widths::FINE_LEVELS;
-use crate::bloom::composite::intensity;
+use crate::bloom::composite::tinted_intensity;
 use crate::bloom::context::{Context, FULL_FLOAT};
 use crate::bloom::view::View;
 use crate::bloom::{Border, Tuning};
@@ -52,7 +52,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let schedule = context.graph.prepare("bloom levels", move |prepare, _| {
             let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
             let settings = &view.settings;
-            let gain = Vec3::from(settings.tint) * intensity(settings, settings.composite, inputs.halo_only);
+            let gain = tinted_intensity(settings, settings.composite, inputs.halo_only);
             let ladder =
                 Ladder { height: height_of(view.size), levels: shape.levels + shape.tiles, fine_levels: built };
             let weights = Weights::new(settings, ladder, shape.levels - 1, gain);

@@ -130,11 +130,6 @@ impl Settings {
         structure(self) != structure(next)
     }
 
-    /// The halo's gain in each channel. The halo alone has no intensity.
-    pub(super) fn gain(&self, halo_only: bool) -> glam::Vec3 {
-        glam::Vec3::from(self.tint) * if halo_only { 1.0 } else { self.intensity_or_default() }
-    }
-
     pub(crate) fn intensity_or_default(&self) -> f32 {
         self.intensity.unwrap_or(self.technique.default_intensity())
     }
