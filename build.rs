@@ -22,6 +22,8 @@ fn main() {
 
 fn compile_all() -> Result<(), String> {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    // Cargo keeps this folder between builds. A removed shader's output would let code that still names it compile.
+    fs::remove_dir_all(&out_dir).map_err(|error| format!("{}: {error}", out_dir.display()))?;
     let mut sources = Vec::new();
     find_stages(Path::new(ROOT), &mut sources).map_err(|error| format!("{ROOT}: {error}"))?;
     let compiler = Compiler::new()?;
