@@ -7,7 +7,7 @@ use ash::vk;
 use super::context::Context;
 use super::inputs::{Inputs, PreExposure};
 use super::view::{Live, size};
-use super::{Encoding, Settings, Technique, classic, natural};
+use super::{Encoding, Settings, Technique, classic, convolution, natural};
 use crate::frame::FrameGraph;
 use crate::gpu::{Gpu, Result};
 use crate::graph::{BufferHandle, ImageDesc, ImageHandle};
@@ -68,9 +68,27 @@ impl<W: 'static> Bloom<W> {
         self.with(|inputs| inputs.glow = Some(glow))
     }
 
-    /// A lens-dirt texture, stretched over the view. Only `natural` uses it.
+    /// A lens-dirt texture, stretched over the view. `natural` and `convolution` use it.
     pub fn dirt(self, dirt: ImageHandle) -> Self {
         self.with(|inputs| inputs.dirt = Some(dirt))
+    }
+
+    /// The halo of one lamp, for `convolution`. Without it, the kernel is the starburst of the settings' aperture.
+    ///
+    /// The image's centre is the lamp, and at radius 1 its height is the view's. It is scaled so that the sums of
+    /// its red, green and blue average 1. NaN, infinity and negative values count as 0, and a black image gives no
+    /// halo. It has one layer and up to [`Settings::LARGEST_KERNEL`] texels a side.
+    ///
+    /// It is read in the first frame, and again only when the radius, the view's size or
+    /// [`kernel_version`](Self::kernel_version) changes.
+    pub fn kernel(self, kernel: ImageHandle) -> Self {
+        self.with(|inputs| inputs.kernel = Some(kernel))
+    }
+
+    /// A number that you change whenever the [`kernel`](Self::kernel) has new contents, or is another image.
+    pub fn kernel_version(mut self, version: impl Fn(&W) -> u64 + Send + Sync + 'static) -> Self {
+        self.live.kernel_version = Some(Box::new(version));
+        self
     }
 
     /// Where halos may fall. Its red channel, from 0 to 1, multiplies the halo, so 0 keeps it off an interface.
@@ -163,6 +181,8 @@ impl<W: 'static> Bloom<W> {
     pub fn add_passes(self, graph: &mut FrameGraph<W>, gpu: &Gpu) -> Result<()> {
         let Self { mut live, mut inputs, tuning } = self;
         inputs.fit(graph, &mut live)?;
+        let is_convolved = live.built.enabled && live.built.technique == Technique::Convolution;
+        let room = is_convolved.then(|| convolution::Room::on(gpu, graph, &live, &inputs)).transpose()?;
         let is_imported = graph.images_behind(inputs.glow_or_scene()).iter().any(|&(_, is)| is);
         inputs.may_blit_inputs.get_or_insert(!is_imported);
         if let Some(PreExposure::Buffer(buffer)) = inputs.pre_exposure {
@@ -187,6 +207,7 @@ impl<W: 'static> Bloom<W> {
             Technique::GlowMap => classic::glow_map::add_passes(&mut context),
             Technique::Atomic => classic::atomic::add_passes(&mut context),
             Technique::FixedFunction => classic::fixed_function::add_passes(&mut context),
+            Technique::Convolution => room.into_iter().for_each(|room| convolution::add_passes(&mut context, room)),
         }
         Ok(())
     }

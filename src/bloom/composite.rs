@@ -51,6 +51,8 @@ pub enum Filter {
     ByHand,
     /// Each 2x2 quad of the target lies between the same four texels, and its fragments share them.
     ByQuads,
+    /// Each pixel of the target is one texel. The shader sees a plain tap.
+    Nearest,
 }
 
 pub struct Composite<'a> {
@@ -70,7 +72,12 @@ pub struct Composite<'a> {
 
 /// The halo's gain in each channel.
 pub fn tinted_intensity(settings: &Settings, mode: Mode, halo_only: bool) -> Vec3 {
-    Vec3::from(settings.tint) * intensity(settings, mode, halo_only)
+    let (streaks, ghosts) = settings.flare_counts();
+    let flare = streaks.min(1) as f32 * settings.streak_intensity
+        + ghosts.min(1) as f32 * settings.ghost_intensity * (1.0 + settings.ghost_ring);
+    // The light that the scene gives up is all there is, for the halo, the streaks and the ghosts together.
+    let parts = if mode == Mode::EnergyConserving && !halo_only { 1.0 + flare } else { 1.0 };
+    Vec3::from(settings.tint) * (intensity(settings, mode, halo_only) / parts)
 }
 
 /// The halo's gain, without its tint. The halo alone has no intensity.

@@ -19,6 +19,7 @@ pub(super) struct Inputs {
     pub glow: Option<ImageHandle>,
     pub dirt: Option<ImageHandle>,
     pub mask: Option<ImageHandle>,
+    pub kernel: Option<ImageHandle>,
     pub radius_map: Option<ImageHandle>,
     pub pre_exposure: Option<PreExposure>,
     pub encoding: Option<Encoding>,
@@ -47,6 +48,7 @@ impl Inputs {
             glow: None,
             dirt: None,
             mask: None,
+            kernel: None,
             radius_map: None,
             pre_exposure: None,
             encoding: None,
@@ -65,6 +67,11 @@ impl Inputs {
         self.glow.unwrap_or(self.scene)
     }
 
+    /// The height that the halo's size is a share of, in pixels.
+    pub fn height_of(&self, view: UVec2) -> u32 {
+        view.y.saturating_sub(2 * self.padding).max(1)
+    }
+
     pub fn pre_exposure_image(&self) -> Option<ImageHandle> {
         if let Some(PreExposure::Image(image)) = self.pre_exposure { Some(image) } else { None }
     }
@@ -78,6 +85,8 @@ impl Inputs {
         self.glow.map(|glow| usable(graph, "glow", glow, same_layers)).transpose()?;
         self.dirt.map(|dirt| usable(graph, "dirt", dirt.mip(0), shared_or_same)).transpose()?;
         self.mask.map(|mask| usable(graph, "mask", mask, shared_or_same)).transpose()?;
+        let kernel = self.kernel.map(|kernel| usable(graph, "kernel", kernel.mip(0), &[1])).transpose()?;
+        let kernel_size = kernel.map_or(UVec2::ONE, |info| size(info.extent));
         let pre_exposure = self.pre_exposure_image().map(|image| usable(graph, "pre-exposure", image, &[1]));
         let pre_exposure_size = pre_exposure.transpose()?.map_or(UVec2::ONE, |info| size(info.extent));
 
@@ -93,6 +102,9 @@ impl Inputs {
             )
         } else if live.size.min_element() == 0 || live.size.cmpgt(live.scene_size).any() {
             format!("a viewport of {view_text} does not fit a scene of {scene_text}")
+        } else if kernel_size.max_element() > Settings::LARGEST_KERNEL {
+            let (size, most) = (size_text(kernel_size), Settings::LARGEST_KERNEL);
+            format!("the bloom's kernel is {size}, and its sides may be at most {most}")
         } else if pre_exposure_size != UVec2::ONE {
             format!("the bloom's pre-exposure image is {}, and must be 1x1", size_text(pre_exposure_size))
         } else if let Some(radius) = self.narrowest_radius.filter(|radius| !(radius.is_finite() && *radius > 0.0)) {
@@ -119,8 +131,10 @@ impl Inputs {
             _ if live.target_viewport.is_some() => "with a viewport of the target's own",
             _ if !enabled => return None,
             (Technique::Pyramid, _) => "with the pyramid technique, whose clamp reads the scene",
-            (Technique::Natural, Composite::Screen) => "with the screen composite, which reads the scene",
-            (Technique::Natural, Composite::EnergyConserving) if gives_by_brightness => {
+            (Technique::Natural | Technique::Convolution, Composite::Screen) => {
+                "with the screen composite, which reads the scene"
+            }
+            (Technique::Natural | Technique::Convolution, Composite::EnergyConserving) if gives_by_brightness => {
                 "and conserve energy when a threshold or a limit decides what the scene gives"
             }
             _ => return None,

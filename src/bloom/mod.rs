@@ -1,4 +1,4 @@
-//! Bloom: five techniques, each a few passes added through the public graph API.
+//! Bloom: six techniques, each a few passes added through the public graph API.
 //!
 //! [`Bloom`] adds them to a graph of your own. [`BloomRecorder`] records them into a command buffer
 //! of your own, with no graph in sight.
@@ -7,6 +7,8 @@ mod builder;
 mod classic;
 mod composite;
 mod context;
+mod convolution;
+mod flare;
 mod inputs;
 mod natural;
 mod output;
@@ -22,4 +24,4 @@ pub use output::Encoding;
 pub use recorder::{BloomImages, BloomRecorder, ExternalBuffer, ExternalImage};
 #[cfg(feature = "viewer")]
 pub(crate) use settings::fields::{Control, FIELDS};
-pub use settings::{Border, Composite, Profile, Settings, SettingsError, Source, Technique, ToneMap};
+pub use settings::{Border, Composite, Preset, Profile, Settings, SettingsError, Source, Technique, ToneMap};

@@ -29,6 +29,7 @@ pub(super) struct Live<W> {
     pub viewport: Option<Getter<W, vk::Rect2D>>,
     pub target_viewport: Option<Getter<W, vk::Rect2D>>,
     pub pre_exposure: Option<Getter<W, f32>>,
+    pub kernel_version: Option<Getter<W, u64>>,
 }
 
 /// One frame's settings, and its rectangles of the scene and the target.
@@ -72,8 +73,19 @@ impl View {
 impl<W> Live<W> {
     pub fn new(built: Settings) -> Self {
         let (size, scene_size, target_size, layers) = Default::default();
-        let (settings, viewport, target_viewport, pre_exposure) = Default::default();
-        Self { built, size, scene_size, target_size, layers, settings, viewport, target_viewport, pre_exposure }
+        let (settings, viewport, target_viewport, pre_exposure, kernel_version) = Default::default();
+        Self {
+            built,
+            size,
+            scene_size,
+            target_size,
+            layers,
+            settings,
+            viewport,
+            target_viewport,
+            pre_exposure,
+            kernel_version,
+        }
     }
 
     pub fn view(&self, world: &W) -> View {

@@ -155,6 +155,12 @@ impl<'a> Prepare<'a> {
         self.slot
     }
 
+    /// How many recordings of this frame came before this one. One that failed does not count, so work that is
+    /// needed only once is done when this is greater than it was in the recording that asked for the work.
+    pub fn recordings(&self) -> u64 {
+        self.recording
+    }
+
     /// Makes the recording fail, unless it already has. No pass is recorded then.
     pub fn fail(&mut self, error: Error) {
         self.error.get_or_insert(error);

@@ -9,6 +9,7 @@ use crate::graph::{DeviceInfo, ImageInfo, MemoryNeeds, Refusal};
 pub(super) struct Capabilities {
     pub properties: vk::PhysicalDeviceProperties,
     max_allocation: u64,
+    largest_heap: u64,
     /// Without the lazily allocated ones.
     device_local_types: u32,
     lazy_types: u32,
@@ -44,8 +45,11 @@ impl Capabilities {
             types.map(|(index, kind)| u32::from(kind.property_flags.contains(flag)) << index).sum()
         };
         let lazy_types = types_with(vk::MemoryPropertyFlags::LAZILY_ALLOCATED);
+        let heaps = memory.memory_heaps_as_slice().iter();
+        let local_heaps = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
         Ok(Self {
             properties,
+            largest_heap: local_heaps.map(|heap| heap.size).max().unwrap_or(0),
             max_allocation: maintenance.max_memory_allocation_size,
             device_local_types: types_with(vk::MemoryPropertyFlags::DEVICE_LOCAL) & !lazy_types,
             lazy_types,
@@ -59,6 +63,11 @@ impl Capabilities {
 }
 
 impl Gpu {
+    /// The bytes of the largest heap of device-local memory.
+    pub(crate) fn largest_heap(&self) -> u64 {
+        self.capabilities().largest_heap
+    }
+
     /// How many bits of a timestamp count; 0 if the queue has none.
     pub(crate) fn timestamp_bits(&self) -> u32 {
         self.capabilities().timestamp_bits

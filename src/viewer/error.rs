@@ -23,10 +23,10 @@ pub enum Error {
     /// The scene lacks what was asked of it.
     #[error(transparent)]
     Scene(#[from] InvalidScene),
-    /// A model was read, and cannot be shown as asked.
+    /// A model or a kernel was read, and cannot be used as asked.
     #[error("{}: {cause}", path.display())]
     Unusable {
-        /// The model.
+        /// The file.
         path: std::path::PathBuf,
         /// What it lacks, or what the device does.
         cause: String,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::readback::Readback;
-use super::textures::{Imports, Textures, upload_light};
+use super::textures::{Imports, Textures, check_kernel, upload_light};
 use super::{Error, Views};
 use crate::bloom::{Bloom, Settings, Tuning};
 use crate::frame::{FrameGraph, Runner};
@@ -18,8 +18,11 @@ use crate::picture::{Encoding, Picture, Precision};
 pub struct Look {
     /// The bloom's settings.
     pub settings: Settings,
-    /// A lens-dirt texture, for `natural`.
+    /// A lens-dirt texture, for `natural` and `convolution`.
     pub dirt: Option<Arc<Picture>>,
+    /// The halo of one lamp, for `convolution`, as for [`Bloom::kernel`]. A black one is an error, and values that are
+    /// no light get a warning.
+    pub kernel: Option<Arc<Picture>>,
     /// Where halos may fall: white lets them, and black or transparent keeps them off. It is stretched over the frame.
     pub mask: Option<Arc<Picture>>,
     /// Each pixel's radius as a grey, in place of the glow's alpha. It is stretched over the frame, and used by
@@ -49,6 +52,14 @@ impl Look {
         let (path, beneath) = (path.as_ref(), self.file.as_ref().map_or(self.settings, |file| file.beneath));
         self.settings = beneath.overridden_by_file(path)?;
         self.file = Some(SettingsFile { path: path.to_owned(), beneath });
+        Ok(())
+    }
+
+    /// Reads the [`kernel`](Self::kernel) from a file. If it cannot be one, the error names the file.
+    pub fn load_kernel(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, picture) = (path.as_ref(), Picture::load(&path)?);
+        check_kernel(&picture).map_err(|cause| Error::Unusable { path: path.into(), cause })?;
+        self.kernel = Some(Arc::new(picture));
         Ok(())
     }
 
@@ -99,6 +110,7 @@ impl Look {
         let bloom = self.tuning.into_iter().fold(bloom.may_blit_inputs(true), Bloom::tuning);
         let mut import = |name, image: &Option<_>| image.as_ref().map(|image| imports.add(graph, name, image));
         let bloom = import("lens dirt", &textures.dirt).into_iter().fold(bloom, Bloom::dirt);
+        let bloom = import("kernel", &textures.kernel).into_iter().fold(bloom, Bloom::kernel);
         let bloom = import("mask", &textures.mask).into_iter().fold(bloom, Bloom::mask);
         import("radius map", &textures.radius_map).into_iter().fold(bloom, Bloom::radius_map)
     }

@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::{Error, Look};
+use crate::bloom::Settings;
 use crate::frame::{Frame, FrameGraph, upload};
 use crate::gpu::{Gpu, Image};
 use crate::graph::{ImageHandle, ImageInfo, Import, Options, State};
@@ -10,6 +11,7 @@ use crate::picture::{Encoding, Picture};
 
 pub(super) struct Textures {
     pub dirt: Option<Image>,
+    pub kernel: Option<Image>,
     pub mask: Option<Image>,
     pub radius_map: Option<Image>,
     /// The least value of the radius map.
@@ -21,6 +23,7 @@ impl Textures {
         Ok(Self {
             narrowest_radius: look.radius_map.as_ref().map(|map| greys(map, false).fold(1.0, f32::min)),
             dirt: look.dirt.as_ref().map(|dirt| upload_dirt(gpu, dirt)).transpose()?,
+            kernel: look.kernel.as_ref().map(|kernel| upload_kernel(gpu, kernel)).transpose()?,
             mask: look.mask.as_ref().map(|mask| upload_numbers(gpu, "mask", mask, true)).transpose()?,
             radius_map: look
                 .radius_map
@@ -36,6 +39,30 @@ pub(super) fn upload_light(gpu: &Gpu, name: &str, picture: &Picture) -> crate::R
     let info = ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent());
     let linear = picture.in_encoding(Encoding::Linear);
     upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
+}
+
+/// Says why a picture cannot be a kernel, or else how many of its values are NaN, infinite or negative.
+pub(super) fn check_kernel(kernel: &Picture) -> Result<usize, String> {
+    let (vk::Extent2D { width, height }, most) = (kernel.extent(), Settings::LARGEST_KERNEL);
+    if width.max(height) > most {
+        return Err(format!("the kernel is {width}x{height}, and its sides may be at most {most}"));
+    }
+    let linear = kernel.in_encoding(Encoding::Linear);
+    let values = || linear.pixels().iter().flat_map(|pixel| &pixel[..3]);
+    let is_light = |value: &&f32| (0.0..f32::INFINITY).contains(*value);
+    // The device takes a kernel as black if its channels' sums average 1e-30 or less.
+    if values().filter(is_light).map(|&value| f64::from(value)).sum::<f64>() <= 3e-30 {
+        return Err("the kernel is black, so it would give no halo".into());
+    }
+    Ok(values().filter(|value| !is_light(value)).count())
+}
+
+fn upload_kernel(gpu: &Gpu, kernel: &Picture) -> crate::Result<Image> {
+    let flawed = check_kernel(kernel).map_err(crate::Error::bad_argument)?;
+    if flawed > 0 {
+        log::warn!("{flawed} of the kernel's values are NaN, infinite or negative, and count as 0");
+    }
+    upload_light(gpu, "kernel", kernel)
 }
 
 /// Half floats, which every device can filter, with mips for a texture larger than the frame.

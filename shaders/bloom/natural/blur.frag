@@ -7,7 +7,7 @@
 #include "bloom/source.glsl"
 #define BLUR_VARYING in
 #include "blur.glsl"
-#include "border.glsl"
+#include "bloom/border.glsl"
 #include "quad.glsl"
 
 layout(constant_id = 0) const int AXIS = 0;

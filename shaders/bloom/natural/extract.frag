@@ -5,7 +5,7 @@
 
 #include "bloom/sources.glsl"
 #include "average.glsl"
-#include "border.glsl"
+#include "bloom/border.glsl"
 #include "shares.glsl"
 
 layout(constant_id = 5) const uint KERNEL = 0u;

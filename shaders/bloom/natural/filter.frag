@@ -5,7 +5,7 @@
 #include "bloom/image.glsl"
 
 #include "bloom/source.glsl"
-#include "border.glsl"
+#include "bloom/border.glsl"
 #include "quad.glsl"
 
 // The target holds all that the glow can, so this only keeps sums of full floats finite.

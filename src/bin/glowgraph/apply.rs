@@ -71,10 +71,11 @@ impl Apply {
         if image.encoding() == Encoding::Srgb {
             look.settings.tone_map = ToneMap::None;
         }
-        if self.pad > 0 {
-            look.settings.border = Border::Open;
-        }
-        let mut look = self.bloom.over(look)?;
+        let mut look = self.bloom.over_adjusted(look, |settings| {
+            if self.pad > 0 {
+                settings.border = Border::Open;
+            }
+        })?;
         (look.views.columns, look.views.rows, look.views.padding) = (self.views.width, self.views.height, self.pad);
         look.transparent = !look.halo_only && !image.is_opaque();
         if self.glow.is_some() && look.settings.source == Source::Threshold {

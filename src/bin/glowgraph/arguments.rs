@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use glowgraph::bloom::{Settings, Source, Technique, ToneMap, Tuning};
+use glowgraph::bloom::{Preset, Settings, Source, Technique, ToneMap, Tuning};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::picture::Picture;
 use glowgraph::viewer::Look;
@@ -41,7 +41,10 @@ pub fn finite(text: &str) -> Result<f64, &'static str> {
 #[derive(Args)]
 #[command(next_help_heading = "Bloom")]
 pub struct BloomArguments {
-    /// How the halo is made [default: natural]
+    /// A look to start from; the settings file and the other options override it
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice!(Preset))]
+    preset: Option<Preset>,
+    /// How the halo is made [default: natural, or convolution with --kernel]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = technique_parser())]
     technique: Option<Technique>,
     /// A TOML file of bloom settings; the options here override it
@@ -53,18 +56,21 @@ pub struct BloomArguments {
     /// Use the formats and shaders for a GPU or for a software driver [default: by the device's type]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = tuning_parser())]
     tuning: Option<Tuning>,
-    /// The halo's gain, 0 to 16 [default: 0.3 for natural, otherwise 1]
+    /// The halo's gain, 0 to 16 [default: 0.3 for natural and convolution, otherwise 1]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     intensity: Option<f32>,
-    /// The halo's width as a multiple of the usual, 0.0625 to 16 (natural and atomic) [default: 1]
+    /// The halo's width as a multiple of the usual, 0.0625 to 16 (natural, atomic and convolution) [default: 1]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     radius: Option<f32>,
     /// Let only the light above this brightness glow; 1 is white, after --exposure
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     threshold: Option<f32>,
-    /// A lens-dirt image that lights up in the halo (natural)
+    /// A lens-dirt image that lights up in the halo (natural and convolution)
     #[arg(long, value_name = "IMAGE")]
     dirt: Option<PathBuf>,
+    /// The halo of one lamp, which lies at its centre; at radius 1 it is as tall as the frame (convolution)
+    #[arg(long, value_name = "IMAGE")]
+    kernel: Option<PathBuf>,
     /// Where halos may fall: white lets them, and black or transparent keeps them off
     #[arg(long, value_name = "IMAGE")]
     pub mask: Option<PathBuf>,
@@ -83,8 +89,15 @@ pub struct BloomArguments {
 }
 
 impl BloomArguments {
-    /// `look` with the settings file over it, and the options over that.
-    pub fn over(&self, mut look: Look) -> Result<Look> {
+    /// `look` with the preset over it, the settings file over that, and the options over all.
+    pub fn over(&self, look: Look) -> Result<Look> {
+        self.over_adjusted(look, |_| ())
+    }
+
+    /// The same, with a command's own defaults between the preset and the file.
+    pub fn over_adjusted(&self, mut look: Look, adjust: impl FnOnce(&mut Settings)) -> Result<Look> {
+        look.settings = self.preset.into_iter().fold(look.settings, Settings::with_preset);
+        adjust(&mut look.settings);
         if let Some(path) = &self.settings {
             // Under the file as well, for a window to fall back on when it reloads the file.
             self.apply_to(&mut look.settings)?;
@@ -93,8 +106,15 @@ impl BloomArguments {
         self.apply_to(&mut look.settings)?;
 
         let technique = look.settings.technique;
-        warn_if_unused("--radius", self.radius.is_some(), technique, &[Technique::Natural, Technique::Atomic]);
-        warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural]);
+        warn_if_unused(
+            "--radius",
+            self.radius.is_some(),
+            technique,
+            &[Technique::Natural, Technique::Atomic, Technique::Convolution],
+        );
+        warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural, Technique::Convolution]);
+        warn_if_unused("--kernel", self.kernel.is_some(), technique, &[Technique::Convolution]);
+        self.kernel.iter().try_for_each(|path| look.load_kernel(path))?;
         look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
         look.mask = self.mask.as_ref().map(Picture::load).transpose()?.map(Arc::new);
         (look.halo_only, look.tuning) = (self.halo_only, self.tuning);
@@ -103,7 +123,8 @@ impl BloomArguments {
 
     fn apply_to(&self, settings: &mut Settings) -> Result {
         settings.enabled &= !self.no_bloom;
-        settings.technique = self.technique.unwrap_or(settings.technique);
+        settings.technique =
+            self.technique.or(self.kernel.as_ref().map(|_| Technique::Convolution)).unwrap_or(settings.technique);
         settings.intensity = self.intensity.or(settings.intensity);
         settings.radius = self.radius.unwrap_or(settings.radius);
         settings.exposure = self.exposure.unwrap_or(settings.exposure);

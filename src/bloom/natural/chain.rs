@@ -36,8 +36,7 @@ pub struct Chain<'a, 'g, W> {
 impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
     pub fn new(context: &'a mut Context<'g, W>) -> Self {
         let (settings, inputs, view) = (context.built(), context.inputs, context.view);
-        let height_of = move |view: UVec2| view.y.saturating_sub(2 * inputs.padding).max(1);
-        let height = height_of(context.size());
+        let height = inputs.height_of(context.size());
         let shape = Shape::new(&settings, height, context.tuning);
         // The full-size levels are a few pixels larger than the view, which may be as large as the device allows.
         let limits = &context.gpu.properties().limits;
@@ -54,7 +53,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
             let settings = &view.settings;
             let gain = tinted_intensity(settings, settings.composite, inputs.halo_only);
             let ladder =
-                Ladder { height: height_of(view.size), levels: shape.levels + shape.tiles, fine_levels: built };
+                Ladder { height: inputs.height_of(view.size), levels: shape.levels + shape.tiles, fine_levels: built };
             let weights = Weights::new(settings, ladder, shape.levels - 1, gain);
             // A fine level adds the sum of the wider ones, so they run with it.
             let fine_levels = weights.fine.iter().rposition(|weight| weight.has_light).map_or(0, |last| last + 1);
@@ -97,9 +96,6 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
 
     /// Along x and y.
     pub fn borders(&self) -> [Border; 2] {
-        match self.context.built().border {
-            Border::Wrap => [Border::Wrap, Border::Mirror],
-            border => [border; 2],
-        }
+        self.context.built().borders()
     }
 }

@@ -16,19 +16,27 @@ mod tiles;
 mod weights;
 mod widths;
 
+use glam::Vec4Swizzles;
+
 use super::composite::{Composite, Filter};
 use super::context::Context;
 use super::view::across;
-use super::{Settings, Tuning};
+use super::{Settings, Tuning, flare};
 use chain::Chain;
 
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let mut chain = Chain::new(context);
     let quarter = shrink::to_quarter(&mut chain);
-    let mut sums = vec![levels::add_passes(&mut chain, quarter)];
+    let (sum, schedule) = (levels::add_passes(&mut chain, quarter), chain.schedule);
+    let mut sums = vec![flare::add_passes(chain.context, quarter, sum, move |prepare| {
+        let geometry = &prepare.prepared(schedule).expect("the levels are prepared first, by the same graph").geometry;
+        let [glow, halo] = [geometry.quarter, geometry.levels[0].sum].map(|grid| grid.locate(geometry.view).xy());
+        let view = geometry.view.high / geometry.quarter.texel;
+        flare::Placement { view, in_glow: glow, in_halo: halo, halo_texels: geometry.levels[0].sum.count }
+    })];
     let halo = fine::add_passes(&mut chain, &mut sums);
 
-    let Chain { context, schedule, .. } = chain;
+    let context = chain.context;
     let is_aligned = sums.len() == 1 && !context.live.has_viewport() && !context.live.scales();
     let filter = match context.tuning {
         Tuning::Software if is_aligned => Filter::ByQuads,

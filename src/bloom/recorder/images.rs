@@ -7,7 +7,7 @@ use crate::gpu::{Error, Result};
 use crate::graph::{Import, State};
 
 /// The names of [`BloomImages::each`].
-pub const IMAGES: [&str; 6] = ["scene", "glow", "target", "dirt", "mask", "pre-exposure"];
+pub const IMAGES: [&str; 7] = ["scene", "glow", "target", "dirt", "mask", "pre-exposure", "kernel"];
 
 /// One of the caller's images: 2D, with one mip and one sample. It has one layer, unless
 /// [`layers`](Self::layers) says otherwise.
@@ -120,6 +120,11 @@ pub struct BloomImages {
     pub pre_exposure_image: Option<ExternalImage>,
     /// A further pre-exposure, from a buffer. Give this or the image, not both.
     pub pre_exposure_buffer: Option<ExternalBuffer>,
+    /// The kernel of `convolution`, with the `SAMPLED` usage. See [`Bloom::kernel`](crate::bloom::Bloom::kernel).
+    pub kernel: Option<ExternalImage>,
+    /// Change this whenever the kernel has new contents. The recorder notices another `vk::Image` by itself, unless
+    /// the driver has given it the handle of one that was destroyed.
+    pub kernel_version: u64,
 }
 
 // Only a NaN differs from itself, and a recorder refuses those.
@@ -145,6 +150,8 @@ impl BloomImages {
             pre_exposure: None,
             pre_exposure_image: None,
             pre_exposure_buffer: None,
+            kernel: None,
+            kernel_version: 0,
         }
     }
 
@@ -156,7 +163,7 @@ impl BloomImages {
 
     pub(super) fn each(&self) -> [Option<ExternalImage>; IMAGES.len()] {
         let target = (!self.is_in_place).then_some(self.target);
-        [Some(self.scene), self.glow, target, self.dirt, self.mask, self.pre_exposure_image]
+        [Some(self.scene), self.glow, target, self.dirt, self.mask, self.pre_exposure_image, self.kernel]
     }
 
     /// The graph orders its passes by handle, so one image behind two of them would go unordered.

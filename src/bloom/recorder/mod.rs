@@ -16,6 +16,7 @@ struct Inputs {
     viewport: vk::Rect2D,
     target_viewport: vk::Rect2D,
     pre_exposure: f32,
+    kernel_changes: u64,
 }
 
 struct Built {
@@ -24,6 +25,8 @@ struct Built {
     buffer: Option<BufferHandle>,
     shape: Shape,
     settings: Settings,
+    /// The last kernel's handles and version, and how often they have changed.
+    kernel: (Option<(vk::Image, vk::ImageView, u64)>, u64),
     /// The number of the recorder's last recording of it, if there was one.
     last_used: Option<u64>,
 }
@@ -72,7 +75,10 @@ impl BloomRecorder {
         let (this, in_flight) = (self.recordings, self.frames_in_flight as u64);
         self.retired.retain(|old| old.last_used.is_some_and(|last| last + in_flight > this));
         let built = self.built_for(settings, images)?;
+        let kernel = images.kernel.map(|kernel| (kernel.image, kernel.view, images.kernel_version));
+        built.kernel = (kernel, built.kernel.1 + u64::from(kernel != built.kernel.0));
         let inputs = Inputs {
+            kernel_changes: built.kernel.1,
             settings: *settings,
             viewport: images.viewport.unwrap_or_default(),
             target_viewport: images.target_viewport.unwrap_or_default(),
@@ -113,7 +119,7 @@ impl BloomRecorder {
             let (name, ImageKind { format, extent, layers, import }) = names.next().zip(image)?;
             Some(graph.import_image(name, ImageDesc::color(format).extent(extent).layers(layers), import))
         });
-        let [Some(scene), glow, target, dirt, mask, pre_exposure] = handles else {
+        let [Some(scene), glow, target, dirt, mask, pre_exposure, kernel] = handles else {
             unreachable!("there is always a scene")
         };
         let bloom = target.map_or(Bloom::in_place(settings, scene), |target| Bloom::new(settings, scene, target));
@@ -130,6 +136,7 @@ impl BloomRecorder {
             bloom = bloom.pre_exposure(|inputs| inputs.pre_exposure);
         }
         bloom = pre_exposure.into_iter().fold(bloom, Bloom::pre_exposure_image);
+        bloom = kernel.into_iter().fold(bloom, Bloom::kernel).kernel_version(|inputs| inputs.kernel_changes);
         let mut buffer = None;
         if let Some((offset, import)) = shape.buffer {
             let float = offset..offset.saturating_add(size_of::<f32>() as u64);
@@ -142,6 +149,6 @@ impl BloomRecorder {
             .add_passes(&mut graph, &self.gpu)?;
         let options = Options { frames_in_flight: self.frames_in_flight, ..Options::default() };
         let frame = graph.compile_with(&self.gpu, options)?.build(&self.gpu)?;
-        Ok(Built { frame, handles, buffer, shape, settings: *settings, last_used: None })
+        Ok(Built { frame, handles, buffer, shape, settings: *settings, kernel: (None, 0), last_used: None })
     }
 }

@@ -85,14 +85,34 @@ choice! {
         Atomic = "atomic",
         /// Blits and additive blending alone.
         FixedFunction = "fixed-function",
+        /// The glow convolved with a kernel image, or with the starburst of a lens's aperture.
+        Convolution = "convolution",
     }
 }
 
 impl Technique {
     /// The gain when [`Settings::intensity`](super::Settings::intensity) is `None`: 0.3 for
-    /// `natural`, and 1 for the others, whose weights are their own.
+    /// `natural` and `convolution`, and 1 for the others, whose weights are their own.
     pub fn default_intensity(self) -> f32 {
-        if self == Self::Natural { 0.3 } else { 1.0 }
+        if matches!(self, Self::Natural | Self::Convolution) { 0.3 } else { 1.0 }
+    }
+}
+
+choice! {
+    /// A look to start from, for [`Settings::with_preset`](super::Settings::with_preset). `docs/glare.md` shows them.
+    Preset, "preset" {
+        /// A soft, round halo and nothing else: the default settings.
+        Clean = "clean",
+        /// The glare of a human eye: a sharp core in a wide veil.
+        Eye = "eye",
+        /// A film camera's lens: a starburst, by convolution, and ghosts.
+        Cinema = "cinema",
+        /// A wide halo, one long blue streak and cool ghosts.
+        Anamorphic = "anamorphic",
+        /// A strong, dense halo that turns violet as it fades.
+        Neon = "neon",
+        /// A warm haze, the cross of a star filter, and colourful ghosts with a ring.
+        Retro = "retro",
     }
 }
 

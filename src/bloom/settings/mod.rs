@@ -5,16 +5,17 @@ mod error;
 pub(crate) mod fields;
 #[cfg(feature = "settings-file")]
 mod file;
+mod presets;
 #[cfg(feature = "settings-file")]
 mod text;
 
-pub use choices::{Border, Composite, Profile, Source, Technique, ToneMap};
+pub use choices::{Border, Composite, Preset, Profile, Source, Technique, ToneMap};
 pub use error::SettingsError;
 
-/// The look of the bloom. `docs/bloom.md` has each setting's range, and pictures.
+/// The look of the bloom. `docs/bloom.md` and `docs/glare.md` have each setting's range, and pictures.
 ///
-/// Numbers can change in every frame. Most switches, the choices, `glow_map_divisor`, and turning `stretch` or
-/// a limit on or off decide which passes exist: see [`needs_rebuild`](Self::needs_rebuild).
+/// Numbers can change in every frame. Most switches, the choices, the divisors, the numbers of streaks and
+/// ghosts, and turning `stretch` or a limit on or off decide which passes exist: see [`needs_rebuild`](Self::needs_rebuild).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -36,7 +37,7 @@ pub struct Settings {
     pub exposed_threshold: bool,
     /// The halo's gain. `None` is [`Technique::default_intensity`].
     pub intensity: Option<f32>,
-    /// `natural` and `atomic`: the halo's width, as a multiple of the usual.
+    /// `natural`, `atomic` and `convolution`: the halo's width, as a multiple of the usual.
     pub radius: f32,
     /// `natural`: whether the glow's alpha gives each emitter a radius, as `shaders/glowgraph.glsl` writes it.
     pub per_emitter_radius: bool,
@@ -48,7 +49,7 @@ pub struct Settings {
     pub tail: f32,
     /// `natural`: the halo's width over its height.
     pub stretch: Option<f32>,
-    /// `natural`: what becomes of light at the frame's edge.
+    /// `natural` and `convolution`: what becomes of light at the frame's edge.
     pub border: Border,
     /// Multiplies the halo, in linear RGB.
     pub tint: [f32; 3],
@@ -56,9 +57,9 @@ pub struct Settings {
     pub level_weights: [f32; 8],
     /// `natural`: the tint of each of those octaves.
     pub level_tints: [[f32; 3]; 8],
-    /// `natural`: how strongly a lens-dirt texture, if there is one, lights up in the halo.
+    /// `natural` and `convolution`: how strongly a lens-dirt texture, if there is one, lights up in the halo.
     pub dirt_intensity: f32,
-    /// `natural`: how halo and scene combine.
+    /// `natural` and `convolution`: how halo and scene combine.
     pub composite: Composite,
     /// In stops. Linear output is not exposed, though its threshold may follow this.
     pub exposure: f32,
@@ -76,6 +77,52 @@ pub struct Settings {
     pub atomic_texels: f32,
     /// `atomic`: the taps on each side of the centre.
     pub atomic_taps: u32,
+    /// `convolution`: the frame's width and height over the convolution's, which is 1, 2, 4 or 8.
+    pub kernel_divisor: u32,
+    /// The blades of the lens's aperture. It shapes the ghosts, and makes the kernel if there is no image.
+    /// An even number gives as many rays, and an odd number twice as many.
+    pub aperture_blades: u32,
+    /// The degrees by which the aperture is turned anticlockwise. At 0, one ray points to the right.
+    pub aperture_rotation: f32,
+    /// From 0, straight blades and sharp rays, to 1, a circle with no rays.
+    pub aperture_roundness: f32,
+    /// From 0 to 1: the dust in the aperture, which gives the kernel a corona of fine needles.
+    pub aperture_dust: f32,
+    /// From 0 to 1: the scratches across the aperture, each of which gives the kernel a faint ray.
+    pub aperture_scratches: f32,
+    /// Picks where the dust and the scratches lie.
+    pub aperture_seed: u32,
+    /// From 0, a grey kernel, to 1, the colours that daylight is split into.
+    pub aperture_dispersion: f32,
+    /// `natural`: how many lines of light go through each lamp, evenly spread in angle. 0 is off.
+    pub streaks: u32,
+    /// The light in all the streaks, as a share of that in the halo.
+    pub streak_intensity: f32,
+    /// The first streak's degrees anticlockwise from the horizontal.
+    pub streak_angle: f32,
+    /// How far a streak reaches on each side of its lamp, in frame heights.
+    pub streak_length: f32,
+    /// Multiplies the streaks, in linear RGB.
+    pub streak_tint: [f32; 3],
+    /// From -1, where the streaks' tips are blue, to 1, where they are red.
+    pub streak_color_shift: f32,
+    /// `natural` and `convolution`: how many reflections of each lamp lie on its line through the frame's
+    /// centre. 0 is off.
+    pub ghosts: u32,
+    /// The light in all the ghosts, as a share of that in the halo.
+    pub ghost_intensity: f32,
+    /// How far the ghosts are spread along their line.
+    pub ghost_spacing: f32,
+    /// The radius of a ghost that is as far from the centre as its lamp, in frame heights. Nearer ones are smaller.
+    pub ghost_size: f32,
+    /// The tint of each ghost.
+    pub ghost_tints: [[f32; 3]; 8],
+    /// From 0 to 1: the width of the ghosts' colour fringes.
+    pub ghost_fringe: f32,
+    /// The light in a ring around the frame's centre, as a share of that in the ghosts.
+    pub ghost_ring: f32,
+    /// That ring's inner radius, in frame heights.
+    pub ghost_ring_radius: f32,
 }
 
 impl Default for Settings {
@@ -110,11 +157,36 @@ impl Default for Settings {
             glow_map_divisor: 4,
             atomic_texels: 15.0,
             atomic_taps: 5,
+            kernel_divisor: 4,
+            aperture_blades: 6,
+            aperture_rotation: 15.0,
+            aperture_roundness: 0.1,
+            aperture_dust: 0.2,
+            aperture_scratches: 0.0,
+            aperture_seed: 0,
+            aperture_dispersion: 0.6,
+            streaks: 0,
+            streak_intensity: 0.3,
+            streak_angle: 0.0,
+            streak_length: 0.5,
+            streak_tint: [1.0; 3],
+            streak_color_shift: 0.0,
+            ghosts: 0,
+            ghost_intensity: 0.1,
+            ghost_spacing: 0.5,
+            ghost_size: 0.08,
+            ghost_tints: presets::COATINGS,
+            ghost_fringe: 0.4,
+            ghost_ring: 0.3,
+            ghost_ring_radius: 0.4,
         }
     }
 }
 
 impl Settings {
+    /// The most texels along a side of a kernel image. Every device has images this large.
+    pub const LARGEST_KERNEL: u32 = 4096;
+
     /// Names the first setting that is out of range.
     pub fn validate(&self) -> Result<(), SettingsError> {
         fields::FIELDS.iter().try_for_each(|field| field.validate(self))
@@ -125,9 +197,24 @@ impl Settings {
         let structure = |s: &Self| {
             let optional = [s.stretch, s.firefly_limit, s.highlight_limit].map(|value| value.is_some());
             let choices = (s.technique, s.source, s.profile, s.border, s.composite, s.tone_map);
-            ([s.enabled, s.per_emitter_radius, s.dither], optional, choices, s.glow_map_divisor)
+            let counts = [s.glow_map_divisor, s.kernel_divisor, s.streaks, s.ghosts];
+            ([s.enabled, s.per_emitter_radius, s.dither], optional, choices, counts)
         };
         structure(self) != structure(next)
+    }
+
+    /// What lies beyond the frame along x and along y.
+    pub(crate) fn borders(&self) -> [Border; 2] {
+        [self.border, if self.border == Border::Wrap { Border::Mirror } else { self.border }]
+    }
+
+    /// The streaks and the ghosts that the technique draws.
+    pub(crate) fn flare_counts(&self) -> (u32, u32) {
+        match self.technique {
+            Technique::Natural => (self.streaks, self.ghosts),
+            Technique::Convolution => (0, self.ghosts),
+            _ => (0, 0),
+        }
     }
 
     pub(crate) fn intensity_or_default(&self) -> f32 {

@@ -110,7 +110,7 @@ fn assign(control: Control<'_>, value: &DeValue<'_>) -> Option<()> {
         }
         Control::Number(target, _) => *target = number(value)?,
         Control::Optional(target, ..) => *target = Some(number(value)?),
-        Control::Whole(target, _) => {
+        Control::Whole(target, _) | Control::OneOf(target, _) => {
             *target = number(value).filter(|number| *number == (*number as u32) as f32)? as u32
         }
         Control::Color(target) => *target = list(value, number)?,

@@ -52,7 +52,7 @@ impl GlowOutput {
     pub fn for_bloom(settings: &Settings) -> Self {
         match settings.technique {
             _ if !settings.enabled || settings.source == Source::Threshold => Self::HalfSize,
-            Technique::Natural | Technique::Pyramid => Self::Radius,
+            Technique::Natural | Technique::Pyramid | Technique::Convolution => Self::Radius,
             Technique::GlowMap => Self::Layer { divisor: settings.glow_map_divisor },
             Technique::Atomic => Self::Magnitude,
             Technique::FixedFunction => Self::HalfSize,

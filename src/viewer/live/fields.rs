@@ -45,6 +45,9 @@ fn edit(ui: &mut Ui, key: &str, control: Control<'_>) {
         Control::Number(value, range) | Control::Optional(Some(value), range, _) => _ = slider(ui, value, range),
         Control::Optional(None, ..) => {}
         Control::Whole(value, range) => drop(ui.add(Slider::new(value, range))),
+        Control::OneOf(value, allowed) => {
+            ui.horizontal(|ui| allowed.iter().for_each(|&one| drop(ui.selectable_value(value, one, one.to_string()))));
+        }
         Control::Color(value) => color(ui, value),
         Control::Numbers(values, range) => octaves(ui, key, values, |ui, value| _ = slider(ui, value, range.clone())),
         Control::Colors(values) => octaves(ui, key, values, color),

@@ -41,8 +41,8 @@ pub struct Bench {
 impl Bench {
     pub fn run(self) -> Result {
         let look = self.bloom.over(Look::default())?;
-        if look.dirt.is_some() || look.mask.is_some() {
-            log::warn!("bench does not use --dirt or --mask");
+        if look.dirt.is_some() || look.mask.is_some() || look.kernel.is_some() {
+            log::warn!("bench does not use --dirt, --mask or --kernel");
         }
         let report =
             viewer::with_gpu(&self.device.options(), |gpu| Ok(measure(gpu, &look, self.size, self.rounds, self.all)?))?;
@@ -118,6 +118,8 @@ fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {
         natural("stretch 4", |settings| settings.stretch = Some(4.0)),
         natural("radius 0.5", |settings| settings.radius = 0.5),
         natural("radius 0.125", |settings| settings.radius = 0.125),
+        natural("one streak", |settings| settings.streaks = 1),
+        natural("four ghosts", |settings| settings.ghosts = 4),
         (name, Variant { tuning, ..plain }),
     ];
     let others = Technique::ALL.iter().filter(|&&technique| technique != chosen.settings.technique);

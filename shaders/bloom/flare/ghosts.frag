@@ -1,0 +1,74 @@
+#version 450
+// Copies of the blurred lamps, scaled through the view's centre, and a ring around it.
+// Positions are in the source's texels from that centre. The target's texels are half as large.
+
+#include "bloom/image.glsl"
+
+#include "taps.glsl"
+
+layout(constant_id = 2) const int COUNT = 1;
+
+// The source's texels on each side of the view, less the target's.
+const float EXTRA_MARGIN = 7.0 - 1.5;
+// Each ghost's scale at a spacing of 1, beyond the least. A negative one lies across the centre from its lamp.
+// They are uneven, as a real lens's are.
+const float SCALES[8] = {-1.0, -0.04, 0.3, -2.1, -0.45, 1.9, -1.5, -3.1};
+// A smaller ghost would be only a few of the target's texels wide.
+const float LEAST_SCALE = 0.4;
+// The ring is this many times thinner than the ghost of its lamp.
+const float RING_SQUEEZE = 3.0;
+
+layout(push_constant) uniform Constants {
+    // The view's centre in the source.
+    vec2 middle;
+    float spacing;
+    float fringe;
+    float ring_gain;
+    float ring_radius;
+    // Of the source's blur.
+    float radius;
+    float gains[3 * 8];
+};
+
+vec2 centre, texel;
+
+// The source's outermost texels are black.
+vec3 lamps_at(vec2 position) {
+    return light_at(centre + min(position, centre - 0.5), texel);
+}
+
+// Red and blue are scaled a little differently, and green is between them.
+vec3 ghost(vec2 position, float scale, float split) {
+    vec3 red = lamps_at(position * ((1.0 - split) / scale)), blue = lamps_at(position * ((1.0 + split) / scale));
+    red *= (1.0 - split) * (1.0 - split), blue *= (1.0 + split) * (1.0 + split);
+    // A ghost has the same light at any size.
+    return vec3(red.r, 0.5 * (red.g + blue.g), blue.b) / (scale * scale);
+}
+
+// Each lamp lights an arc across the centre from it. The further out the lamp is, the further out its arc lies.
+vec3 ring(vec2 position) {
+    float distance = length(position), blur = radius, split = 1.5 * fringe * blur;
+    float lamp = RING_SQUEEZE * (distance - ring_radius);
+    vec2 outwards = position / max(distance, 1e-3), sideways = vec2(-outwards.y, outwards.x) * blur;
+    bool may_be_lit = ring_gain > 0.0 && lamp > 0.0 && all(lessThan(abs(outwards) * (lamp - split), centre));
+    vec3 sum = vec3(0.0);
+    // Taps to either side draw the arc out.
+    for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
+        vec2 at = sideways * (1.3 * side) - outwards * lamp;
+        vec3 red = lamps_at(at + outwards * split), blue = lamps_at(at - outwards * split);
+        sum += vec3(red.r, 0.5 * (red.g + blue.g), blue.b) * ((2.0 - abs(side)) / 4.0);
+    }
+    // The gain undoes the change of area, so an arc has the same light wherever it is.
+    return sum * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
+}
+
+void main() {
+    centre = middle, texel = 1.0 / size_of(source);
+    vec2 position = 0.5 * gl_FragCoord.xy + EXTRA_MARGIN - centre;
+    vec3 sum = ring(position);
+    for (int nth = 0; nth < COUNT; nth++) {
+        float scale = sign(SCALES[nth]) * LEAST_SCALE + spacing * SCALES[nth];
+        sum += ghost(position, scale, 0.06 * fringe) * vec3(gains[3 * nth], gains[3 * nth + 1], gains[3 * nth + 2]);
+    }
+    color = vec4(held_to(sum, LARGEST), 0.0);
+}

@@ -1,0 +1,151 @@
+//! The glow convolved with any kernel, by Fourier transforms in compute shaders.
+//!
+//! The glow is shrunk to cells. One pass transforms its rows. The next transforms its columns, multiplies them by
+//! the kernel's spectrum and transforms them back, and a third transforms the rows back. The spectrum is kept from
+//! frame to frame, and the passes that make it stand behind a switch.
+
+mod aperture;
+mod kernel;
+mod layout;
+mod room;
+mod transform;
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+use super::composite::{Composite, Filter, tinted_intensity};
+use super::context::{Context, FULL_FLOAT, commands_with, shader_for};
+use super::view::{View, across, corner, floats};
+use super::{Tuning, flare};
+use crate::frame::Prepared;
+use crate::gpu::push_constants;
+use crate::graph::{ImageHandle, Load, Sampler};
+use layout::{Layout, softness};
+pub(super) use room::Room;
+use transform::{Lines, Steps, Transform, planes_desc};
+
+push_constants! {
+    struct Shrink for ["bloom/convolution/shrink.frag"], tested by shrink_matches_its_shader {
+        limits: Vec4,
+        view: Vec4,
+        cell: Vec2,
+        softness: Vec2,
+        glow_scale: Vec2,
+        _padding: Vec2,
+    }
+}
+
+push_constants! {
+    struct Gather for ["bloom/convolution/gather.frag"], tested by gather_matches_its_shader {
+        gain: Vec3,
+        first_cell: i32,
+        points: i32,
+    }
+}
+
+/// One frame's numbers, prepared before its passes.
+struct Schedule {
+    view: View,
+    layout: Layout,
+}
+
+pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
+    let view = context.view;
+    let schedule = context.graph.prepare("bloom cells", move |prepare, _| {
+        let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
+        Schedule { view, layout: room.layout_of(&view) }
+    });
+    let spectrum = kernel::add_passes(context, room, schedule);
+    let glow = shrink(context, room, schedule);
+    let planes = convolve(context, room, schedule, glow, spectrum);
+    let halo = gather(context, room, schedule, planes);
+    let halo = flare::add_passes(context, glow, halo, move |prepare| {
+        let layout = prepare.prepared(schedule).expect("the cells are prepared first, by the same graph").layout;
+        let view = layout.cells.as_vec2();
+        flare::Placement { view, in_glow: Vec2::ONE, in_halo: Vec2::ONE, halo_texels: layout.held() }
+    });
+    composite(context, room, schedule, halo);
+}
+
+fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>) -> ImageHandle {
+    let (format, glow_scale) = (context.format_for_source(), context.glow_mapping().scale());
+    let glow = context.image("bloom glow cells", format, room.largest.held());
+    let switches = context.source_constants(format, &context.built().borders().map(|border| border as u32));
+    let pipeline = context.covering(shader_for!(context, "bloom/convolution/shrink.frag").specialized(switches));
+    let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
+        let constants = Shrink {
+            limits: view.limits(0.0),
+            view: floats(view.rect()),
+            cell: layout.cell,
+            softness: softness(layout.cell),
+            glow_scale,
+            _padding: Vec2::ZERO,
+        };
+        view.draw(pass, corner(layout.held()), &constants);
+    });
+    context.source_pass("bloom shrink").color(glow, Load::Overwrite).pipeline(pipeline).record(commands);
+    glow
+}
+
+/// Returns the halo as planes, whose rows are packed as `transform.glsl` says.
+fn convolve<W: 'static>(
+    context: &mut Context<'_, W>,
+    room: Room,
+    schedule: Prepared<Schedule>,
+    glow: ImageHandle,
+    spectrum: ImageHandle,
+) -> ImageHandle {
+    let size = UVec2::new(room.largest.points.x, room.largest.held().y);
+    let planes = context.graph.image("bloom planes", planes_desc(size, 3 * context.layers()));
+    let (graph, transform) = (&mut *context.graph, Transform::new(context.gpu, context.tuning, room, schedule));
+    let rows = |layout: &Layout, steps| Lines::whole(steps, 0, layout.points.x, layout.held().y);
+
+    transform.add_pass(graph, "bloom rows", planes, [glow, spectrum], move |layout| Lines {
+        // The two transforms of a row multiply it by its length. The kernel's spectrum makes up for the columns'.
+        scale: 1.0 / layout.points.x as f32,
+        ..rows(layout, Steps::READ_GLOW | Steps::FORWARD).extended(layout)
+    });
+    transform.add_pass(graph, "bloom columns", planes, [spectrum; 2], |layout| {
+        let columns = Lines::whole(Steps::FORWARD | Steps::MULTIPLY | Steps::BACK, 1, layout.points.y, layout.points.x);
+        Lines { kept: layout.first_of_halo().y..layout.first_of_halo().y + layout.held().y, ..columns.extended(layout) }
+    });
+    transform.add_pass(graph, "bloom rows back", planes, [spectrum; 2], move |layout| {
+        rows(layout, Steps::BACK | Steps::UNTWIST)
+    });
+    planes
+}
+
+fn gather<W: 'static>(
+    context: &mut Context<'_, W>,
+    room: Room,
+    schedule: Prepared<Schedule>,
+    planes: ImageHandle,
+) -> ImageHandle {
+    // Full floats, because the tail of a dim lamp's halo is below what half floats hold.
+    let (halo, halo_only) = (context.image("bloom halo", FULL_FLOAT, room.largest.held()), context.inputs.halo_only);
+    let pipeline = context.covering(shader_for!(context, "bloom/convolution/gather.frag"));
+    let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
+        let gain = tinted_intensity(&view.settings, view.settings.composite, halo_only);
+        let constants = Gather { gain, first_cell: layout.first_of_halo().x as i32, points: layout.points.x as i32 };
+        view.draw(pass, corner(layout.held()), &constants);
+    });
+    let pass = context.raster("bloom gather").sample(planes, Sampler::NEAREST).color(halo, Load::Overwrite);
+    pass.pipeline(pipeline).record(commands);
+    halo
+}
+
+fn composite<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>, halo: ImageHandle) {
+    let (settings, is_scaled) = (context.built(), context.live.scales());
+    let is_aligned = !context.live.has_viewport() && !is_scaled && room.largest.cell == Vec2::splat(4.0);
+    let filter = match context.tuning {
+        _ if settings.kernel_divisor == 1 && !is_scaled => Filter::Nearest,
+        Tuning::Software if is_aligned => Filter::ByQuads,
+        _ if context.filtering(halo).by_hand => Filter::ByHand,
+        _ => Filter::Sampler,
+    };
+    let (halos, dirt) = ([halo], context.inputs.dirt);
+    let composite = Composite { dirt, mode: settings.composite, gain: None, filter, ..Composite::of(&halos) };
+    composite.add_pass_with(context, "bloom composite", move |pass, _| {
+        let cells = pass.prepared(schedule).map_or(Vec2::ZERO, |schedule| schedule.layout.cells.as_vec2());
+        across(room.largest.held(), (Vec2::ONE, cells).into())
+    });
+}

@@ -1,0 +1,145 @@
+//! Reflections between a lens's surfaces: copies of the frame's lamps, out of focus and scaled through its centre.
+//!
+//! The glow is shrunk to a coarse grid and blurred with the aperture's shape. One pass then reads that once for each
+//! ghost. The grids are shares of the frame's height, so the cost is the same at any size.
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+use super::Schedule;
+use super::bokeh::{self, LARGEST_RADIUS, ROWS};
+use crate::bloom::context::{Context, commands_with, shader_for};
+use crate::bloom::source::largest_in;
+use crate::bloom::view::corner;
+use crate::frame::Prepared;
+use crate::gpu::{Shader, push_constants};
+use crate::graph::{ImageHandle, Load};
+
+/// The most coarse texels across the view.
+const FINEST: Vec2 = Vec2::new(160.0, 64.0);
+/// The coarse texels on each side of the view, for the blur of a lamp near the edge. The outermost stay black.
+const MARGIN: u32 = LARGEST_RADIUS as u32 + 1;
+/// In coarse texels. A smaller ghost would flicker as it passes between the texels that it is drawn on.
+const LEAST_RADIUS: f32 = 3.0;
+
+push_constants! {
+    struct Shrink for ["bloom/flare/shrink.frag"], tested by shrink_matches_its_shader {
+        view: Vec4,
+        middle: Vec2,
+        texel: f32,
+        _padding: f32,
+    }
+}
+
+push_constants! {
+    struct Bokeh for ["bloom/flare/bokeh.frag"], tested by bokeh_matches_its_shader {
+        size: Vec2,
+        spans: [u32; ROWS],
+    }
+}
+
+push_constants! {
+    struct Ghosts for ["bloom/flare/ghosts.frag"], tested by ghosts_match_their_shader {
+        middle: Vec2,
+        spacing: f32,
+        fringe: f32,
+        ring_gain: f32,
+        ring_radius: f32,
+        radius: f32,
+        gains: [f32; 24],
+    }
+}
+
+/// The coarse grid, which is centred on the view.
+pub struct Grid {
+    /// The glow's texels across one of its own.
+    texel: f32,
+    /// The view's size and the blur's radius, in its own texels.
+    view: Vec2,
+    radius: f32,
+    /// With the margins.
+    size: UVec2,
+}
+
+impl Grid {
+    pub fn of(schedule: &Schedule) -> Self {
+        let (view, radius) = (schedule.placement.view, schedule.view.settings.ghost_size * schedule.height);
+        // The ghosts are drawn on texels of half this size, which must be no finer than the halo's.
+        let texel = (view / FINEST).max_element().max(radius / LARGEST_RADIUS).max(2.0);
+        let size = (view / texel).ceil().min(FINEST).as_uvec2() + 2 * MARGIN;
+        Self { texel, view: view / texel, radius: (radius / texel).clamp(LEAST_RADIUS, LARGEST_RADIUS), size }
+    }
+
+    /// The view's corner and size in the image of the ghosts.
+    pub fn view_in_ghosts(&self) -> Vec4 {
+        (ghosts_size(self.size).as_vec2() / 2.0 - self.view, 2.0 * self.view).into()
+    }
+}
+
+/// For a coarse grid of this size: twice as fine, with a margin of three texels, as in `ghosts.frag`.
+fn ghosts_size(coarse: UVec2) -> UVec2 {
+    2 * (coarse - 2 * MARGIN) + 6
+}
+
+/// Returns the ghosts and the ring, with their share of the light.
+pub fn add_passes<W: 'static>(
+    context: &mut Context<'_, W>,
+    glow: ImageHandle,
+    schedule: Prepared<Schedule>,
+    count: u32,
+) -> ImageHandle {
+    let room = (context.size_of(glow) / 2 + 1).min(FINEST.as_uvec2()) + 2 * MARGIN;
+    let shrink = (shader_for!(context, "bloom/flare/shrink.frag"), 0);
+    let lamps = add_pass(context, "bloom ghost lamps", shrink, (glow, room), schedule, |schedule, grid| {
+        let view = (schedule.placement.in_glow, schedule.placement.view).into();
+        (grid.size, Shrink { view, middle: grid.size.as_vec2() / 2.0, texel: grid.texel, _padding: 0.0 })
+    });
+
+    let blur = (shader_for!(context, "bloom/flare/bokeh.frag"), 0);
+    let blurred = add_pass(context, "bloom ghost shapes", blur, (lamps, room), schedule, |schedule, grid| {
+        (grid.size, Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&schedule.view.settings, grid.radius) })
+    });
+
+    let copies = (shader_for!(context, "bloom/flare/ghosts.frag"), count);
+    add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), schedule, move |schedule, grid| {
+        let settings = &schedule.view.settings;
+        let gains = settings.ghost_tints.map(|tint| Vec3::from(tint) * settings.ghost_intensity / count as f32);
+        let constants = Ghosts {
+            middle: grid.size.as_vec2() / 2.0,
+            spacing: settings.ghost_spacing,
+            fringe: settings.ghost_fringe,
+            ring_gain: settings.ghost_ring * settings.ghost_intensity,
+            ring_radius: settings.ghost_ring_radius * schedule.height / grid.texel,
+            radius: grid.radius,
+            gains: bytemuck::cast(gains),
+        };
+        (ghosts_size(grid.size), constants)
+    })
+}
+
+/// Adds a pass and its image, both with this name. The shader comes with its own specialization constant, and
+/// `numbers` gives the size to draw and the push constants.
+fn add_pass<W: 'static, C: bytemuck::NoUninit>(
+    context: &mut Context<'_, W>,
+    name: &str,
+    (fragment, own): (Shader, u32),
+    (source, room): (ImageHandle, UVec2),
+    schedule: Prepared<Schedule>,
+    numbers: impl Fn(&Schedule, &Grid) -> (UVec2, C) + Send + Sync + 'static,
+) -> ImageHandle {
+    let (format, filtering) = (context.info(source).format, context.filtering(source));
+    let target = context.image(name, format, room);
+    let commands = commands_with(schedule, move |pass, schedule| {
+        let (size, constants) = numbers(schedule, &Grid::of(schedule));
+        schedule.view.draw(pass, corner(size), &constants);
+    });
+    let pipeline =
+        context.covering(fragment.specialized([filtering.by_hand.into(), largest_in(format).to_bits(), own]));
+    // A tap at the edge of what is drawn also touches what lies beyond it.
+    context
+        .raster(name)
+        .sample(source, filtering.sampler)
+        .color(target, Load::ZERO)
+        .pipeline(pipeline)
+        .record(commands);
+    target
+}

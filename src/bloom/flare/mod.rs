@@ -1,0 +1,107 @@
+//! Streaks and lens ghosts, made from a technique's shrunk glow and added to its halo.
+//!
+//! Two passes make all the streaks, three make the ghosts, and one adds both to the halo. So the composite still
+//! takes one tap, and dirt, mask and the composite modes treat them as they treat the halo.
+
+mod bokeh;
+mod ghosts;
+mod streaks;
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+use super::composite::tinted_intensity;
+use super::context::{Context, commands_with, shader_for};
+use super::source::largest_in;
+use super::view::{View, across, corner};
+use crate::frame::{Prepare, Prepared};
+use crate::gpu::push_constants;
+use crate::graph::{ImageHandle, Load, Sampler};
+use streaks::{MOST_STREAKS, Strip};
+
+push_constants! {
+    struct Add for ["bloom/flare/add.frag"], tested by add_matches_its_shader {
+        ghost_rect: Vec4,
+        view: Vec4,
+        gain: Vec3,
+        strip_width: f32,
+        strips: [Vec2; MOST_STREAKS],
+    }
+}
+
+/// Where the view lies in the glow and the halo, whose texels are of one size. Both have light for at least one
+/// texel beyond the view.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    /// The view's size, in texels.
+    pub view: Vec2,
+    /// The view's corner in each image.
+    pub in_glow: Vec2,
+    pub in_halo: Vec2,
+    /// The texels of the halo that were written.
+    pub halo_texels: UVec2,
+}
+
+/// One frame's numbers, prepared before its passes.
+struct Schedule {
+    view: View,
+    placement: Placement,
+    /// The height that lengths are shares of, in the glow's texels.
+    height: f32,
+    /// What the technique has multiplied its halo by.
+    gain: Vec3,
+}
+
+/// Returns the halo with the streaks and the ghosts in it. If there are none, it adds nothing to the graph.
+pub(super) fn add_passes<W: 'static>(
+    context: &mut Context<'_, W>,
+    glow: ImageHandle,
+    halo: ImageHandle,
+    placement: impl Fn(&mut Prepare<'_>) -> Placement + Send + 'static,
+) -> ImageHandle {
+    let ((streak_count, ghost_count), view, inputs) = (context.built().flare_counts(), context.view, context.inputs);
+    if streak_count + ghost_count == 0 {
+        return halo;
+    }
+    let schedule = context.graph.prepare("bloom flare", move |prepare, _| {
+        let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
+        let (placement, gain) =
+            (placement(prepare), tinted_intensity(&view.settings, view.settings.composite, inputs.halo_only));
+        let height = placement.view.y * inputs.height_of(view.size) as f32 / view.size.y as f32;
+        Schedule { view, placement, height, gain }
+    });
+    let streaks = (streak_count > 0).then(|| streaks::add_passes(context, glow, schedule, streak_count));
+    let ghosts = (ghost_count > 0).then(|| ghosts::add_passes(context, glow, schedule, ghost_count));
+    add(context, schedule, halo, [streaks, ghosts])
+}
+
+fn add<W: 'static>(
+    context: &mut Context<'_, W>,
+    schedule: Prepared<Schedule>,
+    halo: ImageHandle,
+    flares: [Option<ImageHandle>; 2],
+) -> ImageHandle {
+    let (format, (count, _)) = (context.info(halo).format, context.built().flare_counts());
+    let sum = context.image("bloom halo and flare", format, context.size_of(halo));
+    // A binding that the shader has specialized away is given an image that it reads anyway.
+    let [streaks, ghosts] = flares.map(|image| image.unwrap_or(halo));
+    let [of_streaks, of_ghosts] = [streaks, ghosts].map(|image| context.filtering(image));
+    let (strip_width, ghosts_size) = (context.size_of(streaks).x / count.max(1), context.size_of(ghosts));
+    let commands = commands_with(schedule, move |pass, schedule| {
+        let (Placement { view, in_halo, halo_texels, .. }, settings) = (schedule.placement, &schedule.view.settings);
+        let constants = Add {
+            ghost_rect: across(ghosts_size, ghosts::Grid::of(schedule).view_in_ghosts()),
+            view: (in_halo, view).into(),
+            gain: schedule.gain,
+            strip_width: strip_width as f32,
+            strips: std::array::from_fn(|nth| Strip::of(schedule, nth as u32, settings.streaks.max(1)).packed()),
+        };
+        schedule.view.draw(pass, corner(halo_texels), &constants);
+    });
+    let flags = [flares[1].is_some(), of_streaks.by_hand, of_ghosts.by_hand].map(u32::from);
+    let switches = [&[count, largest_in(format).to_bits()], &flags[..]].concat();
+    let pipeline = context.covering(shader_for!(context, "bloom/flare/add.frag").specialized(switches));
+    let pass = context.raster("bloom add flare").sample(halo, Sampler::NEAREST);
+    let pass = pass.sample(streaks, of_streaks.sampler).sample(ghosts, of_ghosts.sampler);
+    pass.color(sum, Load::Overwrite).pipeline(pipeline).record(commands);
+    sum
+}

@@ -1,0 +1,138 @@
+//! Lines of light through each lamp.
+//!
+//! For each direction the glow is sheared, so that the direction becomes a row, and shrunk along it, so that even a
+//! streak across the frame is a few texels long. One small blur then draws it. A shear by whole columns takes every
+//! texel's light exactly once, where a rotation would make sparks flicker. The directions' strips lie side by side
+//! in one image.
+
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
+
+use super::Schedule;
+use crate::bloom::context::{Context, commands_with, shader_for};
+use crate::bloom::source::largest_in;
+use crate::bloom::view::rect;
+use crate::frame::Prepared;
+use crate::gpu::{Shader, push_constants};
+use crate::graph::{ImageHandle, Load};
+
+pub const MOST_STREAKS: usize = 8;
+/// The columns of a strip on each side of its lamp that a streak covers, unless it is very short.
+const REACH: f32 = 10.0;
+/// The fewest texels of the glow that a column stands for. It bounds the time and the memory.
+const LEAST_STEP: f32 = 4.0;
+/// The rows before and after those that the view is sheared onto, as in `strip.glsl`.
+const SPARE_ROWS: f32 = 5.0;
+
+push_constants! {
+    struct Constants for ["bloom/flare/shear.frag", "bloom/flare/streak.frag"], tested by streaks_match_their_shaders {
+        view: Vec4,
+        gain: Vec3,
+        left: f32,
+        reach: Vec3,
+        columns: f32,
+        packed_strip: Vec2,
+        _padding: Vec2,
+    }
+}
+
+/// How one direction's strip lies over the view, in the glow's texels.
+pub struct Strip {
+    /// Whether the direction is nearer to y than to x. The strip's rows then run along y.
+    is_steep: bool,
+    /// How far the direction goes across, for each texel that it goes along.
+    slope: f32,
+    /// The texels along from one column to the next.
+    step: f32,
+    /// The streak's length, in columns.
+    reach: f32,
+}
+
+impl Strip {
+    pub fn of(schedule: &Schedule, nth: u32, count: u32) -> Self {
+        let settings = &schedule.view.settings;
+        // The image's y points down.
+        let direction = Vec2::from_angle(-(settings.streak_angle + 180.0 * nth as f32 / count as f32).to_radians());
+        let is_steep = direction.y.abs() > direction.x.abs();
+        let (along, across) = if is_steep { (direction.y, direction.x) } else { (direction.x, direction.y) };
+        let length = settings.streak_length * schedule.height * along.abs();
+        let step = (length / REACH).max(LEAST_STEP);
+        Self { is_steep, slope: across / along, step, reach: length / step }
+    }
+
+    /// As `strip.glsl` takes it.
+    pub fn packed(&self) -> Vec2 {
+        Vec2::new(self.slope, if self.is_steep { -self.step } else { self.step })
+    }
+
+    fn size(&self, view: Vec2) -> UVec2 {
+        let (along, across) = if self.is_steep { (view.y, view.x) } else { (view.x, view.y) };
+        Vec2::new(along / self.step + 4.0, across + self.slope.abs() * along + 2.0 * SPARE_ROWS + 1.0).ceil().as_uvec2()
+    }
+
+    /// Each channel's reach in columns, and the gain that gives it all of its light however far that is.
+    fn profile(&self, color_shift: f32) -> (Vec3, Vec3) {
+        let shorter = if color_shift > 0.0 { Vec3::new(0.0, 0.3, 0.6) } else { Vec3::new(0.6, 0.3, 0.0) };
+        let reach = self.reach * (1.0 - shorter * color_shift.abs());
+        let side: Vec3 = (1..=REACH as u32).map(|away| (1.0 - away as f32 / reach).max(Vec3::ZERO).powf(4.0)).sum();
+        (reach, (1.0 + 2.0 * side).recip())
+    }
+}
+
+/// Returns the strips, with the streaks' share of the light and their tint.
+pub fn add_passes<W: 'static>(
+    context: &mut Context<'_, W>,
+    glow: ImageHandle,
+    schedule: Prepared<Schedule>,
+    count: u32,
+) -> ImageHandle {
+    let (shear, streak) =
+        (shader_for!(context, "bloom/flare/shear.frag"), shader_for!(context, "bloom/flare/streak.frag"));
+    let view = context.size_of(glow).as_vec2();
+    let [flat, steep] =
+        [false, true].map(|is_steep| Strip { is_steep, slope: 1.0, step: LEAST_STEP, reach: REACH }.size(view));
+    // One column between two strips stays empty.
+    let room = flat.max(steep) + UVec2::X;
+    let sheared = add_pass(context, "bloom streak strips", shear, glow, (room, count), schedule);
+    add_pass(context, "bloom streaks", streak, sheared, (room, count), schedule)
+}
+
+/// Adds a pass that draws each strip, and its image, both with this name.
+fn add_pass<W: 'static>(
+    context: &mut Context<'_, W>,
+    name: &str,
+    fragment: Shader,
+    source: ImageHandle,
+    (room, count): (UVec2, u32),
+    schedule: Prepared<Schedule>,
+) -> ImageHandle {
+    let (format, filtering) = (context.info(source).format, context.filtering(source));
+    let target = context.image(name, format, room * UVec2::new(count, 1));
+    let commands = commands_with(schedule, move |pass, schedule| {
+        let (placement, settings) = (schedule.placement, &schedule.view.settings);
+        let share = Vec3::from(settings.streak_tint) * settings.streak_intensity / count as f32;
+        for nth in 0..count {
+            let strip = Strip::of(schedule, nth, count);
+            let (size, left, (reach, gain)) =
+                (strip.size(placement.view), nth * room.x, strip.profile(settings.streak_color_shift));
+            let constants = Constants {
+                view: (placement.in_glow, placement.view).into(),
+                gain: gain * share,
+                left: left as f32,
+                reach,
+                columns: size.x as f32,
+                packed_strip: strip.packed(),
+                _padding: Vec2::ZERO,
+            };
+            schedule.view.draw(pass, rect(IVec2::new(left as i32, 0), size), &constants);
+        }
+    });
+    let pipeline = context.covering(fragment.specialized([filtering.by_hand.into(), largest_in(format).to_bits()]));
+    // A tap at a strip's edge also touches what lies beyond it.
+    context
+        .raster(name)
+        .sample(source, filtering.sampler)
+        .color(target, Load::ZERO)
+        .pipeline(pipeline)
+        .record(commands);
+    target
+}
