@@ -6,14 +6,12 @@
 #extension GL_EXT_multiview : require
 #define LAYER gl_ViewIndex
 #endif
-#define VIEW int(LAYER)
 #define Image sampler2DArray
 #define IntegerImage usampler2DArray
 #define IntegerStorage uimage2DArray
 #define POINT(uv) vec3(uv, LAYER)
 #define TEXEL(position) ivec3(position, LAYER)
 #else
-#define VIEW 0
 #define Image sampler2D
 #define IntegerImage usampler2D
 #define IntegerStorage uimage2D

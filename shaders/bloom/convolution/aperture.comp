@@ -43,12 +43,16 @@ float between_blades(vec2 point) {
 }
 
 float past_dust(vec2 point) {
-    vec2 square = floor(point * SQUARES);
-    vec4 speck = random(uvec2(ivec2(square)));
-    vec2 centre = (square + 0.25 + 0.5 * speck.xy) / SQUARES;
-    float size = mix(0.08, 0.2, speck.z * speck.z) / SQUARES;
-    // A speck fades in, so that the setting can be animated.
-    return 1.0 - clamp(8.0 * (dust - speck.w), 0.0, 1.0) * inside(size - distance(point, centre));
+    // A speck can lie anywhere in its square, or the grid would act as a grating. So the nearest four are tried.
+    float clear = 1.0;
+    for (int nth = 0; nth < 4; nth++) {
+        vec2 square = floor(point * SQUARES - 0.5) + vec2(nth & 1, nth >> 1);
+        vec4 speck = random(uvec2(ivec2(square)));
+        float size = mix(0.08, 0.2, speck.z * speck.z) / SQUARES;
+        // A speck fades in, so that the setting can be animated.
+        clear *= 1.0 - clamp(8.0 * (dust - speck.w), 0.0, 1.0) * inside(size - distance(point, (square + speck.xy) / SQUARES));
+    }
+    return clear;
 }
 
 float past_scratches(vec2 point) {

@@ -18,7 +18,8 @@ const uint STEP_TWIST = 2u;
 const uint STEP_FORWARD = 4u;
 const uint STEP_MULTIPLY = 8u;
 const uint STEP_BACK = 16u;
-const uint STEP_UNTWIST = 32u;
+// Undoes the twist, and stores the largest value of the real line after its last point.
+const uint STEP_FINISH = 32u;
 
 // Red, green and blue of each view are a layer each.
 layout(binding = 0, rg32f) uniform image2DArray planes;
@@ -41,6 +42,8 @@ layout(push_constant) uniform Constants {
     int first_kept;
     int kept;
 };
+
+shared uint peak_bits;
 
 // The shader that includes this file says where the workgroup keeps its line.
 vec2 get(int point);
@@ -133,14 +136,23 @@ void multiply() {
 }
 
 void store() {
+    vec2 peak = vec2(0.0);
     for (int point = int(gl_LocalInvocationID.x); point < kept; point += int(gl_WorkGroupSize.x)) {
         vec2 value = get(first_kept + point);
-        if (does(STEP_UNTWIST)) value = times(value, turn(point, 4 * points));
+        if (does(STEP_FINISH)) value = times(value, turn(point, 4 * points));
         imageStore(planes, texel_of(point), vec4(does(STEP_BACK) ? conjugate(value) : value, 0.0, 0.0));
+        peak = max(peak, abs(value));
+    }
+    if (does(STEP_FINISH)) {
+        // Floats that are not negative are in the same order as their bits.
+        atomicMax(peak_bits, floatBitsToUint(max(peak.x, peak.y)));
+        barrier();
+        if (gl_LocalInvocationID.x == 0u) imageStore(planes, texel_of(points), vec4(uintBitsToFloat(peak_bits)));
     }
 }
 
 void main() {
+    if (gl_LocalInvocationID.x == 0u) peak_bits = 0u;
     load();
     // A loop, so that the transform is compiled once for both ways.
     for (int way = does(STEP_FORWARD) ? 0 : 1; way < (does(STEP_BACK) ? 2 : 1); way++) {

@@ -16,24 +16,15 @@ layout(constant_id = 4) const bool FILTERS_GHOSTS_BY_HAND = false;
 layout(binding = 0) uniform Image halo;
 layout(binding = 1) uniform Image streaks;
 layout(binding = 2) uniform Image ghosts;
-layout(push_constant) uniform Constants {
-    // Where the view lies in the ghosts, from 0 to 1, and in the halo, in texels. Each is a corner and a size.
-    vec4 ghost_rect;
-    vec4 view;
-    vec3 gain;
-    float strip_width;
-    vec2 strips[8];
-};
+
+layout(location = 0) flat in vec3 gain;
+layout(location = 1) noperspective in vec2 ghost_uv;
+layout(location = 2) noperspective in vec2 streak_uvs[MOST_STREAKS];
 layout(location = 0) out vec4 color;
 
 void main() {
-    vec2 position = gl_FragCoord.xy - view.xy, texel = 1.0 / size_of(streaks);
     vec3 flare = vec3(0.0);
-    if (HAS_GHOSTS) flare = bilinear(ghosts, ghost_rect.xy + ghost_rect.zw * position / view.zw, FILTERS_GHOSTS_BY_HAND).rgb;
-    for (int nth = 0; nth < STREAKS; nth++) {
-        Strip strip = strip_of(strips[nth], view.zw);
-        vec2 at = to_strip(strip, strip.is_steep ? position.yx : position) + vec2(float(nth) * strip_width, 0.0);
-        flare += bilinear(streaks, at * texel, FILTERS_STREAKS_BY_HAND).rgb;
-    }
+    if (HAS_GHOSTS) flare = bilinear(ghosts, ghost_uv, FILTERS_GHOSTS_BY_HAND).rgb;
+    for (int nth = 0; nth < STREAKS; nth++) flare += bilinear(streaks, streak_uvs[nth], FILTERS_STREAKS_BY_HAND).rgb;
     color = vec4(held_to(fetch(halo, ivec2(gl_FragCoord.xy)).rgb + flare * gain, LARGEST), 0.0);
 }

@@ -47,19 +47,20 @@ vec3 ghost(vec2 position, float scale, float split) {
 
 // Each lamp lights an arc across the centre from it. The further out the lamp is, the further out its arc lies.
 vec3 ring(vec2 position) {
-    float distance = length(position), blur = radius, split = 1.5 * fringe * blur;
+    float distance = length(position), blur = radius, split = 0.8 * fringe * blur;
     float lamp = RING_SQUEEZE * (distance - ring_radius);
     vec2 outwards = position / max(distance, 1e-3), sideways = vec2(-outwards.y, outwards.x) * blur;
     bool may_be_lit = ring_gain > 0.0 && lamp > 0.0 && all(lessThan(abs(outwards) * (lamp - split), centre));
     vec3 sum = vec3(0.0);
-    // Taps to either side draw the arc out.
-    for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
-        vec2 at = sideways * (1.3 * side) - outwards * lamp;
-        vec3 red = lamps_at(at + outwards * split), blue = lamps_at(at - outwards * split);
-        sum += vec3(red.r, 0.5 * (red.g + blue.g), blue.b) * ((2.0 - abs(side)) / 4.0);
+    // Taps to either side draw the arc out. They take turns at the red outer edge and at the blue inner one.
+    for (float nth = 0.0; nth < (may_be_lit ? 9.0 : 0.0); nth++) {
+        float side = 0.5 * nth - 2.0, redness = 1.0 - 4.0 * fract(0.5 * nth);
+        vec3 light = lamps_at(sideways * (1.2 * side) - outwards * (lamp - redness * split));
+        sum += light * (1.0 + vec3(redness, 0.0, -redness)) * (2.5 - abs(side));
     }
     // The gain undoes the change of area, so an arc has the same light wherever it is.
-    return sum * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
+    // The divisors are the sums of each channel's weights.
+    return sum / vec3(13.0, 12.5, 12.0) * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
 }
 
 void main() {

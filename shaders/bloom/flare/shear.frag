@@ -4,12 +4,13 @@
 #include "bloom/image.glsl"
 
 #include "streaks.glsl"
+#include "strip.glsl"
 
 void main() {
     Strip strip = strip_of(packed_strip, view.zw);
     vec2 centre = from_strip(strip, gl_FragCoord.xy - vec2(left, 0.0)), corner = view.xy, texel = 1.0 / size_of(source);
     float first = max(floor(centre.x - strip.step + 0.5), 0.0) + 0.5, last = ceil(strip.view.x) - 0.5;
-    float end = touches_view(strip, centre) ? min(centre.x + strip.step, last) : 0.0;
+    float end = min(centre.x + strip.step, last);
     vec3 sum = vec3(0.0);
     for (float along = first; along <= end; along += 2.0) {
         vec2 pair = under_tent(along, centre.x, strip.step, last);

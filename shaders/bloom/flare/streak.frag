@@ -11,12 +11,10 @@ vec3 weights_at(float away, vec3 per_column) {
 }
 
 void main() {
-    Strip strip = strip_of(packed_strip, view.zw);
     vec2 own = gl_FragCoord.xy, texel = 1.0 / size_of(source);
     vec3 per_column = 1.0 / reach, sum = vec3(0.0);
     float column = floor(own.x - left), furthest = ceil(max(reach.r, reach.b)) - 1.0;
     float last = min(furthest, columns - 1.0 - column);
-    if (!touches_view(strip, from_strip(strip, own - vec2(left, 0.0)))) last = -1e6;
     for (float away = -min(furthest, column); away <= last; away += 2.0) {
         vec3 near = weights_at(away, per_column), far = weights_at(away + 1.0, per_column);
         // Green's weights place the tap, so that one tap serves all three channels.

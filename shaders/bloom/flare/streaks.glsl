@@ -1,6 +1,5 @@
 // What both passes of a streak are given.
 
-#include "strip.glsl"
 #include "taps.glsl"
 
 layout(push_constant) uniform Constants {

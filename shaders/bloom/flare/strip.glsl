@@ -1,6 +1,7 @@
 // How one direction's strip lies over the view. Positions are in the glow's texels from the view's corner, with x
 // along the direction's nearer axis and y across it.
 
+const int MOST_STREAKS = 8;
 const float SPARE_ROWS = 5.0;
 
 struct Strip {
@@ -29,9 +30,4 @@ vec2 to_strip(Strip strip, vec2 position) {
 vec2 from_strip(Strip strip, vec2 texel) {
     float along = (texel.x - strip.corner.x) * strip.step;
     return vec2(along, texel.y - strip.corner.y + strip.slope * along);
-}
-
-// Whether the column at this position has anything to do with the view. A slanted strip has empty corners.
-bool touches_view(Strip strip, vec2 position) {
-    return abs(position.y - 0.5 * strip.view.y) < 0.5 * strip.view.y + abs(strip.slope) * strip.step + 4.0;
 }

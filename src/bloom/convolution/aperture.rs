@@ -16,7 +16,7 @@ pub const GROUP: u32 = 8;
 /// The aperture's radius over the side of its transform. Any more, and the pattern would be finer than its texels.
 const OPENING: f32 = 0.2;
 /// How bright the rays are beside the haze, chosen by eye.
-const RAY_GAIN: f32 = 4.0;
+const RAY_GAIN: f32 = 2.5e-3;
 
 push_constants! {
     struct Opening for ["bloom/convolution/aperture.comp"], tested by opening_matches_its_shader {
@@ -88,7 +88,7 @@ pub fn add_passes<W: 'static>(
     let commands = commands_with(schedule, move |pass, schedule| {
         let (radix, dispersion) = ((points as f32).cbrt().round() as i32, schedule.view.settings.aperture_dispersion);
         // Far from the centre, the diffracted light is in proportion to the length of the blades' edges.
-        pass.push(&Starburst { radix, dispersion, ray_gain: RAY_GAIN * 1e-3 / radius });
+        pass.push(&Starburst { radix, dispersion, ray_gain: RAY_GAIN / radius });
         pass.dispatch_over(extent(UVec2::new(side, side.div_ceil(2))), GROUP);
     });
     let pass = graph.compute("bloom starburst").sample(opening, Sampler::NEAREST).write(kernel);

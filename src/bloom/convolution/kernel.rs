@@ -4,7 +4,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::Schedule;
 use super::aperture::{self, Aperture, GROUP};
-use super::layout::{Layout, softness};
+use super::layout::{Layout, kernel_softness};
 use super::room::Room;
 use super::transform::{Lines, Steps, Transform, planes_desc};
 use crate::bloom::context::{Context, FULL_FLOAT, commands_with};
@@ -60,7 +60,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule
             let cell = if reads_blocks { layout.kernel_cell / block_in(layout) } else { layout.kernel_cell };
             pass.push(&Place {
                 cell,
-                softness: softness(cell),
+                softness: kernel_softness(cell),
                 reach: layout.reach.as_ivec2(),
                 points: layout.points.x as i32,
                 reads_blocks: reads_blocks.into(),

@@ -30,7 +30,7 @@ impl Layout {
         let cells = divided_up(view, divisor);
         let cell = view.as_vec2() / cells.as_vec2();
         let kernel_cell = cell * (kernel.y as f32 / kernel_pixels);
-        let reach = ((kernel.as_vec2() + softness(kernel_cell)) / (2.0 * kernel_cell) - 0.5).ceil().as_uvec2();
+        let reach = ((kernel.as_vec2() + kernel_softness(kernel_cell)) / (2.0 * kernel_cell) - 0.5).ceil().as_uvec2();
         Self { cells, cell, kernel_cell, reach, borders, points: UVec2::ZERO }.reaching(reach)
     }
 
@@ -75,6 +75,11 @@ pub fn softness(cell: Vec2) -> Vec2 {
     cell.max(Vec2::ONE).min(2.0 * (cell - 1.0).abs())
 }
 
+/// A kernel that is shrunk gets half of that. It does not move, so it cannot flicker, and its rays stay sharper.
+pub fn kernel_softness(cell: Vec2) -> Vec2 {
+    softness(cell) * Vec2::select(cell.cmpgt(Vec2::ONE), Vec2::splat(0.5), Vec2::ONE)
+}
+
 /// The least length, from `least` on, that can be transformed.
 fn transform_length(least: u32) -> u32 {
     (least.max(2)..).find(|&length| radices(length).is_some()).expect("there are such lengths of any size")
@@ -106,6 +111,6 @@ mod tests {
     #[test]
     fn a_kernel_of_the_frames_height_reaches_half_of_it() {
         let layout = Layout::new(UVec2::new(1283, 721), 1, [Border::Open; 2], UVec2::splat(721), 721.0);
-        assert_eq!((layout.reach, softness(layout.kernel_cell)), (UVec2::splat(360), Vec2::ZERO));
+        assert_eq!((layout.reach, kernel_softness(layout.kernel_cell)), (UVec2::splat(360), Vec2::ZERO));
     }
 }

@@ -10,18 +10,19 @@ mod layout;
 mod room;
 mod transform;
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use ash::vk;
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
 use super::composite::{Composite, Filter, tinted_intensity};
 use super::context::{Context, FULL_FLOAT, commands_with, shader_for};
 use super::view::{View, across, corner, floats};
 use super::{Tuning, flare};
 use crate::frame::Prepared;
-use crate::gpu::push_constants;
+use crate::gpu::{push_constants, shader};
 use crate::graph::{ImageHandle, Load, Sampler};
 use layout::{Layout, softness};
 pub(super) use room::Room;
-use transform::{Lines, Steps, Transform, planes_desc};
+use transform::{Lines, Steps, Transform, invocations_for, planes_desc};
 
 push_constants! {
     struct Shrink for ["bloom/convolution/shrink.frag"], tested by shrink_matches_its_shader {
@@ -35,9 +36,10 @@ push_constants! {
 }
 
 push_constants! {
-    struct Gather for ["bloom/convolution/gather.frag"], tested by gather_matches_its_shader {
+    struct Gather for ["bloom/convolution/gather.comp"], tested by gather_matches_its_shader {
         gain: Vec3,
         first_cell: i32,
+        cells: IVec2,
         points: i32,
     }
 }
@@ -94,7 +96,8 @@ fn convolve<W: 'static>(
     glow: ImageHandle,
     spectrum: ImageHandle,
 ) -> ImageHandle {
-    let size = UVec2::new(room.largest.points.x, room.largest.held().y);
+    // One more column holds each row's peak.
+    let size = UVec2::new(room.largest.points.x + 1, room.largest.held().y);
     let planes = context.graph.image("bloom planes", planes_desc(size, 3 * context.layers()));
     let (graph, transform) = (&mut *context.graph, Transform::new(context.gpu, context.tuning, room, schedule));
     let rows = |layout: &Layout, steps| Lines::whole(steps, 0, layout.points.x, layout.held().y);
@@ -109,7 +112,7 @@ fn convolve<W: 'static>(
         Lines { kept: layout.first_of_halo().y..layout.first_of_halo().y + layout.held().y, ..columns.extended(layout) }
     });
     transform.add_pass(graph, "bloom rows back", planes, [spectrum; 2], move |layout| {
-        rows(layout, Steps::BACK | Steps::UNTWIST)
+        rows(layout, Steps::BACK | Steps::FINISH)
     });
     planes
 }
@@ -122,14 +125,19 @@ fn gather<W: 'static>(
 ) -> ImageHandle {
     // Full floats, because the tail of a dim lamp's halo is below what half floats hold.
     let (halo, halo_only) = (context.image("bloom halo", FULL_FLOAT, room.largest.held()), context.inputs.halo_only);
-    let pipeline = context.covering(shader_for!(context, "bloom/convolution/gather.frag"));
+    let layers = context.layers();
     let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
-        let gain = tinted_intensity(&view.settings, view.settings.composite, halo_only);
-        let constants = Gather { gain, first_cell: layout.first_of_halo().x as i32, points: layout.points.x as i32 };
-        view.draw(pass, corner(layout.held()), &constants);
+        pass.push(&Gather {
+            gain: tinted_intensity(&view.settings, view.settings.composite, halo_only),
+            first_cell: layout.first_of_halo().x as i32,
+            cells: layout.held().as_ivec2(),
+            points: layout.points.x as i32,
+        });
+        pass.dispatch([layout.held().y, layers, 1]);
     });
-    let pass = context.raster("bloom gather").sample(planes, Sampler::NEAREST).color(halo, Load::Overwrite);
-    pass.pipeline(pipeline).record(commands);
+    let gather = shader!("bloom/convolution/gather.comp").specialized([invocations_for(context.tuning)]);
+    let pass = context.graph.compute("bloom gather").sample(planes, Sampler::NEAREST);
+    pass.write(halo.view(vk::ImageViewType::TYPE_2D_ARRAY)).shader(gather).record(commands);
     halo
 }
 

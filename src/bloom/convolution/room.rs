@@ -56,19 +56,19 @@ fn starburst_side(cells: u32) -> u32 {
     if cells > 108 { 8u32.pow(3) - 1 } else { 6u32.pow(3) - 1 }
 }
 
-/// The points of the array in shared memory for lines this long, if the device has room for it. They are a power
-/// of two, so that few sizes need pipelines of their own.
+/// The points of the array in shared memory for lines this long, if the device has room for it. They are rounded
+/// up, so that few sizes need pipelines of their own.
 pub fn shared_capacity(gpu: &Gpu, points: u32) -> Option<u32> {
-    let (capacity, bytes) =
-        (points.next_power_of_two().max(1024), gpu.properties().limits.max_compute_shared_memory_size);
-    (capacity <= bytes / size_of::<[f32; 2]>() as u32).then_some(capacity)
+    // The line's peak takes a little of it too.
+    let most = gpu.properties().limits.max_compute_shared_memory_size / size_of::<[f32; 2]>() as u32 - 2;
+    (points <= most).then(|| points.next_power_of_two().max(1024).min(most))
 }
 
 /// What the device lacks for a layout, if anything.
 fn shortfall(gpu: &Gpu, layout: &Layout, layers: u32) -> Option<String> {
     let limits = &gpu.properties().limits;
     let drawable = UVec2::new(limits.max_framebuffer_width, limits.max_framebuffer_height);
-    for (size, most) in [(layout.points, UVec2::MAX), (layout.held(), drawable)] {
+    for (size, most) in [(layout.points + UVec2::X, UVec2::MAX), (layout.held(), drawable)] {
         let most = most.min(UVec2::splat(limits.max_image_dimension2_d));
         if size.cmpgt(most).any() {
             return Some(format!("that takes an image of {}, and it allows {}", size_text(size), size_text(most)));

@@ -37,6 +37,12 @@ pub fn planes_desc(size: UVec2, planes: u32) -> ImageDesc {
     ImageDesc::color(vk::Format::R32G32_SFLOAT).extent(extent(size)).array(planes)
 }
 
+/// The invocations of a workgroup that takes one line. Every device allows 128. A software driver runs 8 at a time,
+/// and pays at each barrier for any more.
+pub fn invocations_for(tuning: Tuning) -> u32 {
+    if tuning == Tuning::Software { 8 } else { 128 }
+}
+
 /// What is done to each line, as the shader's constants with these names say.
 #[derive(Clone, Copy)]
 pub struct Steps(u32);
@@ -47,7 +53,7 @@ impl Steps {
     pub const FORWARD: Self = Self(4);
     pub const MULTIPLY: Self = Self(8);
     pub const BACK: Self = Self(16);
-    pub const UNTWIST: Self = Self(32);
+    pub const FINISH: Self = Self(32);
 }
 
 impl BitOr for Steps {
@@ -102,8 +108,7 @@ pub struct Transform<'a> {
 
 impl<'a> Transform<'a> {
     pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, schedule: Prepared<Schedule>) -> Self {
-        // Every device allows 128. A software driver pays at each barrier for each further vector of 8.
-        Self { gpu, invocations: if tuning == Tuning::Software { 8 } else { 128 }, room, schedule }
+        Self { gpu, invocations: invocations_for(tuning), room, schedule }
     }
 
     /// Transforms `planes` in place, or fills them from the glow. `sampled` is the glow and the kernel's spectrum.

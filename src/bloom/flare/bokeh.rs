@@ -8,7 +8,8 @@ use crate::bloom::Settings;
 
 /// In texels.
 pub const LARGEST_RADIUS: f32 = 6.0;
-pub const ROWS: usize = 2 * LARGEST_RADIUS as usize + 1;
+/// The shader takes them in pairs.
+pub const ROWS: usize = 2 * LARGEST_RADIUS as usize + 2;
 /// The lines across each row at which the shape is measured.
 const LINES: u32 = 4;
 

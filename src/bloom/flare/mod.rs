@@ -14,17 +14,19 @@ use super::context::{Context, commands_with, shader_for};
 use super::source::largest_in;
 use super::view::{View, across, corner};
 use crate::frame::{Prepare, Prepared};
-use crate::gpu::push_constants;
+use crate::gpu::{RasterPipeline, push_constants};
 use crate::graph::{ImageHandle, Load, Sampler};
 use streaks::{MOST_STREAKS, Strip};
 
 push_constants! {
-    struct Add for ["bloom/flare/add.frag"], tested by add_matches_its_shader {
+    struct Add for ["bloom/flare/add.vert"], tested by add_matches_its_shader {
         ghost_rect: Vec4,
         view: Vec4,
         gain: Vec3,
         strip_width: f32,
         strips: [Vec2; MOST_STREAKS],
+        drawn: Vec2,
+        streaks_texel: Vec2,
     }
 }
 
@@ -85,21 +87,24 @@ fn add<W: 'static>(
     // A binding that the shader has specialized away is given an image that it reads anyway.
     let [streaks, ghosts] = flares.map(|image| image.unwrap_or(halo));
     let [of_streaks, of_ghosts] = [streaks, ghosts].map(|image| context.filtering(image));
-    let (strip_width, ghosts_size) = (context.size_of(streaks).x / count.max(1), context.size_of(ghosts));
+    let [streaks_size, ghosts_size] = [streaks, ghosts].map(|image| context.size_of(image));
     let commands = commands_with(schedule, move |pass, schedule| {
         let (Placement { view, in_halo, halo_texels, .. }, settings) = (schedule.placement, &schedule.view.settings);
         let constants = Add {
             ghost_rect: across(ghosts_size, ghosts::Grid::of(schedule).view_in_ghosts()),
             view: (in_halo, view).into(),
             gain: schedule.gain,
-            strip_width: strip_width as f32,
+            strip_width: (streaks_size.x / count.max(1)) as f32,
             strips: std::array::from_fn(|nth| Strip::of(schedule, nth as u32, settings.streaks.max(1)).packed()),
+            drawn: halo_texels.as_vec2(),
+            streaks_texel: streaks_size.as_vec2().recip(),
         };
         schedule.view.draw(pass, corner(halo_texels), &constants);
     });
     let flags = [flares[1].is_some(), of_streaks.by_hand, of_ghosts.by_hand].map(u32::from);
     let switches = [&[count, largest_in(format).to_bits()], &flags[..]].concat();
-    let pipeline = context.covering(shader_for!(context, "bloom/flare/add.frag").specialized(switches));
+    let fragment = shader_for!(context, "bloom/flare/add.frag").specialized(switches);
+    let pipeline = RasterPipeline::new(shader_for!(context, "bloom/flare/add.vert"), fragment);
     let pass = context.raster("bloom add flare").sample(halo, Sampler::NEAREST);
     let pass = pass.sample(streaks, of_streaks.sampler).sample(ghosts, of_ghosts.sampler);
     pass.color(sum, Load::Overwrite).pipeline(pipeline).record(commands);

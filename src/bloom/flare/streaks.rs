@@ -5,7 +5,7 @@
 //! texel's light exactly once, where a rotation would make sparks flicker. The directions' strips lie side by side
 //! in one image.
 
-use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
+use glam::{IVec2, UVec2, Vec2, Vec2Swizzles, Vec3, Vec4};
 
 use super::Schedule;
 use crate::bloom::context::{Context, commands_with, shader_for};
@@ -17,11 +17,13 @@ use crate::graph::{ImageHandle, Load};
 
 pub const MOST_STREAKS: usize = 8;
 /// The columns of a strip on each side of its lamp that a streak covers, unless it is very short.
-const REACH: f32 = 10.0;
+const REACH: f32 = 9.0;
 /// The fewest texels of the glow that a column stands for. It bounds the time and the memory.
 const LEAST_STEP: f32 = 4.0;
 /// The rows before and after those that the view is sheared onto, as in `strip.glsl`.
 const SPARE_ROWS: f32 = 5.0;
+/// The columns of one draw.
+const COLUMNS_AT_ONCE: u32 = 16;
 
 push_constants! {
     struct Constants for ["bloom/flare/shear.frag", "bloom/flare/streak.frag"], tested by streaks_match_their_shaders {
@@ -65,8 +67,28 @@ impl Strip {
     }
 
     fn size(&self, view: Vec2) -> UVec2 {
-        let (along, across) = if self.is_steep { (view.y, view.x) } else { (view.x, view.y) };
+        let [along, across] = self.turned(view).to_array();
         Vec2::new(along / self.step + 4.0, across + self.slope.abs() * along + 2.0 * SPARE_ROWS + 1.0).ceil().as_uvec2()
+    }
+
+    /// Rectangles of the strip that cover the view. They leave out most of a slanted strip's empty corners.
+    fn parts(&self, view: Vec2) -> impl Iterator<Item = (UVec2, UVec2)> {
+        let (size, view) = (self.size(view), self.turned(view));
+        (0..size.x).step_by(COLUMNS_AT_ONCE as usize).map(move |first| {
+            let end = (first + COLUMNS_AT_ONCE).min(size.x);
+            // A column has light from as far as the centres of its neighbours. The second column is at the view's edge.
+            let along =
+                (Vec2::new(first as f32 - 2.0, end as f32 - 1.0) * self.step).clamp(Vec2::ZERO, Vec2::splat(view.x));
+            let tops = self.slope.max(0.0) * view.x - self.slope * along;
+            let bottom = ((tops.max_element() + view.y + 2.0 * SPARE_ROWS + 1.0) as u32).min(size.y);
+            let corner = UVec2::new(first, tops.min_element() as u32);
+            (corner, UVec2::new(end, bottom) - corner)
+        })
+    }
+
+    /// A size along the strip and across it.
+    fn turned(&self, size: Vec2) -> Vec2 {
+        if self.is_steep { size.yx() } else { size }
     }
 
     /// Each channel's reach in columns, and the gain that gives it all of its light however far that is.
@@ -123,7 +145,9 @@ fn add_pass<W: 'static>(
                 packed_strip: strip.packed(),
                 _padding: Vec2::ZERO,
             };
-            schedule.view.draw(pass, rect(IVec2::new(left as i32, 0), size), &constants);
+            for (corner, size) in strip.parts(placement.view) {
+                schedule.view.draw(pass, rect(corner.as_ivec2() + IVec2::X * left as i32, size), &constants);
+            }
         }
     });
     let pipeline = context.covering(fragment.specialized([filtering.by_hand.into(), largest_in(format).to_bits()]));

@@ -177,7 +177,7 @@ impl Default for Settings {
             ghost_size: 0.08,
             ghost_tints: presets::COATINGS,
             ghost_fringe: 0.4,
-            ghost_ring: 0.3,
+            ghost_ring: 0.15,
             ghost_ring_radius: 0.4,
         }
     }
