@@ -6,10 +6,12 @@ use glam::{Vec3, vec3};
 use glowgraph::bloom::{Settings, ToneMap};
 use glowgraph::scene::{AlphaMode, Lighting, Material, Sun};
 
-/// Towards the sun.
-pub const SUN: Vec3 = vec3(-0.22, 0.56, -0.60);
+/// Towards the main light. It is higher than the sun that is seen, which would leave ship and planet in silhouette.
+pub const KEY_LIGHT: Vec3 = vec3(-0.02, 0.50, -0.70);
+/// Towards the side of the planet on which the sun rises.
+pub const SUNRISE: Vec3 = vec3(-0.385, -0.38, -0.85);
 /// Towards the middle of the planet.
-pub const PLANET: Vec3 = vec3(-0.40, -0.74, -0.54);
+pub const PLANET: Vec3 = vec3(-0.45, -0.77, -0.46);
 /// The planet's rim swells from the first radius to the second, and back.
 pub const RIM_RADII: [f32; 2] = [1.0, 3.5];
 
@@ -17,6 +19,11 @@ pub fn bloom() -> Settings {
     let mut settings = Settings::default();
     settings.per_emitter_radius = true;
     (settings.intensity, settings.tone_map) = (Some(0.6), ToneMap::Aces);
+    (settings.streaks, settings.streak_angle, settings.streak_length) = (5, 8.0, 0.7);
+    (settings.streak_intensity, settings.streak_color_shift) = (0.09, 0.5);
+    settings.streak_tint = [1.15, 0.95, 0.75];
+    (settings.ghosts, settings.ghost_intensity, settings.ghost_spacing) = (6, 0.025, 0.35);
+    (settings.ghost_fringe, settings.ghost_ring, settings.aperture_roundness) = (0.4, 0.1, 0.0);
     // The atomic technique's taps show as a grid once they lie wider apart than a lamp.
     settings.atomic_texels = 8.0;
     settings
@@ -26,7 +33,7 @@ pub fn lighting() -> Lighting {
     let mut lighting = Lighting::DARK;
     let mut fill = Sun::new(vec3(0.9, 0.35, 0.25), vec3(0.42, 0.52, 0.75));
     fill.size = 0.5;
-    lighting.suns = [Some(Sun::new(SUN, vec3(4.2, 3.9, 3.5))), Some(fill), None];
+    lighting.suns = [Some(Sun::new(KEY_LIGHT, vec3(4.2, 3.9, 3.5))), Some(fill), None];
     lighting.shadows = true;
     // The planet's light comes from below.
     lighting.up = -PLANET;
@@ -66,6 +73,11 @@ pub fn exhaust() -> Material {
 
 pub fn rim() -> Material {
     lamp(Vec3::splat(3.0), RIM_RADII[0]).with_alpha_mode(AlphaMode::Add)
+}
+
+/// It outshines all else together, so the streaks and ghosts that show are its own.
+pub fn sun() -> Material {
+    lamp(vec3(1.0, 0.86, 0.66) * 2400.0, 0.6).with_alpha_mode(AlphaMode::Add)
 }
 
 pub fn stars() -> Material {

@@ -10,6 +10,7 @@ mod planet;
 mod shape;
 mod ship;
 mod stars;
+mod sun;
 mod world;
 
 use std::error::Error;
@@ -17,12 +18,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use glowgraph::bloom::{Technique, Tuning};
+use glowgraph::bloom::{Preset, Settings, Technique, Tuning};
 use glowgraph::gpu::GpuOptions;
 use glowgraph::viewer::{self, Viewer, Viewpoint};
 use glowgraph::vk;
 
-/// A glowing spaceship. Drag to orbit, B switches the bloom, T the technique, and P the panel.
+/// A glowing spaceship. Drag to orbit, B switches the bloom, L the preset look, T the technique, and P the panel.
 #[derive(Parser)]
 #[command(name = "spaceship")]
 struct Arguments {
@@ -35,7 +36,10 @@ struct Arguments {
     /// The moment to draw, or to start from
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = seconds)]
     time: f64,
-    /// natural, pyramid, glow-map, atomic or fixed-function
+    /// clean, eye, cinema, anamorphic, neon or retro
+    #[arg(long, value_name = "NAME")]
+    preset: Option<Preset>,
+    /// natural, pyramid, glow-map, atomic, fixed-function or convolution
     #[arg(long, value_name = "T")]
     technique: Option<Technique>,
     /// Take the bloom's settings from a TOML file
@@ -84,7 +88,7 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let mut viewer = Viewer::new(world::scene()?);
     viewer.viewpoint = Viewpoint::Orbit(world::orbit());
     (viewer.time, viewer.shows_panel) = (arguments.time, false);
-    viewer.look.settings = look::bloom();
+    viewer.look.settings = arguments.preset.into_iter().fold(look::bloom(), Settings::with_preset);
     if let Some(path) = &arguments.settings {
         viewer.look.load_settings(path)?;
     }

@@ -40,6 +40,12 @@ pub fn add(scene: &mut Scene) -> Result<(), InvalidScene> {
     })
 }
 
+/// The direction that is `angle` above the horizon, where the sun rises.
+pub fn over_horizon(angle: f32) -> Vec3 {
+    let (middle, (sine, cosine)) = (look::PLANET.normalize(), (SPREAD + angle).sin_cos());
+    middle * cosine + look::SUNRISE.reject_from(middle).normalize() * sine
+}
+
 /// The direction that is `angle` from the planet's middle, at one of the steps round it.
 fn ray(side: u32, angle: f32) -> Vec3 {
     let around = Vec2::from_angle(-(side as f32) / SIDES as f32 * TAU);
@@ -52,11 +58,11 @@ fn normal(ray: Vec3, angle: f32, facing: f32) -> Vec3 {
 }
 
 fn daylight(normal: Vec3) -> f32 {
-    0.85 * ramp(0.0, 1.0, normal.dot(look::SUN.normalize()))
+    0.85 * ramp(0.0, 1.0, normal.dot(look::KEY_LIGHT.normalize()))
 }
 
 fn twilight(normal: Vec3) -> f32 {
-    0.04 + ramp(-0.3, 0.9, normal.dot(look::SUN.normalize()))
+    0.04 + ramp(-0.3, 0.9, normal.dot(look::KEY_LIGHT.normalize()))
 }
 
 /// The side that is seen, coloured by its normal and by how squarely it faces the eye.

@@ -3,15 +3,16 @@
 use glam::vec3;
 use glowgraph::scene::{InvalidScene, Orbit, Scene};
 
-use crate::{hud, look, planet, ship, stars};
+use crate::{hud, look, planet, ship, stars, sun};
 
 pub fn scene() -> Result<Scene, InvalidScene> {
     let mut scene = Scene::new();
     scene.lighting = look::lighting();
     ship::add_cruiser(&mut scene)?;
-    ship::add_escort(&mut scene, vec3(6.4, -0.2, -0.6), 9.0)?;
+    ship::add_escort(&mut scene, vec3(6.6, -0.9, 1.2), 9.0)?;
     ship::add_escort(&mut scene, vec3(-3.6, 2.0, -5.4), 11.0)?;
     planet::add(&mut scene)?;
+    sun::add(&mut scene)?;
     stars::add(&mut scene)?;
     hud::add(&mut scene)?;
     Ok(scene)

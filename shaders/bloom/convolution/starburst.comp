@@ -16,7 +16,7 @@ layout(push_constant) uniform Constants {
 };
 
 // Lengths are in half heights of the kernel.
-const float HAZE_WIDTH = 0.035;
+const float HAZE_WIDTH = 0.028;
 // Nearly all diffracted light lands on the lamp itself, where the scene has it already. It is left out to here.
 const float CORE_WIDTH = 0.06;
 // The shortest wavelength over the longest, in daylight.

@@ -37,12 +37,15 @@ vec3 lamps_at(vec2 position) {
     return light_at(centre + min(position, centre - 0.5), texel);
 }
 
-// Red and blue are scaled a little differently, and green is between them.
+// Red and blue are read a little apart, and green lies between them.
+vec3 fringed(vec3 for_red, vec3 for_blue) {
+    return vec3(for_red.r, 0.5 * (for_red.g + for_blue.g), for_blue.b);
+}
+
 vec3 ghost(vec2 position, float scale, float split) {
     vec3 red = lamps_at(position * ((1.0 - split) / scale)), blue = lamps_at(position * ((1.0 + split) / scale));
-    red *= (1.0 - split) * (1.0 - split), blue *= (1.0 + split) * (1.0 + split);
     // A ghost has the same light at any size.
-    return vec3(red.r, 0.5 * (red.g + blue.g), blue.b) / (scale * scale);
+    return fringed(red * (1.0 - split) * (1.0 - split), blue * (1.0 + split) * (1.0 + split)) / (scale * scale);
 }
 
 // Each lamp lights an arc across the centre from it. The further out the lamp is, the further out its arc lies.
@@ -52,15 +55,13 @@ vec3 ring(vec2 position) {
     vec2 outwards = position / max(distance, 1e-3), sideways = vec2(-outwards.y, outwards.x) * blur;
     bool may_be_lit = ring_gain > 0.0 && lamp > 0.0 && all(lessThan(abs(outwards) * (lamp - split), centre));
     vec3 sum = vec3(0.0);
-    // Taps to either side draw the arc out. They take turns at the red outer edge and at the blue inner one.
-    for (float nth = 0.0; nth < (may_be_lit ? 9.0 : 0.0); nth++) {
-        float side = 0.5 * nth - 2.0, redness = 1.0 - 4.0 * fract(0.5 * nth);
-        vec3 light = lamps_at(sideways * (1.2 * side) - outwards * (lamp - redness * split));
-        sum += light * (1.0 + vec3(redness, 0.0, -redness)) * (2.5 - abs(side));
+    // Taps to either side draw the arc out. Its outer edge is red, and its inner one blue.
+    for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
+        vec2 at = sideways * (1.1 * side) - outwards * lamp;
+        sum += fringed(lamps_at(at + outwards * split), lamps_at(at - outwards * split)) * (0.5 - 0.25 * abs(side));
     }
     // The gain undoes the change of area, so an arc has the same light wherever it is.
-    // The divisors are the sums of each channel's weights.
-    return sum / vec3(13.0, 12.5, 12.0) * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
+    return sum * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
 }
 
 void main() {
@@ -69,7 +70,7 @@ void main() {
     vec3 sum = ring(position);
     for (int nth = 0; nth < COUNT; nth++) {
         float scale = sign(SCALES[nth]) * LEAST_SCALE + spacing * SCALES[nth];
-        sum += ghost(position, scale, 0.06 * fringe) * vec3(gains[3 * nth], gains[3 * nth + 1], gains[3 * nth + 2]);
+        sum += ghost(position, scale, 0.05 * fringe) * vec3(gains[3 * nth], gains[3 * nth + 1], gains[3 * nth + 2]);
     }
     color = vec4(held_to(sum, LARGEST), 0.0);
 }

@@ -11,7 +11,7 @@ use crate::subject::SubjectArguments;
 
 #[derive(Args)]
 #[command(after_help = "Drag to orbit, drag with the right button to pan, and scroll to zoom. \
-                        B switches the bloom, 1 to 5 pick a technique, and the panel lists the other keys.")]
+                        B switches the bloom, 1 to 6 pick a technique, L steps through the presets, and the panel lists the other keys.")]
 pub struct View {
     /// A glTF or GLB file; it reloads when it changes
     model: PathBuf,

@@ -16,7 +16,7 @@ pub const GROUP: u32 = 8;
 /// The aperture's radius over the side of its transform. Any more, and the pattern would be finer than its texels.
 const OPENING: f32 = 0.2;
 /// How bright the rays are beside the haze, chosen by eye.
-const RAY_GAIN: f32 = 2.5e-3;
+const RAY_GAIN: f32 = 8e-4;
 
 push_constants! {
     struct Opening for ["bloom/convolution/aperture.comp"], tested by opening_matches_its_shader {

@@ -172,7 +172,7 @@ impl Default for Settings {
             streak_tint: [1.0; 3],
             streak_color_shift: 0.0,
             ghosts: 0,
-            ghost_intensity: 0.1,
+            ghost_intensity: 0.05,
             ghost_spacing: 0.5,
             ghost_size: 0.08,
             ghost_tints: presets::COATINGS,

@@ -3,6 +3,7 @@
 use egui::{Event, Key};
 
 use super::files::Files;
+use super::presets::Presets;
 use super::show::{Choice, Reading};
 use crate::bloom::Technique;
 use crate::viewer::{Viewer, Viewpoint};
@@ -14,7 +15,8 @@ pub const HELP: &[(&str, &str)] = &[
     ("Scroll", "zoom"),
     ("F", "back to the first view"),
     ("B", "bloom off and on"),
-    ("1 to 5, T", "a technique, the next one"),
+    ("1 to 6, T", "a technique, the next one"),
+    ("L, Shift+L", "the next, previous preset look"),
     ("S", "before and after"),
     ("H", "the halo alone"),
     ("I, Shift+I", "the graph's next, previous image"),
@@ -22,10 +24,10 @@ pub const HELP: &[(&str, &str)] = &[
     ("P", "hide the panel"),
     ("Ctrl+S", "save the settings"),
     ("Esc", "close"),
-    ("Drop a file", "a model, settings, dirt or a mask"),
+    ("Drop a file", "a model, settings or an image"),
 ];
 
-const TECHNIQUE_KEYS: [Key; 5] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5];
+const TECHNIQUE_KEYS: [Key; 6] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Page {
@@ -40,6 +42,7 @@ pub struct Controls {
     pub shows_hint: bool,
     pub page: Page,
     pub is_paused: bool,
+    pub presets: Presets,
     /// The share of the picture, from the left, that has no bloom.
     pub split: Option<f32>,
     /// The image of the graph that is shown in the picture's place.
@@ -61,6 +64,7 @@ impl Controls {
             shows_hint: !viewer.shows_panel,
             page: Page::Bloom,
             is_paused: false,
+            presets: Presets::default(),
             split: None,
             inspected: None,
             reading: Reading::Color,
@@ -99,6 +103,7 @@ impl Controls {
                 _ if is_taken || modifiers.command || modifiers.alt => {}
                 Key::B => settings.enabled ^= true,
                 Key::T => settings.technique = Technique::ALL[(settings.technique as usize + 1) % Technique::ALL.len()],
+                Key::L => self.presets.step(settings, modifiers.shift),
                 Key::S => self.toggle_split(),
                 Key::H => viewer.look.halo_only ^= true,
                 Key::I => self.inspect_next(images, modifiers.shift),

@@ -5,13 +5,18 @@ use std::ops::RangeInclusive;
 use egui::ecolor::{hsv_from_rgb, rgb_from_hsv};
 use egui::{Button, ComboBox, DragValue, Grid, Popup, PopupCloseBehavior, Rgba, Slider, SliderClamping, Ui};
 
-use crate::bloom::{Control, FIELDS, Settings};
+use super::presets::{Presets, preset_of};
+use crate::bloom::{Control, FIELDS, Preset, Settings, Technique};
 
-/// The settings that the technique uses. An edit that would make them invalid is undone.
-pub fn show(ui: &mut Ui, settings: &mut Settings) {
+/// The presets, and the settings that are in use. An edit that would make them invalid is undone.
+pub fn show(ui: &mut Ui, settings: &mut Settings, presets: &mut Presets) {
     let mut edited = *settings;
     Grid::new("settings").num_columns(2).show(ui, |ui| {
-        for field in FIELDS.iter().filter(|field| field.techniques.contains(&settings.technique)) {
+        ui.label("preset").on_hover_text("A look to start from");
+        pick_preset(ui, &mut edited, presets);
+        ui.end_row();
+        let fields = FIELDS.iter().filter(|field| field.techniques.contains(&settings.technique));
+        for field in fields.filter(|field| is_in_use(field.key, settings)) {
             let label = field.key.replace('_', " ");
             let usual_gain = (field.key == "intensity").then(|| settings.technique.default_intensity());
             match (field.control)(&mut edited) {
@@ -34,6 +39,28 @@ pub fn show(ui: &mut Ui, settings: &mut Settings) {
     }
 }
 
+/// The details of streaks and ghosts appear once there are some.
+fn is_in_use(key: &str, settings: &Settings) -> bool {
+    match key.split_once('_').map(|(group, _)| group) {
+        Some("streak") => settings.streaks > 0,
+        Some("ghost") => settings.ghosts > 0,
+        Some("aperture") => settings.ghosts > 0 || settings.technique == Technique::Convolution,
+        _ => true,
+    }
+}
+
+fn pick_preset(ui: &mut Ui, settings: &mut Settings, presets: &mut Presets) {
+    let (now, name) = (preset_of(settings), |preset: Option<Preset>| preset.map_or("your own", Preset::name));
+    ComboBox::from_id_salt("preset").width(140.0).selected_text(name(now)).show_ui(ui, |ui| {
+        let own = presets.has_own_look(settings).then_some(None);
+        for preset in Preset::ALL.iter().copied().map(Some).chain(own) {
+            if ui.selectable_label(preset == now, name(preset)).clicked() {
+                presets.pick(settings, preset);
+            }
+        }
+    });
+}
+
 fn edit(ui: &mut Ui, key: &str, control: Control<'_>) {
     match control {
         Control::Switch(value) => drop(ui.checkbox(value, "")),
@@ -44,6 +71,7 @@ fn edit(ui: &mut Ui, key: &str, control: Control<'_>) {
         }
         Control::Number(value, range) | Control::Optional(Some(value), range, _) => _ = slider(ui, value, range),
         Control::Optional(None, ..) => {}
+        Control::Whole(value, range) if *range.end() > 100 => drop(ui.add(DragValue::new(value).range(range))),
         Control::Whole(value, range) => drop(ui.add(Slider::new(value, range))),
         Control::OneOf(value, allowed) => {
             ui.horizontal(|ui| allowed.iter().for_each(|&one| drop(ui.selectable_value(value, one, one.to_string()))));
@@ -90,7 +118,7 @@ fn pick_color(ui: &mut Ui, value: &mut [f32; 3]) {
 }
 
 fn octaves<T>(ui: &mut Ui, key: &str, values: &mut [T], mut edit: impl FnMut(&mut Ui, &mut T)) {
-    let title = "narrow to wide";
+    let title = if key.starts_with("level") { "narrow to wide" } else { "one by one" };
     ui.vertical(|ui| {
         let header = egui::CollapsingHeader::new(title).id_salt(key);
         header.show_unindented(ui, |ui| values.iter_mut().for_each(|value| edit(ui, value)))

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use super::watch::Watch;
+use crate::bloom::Technique;
 use crate::gpu::Gpu;
 use crate::picture::{Format, Picture};
 use crate::scene::LoadOptions;
@@ -28,15 +29,17 @@ pub enum Topic {
 pub enum Role {
     Dirt,
     Mask,
+    Kernel,
 }
 
 impl Role {
-    pub const ALL: [(Self, &str); 2] = [(Self::Dirt, "lens dirt"), (Self::Mask, "mask")];
+    pub const ALL: [(Self, &str); 3] = [(Self::Dirt, "lens dirt"), (Self::Mask, "mask"), (Self::Kernel, "kernel")];
 
     pub fn image_in(self, look: &mut Look) -> &mut Option<Arc<Picture>> {
         match self {
             Self::Dirt => &mut look.dirt,
             Self::Mask => &mut look.mask,
+            Self::Kernel => &mut look.kernel,
         }
     }
 }
@@ -48,8 +51,8 @@ pub struct Files {
     pub save_path: String,
     /// What was last saved or loaded, to tell whether there is anything new.
     pub saved: Option<crate::bloom::Settings>,
-    /// What a dropped image becomes.
-    pub role: Role,
+    /// What the panel has said that a dropped image becomes.
+    pub picked_role: Option<Role>,
     /// A file that is not ours, and that the next Save replaces all the same.
     may_replace: Option<PathBuf>,
     model: Watch,
@@ -76,13 +79,22 @@ impl Files {
             model: Watch::of(viewer.model.iter().flat_map(|model| &model.files)),
             settings: Watch::default(),
             loading: None,
-            role: Role::Dirt,
+            picked_role: None,
             image: None,
         };
         files.follow_settings(viewer);
         // Options may have changed the settings since they were loaded.
         files.saved = None;
         files
+    }
+
+    /// What a dropped image becomes. Until the panel says, that is the kernel of a convolution, and else dirt.
+    pub fn role(&self, look: &Look) -> Role {
+        self.picked_role.unwrap_or(if look.settings.technique == Technique::Convolution {
+            Role::Kernel
+        } else {
+            Role::Dirt
+        })
     }
 
     pub fn is_loading(&self) -> bool {
@@ -107,15 +119,15 @@ impl Files {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             self.load_settings(path, viewer);
         } else if Format::of_extension(path).is_some() {
-            self.image = self.note(Topic::Image, Picture::load(path)).map(|image| (self.role, Some(image)));
+            self.image =
+                self.note(Topic::Image, Picture::load(path)).map(|image| (self.role(&viewer.look), Some(image)));
         } else {
             self.load_model(path, LoadOptions::default(), false);
         }
     }
 
-    /// Takes away the image that has the chosen role.
-    pub fn remove_image(&mut self) {
-        self.image = Some((self.role, None));
+    pub fn remove_image(&mut self, role: Role) {
+        self.image = Some((role, None));
     }
 
     pub fn save(&mut self, viewer: &mut Viewer) {
@@ -144,6 +156,9 @@ impl Files {
         let mut has_changed = false;
         if let Some((role, image)) = self.image.take() {
             let mut look = viewer.look.clone();
+            if role == Role::Kernel && image.is_some() {
+                look.settings.technique = Technique::Convolution;
+            }
             *role.image_in(&mut look) = image.map(Arc::new);
             if let Some(textures) = self.note_unless_fatal(Topic::Image, Textures::of(&look, gpu))? {
                 (viewer.look, uploaded.textures, has_changed) = (look, textures, true);

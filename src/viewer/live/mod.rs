@@ -6,6 +6,7 @@ mod files;
 mod painter;
 mod panel;
 mod pointer;
+mod presets;
 mod screen;
 mod session;
 mod show;

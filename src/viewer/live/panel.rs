@@ -15,7 +15,7 @@ use crate::viewer::Viewer;
 const WIDTH: f32 = 320.0;
 /// In a window with less room than this beside it, the panel gives way to the picture.
 const LEAST_PICTURE: f32 = 80.0;
-const HINT: &str = "Drag to orbit      B: bloom      T: technique      P: panel";
+const HINT: &str = "Drag to orbit      B: bloom      L: look      T: technique      P: panel";
 const PROBLEM_COLOR: Color32 = Color32::from_rgb(120, 24, 24);
 
 pub struct Panel<'a> {
@@ -102,20 +102,23 @@ impl Panel<'_> {
         });
         ui.separator();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            fields::show(ui, &mut self.viewer.look.settings);
+            fields::show(ui, &mut self.viewer.look.settings, &mut self.controls.presets);
             ui.separator();
             ui.horizontal(|ui| self.image_role(ui));
         });
     }
 
     fn image_role(&mut self, ui: &mut Ui) {
-        ui.label("dropped image");
+        ui.label("drop as");
+        let chosen = self.files.role(&self.viewer.look);
         for (role, name) in Role::ALL {
-            ui.selectable_value(&mut self.files.role, role, name);
+            if ui.selectable_label(role == chosen, name).clicked() {
+                self.files.picked_role = Some(role);
+            }
         }
-        let has_image = self.files.role.image_in(&mut self.viewer.look).is_some();
+        let has_image = chosen.image_in(&mut self.viewer.look).is_some();
         if ui.add_enabled(has_image, egui::Button::new("Remove")).clicked() {
-            self.files.remove_image();
+            self.files.remove_image(chosen);
         }
     }
 

@@ -13,7 +13,9 @@ use super::files::Files;
 use super::painter::Painter;
 use super::panel::Panel;
 use super::pointer::{Pointer, hold_back};
+use super::presets::preset_of;
 use super::screen::{Layout, Screen, World};
+use crate::bloom::Preset;
 use crate::frame::Runner;
 use crate::viewer::subject::{Eye, Uploaded};
 use crate::viewer::{Error, Viewer, Viewpoint};
@@ -207,7 +209,8 @@ impl<'v> Session<'v> {
         let settings = &self.viewer.look.settings;
         let bloom = if settings.enabled { settings.technique.name() } else { "no bloom" };
         let model = self.viewer.model.as_ref().and_then(|model| Some(model.path.file_name()?.to_string_lossy()));
-        let parts = [Some(self.program), model.as_deref(), Some(bloom), self.controls.inspected.as_deref()];
+        let preset = preset_of(settings).filter(|&preset| preset != Preset::Clean).map(Preset::name);
+        let parts = [Some(self.program), model.as_deref(), preset, Some(bloom), self.controls.inspected.as_deref()];
         let title = parts.into_iter().flatten().collect::<Vec<_>>().join(" - ");
         if title != self.title {
             self.window.set_title(&title);

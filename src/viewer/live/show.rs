@@ -24,7 +24,7 @@ pub enum Reading {
     Depth,
 }
 
-/// One mip of an image of the graph.
+/// One mip and layer of an image of the graph.
 pub struct Choice {
     pub name: String,
     pub image: ImageHandle,
@@ -75,14 +75,17 @@ impl Choice {
     }
 }
 
-/// Every mip of every image so far, but for those in `except`.
+/// Every mip and layer of every image so far, but for those in `except`.
 pub fn choices<W>(graph: &FrameGraph<W>, except: &[ImageHandle]) -> Vec<Choice> {
     let mut choices = Vec::new();
     for (name, whole) in graph.images().filter(|(_, image)| !except.contains(image)) {
-        let mips = graph.image_info(whole).map_or(0, |info| info.mips);
-        for mip in 0..mips {
-            let name = if mips == 1 { name.into() } else { format!("{name}, mip {mip}") };
-            choices.extend(graph.image_info(whole.mip(mip)).map(|info| Choice { name, image: whole.mip(mip), info }));
+        let (mips, layers) = graph.image_info(whole).map_or((0, 0), |info| (info.mips, info.layers));
+        for (mip, layer) in (0..mips).flat_map(|mip| (0..layers).map(move |layer| (mip, layer))) {
+            let part =
+                |kind: &str, nth: u32, count: u32| if count == 1 { String::new() } else { format!(", {kind} {nth}") };
+            let name = format!("{name}{}{}", part("mip", mip, mips), part("layer", layer, layers));
+            let image = whole.mip(mip).layer(layer).view(vk::ImageViewType::TYPE_2D);
+            choices.extend(graph.image_info(image).map(|info| Choice { name, image, info }));
         }
     }
     choices
