@@ -9,9 +9,9 @@ use glowgraph::scene::{AlphaMode, Lighting, Material, Sun};
 /// Towards the main light. It is higher than the sun that is seen, which would leave ship and planet in silhouette.
 pub const KEY_LIGHT: Vec3 = vec3(-0.02, 0.50, -0.70);
 /// Towards the side of the planet on which the sun rises.
-pub const SUNRISE: Vec3 = vec3(-0.385, -0.38, -0.85);
+pub const SUNRISE: Vec3 = vec3(-0.44, -0.38, -0.78);
 /// Towards the middle of the planet.
-pub const PLANET: Vec3 = vec3(-0.45, -0.77, -0.46);
+pub const PLANET: Vec3 = vec3(-0.49, -0.77, -0.40);
 /// The planet's rim swells from the first radius to the second, and back.
 pub const RIM_RADII: [f32; 2] = [1.0, 3.5];
 
@@ -22,7 +22,7 @@ pub fn bloom() -> Settings {
     (settings.streaks, settings.streak_angle, settings.streak_length) = (5, 8.0, 0.7);
     (settings.streak_intensity, settings.streak_color_shift) = (0.09, 0.5);
     settings.streak_tint = [1.15, 0.95, 0.75];
-    (settings.ghosts, settings.ghost_intensity, settings.ghost_spacing) = (6, 0.025, 0.35);
+    (settings.ghosts, settings.ghost_intensity, settings.ghost_spacing) = (6, 0.04, 0.45);
     (settings.ghost_fringe, settings.ghost_ring, settings.aperture_roundness) = (0.4, 0.1, 0.0);
     // The atomic technique's taps show as a grid once they lie wider apart than a lamp.
     settings.atomic_texels = 8.0;

@@ -9,7 +9,7 @@ pub fn scene() -> Result<Scene, InvalidScene> {
     let mut scene = Scene::new();
     scene.lighting = look::lighting();
     ship::add_cruiser(&mut scene)?;
-    ship::add_escort(&mut scene, vec3(6.6, -0.9, 1.2), 9.0)?;
+    ship::add_escort(&mut scene, vec3(6.2, -0.6, 1.7), 9.0)?;
     ship::add_escort(&mut scene, vec3(-3.6, 2.0, -5.4), 11.0)?;
     planet::add(&mut scene)?;
     sun::add(&mut scene)?;

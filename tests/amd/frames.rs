@@ -19,6 +19,7 @@ const LENT: Import = Import::kept_in(State::SAMPLED);
 #[derive(Clone, Copy)]
 pub struct Setup {
     settings: Settings,
+    size: vk::Extent2D,
     tuning: Tuning,
     formats: [vk::Format; 2],
     has_dirt: bool,
@@ -34,6 +35,7 @@ impl Setup {
         let adjust = |bloom: Bloom<()>| bloom.may_blit_inputs(true);
         Self {
             settings: Settings::default(),
+            size: extent(1920, 1080),
             tuning: Tuning::Hardware,
             formats: [HALF, SCREEN],
             has_dirt: false,
@@ -45,7 +47,7 @@ impl Setup {
 
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
-        let switches: [fn(&mut Self); 22] = [
+        let switches: [fn(&mut Self); 24] = [
             |it| it.settings.enabled = false,
             |it| it.tuning = Tuning::Software,
             |it| it.adjust = |bloom| bloom.halo_only(true),
@@ -59,8 +61,9 @@ impl Setup {
             |it| it.settings.dither = !it.settings.dither,
             |it| (it.settings.profile, it.settings.border) = (Profile::Eye, Border::Open),
             |it| (it.tuning, it.settings.radius) = (Tuning::Software, 0.125),
-            |it| (it.layers, it.has_mask, it.settings.radius) = (2, true, 0.125),
+            |it| (it.layers, it.has_mask, it.settings.radius, it.settings.ghosts) = (2, true, 0.125, 1),
             |it| (it.settings.border, it.settings.highlight_limit) = (Border::Wrap, Some(10.0)),
+            |it| it.settings.kernel_divisor = 1,
             // Those from here on go together.
             |it| it.settings.source = *Source::ALL.last().unwrap(),
             |it| it.settings.composite = Composite::EnergyConserving,
@@ -68,12 +71,13 @@ impl Setup {
             |it| it.settings.firefly_limit = Some(100.0),
             |it| (it.settings.per_emitter_radius, it.settings.stretch) = (true, Some(2.0)),
             |it| it.has_dirt = true,
+            |it| (it.settings.streaks, it.settings.ghosts) = (8, 8),
             |it| {
                 it.formats[1] = vk::Format::A2B10G10R10_UNORM_PACK32;
                 it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
             },
         ];
-        let choices = [&[][..], &switches[15..]].into_iter().chain(switches.chunks(1));
+        let choices = [&[][..], &switches[16..]].into_iter().chain(switches.chunks(1));
         let with = |technique, switches: &[fn(&mut Self)]| {
             let mut setup = Self::default_bloom();
             setup.settings.technique = technique;
@@ -88,11 +92,17 @@ impl Setup {
         Self { formats: [FULL, SCREEN], has_dirt: true, ..Self::default_bloom() }
     }
 
+    /// A convolution whose columns are too long for any device's shared memory.
+    pub fn tall_convolution() -> Self {
+        let mut setup = Self { size: extent(64, 9000), ..Self::default_bloom() };
+        (setup.settings.technique, setup.settings.kernel_divisor, setup.settings.radius) =
+            (Technique::Convolution, 1, 0.125);
+        setup
+    }
+
     pub fn build(&self, gpu: &Gpu) {
-        let (mut graph, [input, output]) = (
-            FrameGraph::new(extent(1920, 1080)),
-            self.formats.map(|format| ImageDesc::color(format).layers(self.layers)),
-        );
+        let (mut graph, [input, output]) =
+            (FrameGraph::new(self.size), self.formats.map(|format| ImageDesc::color(format).layers(self.layers)));
         let [scene, glow, dirt] = ["scene", "glow", "dirt"].map(|name| graph.import_image(name, input, LENT));
         let target = graph.import_image("target", output, LENT);
         let bloom = (self.adjust)(Bloom::new(&self.settings, scene, target).glow(glow).tuning(self.tuning));

@@ -81,6 +81,7 @@ fn every_shader_compiles_and_none_of_the_blooms_spills() {
 
     let mut bloom = compile(&chips, Disguise::DISCRETE, |gpu| Setup::all().iter().for_each(|setup| setup.build(gpu)));
     bloom.extend(compile(&chips, Disguise::LEAST, |gpu| Setup::in_full_floats().build(gpu)));
+    bloom.extend(compile(&chips, Disguise::DISCRETE, |gpu| Setup::tall_convolution().build(gpu)));
     let most = bloom.iter().max_by_key(|it| it.figures.iter().map(|figures| figures["VGPRs"]).max()).unwrap();
     println!("Of the bloom's {} stages, the most registers go to\n{}", bloom.len(), most.row());
     for compiled in &bloom {

@@ -28,7 +28,9 @@ fn wide(change: impl FnOnce(&mut Settings)) -> Settings {
 }
 
 fn every_technique() -> impl Iterator<Item = Settings> {
-    Technique::ALL.iter().map(|&each| wide(|s| s.technique = each))
+    // The convolution's kernel is as tall as the frame at a radius of 1.
+    let radius = |each| if each == Technique::Convolution { 2.0 } else { 6.0 };
+    Technique::ALL.iter().map(move |&each| settings(|s| (s.technique, s.radius) = (each, radius(each))))
 }
 
 #[test]

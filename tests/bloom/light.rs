@@ -137,6 +137,27 @@ impl Light {
         self.radius_holding(0.5, centre, 1)
     }
 
+    /// The rays around a pixel, each as its degrees anticlockwise from the right. A ray is where the light between
+    /// these distances is nearer to its brightest than to its dimmest, if those differ by half or more.
+    pub fn rays(&self, (x, y): (usize, usize), distances: Range<usize>) -> Vec<f64> {
+        let light_towards = |degrees: usize| {
+            let (sine, cosine) = (degrees as f64).to_radians().sin_cos();
+            distances
+                .clone()
+                .map(|it| self.interpolated(x as f64 + cosine * it as f64, y as f64 - sine * it as f64))
+                .sum()
+        };
+        let around: Vec<f64> = (0..360).map(light_towards).collect();
+        let (low, high) = around.iter().fold((f64::MAX, 0.0), |(low, high), &it| (it.min(low), it.max(high)));
+        let is_lit = |degrees: usize| high > 1.5 * low && around[degrees % 360] > (low + high) / 2.0;
+        let starts = (360..720).filter(|&degrees| is_lit(degrees) && !is_lit(degrees - 1));
+        let middle =
+            |start: usize| (start as f64 + ((start..).take_while(|&it| is_lit(it)).count() - 1) as f64 / 2.0) % 360.0;
+        let mut rays: Vec<_> = starts.map(middle).collect();
+        rays.sort_by(f64::total_cmp);
+        rays
+    }
+
     pub fn centroid(&self) -> (f64, f64) {
         let moment = |position: fn(usize, usize) -> usize| {
             let weighed = |(index, pixel): (usize, &Pixel)| position(index, self.width) as f64 * pixel[1] as f64;

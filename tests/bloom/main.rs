@@ -5,10 +5,13 @@ mod common;
 #[path = "../../src/bin/glowgraph/doctor/reference/mod.rs"]
 mod reference;
 
+mod aperture;
 mod cases;
 mod classic;
 mod controls;
+mod convolution;
 mod engine;
+mod flare;
 mod light;
 mod optics;
 mod output;

@@ -108,6 +108,32 @@ fn it_draws_what_the_graph_draws_with_every_technique() {
 }
 
 #[test]
+fn it_notices_another_kernel_by_itself_and_new_contents_by_their_version() {
+    with_gpu(|gpu| {
+        let (view, mut recorder) = (View::new(gpu, (45, 30)), BloomRecorder::new(gpu, 1));
+        // The images of these two serve as kernels.
+        let others = [(); 2].map(|()| View::new(gpu, (25, 21)));
+        let (commands, convolved) = (Commands::new(gpu), technique(Technique::Convolution));
+        let mut assert_convolved_with = |kernel: ExternalImage, version, contents: &Light| {
+            let mut images = view.images();
+            (images.kernel, images.kernel_version) = (Some(kernel), version);
+            commands.submit(&mut recorder, &convolved, &images);
+            commands.wait();
+            let expected = view.run(gpu, &convolved).input("kernel", contents, Bloom::kernel).light();
+            assert!(view.result().distance(&expected) < 1e-3);
+        };
+        assert_convolved_with(others[0].images().glow.unwrap(), 0, &others[0].lights[1]);
+        // A target is black until it is drawn to.
+        let (target, black) = (others[1].images().target, Light::black((25, 21)));
+        assert_convolved_with(target, 0, &black);
+        let mut painter = BloomRecorder::new(gpu, 1);
+        commands.submit(&mut painter, &settings(|s| s.enabled = false), &others[1].images());
+        assert_convolved_with(target, 0, &black);
+        assert_convolved_with(target, 1, &others[1].lights[0]);
+    });
+}
+
+#[test]
 fn resizing_with_frames_in_flight_is_safe() {
     with_gpu(|gpu| {
         let views = [(40, 30), (97, 55), (20, 20), (64, 64)].map(|size| View::new(gpu, size));

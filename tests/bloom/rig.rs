@@ -205,6 +205,11 @@ impl Built {
         self.plan().with_switches(self.frame.switches()).passes.len()
     }
 
+    /// Whether the last frame ran the pass with this name.
+    pub fn has_run(&self, name: &str) -> bool {
+        self.plan().with_switches(self.frame.switches()).passes.iter().any(|pass| pass.name == name)
+    }
+
     pub fn pass_names(&self) -> Vec<String> {
         self.plan().passes.iter().map(|pass| pass.name.clone()).collect()
     }

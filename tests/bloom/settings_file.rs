@@ -39,6 +39,8 @@ fn what_is_saved_loads_the_same() {
     let newer = settings(|s| {
         (s.profile, s.field_of_view, s.border) = (Profile::Eye, 95.0, Border::Wrap);
         (s.highlight_limit, s.exposed_threshold) = (Some(12.5), true);
+        (s.technique, s.kernel_divisor, s.aperture_seed) = (Technique::Convolution, 8, 16_777_215);
+        (s.streaks, s.streak_angle, s.ghosts, s.ghost_tints[7]) = (3, -40.0, 8, [0.0, 2.0, 0.5]);
     });
     for saved in [Settings::default(), version_1(), newer, settings(|s| (s.radius, s.knee) = (1.0 / 3.0, 1e-9))] {
         saved.save(&path).unwrap();

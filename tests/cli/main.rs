@@ -8,6 +8,7 @@ mod common;
 mod doctor;
 mod explain;
 mod fixtures;
+mod glare;
 mod halos;
 mod lamp;
 mod picture_damage;

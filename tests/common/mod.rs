@@ -1,6 +1,8 @@
 //! What every GPU test shares: a device under the validation layer.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+use std::sync::Mutex;
+
 use glowgraph::gpu::{Gpu, GpuOptions};
 use glowgraph::vk;
 
@@ -27,14 +29,30 @@ pub fn options() -> GpuOptions {
 }
 
 /// Runs a test on a device of its own, and fails it on any validation message, teardown included.
+///
+/// With `GLOWGRAPH_TEST_REUSE_DEVICES` set, it takes the device of an earlier test, whose pipelines are compiled
+/// already. That is much quicker on a driver with no shader cache, but teardown then goes unchecked.
 pub fn with_gpu<T>(test: impl FnOnce(&Gpu) -> T) -> T {
-    with_gpu_options(&options(), test)
+    static IDLE: Mutex<Vec<Gpu>> = Mutex::new(Vec::new());
+    if std::env::var_os("GLOWGRAPH_TEST_REUSE_DEVICES").is_none() {
+        return with_gpu_options(&options(), test);
+    }
+    let idle = IDLE.lock().unwrap().pop();
+    let gpu = idle.unwrap_or_else(|| Gpu::new(&options()).unwrap_or_else(|error| panic!("{error}")));
+    let result = test(&gpu);
+    assert_silent(&gpu.validation().expect("validation is off").messages());
+    IDLE.lock().unwrap().push(gpu);
+    result
+}
+
+fn assert_silent(messages: &[String]) {
+    assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
 }
 
 /// [`with_gpu`], for options that start from [`options`].
 pub fn with_gpu_options<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> T {
     let (result, messages) = messages_of(options, test);
-    assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
+    assert_silent(&messages);
     result
 }
 

@@ -135,8 +135,8 @@ fn poisoned_memory_changes_no_byte() {
 
 #[test]
 fn the_history_survives_the_switch_a_rebuild_and_a_resize() {
-    // Five presses go through every technique and back, with a new graph for each.
-    assert!(validated("--press ttttt").picture == REFERENCE.picture);
+    // Six presses go through every technique and back, with a new graph for each.
+    assert!(validated("--press tttttt").picture == REFERENCE.picture);
 
     let (switched, without_history) = (validated("--press o").distance(&REFERENCE), FIRST_FRAME.distance(&REFERENCE));
     assert!(switched > 0.0 && switched < 0.25 * without_history, "{switched} {without_history}");

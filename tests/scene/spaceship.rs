@@ -42,8 +42,14 @@ fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
 
     // The rim is at its widest at 1.25 s and at its tightest at 3.75 s, when its light stays closer to it.
     let later = render("--size 384x216 --time 3.75");
-    let blue = |picture: &RgbImage, y| i32::from(picture[(350, y)][2]);
-    assert!(blue(&later, 108) > blue(&picture, 108) + 10 && blue(&later, 87) < blue(&picture, 87) - 6);
+    let blue = |picture: &RgbImage, y| i32::from(picture[(262, y)][2]);
+    assert!(blue(&later, 116) > blue(&picture, 116) + 10 && blue(&later, 104) < blue(&picture, 104) - 6);
+
+    // At 20 s the sun is behind the planet, and its glare and ghosts are gone with it.
+    let night = render("--size 384x216 --time 20");
+    let green = |picture: &RgbImage, (x, y)| i32::from(picture[(x, y)][1]);
+    assert!(green(&picture, (322, 134)) > 230 && green(&night, (322, 134)) < 60);
+    assert!(green(&picture, (88, 80)) > green(&night, (88, 80)) + 30);
 }
 
 #[test]
@@ -52,7 +58,7 @@ fn without_bloom_it_matches_its_golden_image() {
 }
 
 #[test]
-fn each_classic_technique_matches_its_golden_image() {
+fn each_other_technique_matches_its_golden_image() {
     for technique in Technique::ALL.iter().filter(|&&technique| technique != Technique::Natural) {
         assert_golden(
             &format!("spaceship-{technique}"),
@@ -67,6 +73,7 @@ fn bad_arguments_are_named_and_write_nothing() {
     std::fs::write(folder.path().join("look.toml"), "version = 1\nradius = -1\n").unwrap();
     for (arguments, cause) in [
         ("--technique sparkle", "natural, pyramid"),
+        ("--preset sparkle", "clean, eye"),
         ("--time nan", "--time"),
         ("--settings look.toml", "radius"),
         ("--output ship.bmp", "ship.bmp"),

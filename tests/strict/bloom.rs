@@ -1,6 +1,6 @@
 //! The bloom where a software driver alone would hide a fault.
 
-use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, Border, ExternalImage, Settings, Technique, Tuning};
+use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, Border, ExternalImage, Preset, Settings, Technique, Tuning};
 use glowgraph::frame::{FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
@@ -103,6 +103,25 @@ fn no_viewport_stretch_or_technique_taps_anything_undefined() {
                 assert_within(low, expected, 1.0);
                 assert_within(high, expected, 1.0);
             }
+        }
+    });
+}
+
+#[test]
+fn streaks_and_ghosts_of_any_viewport_tap_nothing_undefined() {
+    let flat = Light::filled((211, 97), grey(0.125));
+    with_each_poison(|gpu| {
+        let (mut random, retro) = (fastrand::Rng::with_seed(1), Settings::default().with_preset(Preset::Retro));
+        let mut built = Run::new(gpu, &retro, &flat).viewport(extent(211, 97), rect(0, 0, 211, 97)).build().unwrap();
+        let mut world = built.world;
+        for _ in 0..24 {
+            let (width, height) = (random.usize(1..=211), random.usize(1..=97));
+            world.viewport = rect(0, 0, width as u32, height as u32);
+            let it = &mut world.settings;
+            (it.streak_angle, it.streak_length) = (360.0 * random.f32(), 0.02 + 3.9 * random.f32().powi(3));
+            (it.ghost_size, it.ghost_spacing) = (0.05 + 0.25 * random.f32(), 2.0 * random.f32());
+            let (low, high) = built.draw(&world).unwrap().cropped(0..width, 0..height).range();
+            assert!(low > 0.15 && high < 0.22, "{low} to {high} in {:?}", world.viewport);
         }
     });
 }

@@ -18,7 +18,7 @@ use x11rb::wrapper::ConnectionExt as _;
 use crate::display::{Display, Process, wait_for};
 
 /// The picture takes the left of the window, and the panel the 320 pixels beside it.
-pub const PICTURE: (u32, u32) = (160, 344);
+pub const PICTURE: (u32, u32) = (160, 368);
 const GLOWGRAPH: &str = env!("CARGO_BIN_EXE_glowgraph");
 
 pub struct User {

@@ -17,12 +17,12 @@ const HALO: (u32, u32) = (CENTRE.0 + 20, CENTRE.1);
 const GRAPH_PAGE: (u32, u32) = (104, 18);
 const SAVE: (u32, u32) = (34, 78);
 const FILE_NAME: (u32, u32) = (280, 78);
-const TECHNIQUE_MENU: (u32, u32) = (180, 136);
-const SECOND_TECHNIQUE: (u32, u32) = (180, 187);
-const LARGE_RADIUS: (u32, u32) = (204, 328);
-const TINT: (u32, u32) = (144, 496);
-const MAGENTA_HUE: (u32, u32) = (4, 523);
-const HIGH_SATURATION: (u32, u32) = (18, 547);
+const TECHNIQUE_MENU: (u32, u32) = (180, 160);
+const SECOND_TECHNIQUE: (u32, u32) = (180, 211);
+const LARGE_RADIUS: (u32, u32) = (204, 352);
+const TINT: (u32, u32) = (144, 520);
+const MAGENTA_HUE: (u32, u32) = (4, 547);
+const HIGH_SATURATION: (u32, u32) = (18, 571);
 const IMAGE_MENU: (u32, u32) = (160, 78);
 const FIRST_IMAGE: (u32, u32) = (160, 129);
 const RADIUS_READING: (u32, u32) = (125, 98);
@@ -74,10 +74,16 @@ fn keys_switch_bloom_and_technique_and_the_window_can_be_resized() {
     user.sees("the line moved", |seen| is_split_at(seen, 120));
     user.act("key s");
 
-    for (key, technique) in ["2", "3", "t", "5"].into_iter().zip(&Technique::ALL[1..]) {
+    for (key, technique) in ["2", "3", "t", "5", "6"].into_iter().zip(&Technique::ALL[1..]) {
         user.act(&format!("key {key}"));
         user.sees_picture(technique.name(), &user.render(&format!("lamp.gltf --technique {technique}"), PICTURE));
     }
+    // The convolution is a look of the user's own, which comes back after the last preset.
+    user.act("key shift+l");
+    user.sees_picture("a preset", &user.render("lamp.gltf --preset retro", PICTURE));
+    user.until("its name", |user| user.title().ends_with("retro - natural").then_some(()));
+    user.act("key l");
+    user.until("the look before it", |user| user.title().ends_with("gltf - convolution").then_some(()));
     user.act("key 1 windowsize WINDOW 1 1");
     user.sees("one pixel", |seen| seen.dimensions() == (1, 1));
     user.act("windowsize WINDOW 120 90 windowsize WINDOW 531 203");
@@ -175,7 +181,7 @@ fn every_image_of_the_graph_can_be_shown() {
     user.until("the scene", |user| user.title().ends_with("scene 4x").then_some(()));
 
     let mut shown = Vec::new();
-    for (key, technique) in [("1", "natural"), ("4", "atomic"), ("5", "fixed-function")] {
+    for (key, technique) in [("1", "natural"), ("4", "atomic"), ("5", "fixed-function"), ("6", "convolution")] {
         let finished = format!("glowgraph - lamp.gltf - {technique}");
         user.act(&format!("key {key}"));
         let mut title = user.until(technique, |user| Some(user.title()).filter(|title| title.starts_with(&finished)));
@@ -206,6 +212,7 @@ fn every_image_of_the_graph_can_be_shown() {
         "bloom fine level 2",
         "bloom radius",
         "bloom copies, mip 3",
+        "bloom spectrum, layer 2",
     ] {
         assert!(shown.iter().any(|name| name == image), "{image} is not among {shown:?}");
     }
@@ -240,7 +247,7 @@ fn files_reload_and_a_broken_one_shows_its_error_over_the_last_good_state() {
 }
 
 #[test]
-fn a_dropped_model_settings_file_or_dirt_image_opens() {
+fn a_dropped_model_settings_file_dirt_or_kernel_opens() {
     let (mut user, first) = open_lamp();
     std::fs::write(user.path("notes.txt"), "no model").unwrap();
     user.drop_file("notes.txt");
@@ -257,5 +264,14 @@ fn a_dropped_model_settings_file_or_dirt_image_opens() {
     }
     lamp::write(&user.path(""), "blue.gltf", &lamp(ORANGE));
     user.sees_picture("the dropped model reload", &user.render(&arguments, PICTURE));
-    assert!(user.close().contains("notes.txt"));
+
+    RgbImage::new(4, 4).save(user.path("black.png")).unwrap();
+    user.act("key 6");
+    user.until("the convolution", |user| user.title().ends_with("convolution").then_some(()));
+    user.drop_file("black.png");
+    user.sees("the error", has_error_banner);
+    user.drop_file("dirt.png");
+    user.sees_picture("the dropped kernel", &user.render(&format!("{arguments} --kernel dirt.png"), PICTURE));
+    let log = user.close();
+    assert!(log.contains("notes.txt") && log.contains("the kernel is black"), "{log}");
 }

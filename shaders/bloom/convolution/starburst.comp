@@ -15,8 +15,8 @@ layout(push_constant) uniform Constants {
     float ray_gain;
 };
 
-// Lengths are in half heights of the kernel.
-const float HAZE_WIDTH = 0.028;
+// Lengths are in half heights of the kernel. The haze is a wide veil, and a tight glow that dim lamps show too.
+const float VEIL_WIDTH = 0.028, GLOW_WIDTH = 0.012, GLOW_PEAK = 6.0;
 // Nearly all diffracted light lands on the lamp itself, where the scene has it already. It is left out to here.
 const float CORE_WIDTH = 0.06;
 // The shortest wavelength over the longest, in daylight.
@@ -74,8 +74,8 @@ void main() {
     float half_height = float(middle), distance = length(vec2(offset)) / half_height;
     vec3 light = vec3(0.0);
     if (distance < 1.0) {
-        float spread = 1.0 + distance * distance / (HAZE_WIDTH * HAZE_WIDTH);
-        float haze = (1.0 - smoothstep(0.0, 1.0, distance)) / (spread * sqrt(spread));
+        vec2 widths = distance / vec2(VEIL_WIDTH, GLOW_WIDTH), near = 1.0 / (1.0 + widths * widths);
+        float haze = (1.0 - smoothstep(0.0, 1.0, distance)) * (near.x * sqrt(near.x) + GLOW_PEAK * near.y * near.y);
         light = haze + ray_gain * diffracted(vec2(offset), half_height);
     }
     // The pattern is the same when turned by half a turn, so each invocation gives two texels.

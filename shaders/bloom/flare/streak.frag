@@ -15,7 +15,9 @@ void main() {
     vec3 per_column = 1.0 / reach, sum = vec3(0.0);
     float column = floor(own.x - left), furthest = ceil(max(reach.r, reach.b)) - 1.0;
     float last = min(furthest, columns - 1.0 - column);
-    for (float away = -min(furthest, column); away <= last; away += 2.0) {
+    // Whole pairs are skipped, so that every column pairs its neighbours alike. The strip's first column is black.
+    float first = 2.0 * ceil(0.5 * max(furthest - column, 0.0)) - furthest;
+    for (float away = first; away <= last; away += 2.0) {
         vec3 near = weights_at(away, per_column), far = weights_at(away + 1.0, per_column);
         // Green's weights place the tap, so that one tap serves all three channels.
         float past = paired(vec2(near.g, far.g) + 1e-3 * vec2(near.r + near.b, far.r + far.b)).x;

@@ -16,9 +16,7 @@ use crate::gpu::{Gpu, push_constants, shader};
 use crate::graph::{ImageDesc, ImageHandle, Sampler};
 
 push_constants! {
-    struct Constants for ["bloom/convolution/transform.comp", "bloom/convolution/transform_long.comp"],
-        tested by transform_matches_its_shaders
-    {
+    struct Constants for ["bloom/convolution/transform.comp", "bloom/convolution/transform_long.comp"], tested by transforms_match {
         steps: u32,
         axis: i32,
         points: i32,

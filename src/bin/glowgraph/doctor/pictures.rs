@@ -30,7 +30,7 @@ pub struct Comparison {
 }
 
 pub fn compare(gpu: &Gpu, technique: Technique) -> glowgraph::Result<Comparison> {
-    let (scene, glow) = inputs();
+    let ((scene, glow), kernel) = (inputs(), reference::lopsided_kernel((61, 45)));
     let mut settings = Settings::default();
     (settings.technique, settings.intensity) = (technique, Some(1.0));
     let expected = match technique {
@@ -38,12 +38,16 @@ pub fn compare(gpu: &Gpu, technique: Technique) -> glowgraph::Result<Comparison>
         Technique::GlowMap => reference::glow_map(&scene, &glow, settings.glow_map_divisor as usize),
         Technique::Atomic => reference::atomic(&scene, &glow, settings.atomic_texels, settings.atomic_taps as i32),
         Technique::FixedFunction => reference::fixed_function(&scene, &glow),
+        Technique::Convolution => {
+            (settings.kernel_divisor, settings.radius) = (1, kernel.height as f32 / SIZE.1 as f32);
+            reference::convolution(&scene, &glow, &kernel, settings.border)
+        }
         _ => {
             settings.radius = NATURAL_RADIUS;
             reference::natural(&scene, &glow, NATURAL_RADIUS)
         }
     };
-    let found = draw(gpu, &settings, [&scene, &glow])?;
+    let found = draw(gpu, &settings, [&scene, &glow, &kernel])?;
     let pixels = found.pixels.iter().zip(&expected.pixels);
     let differences = pixels.flat_map(|(a, b)| [0, 1, 2].map(|channel| 255.0 * (a[channel] - b[channel]).abs()));
     // In this order a NaN is the largest.
@@ -69,20 +73,30 @@ fn inputs() -> (Light, Light) {
     (Light::from_fn(SIZE, pattern), Light::from_fn(SIZE, lamp))
 }
 
-/// From half floats, as an engine has them, to linear light.
-fn draw(gpu: &Gpu, settings: &Settings, inputs: [&Light; 2]) -> glowgraph::Result<Light> {
-    let extent = vk::Extent2D { width: SIZE.0 as u32, height: SIZE.1 as u32 };
-    let (info, mut graph) = (ImageInfo::new(vk::Format::R16G16B16A16_SFLOAT, extent), FrameGraph::new(extent));
-    let handles = ["scene", "glow"].map(|name| graph.import_image(name, info.into(), Import::kept_in(State::SAMPLED)));
+/// From a scene, a glow and a kernel in half floats, as an engine has them, to linear light.
+fn draw(gpu: &Gpu, settings: &Settings, inputs: [&Light; 3]) -> glowgraph::Result<Light> {
+    let info_of = |light: &Light| {
+        ImageInfo::new(
+            vk::Format::R16G16B16A16_SFLOAT,
+            vk::Extent2D { width: light.width as u32, height: light.height as u32 },
+        )
+    };
+    let mut graph = FrameGraph::new(info_of(inputs[0]).extent);
+    let handles =
+        inputs.map(|light| graph.import_image("input", info_of(light).into(), Import::kept_in(State::SAMPLED)));
     let target = graph.image("target", ImageDesc::color(vk::Format::R32G32B32A32_SFLOAT));
     let pixels = graph.readback_buffer("pixels", size_of_val(&inputs[0].pixels[..]) as u64);
-    Bloom::new(settings, handles[0], target).glow(handles[1]).may_blit_inputs(true).add_passes(&mut graph, gpu)?;
+    let bloom = Bloom::new(settings, handles[0], target).glow(handles[1]).kernel(handles[2]);
+    bloom.may_blit_inputs(true).add_passes(&mut graph, gpu)?;
     graph.transfer("read back").copy_to_buffer(target, pixels);
 
     let (mut frame, mut runner) = (graph.compile(gpu)?.build(gpu)?, Runner::new(gpu)?);
     for (handle, light) in handles.into_iter().zip(inputs) {
         let halves: Vec<_> = light.pixels.as_flattened().iter().copied().map(half::f16::from_f32).collect();
-        frame.import_image(handle, &upload(gpu, "input", info, Default::default(), bytemuck::cast_slice(&halves))?)?;
+        frame.import_image(
+            handle,
+            &upload(gpu, "input", info_of(light), Default::default(), bytemuck::cast_slice(&halves))?,
+        )?;
     }
     runner.submit(&mut frame, &())?;
     let pixels = runner.read(&frame, pixels)?.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect();

@@ -1,9 +1,11 @@
 //! Every technique on the CPU, as the manual describes it, with no shortcuts. The tests use these too.
 
 mod classic;
+mod convolution;
 mod natural;
 
 pub use classic::{atomic, fixed_function, glow_map, pyramid};
+pub use convolution::{convolution, lopsided_kernel};
 pub use natural::natural;
 
 pub type Pixel = [f32; 4];
