@@ -1,15 +1,37 @@
 #!/usr/bin/env bash
-# Draws the pictures in docs/bloom.md and docs/techniques.md.
+# Draws the pictures of the spaceship in README.md, docs/bloom.md, docs/glare.md and docs/techniques.md.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-mkdir -p docs/images/bloom docs/images/techniques
+mkdir -p docs/images/{bloom,glare,techniques}
 
 cargo build --bins --example spaceship
 readonly BUILT=${CARGO_TARGET_DIR:-target}/debug
-spaceship() { "$BUILT/examples/spaceship" "$@"; }
+sunrise() { "$BUILT/examples/spaceship" "$@"; }
+# With the sun behind the planet, and the halo alone.
+spaceship() { sunrise --time 20 --set streaks=0 --set ghosts=0 "$@"; }
+
+sunrise --output docs/images/spaceship.jpg
+sunrise --no-bloom --output docs/images/spaceship-no-bloom.jpg
+for preset in clean eye cinema anamorphic neon retro; do
+    sunrise --size 960x540 --preset $preset --output "docs/images/glare/$preset.jpg"
+done
+
+# Takes the picture's name, then options. Only the sun is bright enough to glow.
+sunrise --size 960x540 --no-bloom --output "$scratch/sunrise.exr"
+glare() {
+    "$BUILT/glowgraph" apply "$scratch/sunrise.exr" --output "docs/images/glare/$1.jpg" \
+        --threshold 100 --exposure -1 --intensity 0.8 --tone-map aces --set border=open "${@:2}"
+}
+starburst=(--technique convolution --radius 2 --set kernel_divisor=2)
+glare aperture "${starburst[@]}"
+glare five-blades "${starburst[@]}" --set aperture_blades=5
+glare corona "${starburst[@]}" --set aperture_roundness=1 --set aperture_dust=1 --set aperture_dispersion=1
+glare streaks --set streaks=3 --set streak_angle=15
+glare ghosts --set ghosts=6 --set ghost_intensity=0.15
+glare dirty-ghosts --set ghosts=6 --set ghost_intensity=0.15 --dirt docs/images/bloom/dirt-texture.jpg
 
 # Takes the picture's name, and a line of settings.
 setting() {
@@ -52,7 +74,7 @@ sprite=(docs/images/bloom/sprite.png --radius 6 --intensity 1)
 apply sprite-cropped.png "${sprite[@]}"
 apply sprite-padded.png "${sprite[@]}" --pad 80
 
-for technique in pyramid glow-map atomic fixed-function; do
+for technique in pyramid glow-map atomic fixed-function convolution; do
     spaceship --size 960x540 --technique $technique --output "docs/images/techniques/$technique.jpg"
 done
 spaceship --size 960x540 --no-bloom --output docs/images/techniques/no-bloom.jpg

@@ -11,7 +11,7 @@ readonly PACKAGES=(
     libshaderc-dev glslang-dev spirv-tools glslc
     libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
-    xvfb xdotool weston graphviz
+    xvfb xdotool weston graphviz python3-venv
 )
 
 say() { echo "setup: $*"; }
@@ -109,6 +109,14 @@ install_layer_and_drivers() {
 END
 }
 
+# For the one benchmark that is in Python. Debian 12 has no ruff.
+install_python_checkers() {
+    [ -x "$LIB/python/bin/ruff" ] && [ -x "$LIB/python/bin/mypy" ] && return
+    say "installing ruff and mypy into $LIB/python"
+    as_root /usr/bin/python3 -m venv "$LIB/python"
+    as_root "$LIB/python/bin/pip" install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0
+}
+
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=
 trap '[ -z "$scratch" ] || rm -rf "$scratch"' EXIT
@@ -118,6 +126,7 @@ command -v cargo >/dev/null || fail "cargo is not on PATH; install Rust from htt
 install_packages
 repair_shaderc
 install_layer_and_drivers
+install_python_checkers
 say "ready"
 
 [ $# = 0 ] || { cd "$project" && exec "$@"; }

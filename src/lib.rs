@@ -39,7 +39,7 @@
 //! | [`graph`] | Declares passes and compiles them to a plan, with no device | |
 //! | [`gpu`] | Opens or adopts a device; memory, images and pipelines | |
 //! | [`frame`] | Gives a plan its resources and records it | |
-//! | [`bloom`] | Five techniques and their settings | `settings-file` for TOML |
+//! | [`bloom`] | Six techniques, streaks, ghosts and their settings | `settings-file` for TOML |
 //! | `scene` | Meshes, materials, glTF, and the pass that draws scene and glow | `scene` |
 //! | `window` | The swapchain | `window` |
 //! | `picture`, `viewer` | Image files, and whole frames to a file or a window | `viewer` |

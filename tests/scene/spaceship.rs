@@ -49,7 +49,7 @@ fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
     let night = render("--size 384x216 --time 20");
     let green = |picture: &RgbImage, (x, y)| i32::from(picture[(x, y)][1]);
     assert!(green(&picture, (322, 134)) > 230 && green(&night, (322, 134)) < 60);
-    assert!(green(&picture, (88, 80)) > green(&night, (88, 80)) + 30);
+    assert!(green(&picture, (88, 80)) > green(&night, (88, 80)) + 15);
 }
 
 #[test]

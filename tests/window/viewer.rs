@@ -154,8 +154,8 @@ fn the_panel_changes_settings_and_saves_a_file_that_gives_the_same_picture() {
 #[test]
 fn a_hue_picked_for_a_white_tint_is_kept_until_it_is_saturated() {
     let (mut user, _) = open_lamp();
-    user.act("windowsize WINDOW 480 600");
-    let before = user.sees_picture("a taller window", &user.render("lamp.gltf", (PICTURE.0, 600)));
+    user.act("windowsize WINDOW 480 624");
+    let before = user.sees_picture("a taller window", &user.render("lamp.gltf", (PICTURE.0, 624)));
     user.click(TINT);
     user.sees("the picker", |seen| has_changed(seen, &before, MAGENTA_HUE));
     user.click(MAGENTA_HUE);

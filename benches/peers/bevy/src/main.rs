@@ -8,7 +8,7 @@ use std::process::{Command, ExitCode};
 
 use renderer::Renderer;
 
-const USAGE: &str = "usage: bevy-peer GLOWGRAPH_EXECUTABLE [ROUNDS]";
+const USAGE: &str = "usage: bevy-peer GLOWGRAPH_EXECUTABLE [ROUNDS [OPTIONS OF BENCH]]";
 const SIZES: [(u32, u32); 3] = [(1280, 720), (1920, 1080), (3840, 2160)];
 const DEFAULT_ROUNDS: usize = 5;
 const FRAMES_PER_ROUND: usize = 9;
@@ -33,6 +33,8 @@ fn run() -> Result<()> {
         None => DEFAULT_ROUNDS,
     };
 
+    let options: Vec<_> = arguments.collect();
+
     let mut bevy = Renderer::new();
     let device = bevy.device_name();
     println!("{device}; medians of {rounds} rounds, in milliseconds\n");
@@ -44,7 +46,7 @@ fn run() -> Result<()> {
         let mut measured = Vec::new();
         for _ in 0..rounds {
             let bevy_ms = time_bevy(&mut bevy)?;
-            let (bloom_ms, copy_ms) = time_glowgraph(&glowgraph, &size, &device)?;
+            let (bloom_ms, copy_ms) = time_glowgraph(&glowgraph, &size, &device, &options)?;
             measured.push(Round { bevy_ms, bloom_ms, copy_ms });
         }
         print_row(&size, &measured);
@@ -82,9 +84,10 @@ fn time_bevy(bevy: &mut Renderer) -> Result<f64> {
 }
 
 /// `bloom_ms` and `copy_ms`, on the device that Bevy chose.
-fn time_glowgraph(executable: &str, size: &str, device: &str) -> Result<(f64, f64)> {
+fn time_glowgraph(executable: &str, size: &str, device: &str, options: &[String]) -> Result<(f64, f64)> {
     let output = Command::new(executable)
         .args(["bench", "--size", size, "--json", "--device", device])
+        .args(options)
         .output()
         .map_err(|error| format!("{executable}: {error}"))?;
     if !output.status.success() {
