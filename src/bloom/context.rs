@@ -107,6 +107,12 @@ impl<W: 'static> Context<'_, W> {
         Filtering { sampler: if by_hand { Sampler::NEAREST } else { Sampler::LINEAR }, by_hand }
     }
 
+    /// The same, for taps whose weights must be right to a percent. Vulkan allows a sampler only 16 steps between texels.
+    pub fn fine_filtering(&self, image: ImageHandle) -> Filtering {
+        let is_coarse = self.gpu.properties().limits.sub_texel_precision_bits < 8;
+        if is_coarse { Filtering { sampler: Sampler::NEAREST, by_hand: true } } else { self.filtering(image) }
+    }
+
     /// How far a bilinear tap keeps from the centre of the last texel that was written, as a specialization
     /// constant. A tap at that centre would also read the next texel, and a NaN there survives a weight of 0.
     pub fn tap_margin(&self) -> u32 {

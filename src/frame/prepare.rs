@@ -155,8 +155,8 @@ impl<'a> Prepare<'a> {
         self.slot
     }
 
-    /// How many recordings of this frame came before this one. One that failed does not count, so work that is
-    /// needed only once is done when this is greater than it was in the recording that asked for the work.
+    /// How many recordings of this frame came before this one. One that failed does not count, so a step can
+    /// tell from this whether the work that it last asked for was submitted.
     pub fn recordings(&self) -> u64 {
         self.recording
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::readback::Readback;
-use super::textures::{Imports, Textures, check_kernel, upload_light};
+use super::textures::{Imports, Textures, check_kernel, light_info, upload_light};
 use super::{Error, Views};
 use crate::bloom::{Bloom, Settings, Tuning};
 use crate::frame::{FrameGraph, Runner};
@@ -74,9 +74,9 @@ impl Look {
     ) -> Result<Picture, Error> {
         let (views, textures) = (self.views.rects(scene.extent())?, Textures::of(self, gpu)?);
         let (mut graph, mut imports) = (FrameGraph::new(scene.extent()), Imports::default());
-        let scene = imports.add(&mut graph, "scene", &upload_light(gpu, "scene", scene)?);
-        let glow = glow.map(|glow| upload_light(gpu, "glow", glow)).transpose()?;
-        let glow = glow.map(|glow| imports.add(&mut graph, "glow", &glow));
+        let lights = [Some(("scene", scene)), glow.map(|glow| ("glow", glow))];
+        let scene = Imports::declare(&mut graph, "scene", light_info(scene));
+        let glow = glow.map(|glow| Imports::declare(&mut graph, "glow", light_info(glow)));
         let readback = Readback::new(&mut graph, encoding, precision);
         if views.len() > 1 {
             // Each view keeps what lies outside it, so the first needs something to keep.
@@ -91,6 +91,10 @@ impl Look {
             readback.suit(bloom).add_passes(&mut graph, gpu)?;
         }
         readback.add_pass(&mut graph);
+        // Only now, so that a bloom that the device cannot hold is refused before the pictures take its memory.
+        for (handle, (name, picture)) in [scene].into_iter().chain(glow).zip(lights.into_iter().flatten()) {
+            imports.supply(handle, upload_light(gpu, name, picture)?);
+        }
         let mut frame = imports.build(graph, gpu, 1)?;
         let mut runner = Runner::new(gpu)?;
         runner.submit(&mut frame, &())?;

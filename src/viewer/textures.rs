@@ -35,10 +35,13 @@ impl Textures {
 }
 
 /// Full floats, so that every value reaches the bloom as it is.
+pub(super) fn light_info(picture: &Picture) -> ImageInfo {
+    ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent())
+}
+
 pub(super) fn upload_light(gpu: &Gpu, name: &str, picture: &Picture) -> crate::Result<Image> {
-    let info = ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent());
     let linear = picture.in_encoding(Encoding::Linear);
-    upload(gpu, name, info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
+    upload(gpu, name, light_info(picture), vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
 }
 
 /// Says why a picture cannot be a kernel, or else how many of its values are NaN, infinite or negative.
@@ -99,9 +102,18 @@ impl Imports {
         if let Some((handle, _)) = self.0.iter().find(|(_, known)| known.handle() == image.handle()) {
             return *handle;
         }
-        let handle = graph.import_image(name, image.info().into(), Import::kept_in(State::SAMPLED));
-        self.0.push((handle, image.clone()));
+        let handle = Self::declare(graph, name, image.info());
+        self.supply(handle, image.clone());
         handle
+    }
+
+    /// An import whose image is still to be [supplied](Self::supply).
+    pub fn declare<W>(graph: &mut FrameGraph<W>, name: &str, info: ImageInfo) -> ImageHandle {
+        graph.import_image(name, info.into(), Import::kept_in(State::SAMPLED))
+    }
+
+    pub fn supply(&mut self, handle: ImageHandle, image: Image) {
+        self.0.push((handle, image));
     }
 
     pub fn build<W>(self, graph: FrameGraph<W>, gpu: &Gpu, frames_in_flight: usize) -> crate::Result<Frame<W>> {

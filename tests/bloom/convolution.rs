@@ -1,14 +1,14 @@
 //! The convolution technique with a kernel image, against a plain sum on the CPU.
 
 use glowgraph::bloom::{Bloom, Border, Composite, Settings, Technique, Tuning};
-use glowgraph::frame::FrameGraph;
+use glowgraph::frame::{FrameGraph, Runner};
 use glowgraph::gpu::Gpu;
-use glowgraph::graph::{ImageDesc, Import, State};
+use glowgraph::graph::{ClearValue, ImageDesc, Import, State};
 
 use crate::common::{extent, with_gpu};
 use crate::light::{Light, assert_within, grey, spread};
 use crate::reference::{convolution, lopsided_kernel};
-use crate::rig::{FULL, HALF, Run, rect, settings, with_each_tuning};
+use crate::rig::{FULL, HALF, Run, World, rect, settings, technique, with_each_tuning};
 
 /// Settings under which each texel of the kernel is one pixel of the glow.
 fn one_to_one(glow: &Light, kernel: &Light, kernel_divisor: u32, border: Border) -> Settings {
@@ -61,15 +61,10 @@ fn it_is_the_plain_convolution_at_even_odd_and_tiny_sizes_with_each_border() {
 fn lines_that_are_too_long_for_shared_memory_are_exact_too() {
     with_gpu(|gpu| {
         let height = gpu.properties().limits.max_compute_shared_memory_size as usize / 8;
-        assert_exact(gpu, Tuning::Hardware, (3, height), (3, (height / 15) | 1), Border::Open);
-        let plan = |size| {
-            run(gpu, &one_to_one(size, size, 1, Border::Open), size, &Light::black((1, 1)))
-                .build()
-                .unwrap()
-                .plan()
-                .to_text()
-        };
-        assert!(plan(&Light::black((3, height))).contains("bloom columns workspace"));
+        let (glow, kernel) = (Light::black((3, height)), Light::black((3, (height / 15) | 1)));
+        let built = run(gpu, &one_to_one(&glow, &kernel, 1, Border::Open), &glow, &kernel).build().unwrap();
+        assert!(built.plan().to_text().contains("bloom columns workspace"));
+        assert_exact(gpu, Tuning::Hardware, glow.size(), kernel.size(), Border::Open);
     });
 }
 
@@ -177,7 +172,8 @@ fn the_spectrum_is_made_again_only_for_a_new_kernel_or_size() {
             run(gpu, &start, &glow, &kernel).with(|it| it.kernel_version(|world| world.settings.dirt_intensity as u64));
         let mut built = versioned.viewport(extent(48, 32), rect(0, 0, 48, 32)).build().unwrap();
         let mut world = built.world;
-        let changes: [(fn(&mut crate::rig::World), bool); 7] = [
+        type Change = fn(&mut World);
+        let changes: [(Change, bool); 7] = [
             (|_| (), true),
             (|it| (it.settings.intensity, it.settings.aperture_blades) = (Some(2.0), 5), false),
             (|it| it.settings.radius = 4.0, true),
@@ -194,13 +190,30 @@ fn the_spectrum_is_made_again_only_for_a_new_kernel_or_size() {
                 run(gpu, &world.settings, &glow, &kernel).viewport(world.viewport.extent, world.viewport).light();
             assert!(found.distance(&fresh) < 1e-3, "step {step}");
         }
+    });
+}
 
-        // A recording that fails has made nothing.
-        (world.settings.radius, world.settings.tail) = (0.5, -1.0);
-        assert!(built.draw(&world).is_err());
-        world.settings.tail = 0.0;
-        built.draw(&world).unwrap();
-        assert!(built.has_run("bloom kernel columns"));
+#[test]
+fn a_frame_that_fails_or_has_the_bloom_switched_off_leaves_the_spectrum_to_the_next() {
+    with_gpu(|gpu| {
+        // The first says whether the bloom runs, and the second whether a later pass fails.
+        let mut graph = FrameGraph::<[bool; 2]>::new(extent(4, 4));
+        let [scene, target] = ["scene", "target"].map(|name| graph.image(name, ImageDesc::color(FULL)));
+        let (blooms, pixels) = (graph.switch_if("bloom", |world| world[0]), graph.readback_buffer("pixels", 256));
+        graph.transfer("light").clear(scene, ClearValue::Float([1.0; 4]));
+        let bloom = Bloom::new(&technique(Technique::Convolution), scene, target).kernel(scene);
+        graph.when(blooms, |graph| bloom.add_passes(graph, gpu)).unwrap();
+        let shown = graph.either(blooms, target, scene);
+        graph.transfer("read").copy_to_buffer(shown, pixels).record(|pass, world| {
+            if world[1] {
+                pass.fail(glowgraph::Error::OutOfMemory { during: "the test".into() });
+            }
+        });
+        let (mut frame, mut runner) = (graph.compile(gpu).unwrap().build(gpu).unwrap(), Runner::new(gpu).unwrap());
+        runner.submit(&mut frame, &[false, false]).unwrap();
+        runner.submit(&mut frame, &[true, true]).unwrap_err();
+        runner.submit(&mut frame, &[true, false]).unwrap();
+        assert_within(bytemuck::pod_read_unaligned::<f32>(&runner.read(&frame, pixels).unwrap()[..4]), 1.3, 0.1);
     });
 }
 

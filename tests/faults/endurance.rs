@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use glowgraph::bloom::{BloomRecorder, Settings};
+use glowgraph::bloom::{BloomRecorder, Preset, Settings};
 use glowgraph::frame::{Frame, FrameGraph, Runner};
 use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
@@ -14,7 +14,7 @@ use crate::{heap, spy};
 
 #[test]
 fn five_hundred_resizes_and_switches_and_two_thousand_frames_leave_the_counts_flat() {
-    // 5 techniques and 4 sizes come round every 20 steps, each of which changes both.
+    // The first 5 techniques and 4 sizes come round every 20 steps, each of which changes both.
     const ROUND: usize = 20;
     spy::with_gpu(&options(), |theirs| {
         let views = [(16, 12), (17, 9), (12, 20), (24, 8)].map(|(width, height)| View::new(theirs, width, height));
@@ -113,12 +113,16 @@ fn unused_pipelines_can_be_freed_and_one_in_flight_is_not() {
 #[test]
 fn recording_the_bloom_allocates_nothing() {
     with_gpu(|gpu| {
-        let (view, mut recorder) = (View::new(gpu, 48, 32), BloomRecorder::new(gpu, IN_FLIGHT));
-        let (mut engine, mut settings) = (Engine::new(gpu), Settings::default());
-        recorder.prepare(&settings, &view.images()).unwrap();
-        for radius in [1.0, 0.5, 2.0] {
-            settings.radius = radius;
-            assert_eq!(heap::allocations_in(|| engine.draw(&mut recorder, &settings, &view)), 0);
+        let view = View::new(gpu, 48, 32);
+        for preset in [Preset::Clean, Preset::Cinema, Preset::Retro] {
+            let (mut recorder, mut settings) =
+                (BloomRecorder::new(gpu, IN_FLIGHT), Settings::default().with_preset(preset));
+            let mut engine = Engine::new(gpu);
+            recorder.prepare(&settings, &view.images()).unwrap();
+            for radius in [1.0, 0.5, 2.0] {
+                settings.radius = radius;
+                assert_eq!(heap::allocations_in(|| engine.draw(&mut recorder, &settings, &view)), 0, "{preset}");
+            }
         }
     });
 }

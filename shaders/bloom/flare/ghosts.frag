@@ -50,18 +50,20 @@ vec3 ghost(vec2 position, float scale, float split) {
 
 // Each lamp lights an arc across the centre from it. The further out the lamp is, the further out its arc lies.
 vec3 ring(vec2 position) {
-    float distance = length(position), blur = radius, split = 0.8 * fringe * blur;
-    float lamp = RING_SQUEEZE * (distance - ring_radius);
-    vec2 outwards = position / max(distance, 1e-3), sideways = vec2(-outwards.y, outwards.x) * blur;
-    bool may_be_lit = ring_gain > 0.0 && lamp > 0.0 && all(lessThan(abs(outwards) * (lamp - split), centre));
+    float distance = max(length(position), 1e-3), blur = radius, split = 0.8 * fringe * blur;
+    // How far from the centre the lamps are that light this place in red, and in blue.
+    vec2 lamps = max(RING_SQUEEZE * (distance - ring_radius) + vec2(-split, split), 0.0);
+    vec2 inwards = distance > 1e-3 ? -position / distance : vec2(1.0, 0.0);
+    vec2 sideways = vec2(-inwards.y, inwards.x) * (1.1 * blur / max(lamps.y, blur));
+    bool may_be_lit = ring_gain > 0.0 && lamps.y > 0.0 && all(lessThan(abs(inwards) * lamps.x, centre + blur));
     vec3 sum = vec3(0.0);
-    // Taps to either side draw the arc out. Its outer edge is red, and its inner one blue.
+    // Taps to either side draw the arc out.
     for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
-        vec2 at = sideways * (1.1 * side) - outwards * lamp;
-        sum += fringed(lamps_at(at + outwards * split), lamps_at(at - outwards * split)) * (0.5 - 0.25 * abs(side));
+        vec2 towards = normalize(inwards + sideways * side);
+        sum += fringed(lamps_at(towards * lamps.x) * lamps.x, lamps_at(towards * lamps.y) * lamps.y) * (0.5 - 0.25 * abs(side));
     }
-    // The gain undoes the change of area, so an arc has the same light wherever it is.
-    return sum * (ring_gain * RING_SQUEEZE * max(lamp, 0.0) / max(distance, 1e-3));
+    // The weights by distance undo the change of area, so an arc has the same light wherever it is.
+    return sum * (ring_gain * RING_SQUEEZE / distance);
 }
 
 void main() {

@@ -39,7 +39,7 @@ push_constants! {
 }
 
 /// The settings that the kernel depends on.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Aperture([u32; 2], [f32; 5]);
 
 impl Aperture {

@@ -1,5 +1,8 @@
 //! From a kernel image to its spectrum, in the frames in which that has changed.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use glam::{IVec2, UVec2, Vec2};
 
 use super::Schedule;
@@ -43,7 +46,7 @@ push_constants! {
 /// Returns the spectrum, which lasts from frame to frame.
 pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>) -> ImageHandle {
     let spectrum = context.graph.persistent_image("bloom spectrum", planes_desc(room.largest.points, 3));
-    let (is_stale, given) = (switch_when_stale(context, schedule), context.inputs.kernel);
+    let ((is_stale, has_run), given) = (switch_when_stale(context, schedule), context.inputs.kernel);
     let transform = Transform::new(context.gpu, context.tuning, room, schedule);
     context.graph.when(is_stale, |graph| {
         let kernel = match given {
@@ -56,6 +59,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule
             add_up(graph, "bloom kernel total", (blocks, BRIGHTEST[1]), 1, schedule, |_| Vec2::splat(BLOCKS as f32));
 
         let commands = commands_with(schedule, move |pass, Schedule { layout, .. }| {
+            has_run.store(true, Ordering::Relaxed);
             let reads_blocks = layout.kernel_cell.max_element() > WIDEST_CELL;
             let cell = if reads_blocks { layout.kernel_cell / block_in(layout) } else { layout.kernel_cell };
             pass.push(&Place {
@@ -95,20 +99,29 @@ fn counted_texels(layout: &Layout, kernel: UVec2) -> Vec2 {
     if layout.is_open() { kernel.as_vec2() } else { kernel.as_vec2().min(reached) }
 }
 
-/// A switch that is on until a recording has made the spectrum that this frame needs.
-fn switch_when_stale<W: 'static>(context: &mut Context<'_, W>, schedule: Prepared<Schedule>) -> Switch {
-    let (switch, live) = (context.graph.switch("bloom new kernel"), context.live.clone());
-    let (has_image, mut made_from, mut made_in) = (context.inputs.kernel.is_some(), None, 0);
+/// A switch that is on until a recording has made the spectrum that this frame needs, and a flag for the passes
+/// behind it to set. They may not run even so, if the whole bloom is behind a switch of the caller's.
+fn switch_when_stale<W: 'static>(
+    context: &mut Context<'_, W>,
+    schedule: Prepared<Schedule>,
+) -> (Switch, Arc<AtomicBool>) {
+    let (switch, live, has_run) =
+        (context.graph.switch("bloom new kernel"), context.live.clone(), Arc::<AtomicBool>::default());
+    let (has_image, flag) = (context.inputs.kernel.is_some(), has_run.clone());
+    // What the spectrum on the device was made from, what the last recording wanted, and that recording's number.
+    let (mut made, mut wanted, mut wanted_in) = (None, None, 0);
     context.graph.prepare("bloom kernel", move |prepare, world| {
         let Some(Schedule { view, layout }) = prepare.prepared(schedule) else { return };
-        let version = live.kernel_version.as_ref().filter(|_| has_image).map(|version| version(world));
-        let wanted = Some((*layout, version, (!has_image).then(|| Aperture::of(&view.settings))));
-        if made_from != wanted {
-            (made_from, made_in) = (wanted, prepare.recordings());
+        // A recording that failed is not counted, and was never submitted.
+        if has_run.swap(false, Ordering::Relaxed) && prepare.recordings() > wanted_in {
+            made = wanted;
         }
-        prepare.set(switch, prepare.recordings() == made_in);
+        let version = live.kernel_version.as_ref().filter(|_| has_image).map(|version| version(world));
+        (wanted, wanted_in) =
+            (Some((*layout, version, (!has_image).then(|| Aperture::of(&view.settings)))), prepare.recordings());
+        prepare.set(switch, made != wanted);
     });
-    switch
+    (switch, flag)
 }
 
 /// Adds a pass and its image of `side` blocks a side, both with this name.

@@ -42,12 +42,6 @@ impl Layout {
         Self { points: UVec2::new(length.x.div_ceil(2), length.y).map(transform_length), ..cut }
     }
 
-    /// With the kernel cut off, if need be, so that the transforms are no longer than these.
-    pub fn within(self, points: UVec2) -> Self {
-        let spare = (points * UVec2::new(2, 1)).saturating_sub(self.held());
-        self.reaching(self.reach.min(if self.is_open() { spare } else { spare / 2 }))
-    }
-
     pub fn is_open(&self) -> bool {
         self.borders[0] == Border::Open
     }

@@ -29,6 +29,10 @@ impl Room {
     /// that they have now. It is an error if the device cannot hold that either.
     pub fn on<W>(gpu: &Gpu, graph: &FrameGraph<W>, live: &Live<W>, inputs: &Inputs) -> Result<Self> {
         let (settings, height) = (&live.built, inputs.height_of(live.size) as f32);
+        let side = gpu.properties().limits.max_image_dimension2_d;
+        if live.size.max_element() > side {
+            return Err(gpu.lacks(format!("images of {}: it allows {side} a side", size_text(live.size))));
+        }
         let given = inputs.kernel.and_then(|kernel| graph.image_info(kernel)).map(|info| size(info.extent));
         let kernel = given.unwrap_or(UVec2::splat(starburst_side(live.size.y / settings.kernel_divisor)));
         let needed =
@@ -45,8 +49,9 @@ impl Room {
 
     pub fn layout_of(&self, view: &View) -> Layout {
         let (settings, height) = (&view.settings, self.inputs.height_of(view.size) as f32);
-        Layout::new(view.size, settings.kernel_divisor, settings.borders(), self.kernel, settings.radius * height)
-            .within(self.largest.points)
+        let wanted =
+            Layout::new(view.size, settings.kernel_divisor, settings.borders(), self.kernel, settings.radius * height);
+        wanted.reaching(wanted.reach.min(self.largest.reach))
     }
 }
 

@@ -126,7 +126,7 @@ fn add_pass<W: 'static, C: bytemuck::NoUninit>(
     schedule: Prepared<Schedule>,
     numbers: impl Fn(&Schedule, &Grid) -> (UVec2, C) + Send + Sync + 'static,
 ) -> ImageHandle {
-    let (format, filtering) = (context.info(source).format, context.filtering(source));
+    let (format, filtering) = (context.info(source).format, context.fine_filtering(source));
     let target = context.image(name, format, room);
     let commands = commands_with(schedule, move |pass, schedule| {
         let (size, constants) = numbers(schedule, &Grid::of(schedule));

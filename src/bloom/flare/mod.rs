@@ -86,7 +86,7 @@ fn add<W: 'static>(
     let sum = context.image("bloom halo and flare", format, context.size_of(halo));
     // A binding that the shader has specialized away is given an image that it reads anyway.
     let [streaks, ghosts] = flares.map(|image| image.unwrap_or(halo));
-    let [of_streaks, of_ghosts] = [streaks, ghosts].map(|image| context.filtering(image));
+    let [of_streaks, of_ghosts] = [streaks, ghosts].map(|image| context.fine_filtering(image));
     let [streaks_size, ghosts_size] = [streaks, ghosts].map(|image| context.size_of(image));
     let commands = commands_with(schedule, move |pass, schedule| {
         let (Placement { view, in_halo, halo_texels, .. }, settings) = (schedule.placement, &schedule.view.settings);

@@ -127,7 +127,7 @@ fn add_pass<W: 'static>(
     (room, count): (UVec2, u32),
     schedule: Prepared<Schedule>,
 ) -> ImageHandle {
-    let (format, filtering) = (context.info(source).format, context.filtering(source));
+    let (format, filtering) = (context.info(source).format, context.fine_filtering(source));
     let target = context.image(name, format, room * UVec2::new(count, 1));
     let commands = commands_with(schedule, move |pass, schedule| {
         let (placement, settings) = (schedule.placement, &schedule.view.settings);
