@@ -19,7 +19,7 @@ use glowgraph::{Result, vk};
 use counts::Counts;
 use rig::{Rig, Variant};
 
-const DEFAULT_ROUNDS: usize = 61;
+const DEFAULT_ROUNDS: usize = 101;
 /// The most time that one streak, or the ghosts, may take with the default bloom, as a multiple of that alone.
 const TARGET: f64 = 1.25;
 
@@ -38,7 +38,7 @@ fn main() -> Result<ExitCode> {
     let targeted = [
         changed("One streak", |it| it.streaks = 1),
         changed("One short streak at 45 degrees", |it| {
-            (it.streaks, it.streak_angle, it.streak_length) = (1, 45.0, 0.2)
+            (it.streaks, it.streak_angle, it.streak_length) = (1, 45.0, 0.25)
         }),
         changed("Four ghosts and the ring", |it| it.ghosts = 4),
         changed("Eight ghosts and the ring", |it| it.ghosts = 8),
@@ -69,18 +69,27 @@ fn print_rows(gpu: &Gpu, rows: &[(String, Settings)], rounds: usize) -> Result<f
     let bloom = |rig: &Rig, settings, tuning| rig.bloom(&Variant { settings, tuning, halo_only: false });
     let all = [Settings::default()].into_iter().chain(rows.iter().map(|row| row.1));
     let mut frames = all.map(|settings| bloom(&rig, settings, Tuning::of(gpu))).collect::<Result<Vec<_>>>()?;
-    let times = rig.medians(&mut frames, rounds)?;
+    let times = rig.times(&mut frames, rounds)?;
 
     let mut worst = 0.0;
-    for ((name, settings), time) in rows.iter().zip(&times[1..]) {
+    for ((name, settings), own) in rows.iter().zip(&times[1..]) {
         // A frame's switches are set by running it.
         let mut for_gpu = [bloom(&rig, *settings, Tuning::Hardware)?];
         rig.medians(&mut for_gpu, 1)?;
-        let (plan, ratio) = (for_gpu[0].plan(), time.div_duration_f64(times[0]));
+        let plan = for_gpu[0].plan();
+        // Within each round, because the machine's speed drifts.
+        let ratio = median(own.iter().zip(&times[0]).map(|(own, default)| own.div_duration_f64(*default)));
         let Counts { passes, bytes_per_pixel, .. } = Counts::of(plan, for_gpu[0].switches());
-        let (ms, mebibytes) = (time.as_secs_f64() * 1000.0, plan.memory.bytes as f64 / f64::from(1 << 20));
+        let (ms, mebibytes) =
+            (median(own.iter().map(|time| time.as_secs_f64() * 1000.0)), plan.memory.bytes as f64 / f64::from(1 << 20));
         println!("| {name} | {ms:.1} | {ratio:.2} | {passes} | {bytes_per_pixel:.1} | {mebibytes:.1} |");
         worst = ratio.max(worst);
     }
     Ok(worst)
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }

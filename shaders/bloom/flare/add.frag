@@ -26,5 +26,7 @@ void main() {
     vec3 flare = vec3(0.0);
     if (HAS_GHOSTS) flare = bilinear(ghosts, ghost_uv, FILTERS_GHOSTS_BY_HAND).rgb;
     for (int nth = 0; nth < STREAKS; nth++) flare += bilinear(streaks, streak_uvs[nth], FILTERS_STREAKS_BY_HAND).rgb;
-    color = vec4(held_to(fetch(halo, ivec2(gl_FragCoord.xy)).rgb + flare * gain, LARGEST), 0.0);
+    vec3 sum = fetch(halo, ivec2(gl_FragCoord.xy)).rgb + flare * gain;
+    // Only half floats overflow with light that a scene may really have, whose hue must then be kept.
+    color = vec4(LARGEST > 65504.0 ? min(sum, LARGEST) : held_to(sum, LARGEST), 0.0);
 }

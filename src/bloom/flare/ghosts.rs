@@ -15,7 +15,7 @@ use crate::gpu::{Shader, push_constants};
 use crate::graph::{ImageHandle, Load};
 
 /// The most coarse texels across the view.
-const FINEST: Vec2 = Vec2::new(144.0, 56.0);
+const FINEST: Vec2 = Vec2::new(128.0, 52.0);
 /// The coarse texels on each side of the view, for the blur of a lamp near the edge. The outermost stay black.
 const MARGIN: u32 = LARGEST_RADIUS as u32 + 1;
 /// In coarse texels. A smaller ghost would flicker as it passes between the texels that it is drawn on.

@@ -17,13 +17,13 @@ use crate::graph::{ImageHandle, Load};
 
 pub const MOST_STREAKS: usize = 8;
 /// The columns of a strip on each side of its lamp that a streak covers, unless it is very short.
-const REACH: f32 = 9.0;
+const REACH: f32 = 8.0;
 /// The fewest texels of the glow that a column stands for. It bounds the time and the memory.
-const LEAST_STEP: f32 = 5.0;
+const LEAST_STEP: f32 = 6.0;
 /// The rows before and after those that the view is sheared onto, as in `strip.glsl`.
 const SPARE_ROWS: f32 = 5.0;
 /// The columns of one draw.
-const COLUMNS_AT_ONCE: u32 = 16;
+const COLUMNS_AT_ONCE: u32 = 12;
 
 push_constants! {
     struct Constants for ["bloom/flare/shear.frag", "bloom/flare/streak.frag"], tested by streaks_match_their_shaders {

@@ -58,8 +58,13 @@ impl Rig {
         })
     }
 
-    /// Each frame's median time from submit to idle. They take turns, so that all see the same machine.
+    /// Each frame's median of [`times`](Self::times).
     pub fn medians(&mut self, frames: &mut [Frame<()>], rounds: usize) -> Result<Vec<Duration>> {
+        Ok(self.times(frames, rounds)?.into_iter().map(median).collect())
+    }
+
+    /// Each frame's time from submit to idle, in each round. They take turns, so that all see the same machine.
+    pub fn times(&mut self, frames: &mut [Frame<()>], rounds: usize) -> Result<Vec<Vec<Duration>>> {
         let mut times = vec![Vec::new(); frames.len()];
         for round in 0..WARM_UP_ROUNDS + rounds {
             for (frame, times) in frames.iter_mut().zip(&mut times) {
@@ -69,7 +74,7 @@ impl Rig {
                 times.extend((round >= WARM_UP_ROUNDS).then(|| start.elapsed()));
             }
         }
-        Ok(times.into_iter().map(median).collect())
+        Ok(times)
     }
 
     /// Each pass's median time, by the device's timestamps. Empty if it has none.
