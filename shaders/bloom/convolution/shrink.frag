@@ -9,6 +9,8 @@
 
 layout(constant_id = 5) const uint BORDER_X = 0u;
 layout(constant_id = 6) const uint BORDER_Y = 0u;
+// From 1 to 4. This many rows are read together, and share the work on each column.
+layout(constant_id = 7) const int ROWS = 1;
 
 layout(push_constant) uniform Constants {
     vec4 limits;
@@ -21,27 +23,42 @@ layout(push_constant) uniform Constants {
 };
 layout(location = 0) out vec4 color;
 
-void main() {
-    // Copies, because a software driver would read the push constants again for each pixel.
-    vec4 in_scene = scene_limits(limits), frame = view;
-    vec2 size = cell, soft = softness, scale = glow_scale;
+// Copies of the push constants, which a software driver would otherwise read again for each pixel.
+vec4 in_scene, frame;
+vec2 scale;
 
+// The centre of the scene's pixel whose light is at this place along an axis of the view.
+float pixel_at(uint border, int axis, float position) {
+    return frame[axis] + floor(clamp(folded(border, position, frame[axis + 2]), 0.5, frame[axis + 2] - 0.5)) + 0.5;
+}
+
+vec3 light_at(vec2 pixel) {
+    vec3 emitted = vec3(0.0), lit = vec3(0.0);
+    if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(pixel * scale)).rgb;
+    if (SOURCE != SOURCE_GLOW) lit = fetch(scene, ivec2(pixel)).rgb;
+    vec3 light = source_light(SOURCE, lit, emitted, in_scene.xy);
+    return LIMITS_HIGHLIGHTS ? held_to(light, in_scene.z) : light;
+}
+
+void main() {
+    in_scene = scene_limits(limits), frame = view, scale = glow_scale;
     // The first cell lies before the view.
-    vec2 centre = (gl_FragCoord.xy - 1.0) * size;
+    vec2 size = cell, soft = softness, centre = (gl_FragCoord.xy - 1.0) * size;
     vec4 pixels = texels_around(centre, size, soft);
     if (BORDER_X == BORDER_OPEN) pixels = vec4(max(pixels.xy, 0.5), min(pixels.zw, frame.zw - 0.5));
+
     vec3 sum = vec3(0.0);
-    for (float y = pixels.y; y <= pixels.w; y++) {
-        vec3 row = vec3(0.0);
-        for (float x = pixels.x; x <= pixels.z; x++) {
-            vec2 inside = vec2(folded(BORDER_X, x, frame.z), folded(BORDER_Y, y, frame.w));
-            vec2 pixel = frame.xy + floor(clamp(inside, vec2(0.5), frame.zw - 0.5)) + 0.5;
-            vec3 emitted = vec3(0.0), lit = vec3(0.0);
-            if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(pixel * scale)).rgb;
-            if (SOURCE != SOURCE_GLOW) lit = fetch(scene, ivec2(pixel)).rgb;
-            row += held_to(source_light(SOURCE, lit, emitted, in_scene.xy), in_scene.z) * share_of_texel(x - centre.x, size.x, soft.x);
+    for (float top = pixels.y; top <= pixels.w; top += float(ROWS)) {
+        vec4 rows, shares;
+        for (int nth = 0; nth < ROWS; nth++) {
+            float y = top + float(nth);
+            rows[nth] = pixel_at(BORDER_Y, 1, y);
+            shares[nth] = y <= pixels.w ? share_of_texel(y - centre.y, size.y, soft.y) : 0.0;
         }
-        sum += row * share_of_texel(y - centre.y, size.y, soft.y);
+        for (float x = pixels.x; x <= pixels.z; x++) {
+            float column = pixel_at(BORDER_X, 0, x), share = share_of_texel(x - centre.x, size.x, soft.x);
+            for (int nth = 0; nth < ROWS; nth++) sum += light_at(vec2(column, rows[nth])) * (share * shares[nth]);
+        }
     }
     color = vec4(min(sum / (size.x * size.y), LARGEST), 0.0);
 }

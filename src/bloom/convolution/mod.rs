@@ -71,7 +71,8 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
 fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>) -> ImageHandle {
     let (format, glow_scale) = (context.format_for_source(), context.glow_mapping().scale());
     let glow = context.image("bloom glow cells", format, room.largest.held());
-    let switches = context.source_constants(format, &context.built().borders().map(|border| border as u32));
+    let ([across, down], rows) = (context.built().borders(), context.built().kernel_divisor.min(4));
+    let switches = context.source_constants(format, &[across as u32, down as u32, rows]);
     let pipeline = context.covering(shader_for!(context, "bloom/convolution/shrink.frag").specialized(switches));
     let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
         let constants = Shrink {
