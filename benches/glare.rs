@@ -8,8 +8,8 @@ mod counts;
 #[expect(dead_code, reason = "the command uses the rest")]
 #[path = "../src/bin/glowgraph/bench/rig.rs"]
 mod rig;
+mod rounds;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use glowgraph::bloom::{Preset, Settings, Technique, Tuning};
@@ -24,12 +24,7 @@ const DEFAULT_ROUNDS: usize = 101;
 const TARGET: f64 = 1.25;
 
 fn main() -> Result<ExitCode> {
-    // Cargo passes `--bench`.
-    let argument = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
-    let Ok(rounds) = argument.map_or(Ok(DEFAULT_ROUNDS), |text| text.parse().map(NonZeroUsize::get)) else {
-        eprintln!("error: the only argument is the number of rounds, 1 or more");
-        return Ok(ExitCode::FAILURE);
-    };
+    let Some(rounds) = rounds::rounds_or(DEFAULT_ROUNDS) else { return Ok(ExitCode::FAILURE) };
     let gpu = Gpu::new(&GpuOptions::default())?;
     println!("{}; medians of {rounds} frames, from submit to idle\n", gpu.name());
     println!("| Bloom | Milliseconds | Times the default | Passes on a GPU | Bytes for each pixel | MiB |");

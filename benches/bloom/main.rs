@@ -9,8 +9,9 @@ mod dual_filter;
 #[expect(dead_code, reason = "the command uses the rest")]
 #[path = "../../src/bin/glowgraph/bench/rig.rs"]
 mod rig;
+#[path = "../rounds.rs"]
+mod rounds;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use glowgraph::bloom::{Settings, Tuning};
@@ -24,12 +25,7 @@ const SIZES: [(u32, u32); 3] = [(1280, 720), (1920, 1080), (3840, 2160)];
 const DEFAULT_ROUNDS: usize = 21;
 
 fn main() -> Result<ExitCode> {
-    // Cargo passes `--bench`.
-    let argument = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
-    let Ok(rounds) = argument.map_or(Ok(DEFAULT_ROUNDS), |text| text.parse().map(NonZeroUsize::get)) else {
-        eprintln!("error: the only argument is the number of rounds, 1 or more");
-        return Ok(ExitCode::FAILURE);
-    };
+    let Some(rounds) = rounds::rounds_or(DEFAULT_ROUNDS) else { return Ok(ExitCode::FAILURE) };
     let gpu = Gpu::new(&GpuOptions::default())?;
     check::dual_filter_blooms(&gpu)?;
 

@@ -5,14 +5,13 @@
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use super::Schedule;
 use super::bokeh::{self, LARGEST_RADIUS, ROWS};
-use crate::bloom::context::{Context, commands_with, shader_for};
-use crate::bloom::source::largest_in;
+use super::{Schedule, taps};
+use crate::bloom::context::{Context, shader_for};
 use crate::bloom::view::corner;
 use crate::frame::Prepared;
-use crate::gpu::{Shader, push_constants};
-use crate::graph::{ImageHandle, Load};
+use crate::gpu::push_constants;
+use crate::graph::ImageHandle;
 
 /// The most coarse texels across the view.
 const FINEST: Vec2 = Vec2::new(128.0, 52.0);
@@ -88,20 +87,23 @@ pub fn add_passes<W: 'static>(
     count: u32,
 ) -> ImageHandle {
     let room = (context.size_of(glow) / 2 + 1).min(FINEST.as_uvec2()) + 2 * MARGIN;
-    let shrink = (shader_for!(context, "bloom/flare/shrink.frag"), 0);
-    let lamps = add_pass(context, "bloom ghost lamps", shrink, (glow, room), schedule, |schedule, grid| {
-        let view = (schedule.placement.in_glow, schedule.placement.view).into();
-        (grid.size, Shrink { view, middle: grid.size.as_vec2() / 2.0, texel: grid.texel, _padding: 0.0 })
+    let shrink = (shader_for!(context, "bloom/flare/shrink.frag"), &[][..]);
+    let lamps = taps::add_pass(context, "bloom ghost lamps", shrink, (glow, room), schedule, |pass, schedule| {
+        let (grid, view) = (Grid::of(schedule), (schedule.placement.in_glow, schedule.placement.view).into());
+        let constants = Shrink { view, middle: grid.size.as_vec2() / 2.0, texel: grid.texel, _padding: 0.0 };
+        schedule.view.draw(pass, corner(grid.size), &constants);
     });
 
-    let blur = (shader_for!(context, "bloom/flare/bokeh.frag"), 0);
-    let blurred = add_pass(context, "bloom ghost shapes", blur, (lamps, room), schedule, |schedule, grid| {
-        (grid.size, Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&schedule.view.settings, grid.radius) })
+    let blur = (shader_for!(context, "bloom/flare/bokeh.frag"), &[][..]);
+    let blurred = taps::add_pass(context, "bloom ghost shapes", blur, (lamps, room), schedule, |pass, schedule| {
+        let grid = Grid::of(schedule);
+        let constants = Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&schedule.view.settings, grid.radius) };
+        schedule.view.draw(pass, corner(grid.size), &constants);
     });
 
-    let copies = (shader_for!(context, "bloom/flare/ghosts.frag"), count);
-    add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), schedule, move |schedule, grid| {
-        let settings = &schedule.view.settings;
+    let copies = (shader_for!(context, "bloom/flare/ghosts.frag"), &[count][..]);
+    taps::add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), schedule, move |pass, schedule| {
+        let (grid, settings) = (Grid::of(schedule), &schedule.view.settings);
         let gains = settings.ghost_tints.map(|tint| Vec3::from(tint) * settings.ghost_intensity / count as f32);
         let constants = Ghosts {
             middle: grid.size.as_vec2() / 2.0,
@@ -112,34 +114,6 @@ pub fn add_passes<W: 'static>(
             radius: grid.radius,
             gains: bytemuck::cast(gains),
         };
-        (ghosts_size(grid.size), constants)
+        schedule.view.draw(pass, corner(ghosts_size(grid.size)), &constants);
     })
-}
-
-/// Adds a pass and its image, both with this name. The shader comes with its own specialization constant, and
-/// `numbers` gives the size to draw and the push constants.
-fn add_pass<W: 'static, C: bytemuck::NoUninit>(
-    context: &mut Context<'_, W>,
-    name: &str,
-    (fragment, own): (Shader, u32),
-    (source, room): (ImageHandle, UVec2),
-    schedule: Prepared<Schedule>,
-    numbers: impl Fn(&Schedule, &Grid) -> (UVec2, C) + Send + Sync + 'static,
-) -> ImageHandle {
-    let (format, filtering) = (context.info(source).format, context.fine_filtering(source));
-    let target = context.image(name, format, room);
-    let commands = commands_with(schedule, move |pass, schedule| {
-        let (size, constants) = numbers(schedule, &Grid::of(schedule));
-        schedule.view.draw(pass, corner(size), &constants);
-    });
-    let pipeline =
-        context.covering(fragment.specialized([filtering.by_hand.into(), largest_in(format).to_bits(), own]));
-    // A tap at the edge of what is drawn also touches what lies beyond it.
-    context
-        .raster(name)
-        .sample(source, filtering.sampler)
-        .color(target, Load::ZERO)
-        .pipeline(pipeline)
-        .record(commands);
-    target
 }

@@ -6,6 +6,7 @@
 mod bokeh;
 mod ghosts;
 mod streaks;
+mod taps;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 

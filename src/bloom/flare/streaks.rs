@@ -7,13 +7,12 @@
 
 use glam::{IVec2, UVec2, Vec2, Vec2Swizzles, Vec3, Vec4};
 
-use super::Schedule;
-use crate::bloom::context::{Context, commands_with, shader_for};
-use crate::bloom::source::largest_in;
+use super::{Schedule, taps};
+use crate::bloom::context::{Context, shader_for};
 use crate::bloom::view::rect;
-use crate::frame::Prepared;
-use crate::gpu::{Shader, push_constants};
-use crate::graph::{ImageHandle, Load};
+use crate::frame::{Pass, Prepared};
+use crate::gpu::push_constants;
+use crate::graph::ImageHandle;
 
 pub const MOST_STREAKS: usize = 8;
 /// The columns of a strip on each side of its lamp that a streak covers, unless it is very short.
@@ -114,49 +113,30 @@ pub fn add_passes<W: 'static>(
         [false, true].map(|is_steep| Strip { is_steep, slope: 1.0, step: LEAST_STEP, reach: REACH }.size(view));
     // One column between two strips stays empty.
     let room = flat.max(steep) + UVec2::X;
-    let sheared = add_pass(context, "bloom streak strips", shear, glow, (room, count), schedule);
-    add_pass(context, "bloom streaks", streak, sheared, (room, count), schedule)
+    let size = room * UVec2::new(count, 1);
+    let draws = move |pass: &mut Pass<'_>, schedule: &Schedule| draw_strips(pass, schedule, count, room.x);
+    let sheared = taps::add_pass(context, "bloom streak strips", (shear, &[]), (glow, size), schedule, draws);
+    taps::add_pass(context, "bloom streaks", (streak, &[]), (sheared, size), schedule, draws)
 }
 
-/// Adds a pass that draws each strip, and its image, both with this name.
-fn add_pass<W: 'static>(
-    context: &mut Context<'_, W>,
-    name: &str,
-    fragment: Shader,
-    source: ImageHandle,
-    (room, count): (UVec2, u32),
-    schedule: Prepared<Schedule>,
-) -> ImageHandle {
-    let (format, filtering) = (context.info(source).format, context.fine_filtering(source));
-    let target = context.image(name, format, room * UVec2::new(count, 1));
-    let commands = commands_with(schedule, move |pass, schedule| {
-        let (placement, settings) = (schedule.placement, &schedule.view.settings);
-        let share = Vec3::from(settings.streak_tint) * settings.streak_intensity / count as f32;
-        for nth in 0..count {
-            let strip = Strip::of(schedule, nth, count);
-            let (size, left, (reach, gain)) =
-                (strip.size(placement.view), nth * room.x, strip.profile(settings.streak_color_shift));
-            let constants = Constants {
-                view: (placement.in_glow, placement.view).into(),
-                gain: gain * share,
-                left: left as f32,
-                reach,
-                columns: size.x as f32,
-                packed_strip: strip.packed(),
-                _padding: Vec2::ZERO,
-            };
-            for (corner, size) in strip.parts(placement.view) {
-                schedule.view.draw(pass, rect(corner.as_ivec2() + IVec2::X * left as i32, size), &constants);
-            }
+/// Draws `count` strips, each `width` columns after the one before.
+fn draw_strips(pass: &mut Pass<'_>, schedule: &Schedule, count: u32, width: u32) {
+    let (placement, settings) = (schedule.placement, &schedule.view.settings);
+    let share = Vec3::from(settings.streak_tint) * settings.streak_intensity / count as f32;
+    for nth in 0..count {
+        let (strip, left) = (Strip::of(schedule, nth, count), nth * width);
+        let (reach, gain) = strip.profile(settings.streak_color_shift);
+        let constants = Constants {
+            view: (placement.in_glow, placement.view).into(),
+            gain: gain * share,
+            left: left as f32,
+            reach,
+            columns: strip.size(placement.view).x as f32,
+            packed_strip: strip.packed(),
+            _padding: Vec2::ZERO,
+        };
+        for (corner, size) in strip.parts(placement.view) {
+            schedule.view.draw(pass, rect(corner.as_ivec2() + IVec2::X * left as i32, size), &constants);
         }
-    });
-    let pipeline = context.covering(fragment.specialized([filtering.by_hand.into(), largest_in(format).to_bits()]));
-    // A tap at a strip's edge also touches what lies beyond it.
-    context
-        .raster(name)
-        .sample(source, filtering.sampler)
-        .color(target, Load::ZERO)
-        .pipeline(pipeline)
-        .record(commands);
-    target
+    }
 }
