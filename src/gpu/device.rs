@@ -10,11 +10,17 @@ use super::capabilities::Capabilities;
 use super::commands::Commands;
 use super::mesh::{self, MeshCommands};
 use super::requirements::device_name;
-use super::{Adopt, Allocator, Error, Features, GpuOptions, Instance, Requirements, Result, Validation, memory};
+use super::{
+    Adopt, Allocator, Error, Features, GpuOptions, Instance, Requirements, Result, Validation, device_list, memory,
+};
 
 /// A Vulkan device, owned or adopted, with its pipelines.
 ///
 /// Clones share it, and every object made on it holds one, so they can be dropped in any order.
+///
+/// Threads may open, use and drop devices at the same time. The Vulkan loader can crash on that, so while glowgraph
+/// opens or closes a device, other threads wait if they adopt one, name an object or create a swapchain. Instances and
+/// devices that you create or destroy yourself are outside this protection.
 #[derive(Clone)]
 pub struct Gpu(Arc<Shared>);
 
@@ -64,13 +70,18 @@ impl Gpu {
         if parts.allocator.is_none() {
             parts.allocator = Some(memory::default_allocator(&parts)?);
         }
+        let (commands, mesh, debug) = device_list::search(|| {
+            let commands = Commands::load(&parts.instance, &parts.device, api_version);
+            // SAFETY: the caller vouches for the handles.
+            let mesh = unsafe { mesh::load(&parts) };
+            (commands, mesh, parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)))
+        });
         Ok(Self(Arc::new(Shared {
             api_version,
-            commands: Commands::load(&parts.instance, &parts.device, api_version),
-            // SAFETY: the caller vouches for the handles.
-            mesh: unsafe { mesh::load(&parts) },
+            commands,
+            mesh,
             capabilities,
-            debug: parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)),
+            debug,
             queue: Mutex::default(),
             cache: Mutex::default(),
             parts,
@@ -156,7 +167,7 @@ impl Gpu {
         let Some(debug) = &self.0.debug else { return };
         let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(name);
         // SAFETY: passed on to the caller. A name that does not stick harms nothing.
-        let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        let _ = device_list::search(|| unsafe { debug.set_debug_utils_object_name(&info) });
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {
@@ -217,7 +228,7 @@ impl Drop for Shared {
         self.parts.allocator = None;
         if self.owner.is_some() {
             // SAFETY: as above, and our allocator has just given back its memory.
-            unsafe { device.destroy_device(None) };
+            device_list::change(|| unsafe { device.destroy_device(None) });
         }
     }
 }

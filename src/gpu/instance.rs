@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::{ext, khr, vk};
 
 use super::validation::{LAYER, layer_settings};
-use super::{Call, Error, Features, Result, Validation};
+use super::{Call, Error, Features, Result, Validation, device_list};
 
 /// The first layer that takes its settings through `VK_EXT_layer_settings`. It also follows
 /// dynamic rendering, which 1.3.239 does not.
@@ -122,7 +122,7 @@ impl Instance {
             info = info.enabled_layer_names(&layers).push_next(&mut settings).push_next(messenger);
         }
         // SAFETY: `info` points at locals that outlive the call, and at `validation`, which `Shared` keeps.
-        let raw = match unsafe { entry.create_instance(&info, None) } {
+        let raw = match device_list::change(|| unsafe { entry.create_instance(&info, None) }) {
             Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER) => return Err(Error::NoDriver),
             Err(vk::Result::ERROR_LAYER_NOT_PRESENT) => return Err(Error::NoValidationLayer),
             result => result.call("vkCreateInstance")?,
@@ -180,7 +180,7 @@ impl Drop for Shared {
             if self.messenger != vk::DebugUtilsMessengerEXT::null() {
                 self.debug_functions().destroy_debug_utils_messenger(self.messenger, None);
             }
-            self.raw.destroy_instance(None);
+            device_list::change(|| self.raw.destroy_instance(None));
         }
     }
 }

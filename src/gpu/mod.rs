@@ -8,6 +8,7 @@ mod capabilities;
 mod commands;
 mod constants;
 mod device;
+pub(crate) mod device_list;
 mod error;
 mod features;
 mod fixed_function;

@@ -4,7 +4,7 @@ use ash::vk;
 
 use super::features::Agreement;
 use super::requirements::device_name;
-use super::{Adopt, Call, Error, Gpu, Instance, Result};
+use super::{Adopt, Call, Error, Gpu, Instance, Result, device_list};
 
 /// A physical device, and whether it can be used.
 #[derive(Clone, Debug)]
@@ -26,7 +26,7 @@ impl Instance {
     /// Every device, the most preferred first: discrete, integrated, virtual, then software.
     pub fn devices(&self) -> Result<Vec<DeviceReport>> {
         // SAFETY: the instance is alive.
-        let devices = match unsafe { self.raw().enumerate_physical_devices() } {
+        let devices = match device_list::change(|| unsafe { self.raw().enumerate_physical_devices() }) {
             // The loader's answer when its drivers have no hardware.
             Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
             result => result.call("vkEnumeratePhysicalDevices")?,
@@ -95,6 +95,6 @@ impl Instance {
         // SAFETY: the device meets the requirements, and is handed over with its instance.
         let gpu = unsafe { Gpu::assemble(parts, Some(self.clone())) };
         // SAFETY: on failure nothing has been made on the device.
-        gpu.inspect_err(|_| unsafe { device.destroy_device(None) })
+        gpu.inspect_err(|_| device_list::change(|| unsafe { device.destroy_device(None) }))
     }
 }

@@ -6,7 +6,7 @@ use ash::{khr, vk};
 
 use super::surface::Surface;
 use crate::frame::Runner;
-use crate::gpu::{Call, Gpu, Owned, Result};
+use crate::gpu::{Call, Gpu, Owned, Result, device_list};
 use crate::graph::ImageInfo;
 
 /// UNORM comes first: interfaces blend in sRGB values, and the bloom encodes for either.
@@ -70,9 +70,10 @@ impl Swapchain {
             .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true)
             .old_swapchain(old.as_ref().map(|old| old.raw).unwrap_or_default());
-        let functions = khr::swapchain::Device::new(gpu.instance(), gpu.device());
+        let functions = device_list::search(|| khr::swapchain::Device::new(gpu.instance(), gpu.device()));
         // SAFETY: every value is within what the surface has just reported.
-        let raw = unsafe { functions.create_swapchain(&create, None) }.call("vkCreateSwapchainKHR")?;
+        let raw = device_list::search(|| unsafe { functions.create_swapchain(&create, None) });
+        let raw = raw.call("vkCreateSwapchainKHR")?;
         // A round trip to the X server. SwiftShader causes an X error, on which winit panics, if a
         // swapchain is destroyed before the server has heard of its images.
         // SAFETY: as for the query above.

@@ -18,3 +18,4 @@ mod endurance;
 mod engine;
 mod failures;
 mod rebuilds;
+mod threads;

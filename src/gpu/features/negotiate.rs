@@ -8,7 +8,7 @@ use super::group::Raw;
 use super::{Features, Group};
 use crate::gpu::instance::has_extension;
 use crate::gpu::requirements::device_name;
-use crate::gpu::{Call, Error, Instance, Portability, Requirements, Result};
+use crate::gpu::{Call, Error, Instance, Portability, Requirements, Result, device_list};
 
 /// What the options ask for and one device supports.
 pub struct Agreement {
@@ -92,7 +92,8 @@ impl Agreement {
             info.p_next = std::ptr::from_mut(link).cast();
         }
         // SAFETY: everything in `info` is supported, and outlives the call.
-        unsafe { instance.raw().create_device(self.physical, &info, None) }.call("vkCreateDevice")
+        device_list::change(|| unsafe { instance.raw().create_device(self.physical, &info, None) })
+            .call("vkCreateDevice")
     }
 }
 

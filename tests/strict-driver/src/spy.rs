@@ -26,6 +26,8 @@ pub struct Spy {
     pub surface_size: Option<vk::Extent2D>,
     /// Is shown each pipeline that is created. Set it before the device is.
     pub watcher: Option<Watcher>,
+    /// Is told the name of each wrapped function that is about to be called. It must not use the spy.
+    pub before_call: Option<Box<dyn FnMut(&'static str)>>,
 
     /// By the call that made it and its handle: each object that is alive, with its bytes if it is memory.
     pub live: BTreeMap<(&'static str, u64), u64>,
@@ -139,7 +141,10 @@ pub fn is_pending(function: &str) -> bool {
 }
 
 pub(crate) fn count(call: &'static str) {
-    with(|spy| *spy.calls.entry(call).or_default() += 1);
+    with(|spy| {
+        *spy.calls.entry(call).or_default() += 1;
+        spy.before_call.iter_mut().for_each(|tell| tell(call));
+    });
 }
 
 /// What a call must answer in place of its own result, if anything.
