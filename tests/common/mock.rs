@@ -7,7 +7,7 @@ use std::process::Command;
 use glowgraph::gpu::{Features, Gpu, GpuOptions};
 use glowgraph::vk;
 
-use crate::common::messages_of;
+use crate::common::{assert_silent, messages_of};
 
 /// Validation on, with task and mesh shaders, ray-tracing pipelines, ray queries and buffer addresses.
 pub fn options() -> GpuOptions {
@@ -29,7 +29,7 @@ pub fn options() -> GpuOptions {
 pub fn with_gpu(test: impl FnOnce(&Gpu)) {
     in_process(|| {
         let ((), messages) = messages_of(&options(), test);
-        assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
+        assert_silent(&messages);
     });
 }
 

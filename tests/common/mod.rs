@@ -45,7 +45,8 @@ pub fn with_gpu<T>(test: impl FnOnce(&Gpu) -> T) -> T {
     result
 }
 
-fn assert_silent(messages: &[String]) {
+/// Fails the test if the validation layer has reported anything.
+pub fn assert_silent(messages: &[String]) {
     assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
 }
 

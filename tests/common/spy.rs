@@ -5,7 +5,7 @@ use glowgraph::Result;
 use glowgraph::gpu::{Gpu, GpuOptions, Instance};
 pub use strict_driver::*;
 
-use crate::common::{messages_on, options};
+use crate::common::{assert_silent, messages_on, options};
 
 pub fn instance(options: &GpuOptions) -> Result<Instance> {
     with(|spy| spy.real_device = crate::common::options().device.unwrap_or_default().to_lowercase());
@@ -20,7 +20,7 @@ pub fn open(options: &GpuOptions) -> Result<Gpu> {
 /// Like `common::with_gpu_options`. Nothing may be left alive.
 pub fn with_gpu<T>(options: &GpuOptions, test: impl FnOnce(&Gpu) -> T) -> T {
     let (result, messages) = messages_on(open(options), test);
-    assert!(messages.is_empty(), "the validation layer reported:\n{}", messages.join("\n\n"));
+    assert_silent(&messages);
     assert_eq!(census(), Default::default());
     result
 }

@@ -1,11 +1,11 @@
 //! The calls that a frame makes are those of its plan, and all that it makes has a name.
 
-use glowgraph::bloom::{BloomRecorder, Settings};
+use glowgraph::bloom::{BloomRecorder, Settings, Technique};
 use glowgraph::gpu::Gpu;
 use glowgraph::graph::Barrier;
 
 use crate::common::options;
-use crate::engine::{Engine, IN_FLIGHT, TECHNIQUES, View, settings};
+use crate::engine::{Engine, IN_FLIGHT, View, settings};
 use crate::spy;
 
 #[test]
@@ -31,7 +31,7 @@ fn a_resize_rebuilds_no_pipeline() {
         let views =
             [(642, 362), (641, 359), (321, 355), (803, 450)].map(|(width, height)| View::new(gpu, width, height));
         let mut recorder = BloomRecorder::new(gpu, IN_FLIGHT);
-        for technique in TECHNIQUES {
+        for &technique in Technique::ALL {
             recorder.prepare(&settings(technique), &views[0].images()).unwrap();
             for (nth, view) in views.iter().enumerate().skip(1) {
                 let (_, calls) = spy::calls_in(|| _ = recorder.prepare(&settings(technique), &view.images()).unwrap());

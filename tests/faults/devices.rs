@@ -10,7 +10,7 @@ use glowgraph::graph::GraphError;
 use glowgraph::vk::{self, FormatFeatureFlags as F, PhysicalDeviceType as Kind};
 
 use crate::common::{extent, options};
-use crate::engine::{IN_FLIGHT, TECHNIQUES, picture, settings};
+use crate::engine::{IN_FLIGHT, picture, settings};
 use crate::spy::{self, Disguise};
 
 fn pose(properties: &mut vk::PhysicalDeviceProperties, name: &CStr, kind: Kind) {
@@ -77,18 +77,18 @@ fn vulkan_1_2_gives_the_pictures_of_1_3_through_the_extensions() {
         let is_new = |call: &&str| ["Rendering", "Barrier2", "Submit2"].iter().any(|part| call.contains(part));
         (pictures, calls.into_keys().filter(is_new).collect::<Vec<_>>())
     };
-    let (expected, calls) = draw(&options(), &TECHNIQUES);
+    let (expected, calls) = draw(&options(), Technique::ALL);
     assert_eq!(calls, ["vkCmdBeginRendering", "vkCmdEndRendering", "vkCmdPipelineBarrier2", "vkQueueSubmit2"]);
 
     let mut old_instance = options();
     old_instance.max_api_version = vk::API_VERSION_1_2;
-    let (found, calls) = draw(&old_instance, &TECHNIQUES);
+    let (found, calls) = draw(&old_instance, Technique::ALL);
     assert_eq!(
         calls,
         ["vkCmdBeginRenderingKHR", "vkCmdEndRenderingKHR", "vkCmdPipelineBarrier2KHR", "vkQueueSubmit2KHR"]
     );
     assert!(found == expected);
-    assert!(draw(&listing(&[VULKAN_1_2], None), &TECHNIQUES[..1]) == (expected[..1].to_vec(), calls));
+    assert!(draw(&listing(&[VULKAN_1_2], None), &Technique::ALL[..1]) == (expected[..1].to_vec(), calls));
 }
 
 #[test]
@@ -99,7 +99,9 @@ fn without_the_optional_features_of_full_floats_the_bloom_falls_back() {
     };
     let expected = spy::with_gpu(&options(), |gpu| picture(gpu, gpu, Technique::Natural));
     let poor = listing(&[Disguise { lacks_features: optional, ..Disguise::NONE }], None);
-    let found = spy::with_gpu(&poor, |gpu| TECHNIQUES.map(|technique| picture(gpu, gpu, technique)));
+    let found = spy::with_gpu(&poor, |gpu| {
+        Technique::ALL.iter().map(|&technique| picture(gpu, gpu, technique)).collect::<Vec<_>>()
+    });
     let worst = found[0].iter().zip(expected).map(|(a, b)| a.abs_diff(b)).max().unwrap();
     assert!(worst <= 2, "{worst}/255 from the usual picture");
 }

@@ -2,14 +2,14 @@
 
 use std::any::Any;
 
-use glowgraph::bloom::{BloomRecorder, Preset, Settings};
+use glowgraph::bloom::{BloomRecorder, Preset, Settings, Technique};
 use glowgraph::frame::{Frame, FrameGraph, Runner};
 use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
 use glowgraph::vk;
 
 use crate::common::{extent, options, shader, with_gpu};
-use crate::engine::{Engine, IN_FLIGHT, TECHNIQUES, View, adopt, parts, settings};
+use crate::engine::{Engine, IN_FLIGHT, View, adopt, parts, settings};
 use crate::{heap, spy};
 
 #[test]
@@ -24,7 +24,7 @@ fn five_hundred_resizes_and_switches_and_two_thousand_frames_leave_the_counts_fl
         for step in 0..500 {
             // Of one frame each, several old sizes are in flight at once.
             let frames = [1, 1, 4, 10][step % 4];
-            (0..frames).for_each(|_| engine.draw(&mut recorder, &settings(TECHNIQUES[step % 5]), &views[step % 4]));
+            (0..frames).for_each(|_| engine.draw(&mut recorder, &settings(Technique::ALL[step % 5]), &views[step % 4]));
             if step % ROUND == ROUND - 1 && step > ROUND {
                 let census = spy::census();
                 let (objects, bytes) = first.get_or_insert_with(|| (census.clone(), None));

@@ -10,15 +10,6 @@ use crate::common::extent;
 
 pub const IN_FLIGHT: usize = 2;
 
-pub const TECHNIQUES: [Technique; 6] = [
-    Technique::Natural,
-    Technique::Pyramid,
-    Technique::GlowMap,
-    Technique::Atomic,
-    Technique::FixedFunction,
-    Technique::Convolution,
-];
-
 pub fn settings(technique: Technique) -> Settings {
     let mut settings = Settings::default();
     settings.technique = technique;
