@@ -7,7 +7,7 @@ readonly PREFIX=/usr/local
 readonly LIB=$PREFIX/lib/glowgraph
 readonly LAYER_MANIFEST=$PREFIX/share/vulkan/explicit_layer.d/glowgraph_khronos_validation.json
 readonly PACKAGES=(
-    build-essential pkg-config
+    build-essential pkg-config cmake clang-tidy libvulkan-dev libvulkan-volk-dev
     libshaderc-dev glslang-dev spirv-tools glslc
     libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
@@ -117,6 +117,18 @@ install_python_checkers() {
     as_root "$LIB/python/bin/pip" install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0
 }
 
+# It writes include/glowgraph.h. Debian 12's is too old to read Rust 2024.
+install_cbindgen() {
+    local version=0.29.4
+    [ "$("$LIB/bin/cbindgen" --version 2>/dev/null)" = "cbindgen $version" ] && return
+    say "building cbindgen $version into $LIB/bin"
+    scratch=$(mktemp -d)
+    CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$scratch" \
+        --target-dir "$scratch/target" cbindgen@$version
+    as_root install -D "$scratch/bin/cbindgen" "$LIB/bin/cbindgen"
+    rm -rf "$scratch"
+}
+
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=
 trap '[ -z "$scratch" ] || rm -rf "$scratch"' EXIT
@@ -127,6 +139,7 @@ install_packages
 repair_shaderc
 install_layer_and_drivers
 install_python_checkers
+install_cbindgen
 say "ready"
 
 [ $# = 0 ] || { cd "$project" && exec "$@"; }

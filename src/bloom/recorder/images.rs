@@ -171,7 +171,7 @@ impl BloomImages {
         let images = self.each().map(|lent| lent.map(|lent| lent.image));
         let is_lent_twice = |image: vk::Image| images.iter().filter(|&&other| other == Some(image)).count() > 1;
         let problem = if !self.is_in_place && is_lent_twice(self.target.image) {
-            "the bloom's target is also one of its inputs; `BloomImages::in_place` blends onto the scene"
+            "the bloom's target is also one of its inputs; to blend onto the scene, use `in_place`"
         } else if self.glow.is_some_and(|glow| glow.image == self.scene.image) {
             "the bloom's glow is its scene; leave the glow out to let the whole scene glow"
         } else if self.is_in_place && is_lent_twice(self.scene.image) {

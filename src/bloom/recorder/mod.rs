@@ -149,6 +149,8 @@ impl BloomRecorder {
             .add_passes(&mut graph, &self.gpu)?;
         let options = Options { frames_in_flight: self.frames_in_flight, ..Options::default() };
         let frame = graph.compile_with(&self.gpu, options)?.build(&self.gpu)?;
+        let Plan { extent: vk::Extent2D { width, height }, passes, memory, .. } = frame.plan();
+        log::info!("built the bloom for {width}x{height}: {} passes, {} bytes of memory", passes.len(), memory.bytes);
         Ok(Built { frame, handles, buffer, shape, settings: *settings, kernel: (None, 0), last_used: None })
     }
 }
