@@ -50,7 +50,7 @@
 #include <vulkan/vulkan_core.h>
 
 /// The value of an optional setting that is off.
-#define GLOWGRAPH_UNSET (-1.0f)
+#define GLOWGRAPH_UNSET (-1.0F)
 
 /// The version of this header.
 #define GLOWGRAPH_VERSION_MAJOR 0
@@ -503,9 +503,9 @@ glowgraph_result glowgraph_recorder_destroy(glowgraph_recorder *recorder);
 /// Submit each recording once, in order, to one queue. Before you record, the recording that is `frames_in_flight`
 /// older must have finished. After an error, discard what the command buffer holds.
 ///
-/// Other images of the same size and format, and other numbers in the settings, cost nothing: no memory is allocated.
+/// Other images of the same size and format, and other numbers in the settings, need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them.
+/// frames in flight are done with them. Only those two steps allocate.
 glowgraph_result glowgraph_recorder_record(glowgraph_recorder *recorder,
                                            VkCommandBuffer command_buffer,
                                            const glowgraph_settings *settings,

@@ -7,7 +7,7 @@ readonly PREFIX=/usr/local
 readonly LIB=$PREFIX/lib/glowgraph
 readonly LAYER_MANIFEST=$PREFIX/share/vulkan/explicit_layer.d/glowgraph_khronos_validation.json
 readonly PACKAGES=(
-    build-essential pkg-config cmake clang-tidy libvulkan-dev libvulkan-volk-dev
+    build-essential pkg-config cmake clang-14 clang-tidy libvulkan-dev libvulkan-volk-dev
     libshaderc-dev glslang-dev spirv-tools glslc
     libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0

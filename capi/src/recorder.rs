@@ -67,9 +67,9 @@ pub unsafe extern "C" fn glowgraph_recorder_destroy(recorder: *mut glowgraph_rec
 /// Submit each recording once, in order, to one queue. Before you record, the recording that is `frames_in_flight`
 /// older must have finished. After an error, discard what the command buffer holds.
 ///
-/// Other images of the same size and format, and other numbers in the settings, cost nothing: no memory is allocated.
+/// Other images of the same size and format, and other numbers in the settings, need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them.
+/// frames in flight are done with them. Only those two steps allocate.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_recorder_record(
     recorder: *mut glowgraph_recorder,

@@ -28,8 +28,8 @@ pub fn adopt(parts: Adopt) -> Gpu {
 
 /// A black scene with a lamp in the middle, and a target.
 pub struct View {
-    scene: Image,
-    target: Image,
+    pub scene: Image,
+    pub target: Image,
 }
 
 impl View {

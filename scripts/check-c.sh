@@ -1,0 +1,158 @@
+#!/usr/bin/env bash
+# Uses the C library as C and C++ projects would, from a git copy of the working tree: by FetchContent, by the examples'
+# own CMake project, and installed, by find_package and by pkg-config. Each program must draw what the Rust example does.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+readonly project=$PWD
+readonly cargo_folder=${CARGO_TARGET_DIR:-$project/target}/check-c
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch} CMAKE_BUILD_PARALLEL_LEVEL=2
+# The layer then sees hazards in what shaders read and write, as it does in the Rust tests.
+export VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
+readonly WARNINGS=(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror)
+readonly EXAMPLE=(embed.c engine_device.c engine_frame.c)
+
+say() { echo "c [${SECONDS}s]: $*"; }
+fail() { say "$*" >&2; exit 1; }
+quietly() { "$@" >"$scratch/log" 2>&1 || fail "$* failed:"$'\n'"$(cat "$scratch/log")"; }
+
+# Takes a name and a source folder, then options for CMake.
+build() {
+    quietly cmake -S "$2" -B "$scratch/$1" "${@:3}"
+    quietly cmake --build "$scratch/$1"
+}
+
+# Takes the name of a project in capi/tests. It goes beside the C example, outside any checkout.
+copy_project() {
+    mkdir "$scratch/$1-source"
+    cp "capi/tests/$1/CMakeLists.txt" examples/c/{embed.c,engine*} "$scratch/$1-source"
+}
+
+# Takes a command, and checks that it validates and gives the bytes of examples/embed.rs.
+draws() {
+    rm -f "$scratch/found.ppm"
+    quietly "$@" "$scratch/found.ppm" --validate
+    cmp -s <(tail -n +4 "$scratch/found.ppm" | od -An -v -tu1 -w3) "$scratch/expected.txt" ||
+        fail "$* does not draw what the Rust example draws"
+}
+
+# Takes part of a message, then a command that must fail with it.
+fails_with() {
+    ! "${@:2}" >"$scratch/log" 2>&1 || fail "${*:2} should have failed"
+    grep -qF "$1" "$scratch/log" || fail "${*:2} did not say \"$1\":"$'\n'"$(cat "$scratch/log")"
+}
+
+check_header() {
+    scripts/generate-header.sh --check
+    local compiler lines
+    for compiler in 'gcc -xc -std=c99' 'g++ -xc++ -std=c++17' 'clang-14 -xc -std=c99' 'clang-14 -xc++ -std=c++17'; do
+        $compiler "${WARNINGS[@]}" -Iinclude -fsyntax-only - <<<'#include <glowgraph.h>'
+    done
+    lines=$(sed -n '/\/\/ glowgraph: /,/\/\/ glowgraph: end/p' examples/c/embed.c | grep -vc '// glowgraph: ')
+    ((lines < 25)) || fail "our part of embed.c has $lines lines, and the docs promise under 25"
+    say "the header is current and clean; our part of embed.c has $lines lines"
+}
+
+# A BMP file has a header of 54 bytes, and then blue, green, red and alpha.
+draw_in_rust() {
+    quietly cargo run --locked --example embed -- "$scratch/expected.bmp"
+    od -An -v -tu1 -w4 -j54 "$scratch/expected.bmp" | awk '{ printf "%4d%4d%4d\n", $3, $2, $1 }' >"$scratch/expected.txt"
+}
+
+check_fetched() {
+    mkdir "$scratch/repository"
+    git ls-files -z --cached --others --exclude-standard | tar -c --null --ignore-failed-read -T - |
+        tar -x -C "$scratch/repository"
+    git -C "$scratch/repository" init --quiet --initial-branch main
+    git -C "$scratch/repository" add --all
+    git -C "$scratch/repository" -c user.name=check -c user.email= commit --quiet --message 'The working tree'
+    copy_project fetched
+    build fetched "$scratch/fetched-source" -DGLOWGRAPH_URL="file://$scratch/repository" \
+        -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder"
+    draws "$scratch/fetched/embed"
+    say "FetchContent works"
+}
+
+# They are built from the clone that FetchContent has made, so that Cargo need not compile the library again.
+check_examples() {
+    local source=$scratch/fetched/_deps/glowgraph-src/examples/c technique
+    build examples "$source" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
+    echo 'version = 1' >"$scratch/default.toml"
+    draws "$scratch/examples/embed"
+    draws "$scratch/examples/embed_volk" --settings "$scratch/default.toml"
+    quietly scripts/strict.sh discrete nan "$scratch/examples/embed_volk" "$scratch/lamps.ppm" --validate
+    fails_with 'absent.toml: cannot read it' "$scratch/examples/embed_volk" "$scratch/none.ppm" --settings absent.toml
+    quietly clang-tidy -p "$scratch/examples" "$source"/*.{c,cpp}
+    quietly clang-tidy capi/tests/caller.c -- -std=c99 -Iinclude
+    say "the examples validate, and pass clang-tidy"
+
+    local sanitize='-g -fsanitize=address,undefined -fno-sanitize-recover=all'
+    build sanitized "$source" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_{C,CXX}_FLAGS="$sanitize"
+    # lavapipe leaks its own globals when it is unloaded, so it stays loaded. No leak is suppressed.
+    local checked=(env ASAN_OPTIONS=detect_leaks=1 LD_PRELOAD="$(gcc -print-file-name=libasan.so) libvulkan_lvp.so"
+        VK_ICD_FILENAMES="/usr/share/vulkan/icd.d/lvp_icd.$(uname -m).json")
+    quietly "${checked[@]}" "$scratch/sanitized/embed" "$scratch/lamps.ppm" --validate
+    quietly "${checked[@]}" "$scratch/sanitized/embed_volk" "$scratch/lamps.ppm" --validate --plan
+    grep -q 'bloom streak' "$scratch/log" || fail "the plan lacks the streaks of look.toml"
+    for technique in convolution atomic; do
+        echo "technique = '$technique'" >"$scratch/look.toml"
+        quietly "${checked[@]}" "$scratch/sanitized/embed_volk" "$scratch/lamps.ppm" --validate --settings "$scratch/look.toml"
+    done
+
+    # Canaries: the layer and the sanitizer must each notice a recorder that is never destroyed.
+    sed '/glowgraph_recorder_destroy/d' examples/c/embed.c >"$scratch/leaky.c"
+    gcc $sanitize -Iinclude -Iexamples/c "$scratch/leaky.c" examples/c/engine_*.c \
+        "$scratch/examples/glowgraph/lib/libglowgraph.a" -lvulkan -lm -o "$scratch/leaky"
+    fails_with 'the validation layer reported problems' "${checked[@]}" "$scratch/leaky" "$scratch/lamps.ppm" --validate
+    fails_with 'in glowgraph_recorder_create' "${checked[@]}" ASAN_OPTIONS=fast_unwind_on_malloc=0 \
+        "$scratch/leaky" "$scratch/lamps.ppm"
+    say "the examples are clean under AddressSanitizer, which finds a planted leak"
+}
+
+check_symbols() {
+    local shared=$1/libglowgraph.so static=$1/libglowgraph.a declared
+    declared=$(grep -oP '^[a-z].*[ *]\Kglowgraph_\w+(?=\()' include/glowgraph.h | sort)
+    diff <(nm --dynamic --defined-only --just-symbols "$shared" | sort) - <<<"$declared" ||
+        fail "the shared library's symbols are not the header's functions"
+    diff <(nm --extern-only --defined-only --just-symbols "$static" | sort) - <<<"$declared" ||
+        fail "the static library's symbols are not the header's functions"
+    [[ $(ldd "$shared") != *@(vulkan|c++)* ]] || fail "the shared library links the Vulkan loader or C++"
+    say "stripped, the shared library has $(stat -Lc %s "$shared") bytes and the static one $(stat -c %s "$static")"
+}
+
+check_installed() {
+    quietly cmake --install "$scratch/examples" --prefix "$scratch/elsewhere" --strip
+    # Nothing may point back to the build, or to where it was installed.
+    rm -rf "$scratch"/{fetched,examples,sanitized}
+    mv "$scratch/elsewhere" "$scratch/prefix"
+    check_symbols "$scratch/prefix/lib"
+
+    copy_project installed
+    build installed "$scratch/installed-source" -DCMAKE_PREFIX_PATH="$scratch/prefix"
+    draws "$scratch/installed/with_glowgraph"
+    draws "$scratch/installed/with_static"
+
+    export PKG_CONFIG_PATH=$scratch/prefix/lib/pkgconfig
+    local flags static_flags
+    read -ra flags <<<"$(pkg-config --cflags --libs glowgraph vulkan)"
+    read -ra static_flags <<<"$(pkg-config --cflags --static --libs glowgraph | sed 's/-lglowgraph/-l:libglowgraph.a/')"
+    (cd "$scratch/installed-source" && gcc -std=c99 "${WARNINGS[@]}" "${EXAMPLE[@]}" "${flags[@]}" -o embed)
+    draws env LD_LIBRARY_PATH="$scratch/prefix/lib" "$scratch/installed-source/embed"
+    cmp shaders/glowgraph.hlsl "$(pkg-config --variable=shaderdir glowgraph)/glowgraph.hlsl"
+
+    # An engine may hold other Rust code, with a standard library of its own. No Vulkan loader is linked here.
+    rustc --edition 2024 --crate-type staticlib -o "$scratch/libother.a" - <<<'
+        #[unsafe(no_mangle)] extern "C" fn other() -> bool { std::panic::catch_unwind(|| println!()).is_ok() }'
+    gcc -std=c99 "${WARNINGS[@]}" capi/tests/caller.c -Wl,--undefined=other "$scratch/libother.a" "${static_flags[@]}" \
+        -o "$scratch/caller"
+    "$scratch/caller"
+    say "find_package and pkg-config work, with both libraries"
+}
+
+check_header
+draw_in_rust
+check_fetched
+check_examples
+check_installed
