@@ -16,7 +16,7 @@ readonly EXAMPLE=(embed.c engine_device.c engine_frame.c)
 
 say() { echo "c [${SECONDS}s]: $*"; }
 fail() { say "$*" >&2; exit 1; }
-quietly() { "$@" >"$scratch/log" 2>&1 || fail "$* failed:"$'\n'"$(cat "$scratch/log")"; }
+quietly() { timeout 900 "$@" >"$scratch/log" 2>&1 || fail "$* failed:"$'\n'"$(cat "$scratch/log")"; }
 
 # Takes a name and a source folder, then options for CMake.
 build() {
@@ -40,7 +40,7 @@ draws() {
 
 # Takes part of a message, then a command that must fail with it.
 fails_with() {
-    ! "${@:2}" >"$scratch/log" 2>&1 || fail "${*:2} should have failed"
+    ! timeout 900 "${@:2}" >"$scratch/log" 2>&1 || fail "${*:2} should have failed"
     grep -qF "$1" "$scratch/log" || fail "${*:2} did not say \"$1\":"$'\n'"$(cat "$scratch/log")"
 }
 
@@ -106,8 +106,7 @@ check_examples() {
     gcc $sanitize -Iinclude -Iexamples/c "$scratch/leaky.c" examples/c/engine_*.c \
         "$scratch/examples/glowgraph/lib/libglowgraph.a" -lvulkan -lm -o "$scratch/leaky"
     fails_with 'the validation layer reported problems' "${checked[@]}" "$scratch/leaky" "$scratch/lamps.ppm" --validate
-    fails_with 'in glowgraph_recorder_create' "${checked[@]}" ASAN_OPTIONS=fast_unwind_on_malloc=0 \
-        "$scratch/leaky" "$scratch/lamps.ppm"
+    fails_with 'in glowgraph_recorder_create' "${checked[@]}" "$scratch/leaky" "$scratch/lamps.ppm"
     say "the examples are clean under AddressSanitizer, which finds a planted leak"
 }
 

@@ -81,7 +81,6 @@ public:
         info.device = owner.device;
         info.api_version = ENGINE_API;
         info.queue_family = owner.family;
-        info.labels = owner.messenger != VK_NULL_HANDLE ? VK_TRUE : VK_FALSE;
         info.allocate_memory = allocate;
         info.free_memory = release;
         info.memory_user_data = &allocator;
