@@ -262,7 +262,7 @@ typedef struct {
     uint32_t api_version;
     /// The family, with graphics and compute, of the command buffers that you will record into.
     uint32_t queue_family;
-    /// Optional. Pipelines are created through it, so it must not be one that you synchronize yourself.
+    /// Optional. Pipelines are created through it, and glowgraph leaves its locking to the driver.
     VkPipelineCache pipeline_cache;
     /// Whether to name objects and label passes for debuggers. The instance must have `VK_EXT_debug_utils`.
     VkBool32 labels;
@@ -557,7 +557,8 @@ glowgraph_result glowgraph_settings_validate(const glowgraph_settings *settings)
 /// default, so only `struct_size` must be set before.
 glowgraph_result glowgraph_settings_load(glowgraph_settings *settings, const char *path);
 
-/// Does what `glowgraph_settings_load` does, with a file that you have read yourself. `text` need not end in a zero.
+/// Does what `glowgraph_settings_load` does, with a file that you have read yourself. `text` need not end in a zero,
+/// and like a file it may be UTF-16.
 glowgraph_result glowgraph_settings_from_text(glowgraph_settings *settings, const char *text, size_t length);
 
 /// Writes a settings file whole, or leaves what was there.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Uses the C library as C and C++ projects would, from a git copy of the working tree: by FetchContent, by the examples'
-# own CMake project, and installed, by find_package and by pkg-config. Each program must draw what the Rust example does.
+# own CMake project, and installed, by find_package and pkg-config. Each program must draw what the Rust example does.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -12,7 +12,9 @@ export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch} CMAKE_BUILD_PARALLEL_LEVEL=2
 # The layer then sees hazards in what shaders read and write, as it does in the Rust tests.
 export VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
 readonly WARNINGS=(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror)
-readonly EXAMPLE=(embed.c engine_device.c engine_frame.c)
+readonly SANITIZERS=(-g -fsanitize=address,undefined -fno-sanitize-recover=all)
+# The examples are built from the clone that FetchContent makes, so that Cargo compiles the library only once.
+readonly examples=$scratch/fetched/_deps/glowgraph-src/examples/c
 
 say() { echo "c [${SECONDS}s]: $*"; }
 fail() { say "$*" >&2; exit 1; }
@@ -58,7 +60,8 @@ check_header() {
 # A BMP file has a header of 54 bytes, and then blue, green, red and alpha.
 draw_in_rust() {
     quietly cargo run --locked --example embed -- "$scratch/expected.bmp"
-    od -An -v -tu1 -w4 -j54 "$scratch/expected.bmp" | awk '{ printf "%4d%4d%4d\n", $3, $2, $1 }' >"$scratch/expected.txt"
+    od -An -v -tu1 -w4 -j54 "$scratch/expected.bmp" |
+        awk '{ printf "%4d%4d%4d\n", $3, $2, $1 }' >"$scratch/expected.txt"
 }
 
 check_fetched() {
@@ -75,21 +78,28 @@ check_fetched() {
     say "FetchContent works"
 }
 
-# They are built from the clone that FetchContent has made, so that Cargo need not compile the library again.
 check_examples() {
-    local source=$scratch/fetched/_deps/glowgraph-src/examples/c technique
-    build examples "$source" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
+    build examples "$examples" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
     echo 'version = 1' >"$scratch/default.toml"
     draws "$scratch/examples/embed"
     draws "$scratch/examples/embed_volk" --settings "$scratch/default.toml"
     quietly scripts/strict.sh discrete nan "$scratch/examples/embed_volk" "$scratch/lamps.ppm" --validate
     fails_with 'absent.toml: cannot read it' "$scratch/examples/embed_volk" "$scratch/none.ppm" --settings absent.toml
-    quietly clang-tidy -p "$scratch/examples" "$source"/*.{c,cpp}
+    quietly clang-tidy -p "$scratch/examples" "$examples"/*.{c,cpp}
     quietly clang-tidy capi/tests/caller.c -- -std=c99 -Iinclude
     say "the examples validate, and pass clang-tidy"
+}
 
-    local sanitize='-g -fsanitize=address,undefined -fno-sanitize-recover=all'
-    build sanitized "$source" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_{C,CXX}_FLAGS="$sanitize"
+# Takes a command for sed, which breaks the C example, and builds the result as the canary.
+plant() {
+    sed "$1" examples/c/embed.c >"$scratch/canary.c"
+    gcc "${SANITIZERS[@]}" -Iinclude -Iexamples/c "$scratch/canary.c" examples/c/engine_*.c \
+        "$scratch/examples/glowgraph/lib/libglowgraph.a" -lvulkan -lm -o "$scratch/canary"
+}
+
+check_sanitized() {
+    local technique
+    build sanitized "$examples" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_{C,CXX}_FLAGS="${SANITIZERS[*]}"
     # lavapipe leaks its own globals when it is unloaded, so it stays loaded. No leak is suppressed.
     local checked=(env ASAN_OPTIONS=detect_leaks=1 LD_PRELOAD="$(gcc -print-file-name=libasan.so) libvulkan_lvp.so"
         VK_ICD_FILENAMES="/usr/share/vulkan/icd.d/lvp_icd.$(uname -m).json")
@@ -98,16 +108,15 @@ check_examples() {
     grep -q 'bloom streak' "$scratch/log" || fail "the plan lacks the streaks of look.toml"
     for technique in convolution atomic; do
         echo "technique = '$technique'" >"$scratch/look.toml"
-        quietly "${checked[@]}" "$scratch/sanitized/embed_volk" "$scratch/lamps.ppm" --validate --settings "$scratch/look.toml"
+        quietly "${checked[@]}" "$scratch/sanitized/embed_volk" "$scratch/lamps.ppm" --validate \
+            --settings "$scratch/look.toml"
     done
 
-    # Canaries: the layer and the sanitizer must each notice a recorder that is never destroyed.
-    sed '/glowgraph_recorder_destroy/d' examples/c/embed.c >"$scratch/leaky.c"
-    gcc $sanitize -Iinclude -Iexamples/c "$scratch/leaky.c" examples/c/engine_*.c \
-        "$scratch/examples/glowgraph/lib/libglowgraph.a" -lvulkan -lm -o "$scratch/leaky"
-    fails_with 'the validation layer reported problems' "${checked[@]}" "$scratch/leaky" "$scratch/lamps.ppm" --validate
-    fails_with 'in glowgraph_recorder_create' "${checked[@]}" "$scratch/leaky" "$scratch/lamps.ppm"
-    say "the examples are clean under AddressSanitizer, which finds a planted leak"
+    plant '/glowgraph_recorder_destroy/d'
+    fails_with 'in glowgraph_recorder_create' "${checked[@]}" "$scratch/canary" "$scratch/lamps.ppm"
+    plant 's/.layout_before = (before)/.stages_before = VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT, &/'
+    fails_with 'WRITE_AFTER_WRITE hazard' "${checked[@]}" "$scratch/canary" "$scratch/lamps.ppm" --validate
+    say "the examples are clean under the sanitizers, and a planted leak and hazard are found"
 }
 
 check_symbols() {
@@ -137,7 +146,7 @@ check_installed() {
     local flags static_flags
     read -ra flags <<<"$(pkg-config --cflags --libs glowgraph vulkan)"
     read -ra static_flags <<<"$(pkg-config --cflags --static --libs glowgraph | sed 's/-lglowgraph/-l:libglowgraph.a/')"
-    (cd "$scratch/installed-source" && gcc -std=c99 "${WARNINGS[@]}" "${EXAMPLE[@]}" "${flags[@]}" -o embed)
+    (cd "$scratch/installed-source" && gcc -std=c99 "${WARNINGS[@]}" ./*.c "${flags[@]}" -o embed)
     draws env LD_LIBRARY_PATH="$scratch/prefix/lib" "$scratch/installed-source/embed"
     cmp shaders/glowgraph.hlsl "$(pkg-config --variable=shaderdir glowgraph)/glowgraph.hlsl"
 
@@ -154,4 +163,5 @@ check_header
 draw_in_rust
 check_fetched
 check_examples
+check_sanitized
 check_installed

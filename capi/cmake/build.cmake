@@ -78,10 +78,10 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
     file(STRINGS "${header}" functions REGEX "^[a-z].*[ *]glowgraph_[a-z_]+\\(")
     list(TRANSFORM functions REPLACE "^.*[ *](glowgraph_[a-z_]+)\\(.*$" "--undefined=\\1")
     list(APPEND finish
-        COMMAND "${CMAKE_LINKER}" -r --gc-sections --force-group-allocation ${functions}
-                "${cargo_folder}/${static_name}" -o glowgraph.o
+        COMMAND "${CMAKE_LINKER}" -r --gc-sections ${functions}
+                --whole-archive "${cargo_folder}/${static_name}" -o glowgraph.o
         COMMAND "${CMAKE_OBJCOPY}" --wildcard "--keep-global-symbol=glowgraph_*"
-                --remove-section=.llvmbc --remove-section=.llvmcmd glowgraph.o
+                --remove-section=.group --remove-section=.llvmbc --remove-section=.llvmcmd glowgraph.o
         COMMAND "${CMAKE_COMMAND}" -E rm -f ${static_name}
         COMMAND "${CMAKE_AR}" rcs ${static_name} glowgraph.o
         COMMAND "${CMAKE_COMMAND}" -E rm glowgraph.o)

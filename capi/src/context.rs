@@ -34,7 +34,7 @@ pub struct glowgraph_context_info {
     pub api_version: u32,
     /// The family, with graphics and compute, of the command buffers that you will record into.
     pub queue_family: u32,
-    /// Optional. Pipelines are created through it, so it must not be one that you synchronize yourself.
+    /// Optional. Pipelines are created through it, and glowgraph leaves its locking to the driver.
     pub pipeline_cache: VkPipelineCache,
     /// Whether to name objects and label passes for debuggers. The instance must have `VK_EXT_debug_utils`.
     pub labels: VkBool32,

@@ -67,7 +67,8 @@ pub unsafe extern "C" fn glowgraph_settings_load(
     })
 }
 
-/// Does what `glowgraph_settings_load` does, with a file that you have read yourself. `text` need not end in a zero.
+/// Does what `glowgraph_settings_load` does, with a file that you have read yourself. `text` need not end in a zero,
+/// and like a file it may be UTF-16.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_settings_from_text(
     settings: *mut glowgraph_settings,
@@ -80,9 +81,8 @@ pub unsafe extern "C" fn glowgraph_settings_from_text(
         if length > LONGEST_TEXT {
             return Err(Failure::invalid(format!("`length` is {length}, and must be at most {LONGEST_TEXT}")));
         }
-        let text = String::from_utf8_lossy(std::slice::from_raw_parts(text.as_ptr().cast(), length));
-        // The size of a buffer, or of a string literal, counts its zero.
-        replace(settings, || Settings::from_toml(text.trim_end_matches('\0')).map_err(bad_text))
+        let file = std::slice::from_raw_parts(text.as_ptr().cast(), length);
+        replace(settings, || Settings::from_bytes(file).map_err(bad_text))
     })
 }
 

@@ -87,9 +87,13 @@ fn files_and_text_pass_between_rust_and_c() {
     assert_eq!(text_from(|size, text| unsafe { glowgraph_settings_to_text(&settings, size, text) }), look.to_toml());
 
     let released = include_str!("../../../tests/bloom/version-1.toml");
-    for (text, length) in
-        [(format!("{released}not this"), released.len()), (format!("{released}\0"), released.len() + 1)]
-    {
+    let wide: Vec<_> = format!("\u{feff}{released}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (text, length) in [
+        (format!("{released}not this").as_bytes(), released.len()),
+        (format!("{released}\0").as_bytes(), released.len() + 1),
+        (&wide, wide.len()),
+    ] {
+        settings = blank();
         succeeds(unsafe { glowgraph_settings_from_text(&mut settings, text.as_ptr().cast(), length) });
         assert_eq!(Ok(in_rust(&settings)), Settings::from_toml(released));
     }

@@ -15,6 +15,11 @@ impl Settings {
         Self::default().overridden_by_file(path)
     }
 
+    /// Does what [`load`](Self::load) does, with a file that you have read yourself. Zeros may follow it.
+    pub fn from_bytes(file: &[u8]) -> Result<Self, SettingsError> {
+        Self::from_toml(decode(file).trim_end_matches('\0'))
+    }
+
     /// These settings, with those that the file gives in their place.
     pub fn overridden_by_file(self, path: impl AsRef<Path>) -> Result<Self, SettingsError> {
         let path = path.as_ref();
