@@ -14,7 +14,7 @@ fn under(folder: &Path) -> Vec<String> {
     let stages = |path: PathBuf| match path.extension() {
         None if path == Path::new("tests") => Vec::new(),
         None => under(&path),
-        Some(extension) if extension == "glsl" => Vec::new(),
+        Some(extension) if extension == "glsl" || extension == "hlsl" => Vec::new(),
         Some(_) => vec![path.display().to_string()],
     };
     entries.map(|entry| folder.join(entry.unwrap().file_name())).flat_map(stages).collect()
