@@ -505,7 +505,7 @@ glowgraph_result glowgraph_recorder_destroy(glowgraph_recorder *recorder);
 ///
 /// Other images of the same size and format, and other numbers in the settings, need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them. Only those two steps allocate.
+/// frames in flight are done with them. Only those two steps allocate, unless it has to create image views.
 glowgraph_result glowgraph_recorder_record(glowgraph_recorder *recorder,
                                            VkCommandBuffer command_buffer,
                                            const glowgraph_settings *settings,

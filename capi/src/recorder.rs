@@ -69,7 +69,7 @@ pub unsafe extern "C" fn glowgraph_recorder_destroy(recorder: *mut glowgraph_rec
 ///
 /// Other images of the same size and format, and other numbers in the settings, need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them. Only those two steps allocate.
+/// frames in flight are done with them. Only those two steps allocate, unless it has to create image views.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_recorder_record(
     recorder: *mut glowgraph_recorder,

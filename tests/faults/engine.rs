@@ -144,7 +144,11 @@ impl Drop for Engine {
 
 /// One frame of bloom, recorded on `ours`, which is `theirs` or adopts it.
 pub fn picture(theirs: &Gpu, ours: &Gpu, technique: Technique) -> Vec<u8> {
+    picture_with(theirs, ours, &settings(technique))
+}
+
+pub fn picture_with(theirs: &Gpu, ours: &Gpu, settings: &Settings) -> Vec<u8> {
     let (view, mut recorder) = (View::new(theirs, 48, 32), BloomRecorder::new(ours, IN_FLIGHT));
-    Engine::new(theirs).draw(&mut recorder, &settings(technique), &view);
+    Engine::new(theirs).draw(&mut recorder, settings, &view);
     view.picture()
 }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use glowgraph::bloom::{BloomRecorder, Preset, Settings, Technique};
-use glowgraph::gpu::Gpu;
 
 use super::common::with_gpu;
 use super::engine::{self, Engine, IN_FLIGHT, View};
@@ -11,26 +10,23 @@ use super::heap::allocations_in;
 use super::rig::*;
 use crate::arguments::enum_value;
 
-fn rust_picture(gpu: &Gpu, settings: &Settings) -> Vec<u8> {
-    let (view, mut recorder) = (View::new(gpu, 48, 32), BloomRecorder::new(gpu, IN_FLIGHT));
-    Engine::new(gpu).draw(&mut recorder, settings, &view);
-    view.picture()
-}
-
 #[test]
 fn each_technique_and_preset_gives_the_bytes_that_it_gives_in_rust() {
     with_gpu(|gpu| {
         let (recorder, mut pictures) = (Recorder::new(&info(gpu)), HashSet::new());
         for (number, &technique) in (0..).zip(Technique::ALL) {
             let found = recorder.picture(gpu, &glowgraph_settings { technique: enum_value(number), ..defaults() });
-            assert!(found == rust_picture(gpu, &engine::settings(technique)), "{technique} differs");
+            assert!(found == engine::picture(gpu, gpu, technique), "{technique} differs");
             pictures.insert(found);
         }
         for (number, &preset) in (0..).zip(Preset::ALL) {
             let mut settings = defaults();
             succeeds(unsafe { glowgraph_settings_apply_preset(&mut settings, enum_value(number)) });
             let found = recorder.picture(gpu, &settings);
-            assert!(found == rust_picture(gpu, &Settings::default().with_preset(preset)), "{preset} differs");
+            assert!(
+                found == engine::picture_with(gpu, gpu, &Settings::default().with_preset(preset)),
+                "{preset} differs"
+            );
             pictures.insert(found);
         }
         // The preset `clean` is the technique `natural`.
@@ -89,7 +85,7 @@ fn threads_share_a_context() {
             let threads = recorders.each_ref().map(|recorder| scope.spawn(move || recorder.picture(gpu, &defaults())));
             threads.map(|thread| thread.join().unwrap())
         });
-        assert!(pictures.iter().all(|picture| *picture == rust_picture(gpu, &Settings::default())));
+        assert!(pictures.iter().all(|picture| *picture == engine::picture(gpu, gpu, Technique::Natural)));
         drop(recorders);
         succeeds(unsafe { glowgraph_context_destroy(context) });
     });
