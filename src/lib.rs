@@ -65,5 +65,10 @@ pub mod viewer;
 #[cfg(feature = "window")]
 pub mod window;
 
+#[cfg(feature = "scene")]
+mod allowance;
+#[cfg(feature = "settings-file")]
+mod input_file;
+mod one_line;
 #[cfg(feature = "settings-file")]
 mod whole_file;

@@ -25,6 +25,10 @@ const bool UNLIT = (FEATURES & 1u << 22) != 0;
 const bool TRANSMITS = (FEATURES & 1u << 23) != 0;
 const bool ALPHA_COVERS = (FEATURES & 1u << 24) != 0;
 const bool OWN_DIELECTRIC = (FEATURES & 1u << 25) != 0;
+const bool TINT_ONLY = (FEATURES & 1u << 26) != 0;
+const bool MOVING_UVS = (FEATURES & 1u << 27) != 0;
+const bool ENVIRONMENT = (FEATURES & 1u << 28) != 0;
+const bool BACKGROUND = (FEATURES & 1u << 29) != 0;
 
 struct Sun {
     vec4 direction; // w: angular radius
@@ -45,11 +49,15 @@ layout(set = 0, binding = 0) uniform Frame {
     vec4 horizon;
     vec4 ground;
     vec4 up;
+    vec4 environment; // the cosine and sine of its yaw, and its gain
     float aspect;
     float shadow_texel; // its width in the world
     Sun suns[3];
     Light lights[128];
 } frame;
+
+// This frame's joint matrices, three rows each; morph weights, one in each x; and the UV placements that move.
+layout(set = 0, binding = 1) readonly buffer Pose { vec4 pose[]; };
 
 layout(push_constant) uniform Draw {
     vec4 base_color;
@@ -65,6 +73,8 @@ layout(push_constant) uniform Draw {
     float edge_fade;
     float transmission;
     float dielectric_strength;
+    vec3 unabsorbed; // the share of light that crosses the inside of glass
+    uint first_placement; // in `pose`, with MOVING_UVS
     uint first_vertex;
     uint first_deform_word;
     uint influences;

@@ -1,6 +1,13 @@
-// glTF's metallic-roughness model under the sky gradient, the suns and the punctual lights.
+// glTF's metallic-roughness model under the sky gradient or an environment, the suns and the punctual lights.
+
+#include "environment/directions.glsl"
 
 const float PI = 3.14159265;
+
+// Roughness rises in even steps over its mips.
+layout(set = 1, binding = 9) uniform samplerCube environment;
+layout(set = 1, binding = 10) uniform sampler2D panorama;
+const float ROUGHEST_MIP = 5.0;
 
 struct Surface {
     vec3 normal;
@@ -38,6 +45,22 @@ vec3 sky_light(vec3 direction, float roughness) {
     return mix(frame.horizon.rgb, height > 0.0 ? frame.sky.rgb : frame.ground.rgb, abs(height));
 }
 
+vec3 in_environment(vec3 direction) {
+    vec2 turn = frame.environment.xy;
+    return vec3(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
+}
+
+vec3 background_light(vec3 direction) {
+    // From the pixel's angle, because the derivatives of UVs jump where the panorama's ends meet.
+    float texels = length(dFdy(direction)) * float(textureSize(panorama, 0).y) / PI;
+    return textureLod(panorama, panorama_uv(in_environment(direction)), log2(max(texels, 1.0))).rgb * frame.environment.z;
+}
+
+vec3 surrounding_light(vec3 direction, float roughness) {
+    if (!ENVIRONMENT) return sky_light(direction, roughness * roughness);
+    return textureLod(environment, in_environment(direction), roughness * ROUGHEST_MIP).rgb * frame.environment.z;
+}
+
 vec3 reflect_sky(Surface surface) {
     float grazing = 1.0 - min(abs(dot(surface.normal, surface.to_eye)), 1.0);
     float grazing2 = grazing * grazing;
@@ -46,8 +69,8 @@ vec3 reflect_sky(Surface surface) {
     vec3 fresnel = mix(surface.f0, vec3(surface.f90), grazing2 * grazing2 * grazing * gloss * gloss);
     float alpha = surface.roughness * surface.roughness;
     vec3 mirrored = mix(reflect(-surface.to_eye, surface.normal), surface.normal, alpha);
-    vec3 diffuse = surface.diffuse * sky_light(surface.normal, 1.0);
-    return mix(diffuse, sky_light(mirrored, alpha), fresnel) * surface.occlusion;
+    vec3 diffuse = surface.diffuse * surrounding_light(surface.normal, 1.0);
+    return mix(diffuse, surrounding_light(mirrored, surface.roughness), fresnel) * surface.occlusion;
 }
 
 vec3 shade(Surface surface, vec3 position, float sunlit) {

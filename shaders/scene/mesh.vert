@@ -19,8 +19,6 @@ layout(location = 2) out vec4 tangent;
 layout(location = 3) out vec4 uvs;
 layout(location = 4) out vec4 color;
 
-// This frame's joint matrices, three rows each, and morph weights, one in each x.
-layout(set = 0, binding = 1) readonly buffer Pose { vec4 pose[]; };
 // For each vertex, its joints with their weights, and then each morph target's offsets.
 layout(set = 1, binding = 8) readonly buffer Deform { uint words[]; };
 

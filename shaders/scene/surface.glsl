@@ -32,7 +32,13 @@ layout(set = 1, binding = TRANSMISSION) uniform sampler2D transmission_texture;
 layout(set = 1, binding = 7) uniform Placements { mat3x4 placements[7]; };
 
 #define HAS(slot) ((FEATURES & 1u << slot) != 0)
-#define UV(slot) (uvs * mat2x4(placements[slot]) + placements[slot][2].xy)
+#define UV(slot) placed_uv(slot)
+
+vec2 placed_uv(uint slot) {
+    uint first = draw.first_placement + 3 * slot;
+    if (MOVING_UVS) return uvs * mat2x4(pose[first], pose[first + 1]) + pose[first + 2].xy;
+    return uvs * mat2x4(placements[slot]) + placements[slot][2].xy;
+}
 
 // Half floats end at 65504, and surfaces may yet be added on top.
 const float BRIGHTEST = 16384.0;
@@ -79,18 +85,25 @@ vec3 mapped_normal(vec3 front) {
     return unit((along * bent.x + cross(front, along) * handedness * bent.y) * draw.normal_scale + front * bent.z);
 }
 
-// Blending cannot tint or blur what lies behind. So a grey share of the diffuse colour lets it through,
-// less of it the rougher the surface is, and the rest stays as the surface's own colour.
-float transmit(inout Surface surface) {
-    float share = draw.transmission * (1.0 - 0.75 * surface.roughness * surface.roughness);
+// The share of each channel that a surface lets through, of the scene and of the glow behind it.
+struct Through {
+    vec3 scene;
+    vec3 glow;
+};
+
+// Blending cannot blur what lies behind. So the rougher the surface is, the more of the light that it would let
+// through stays as its own colour. The bloom blurs the glow anyway, and gets all of it.
+Through transmit(inout Surface surface) {
+    float share = draw.transmission;
     if (HAS(TRANSMISSION)) share *= texture(transmission_texture, UV(TRANSMISSION)).r;
-    float grey = share * min(dot(surface.diffuse, vec3(1.0 / 3.0)), 1.0);
-    surface.diffuse = max(surface.diffuse - grey, 0.0);
-    return grey * 0.96 * (1.0 - pow(max(1.0 - abs(dot(surface.normal, surface.to_eye)), 0.0), 5.0));
+    float unreflected = 0.96 * (1.0 - pow(max(1.0 - abs(dot(surface.normal, surface.to_eye)), 0.0), 5.0));
+    vec3 through = min(surface.diffuse, 1.0) * draw.unabsorbed * (share * unreflected);
+    float clear = 1.0 - 0.75 * surface.roughness * surface.roughness;
+    surface.diffuse *= 1.0 - share + share * (1.0 - clear) * draw.unabsorbed;
+    return Through(through * clear, through);
 }
 
-// In alpha is how much of the background it hides.
-vec4 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
+vec3 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye, inout Through through) {
     Surface surface;
     surface.to_eye = to_eye;
     surface.normal = front;
@@ -124,8 +137,12 @@ vec4 reflected_light(vec3 base, vec3 front, float side, vec3 to_eye) {
 
     surface.occlusion = 1.0;
     if (HAS(OCCLUSION)) surface.occlusion = mix(1.0, texture(occlusion_texture, UV(OCCLUSION)).r, draw.occlusion_strength);
-    float through = TRANSMITS ? transmit(surface) : 0.0;
-    return vec4(shade(surface, position, sunlight(front * side)), 1.0 - through);
+    if (TRANSMITS) through = transmit(surface);
+    return shade(surface, position, sunlight(front * side));
+}
+
+float opacity_of(vec3 through) {
+    return 1.0 - dot(through, vec3(1.0 / 3.0));
 }
 
 vec4 encode_glow(vec3 light, float coverage, float opacity) {
@@ -146,19 +163,23 @@ void main() {
     vec3 front = FLAT ? unit(cross(unit(dFdy(position)), unit(dFdx(position)))) * side : unit(normal);
     if (EDGE_FADE) base.a *= pow(max(abs(dot(front, to_eye)), 1e-6), draw.edge_fade);
 
-    vec4 shaded = vec4(base.rgb, 1.0);
-    if (!UNLIT) shaded = reflected_light(base.rgb, front, side, to_eye);
-    vec3 light = finite(shaded.rgb + emission);
+    Through through = Through(vec3(0.0), vec3(0.0));
+    vec3 shaded = BACKGROUND ? background_light(unit(position)) : base.rgb;
+    if (!UNLIT) shaded = reflected_light(base.rgb, front, side, to_eye, through);
+    vec3 light = finite(shaded + emission);
     vec3 glow = GLOW_SHARE ? light * draw.glow_share : finite(emission);
     if (GLOW_LAYER && HAS(GLOW)) glow = texture(glow_texture, UV(GLOW)).rgb;
 
     // Last, because derivatives are undefined beside a discarded fragment.
     if (MASKED && base.a < draw.alpha_cutoff) discard;
     float coverage = ALPHA_COVERS ? (base.a > 0.0 ? min(base.a, 1.0) : 0.0) : 1.0;
+    // With TINT_ONLY, the blend unit multiplies what lies behind by the output.
 #ifdef SCENE_OUT
-    scene_out = vec4(light * coverage, ADDED ? 0.0 : coverage * shaded.a);
+    scene_out = vec4(light * coverage, ADDED ? 0.0 : coverage * opacity_of(through.scene));
+    if (TINT_ONLY) scene_out = vec4(mix(vec3(1.0), through.scene, coverage), 1.0);
 #endif
 #ifdef GLOW_OUT
-    glow_out = encode_glow(glow, coverage, shaded.a);
+    glow_out = encode_glow(glow, coverage, opacity_of(through.glow));
+    if (TINT_ONLY) glow_out = vec4(mix(vec3(1.0), through.glow, coverage), 1.0);
 #endif
 }

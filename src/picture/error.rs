@@ -5,10 +5,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Format, MAX_FILE_BYTES, MAX_PIXELS, MAX_SIDE};
+use crate::one_line::one_line;
 
 /// An image file that could not be read or written. It prints as one line.
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
+#[error("{}: {cause}", one_line(path.display(), usize::MAX))]
 #[non_exhaustive]
 pub struct Error {
     /// The file.
@@ -62,15 +63,24 @@ pub enum Cause {
     /// Its extension names no format that we write.
     #[error("the name must end in .png, .jpg, .exr or .hdr, which picks the format")]
     Extension,
+    /// Its pixels would take more memory than the process has, or than so small a file may take.
+    #[error("{0}")]
+    Memory(String),
+    /// It has no layer of the name that was asked for.
+    #[error("there is no layer {wanted:?}; {}", if layers.is_empty() { "only an EXR has layers".into() } else { format!("the layers are {}", one_line(layers.join(", "), 600)) })]
+    #[non_exhaustive]
+    NoSuchLayer {
+        /// The name.
+        wanted: String,
+        /// The layers that hold colour.
+        layers: Vec<String>,
+    },
 }
 
 impl Cause {
-    /// Decoders quote bytes of the file and span lines; a message stays one printable line.
+    /// Decoders quote bytes of the file, and span lines.
     pub(super) fn damaged(format: Format, detail: impl Display) -> Self {
-        let detail = detail.to_string();
-        let words: Vec<_> = detail.split(|c: char| c.is_whitespace() || c.is_control()).collect();
-        let words: Vec<_> = words.into_iter().filter(|word| !word.is_empty()).collect();
-        Self::Damaged(format, words.join(" ").trim_matches('"').chars().take(200).collect())
+        Self::Damaged(format, one_line(detail, 200).trim_matches('"').into())
     }
 
     pub(super) fn from_image(format: Format, error: image::ImageError) -> Self {
@@ -78,7 +88,7 @@ impl Cause {
         match error {
             image::ImageError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => Self::CutOff(format),
             image::ImageError::Unsupported(error) => {
-                Self::Unsupported(format!("this {format} file: {}", error.to_string().escape_debug()))
+                Self::Unsupported(format!("this {format} file: {}", one_line(error, 200)))
             }
             other => match other.source() {
                 Some(source) => Self::damaged(format, source),

@@ -2,7 +2,9 @@
 
 use glam::Quat;
 
-use super::store::{InvalidScene, MaterialId, NodeId, ensure};
+use super::ids::{MaterialId, NodeId};
+use super::invalid::{InvalidScene, ensure};
+use super::property::Property;
 
 /// What a channel drives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +26,10 @@ pub enum Target {
     EmissiveStrength(MaterialId),
     /// One number a key.
     GlowRadius(MaterialId),
+    /// One number a key: at 0 the node is not [visible](super::Node::visible).
+    Visible(NodeId),
+    /// Any other property that `KHR_animation_pointer` drives.
+    Other(Property),
 }
 
 /// How a value moves between keys.

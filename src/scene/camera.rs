@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, PI};
 
 use glam::{Mat4, Quat, Vec2, Vec3, Vec4};
 
-use super::store::{InvalidScene, ensure};
+use super::invalid::{InvalidScene, ensure};
 
 /// A lens. The frame's shape sets its width, so nothing is ever stretched.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::store::{InvalidScene, ensure};
+use super::invalid::{InvalidScene, ensure};
 
 /// The shape of a light, as in `KHR_lights_punctual`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::{Vec3, Vec4};
 
-use super::store::{InvalidScene, ensure};
+use super::invalid::{InvalidScene, ensure};
 use super::texture::Texture;
 
 /// How a surface's alpha is used.
@@ -59,9 +59,16 @@ pub struct Material {
     /// sRGB colour.
     pub emissive_texture: Option<Texture>,
     /// From 0 to 1, how much of what lies behind shows through a lit dielectric, as through thin glass.
+    /// The base colour tints it, and the glow behind too.
     pub transmission: f32,
     /// Transmission in red.
     pub transmission_texture: Option<Texture>,
+    /// How far light that is transmitted travels inside, in the mesh's units.
+    pub thickness: f32,
+    /// What white light has become after `attenuation_distance` inside.
+    pub attenuation_color: Vec3,
+    /// In the world's units. It may be infinite.
+    pub attenuation_distance: f32,
     /// How alpha is used.
     pub alpha_mode: AlphaMode,
     /// Alpha is multiplied by the cosine of the viewing angle to this power, so that a closed
@@ -101,6 +108,9 @@ impl Default for Material {
             emissive_texture: None,
             transmission: 0.0,
             transmission_texture: None,
+            thickness: 0.0,
+            attenuation_color: Vec3::ONE,
+            attenuation_distance: f32::INFINITY,
             alpha_mode: AlphaMode::Opaque,
             edge_fade: 0.0,
             double_sided: false,
@@ -170,6 +180,11 @@ impl Material {
         let colors =
             [self.base_color, self.emissive.extend(0.0), specular.extend(0.0), self.dielectric_tint.extend(0.0)];
         ensure!(colors.iter().all(|c| c.is_finite() && c.min_element() >= 0.0), "a colour is negative or not finite");
+        let attenuation = self.attenuation_color;
+        ensure!(
+            attenuation.cmpge(Vec3::ZERO).all() && attenuation.cmple(Vec3::ONE).all(),
+            "an attenuation colour is outside 0 to 1"
+        );
         let cutoff = if let AlphaMode::Mask(cutoff) = self.alpha_mode { cutoff } else { 0.0 };
         for (name, value, range) in [
             ("metallic", self.metallic, 0.0..=1.0),
@@ -177,6 +192,8 @@ impl Material {
             ("dielectric strength", self.dielectric_strength, 0.0..=1.0),
             ("occlusion strength", self.occlusion_strength, 0.0..=1.0),
             ("transmission", self.transmission, 0.0..=1.0),
+            ("thickness", self.thickness, 0.0..=f32::MAX),
+            ("attenuation distance", self.attenuation_distance, 0.0..=f32::INFINITY),
             ("glow share", self.glow_share.unwrap_or(0.0), 0.0..=1.0),
             ("glow radius", self.glow_radius, Self::GLOW_RADII),
             ("normal scale", self.normal_scale, -1e9..=1e9),

@@ -2,7 +2,8 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::store::{InvalidScene, MaterialId, ensure};
+use super::ids::MaterialId;
+use super::invalid::{InvalidScene, ensure};
 
 /// What a primitive's indices describe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

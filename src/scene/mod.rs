@@ -19,26 +19,37 @@
 
 mod animation;
 mod camera;
+mod environment;
 mod framing;
 mod gltf;
+mod ids;
+mod invalid;
 mod light;
 mod material;
 mod mesh;
 mod node;
 mod pose;
+mod property;
 mod render;
 mod store;
+mod survey;
 mod texture;
 
 pub use animation::{Animation, Channel, Interpolation, Target};
 pub use camera::{Camera, Orbit, Projection};
+pub use environment::Environment;
 pub use framing::Bounds;
 pub use gltf::{Limits, LoadError, LoadErrorKind, LoadOptions, Model};
+pub use ids::{ImageId, MaterialId, MeshId, NodeId};
+pub use invalid::InvalidScene;
 pub use light::{Light, LightKind, Lighting, Sun};
 pub use material::{AlphaMode, Material};
 pub use mesh::{Influence, Mesh, MorphTarget, Primitive, Topology};
 pub use node::{Node, Skin, Space};
 pub use pose::Pose;
+pub use property::Property;
+#[cfg(feature = "viewer")]
+pub(crate) use render::Effort;
 pub use render::{GlowOutput, RenderOptions, SceneImages, SceneRenderer, Shot};
-pub use store::{ImageId, InvalidScene, MaterialId, MeshId, NodeId, Scene};
+pub use store::Scene;
 pub use texture::{Image, Sampler, Texture};

@@ -3,8 +3,8 @@
 use glam::{Mat4, Quat, Vec2, Vec3};
 
 use super::camera::Projection;
+use super::ids::{MeshId, NodeId};
 use super::light::Light;
-use super::store::{MeshId, NodeId};
 
 /// What a node's coordinates are measured from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,6 +50,8 @@ pub struct Node {
     pub light: Option<Light>,
     /// A camera here.
     pub camera: Option<Projection>,
+    /// If not, the meshes and lights of this node and of all below it are left out. Cameras and joints still work.
+    pub visible: bool,
 }
 
 impl Default for Node {
@@ -66,6 +68,7 @@ impl Default for Node {
             weights: Vec::new(),
             light: None,
             camera: None,
+            visible: true,
         }
     }
 }

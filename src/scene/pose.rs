@@ -1,21 +1,16 @@
 //! A scene at one moment.
 
-use glam::{Mat4, Quat, Vec3, Vec4};
+use std::collections::BTreeMap;
+
+use glam::{Mat4, Quat, Vec3};
 
 use super::animation::{Target, unit_rotation};
-use super::camera::Camera;
+use super::camera::{Camera, Projection};
+use super::ids::{MaterialId, NodeId};
+use super::light::Light;
 use super::material::Material;
-use super::mesh::Primitive;
-use super::store::{MaterialId, NodeId, Scene};
-
-/// The factors of a material that can change from frame to frame.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Factors {
-    pub base_color: Vec4,
-    pub emissive: Vec3,
-    pub emissive_strength: f32,
-    pub glow_radius: f32,
-}
+use super::property::{Detail, Factors, LightParts, Property, UvParts};
+use super::store::Scene;
 
 /// Where everything in a scene is at one time. Its methods panic on an id from another scene.
 #[derive(Clone, Debug)]
@@ -24,6 +19,12 @@ pub struct Pose<'scene> {
     pub(super) transforms: Vec<Mat4>,
     pub(super) weights: Vec<Vec<f32>>,
     pub(super) factors: Vec<Factors>,
+    /// For each node, whether it and all above it are visible.
+    pub(super) visible: Vec<bool>,
+    pub(super) moving_uvs: BTreeMap<(MaterialId, usize), UvParts>,
+    lights: Vec<(NodeId, LightParts)>,
+    /// Of the cameras that are animated.
+    lenses: BTreeMap<NodeId, Projection>,
 }
 
 impl Scene {
@@ -31,45 +32,52 @@ impl Scene {
     pub fn pose(&self, time: f64) -> Pose<'_> {
         let mut parts: Vec<(Vec3, Quat, Vec3)> =
             self.nodes.iter().map(|n| (n.scale, n.rotation, n.translation)).collect();
-        let mut weights: Vec<_> = self.nodes.iter().map(|node| node.weights.clone()).collect();
-        let at_rest = |&Material { base_color, emissive, emissive_strength, glow_radius, .. }: &Material| Factors {
-            base_color,
-            emissive,
-            emissive_strength,
-            glow_radius,
+        let mut pose = Pose {
+            scene: self,
+            transforms: Vec::with_capacity(self.nodes.len()),
+            weights: self.nodes.iter().map(|node| node.weights.clone()).collect(),
+            factors: self.materials.iter().map(Factors::of).collect(),
+            visible: self.nodes.iter().map(|node| node.visible).collect(),
+            moving_uvs: self.moving_uvs.clone(),
+            lights: self.lights.clone(),
+            lenses: BTreeMap::new(),
         };
-        let mut factors: Vec<_> = self.materials.iter().map(at_rest).collect();
 
         for animation in self.playing() {
             let looped = time.rem_euclid(f64::from(animation.duration())) as f32;
             let time = if looped.is_finite() { looped } else { 0.0 };
             for channel in &animation.channels {
-                let mut rotation = [0.0; 4];
+                let (mut value, factors) = ([0.0; 4], &mut pose.factors);
                 let out: &mut [f32] = match channel.target {
                     Target::Scale(node) => parts[node.0].0.as_mut(),
-                    Target::Rotation(_) => &mut rotation,
                     Target::Translation(node) => parts[node.0].2.as_mut(),
-                    Target::Weights(node) => &mut weights[node.0],
+                    Target::Weights(node) => &mut pose.weights[node.0],
                     Target::BaseColor(material) => factors[material.0].base_color.as_mut(),
                     Target::Emissive(material) => factors[material.0].emissive.as_mut(),
                     Target::EmissiveStrength(material) => {
                         std::slice::from_mut(&mut factors[material.0].emissive_strength)
                     }
                     Target::GlowRadius(material) => std::slice::from_mut(&mut factors[material.0].glow_radius),
+                    Target::Rotation(_) => &mut value,
+                    Target::Visible(_) => &mut value[..1],
+                    Target::Other(Property(detail)) => &mut value[..detail.width()],
                 };
                 channel.sample(time, out);
-                if let Target::Rotation(node) = channel.target {
-                    parts[node.0].1 = unit_rotation(&rotation);
+                match channel.target {
+                    Target::Rotation(node) => parts[node.0].1 = unit_rotation(&value),
+                    Target::Visible(node) => pose.visible[node.0] = value[0] != 0.0,
+                    Target::Other(Property(detail)) => pose.set(detail, Vec3::from_slice(&value)),
+                    _ => {}
                 }
             }
         }
 
-        let mut transforms: Vec<Mat4> = Vec::with_capacity(self.nodes.len());
-        for (node, (scale, rotation, translation)) in self.nodes.iter().zip(parts) {
+        for (index, (node, (scale, rotation, translation))) in self.nodes.iter().zip(parts).enumerate() {
             let local = node.matrix * Mat4::from_scale_rotation_translation(scale, rotation, translation);
-            transforms.push(node.parent.map_or(local, |parent| transforms[parent.0] * local));
+            pose.transforms.push(node.parent.map_or(local, |parent| pose.transforms[parent.0] * local));
+            pose.visible[index] &= node.parent.is_none_or(|parent| pose.visible[parent.0]);
         }
-        Pose { scene: self, transforms, weights, factors }
+        pose
     }
 }
 
@@ -81,7 +89,8 @@ impl Pose<'_> {
 
     /// The view from a node, if it holds a camera. The node's scale is ignored.
     pub fn camera(&self, node: NodeId) -> Option<Camera> {
-        let projection = self.scene.nodes[node.0].camera?;
+        let animated = self.lenses.get(&node).copied().filter(|lens| lens.validate().is_ok());
+        let projection = animated.or(self.scene.nodes[node.0].camera)?;
         let transform = self.transforms[node.0];
         let back = transform.z_axis.truncate().normalize_or(Vec3::Z);
         let right = transform.y_axis.truncate().cross(back).normalize_or(back.any_orthonormal_vector());
@@ -109,23 +118,26 @@ impl Pose<'_> {
         self.scene.skins[skin].joints.iter().map(|(joint, inverse_bind)| self.transforms[joint.0] * *inverse_bind)
     }
 
-    /// Calls `visit` with each of a primitive's vertices, morphed, skinned and placed as the vertex shader does.
-    pub(super) fn visit_vertices(&self, node: usize, primitive: &Primitive, mut visit: impl FnMut(Vec3)) {
-        let per_vertex = primitive.influences_per_vertex();
-        let skin = self.scene.node_skins[node].filter(|_| per_vertex > 0);
-        let joints: Option<Vec<_>> = skin.map(|skin| self.joint_matrices(skin).collect());
-        let targets = primitive.morph_targets.iter().zip(&self.weights[node]);
-        let morphs: Vec<_> =
-            targets.filter(|(target, weight)| **weight != 0.0 && !target.positions.is_empty()).collect();
-        for (vertex, &rest) in primitive.positions.iter().enumerate() {
-            let position = morphs.iter().fold(rest, |sum, (target, weight)| sum + target.positions[vertex] * **weight);
-            visit(match &joints {
-                None => (self.transforms[node] * position.extend(1.0)).truncate(),
-                Some(joints) => primitive.influences[vertex * per_vertex..][..per_vertex]
-                    .iter()
-                    .map(|pull| (joints[pull.joint as usize] * position.extend(1.0)).truncate() * pull.weight)
-                    .sum(),
-            });
+    /// Each light with its node. One that is not visible is black.
+    pub(super) fn lights(&self) -> impl Iterator<Item = (NodeId, Light)> {
+        self.lights.iter().map(|&(node, LightParts { light, .. })| {
+            (node, if self.visible[node.0] { light } else { Light { intensity: Vec3::ZERO, ..light } })
+        })
+    }
+
+    fn set(&mut self, detail: Detail, value: Vec3) {
+        match detail {
+            Detail::Material(material, factor) => self.factors[material.0].set(factor, value),
+            Detail::Uv(material, slot, part) => {
+                self.moving_uvs.entry((material, slot)).and_modify(|parts| parts.set(part, value));
+            }
+            Detail::Light(place, part) => self.lights[place].1.set(part, value),
+            Detail::Lens(node, part) => {
+                if let Some(at_rest) = self.scene.nodes[node.0].camera {
+                    part.set(self.lenses.entry(node).or_insert(at_rest), value.x);
+                }
+            }
+            Detail::Weight(node, target) => self.weights[node.0][target] = value.x,
         }
     }
 }

@@ -1,58 +1,25 @@
 //! The scene: it owns every part, and checks each as it is added.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::animation::{Animation, Target};
+use super::environment::Environment;
+use super::ids::{ImageId, MaterialId, MeshId, NodeId};
+use super::invalid::{InvalidScene, ensure};
 use super::light::{Light, Lighting};
 use super::material::Material;
-use super::mesh::Mesh;
+use super::mesh::{Mesh, Primitive};
 use super::node::{Node, Skin};
+use super::property::{LightParts, UvParts};
 use super::texture::Image;
-
-/// Why a part cannot be added to a scene.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct InvalidScene(pub(super) String);
-
-macro_rules! ensure {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err($crate::scene::InvalidScene(format!($($message)+)).into());
-        }
-    };
-}
-pub(super) use ensure;
-
-macro_rules! id {
-    ($name:ident, $what:literal, $list:literal) => {
-        #[doc = concat!("Names one ", $what, " of the [`Scene`] that returned it.")]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(pub(super) usize);
-
-        impl $name {
-            #[doc = concat!("Its place in [`Scene::", $list, "`].")]
-            pub fn index(self) -> usize {
-                self.0
-            }
-
-            pub(super) fn check(self, count: usize) -> Result<(), InvalidScene> {
-                ensure!(self.0 < count, "{} {} is out of range: there are {count}", $what, self.0);
-                Ok(())
-            }
-        }
-    };
-}
-id!(ImageId, "image", "images");
-id!(MaterialId, "material", "materials");
-id!(MeshId, "mesh", "meshes");
-id!(NodeId, "node", "nodes");
 
 /// Everything that is drawn, and how it moves. A part can name only parts that were added before it.
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     /// The surroundings.
     pub lighting: Lighting,
+    /// A panorama that takes the place of the sky gradient in `lighting`, and of its background if it is shown.
+    pub environment: Option<Environment>,
     pub(super) images: Vec<Image>,
     pub(super) materials: Vec<Material>,
     pub(super) meshes: Vec<Mesh>,
@@ -60,7 +27,9 @@ pub struct Scene {
     pub(super) skins: Vec<Skin>,
     /// For each node, its place in `skins`.
     pub(super) node_skins: Vec<Option<usize>>,
-    pub(super) lights: Vec<NodeId>,
+    pub(super) lights: Vec<(NodeId, LightParts)>,
+    /// The texture transforms that are animated, by material and slot.
+    pub(super) moving_uvs: BTreeMap<(MaterialId, usize), UvParts>,
     /// For each mesh, how many joints a skin needs to move it.
     joints_needed: Vec<usize>,
     cameras: Vec<NodeId>,
@@ -116,7 +85,7 @@ impl Scene {
         if let Some(light) = node.light {
             light.validate()?;
             ensure!(self.lights.len() < Light::MAX, "a scene holds at most {} lights", Light::MAX);
-            self.lights.push(id);
+            self.lights.push((id, LightParts::of(light)));
         }
         self.cameras.extend(node.camera.map(|_| id));
         self.nodes.push(node);
@@ -221,8 +190,22 @@ impl Scene {
         &self.cameras
     }
 
+    pub(super) fn all_animations(&self) -> impl Iterator<Item = &Animation> {
+        self.animations.iter()
+    }
+
     pub(super) fn playing(&self) -> impl Iterator<Item = &Animation> {
         self.playing.iter().map(|&index| &self.animations[index])
+    }
+
+    /// Each primitive, once for each node that draws it.
+    pub(super) fn drawn_primitives(&self) -> impl Iterator<Item = &Primitive> {
+        self.nodes.iter().filter_map(|node| node.mesh).flat_map(|mesh| &self.meshes[mesh.0].primitives)
+    }
+
+    /// Whether an animation that plays changes `target`.
+    pub(super) fn drives(&self, target: Target) -> bool {
+        self.driven.contains(&target)
     }
 
     /// How many numbers make one value of `target`.
@@ -235,6 +218,8 @@ impl Scene {
             Target::BaseColor(material) => material.check(materials).map(|()| 4),
             Target::Emissive(material) => material.check(materials).map(|()| 3),
             Target::EmissiveStrength(material) | Target::GlowRadius(material) => material.check(materials).map(|()| 1),
+            Target::Visible(node) => node.check(nodes).map(|()| 1),
+            Target::Other(property) => Ok(property.0.width()),
         }
     }
 }

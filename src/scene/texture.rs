@@ -3,7 +3,8 @@
 use ash::vk;
 use glam::Affine2;
 
-use super::store::{ImageId, InvalidScene, ensure};
+use super::ids::ImageId;
+use super::invalid::{InvalidScene, ensure};
 
 /// Eight-bit RGBA pixels with straight alpha, top row first.
 ///

@@ -2,6 +2,7 @@
 
 use crate::bloom::SettingsError;
 use crate::graph::GraphError;
+use crate::one_line::one_line;
 use crate::scene::{InvalidScene, LoadError};
 
 /// A failure, with its cause.
@@ -24,7 +25,7 @@ pub enum Error {
     #[error(transparent)]
     Scene(#[from] InvalidScene),
     /// A model or a kernel was read, and cannot be used as asked.
-    #[error("{}: {cause}", path.display())]
+    #[error("{}: {cause}", one_line(path.display(), usize::MAX))]
     Unusable {
         /// The file.
         path: std::path::PathBuf,
@@ -42,6 +43,15 @@ pub enum Error {
     Window {
         /// What the window system said.
         detail: String,
+    },
+    /// A model would take too long to draw. See [`Viewer::limits_drawing`](super::Viewer::limits_drawing).
+    #[error("{}: {cause}", one_line(path.display(), usize::MAX))]
+    #[non_exhaustive]
+    TooMuchToDraw {
+        /// The model.
+        path: std::path::PathBuf,
+        /// What there is too much of.
+        cause: String,
     },
 }
 

@@ -16,6 +16,7 @@
 //! ```
 
 mod device;
+mod draw_limit;
 mod error;
 mod live;
 mod look;

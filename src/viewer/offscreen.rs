@@ -26,7 +26,8 @@ pub struct Offscreen<'v> {
 impl<'v> Offscreen<'v> {
     /// Uploads the scene and builds the frame. [`Encoding::Linear`] skips exposure, tone mapping and dither.
     pub fn new(gpu: &Gpu, viewer: &'v Viewer, size: vk::Extent2D, encoding: Encoding) -> Result<Self, Error> {
-        let (look, eye, uploaded) = (&viewer.look, viewer.eye(size)?, viewer.upload(gpu)?);
+        viewer.require_camera_of(&viewer.viewpoint)?;
+        let (look, uploaded, eye) = (&viewer.look, viewer.upload(gpu)?, viewer.eye(size)?);
         // The scene is made of half floats, but a halo's tail on its own is too dim for them.
         let is_fine = look.halo_only && encoding == Encoding::Linear;
         let precision = if is_fine { Precision::High } else { Precision::Standard };
@@ -42,6 +43,7 @@ impl<'v> Offscreen<'v> {
 
     /// The picture at `time` seconds. It does not depend on what was rendered before.
     pub fn render(&mut self, time: f64) -> Result<Picture, Error> {
+        self.viewer.check_shot(&self.uploaded, self.eye, time, self.readback.extent)?;
         self.runner.submit(&mut self.frame, &self.viewer.shot(&self.uploaded, self.eye, time)?)?;
         self.readback.picture(&mut self.runner, &self.frame)
     }

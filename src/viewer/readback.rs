@@ -12,7 +12,7 @@ use crate::picture::{Encoding, Picture, Precision};
 pub(super) struct Readback {
     pub target: ImageHandle,
     buffer: BufferHandle,
-    extent: vk::Extent2D,
+    pub extent: vk::Extent2D,
     encoding: Encoding,
     precision: Precision,
     /// Whether the target has 8 bits, and the bloom has done the rounding and the dither.

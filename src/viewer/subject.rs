@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::draw_limit::DrawLimit;
 use super::look::narrowest_radius;
 use super::textures::{Imports, Textures};
 use super::{Error, Look};
@@ -12,7 +13,9 @@ use crate::bloom::{Bloom, Encoding, Settings};
 use crate::frame::FrameGraph;
 use crate::gpu::Gpu;
 use crate::graph::{ImageDesc, ImageHandle, Import, Plan};
-use crate::scene::{Camera, LoadOptions, Model, NodeId, Orbit, Pose, RenderOptions, Scene, SceneRenderer, Shot};
+use crate::scene::{
+    Camera, Environment, LoadOptions, Model, NodeId, Orbit, Pose, RenderOptions, Scene, SceneRenderer, Shot,
+};
 
 /// A scene with its bloom, to [`save`](Self::save) as a picture or to [`run`](Self::run) in a window.
 pub struct Viewer {
@@ -24,6 +27,8 @@ pub struct Viewer {
     pub time: f64,
     /// Whether a window shows its panel. It does by default, and the P key switches it.
     pub shows_panel: bool,
+    /// Whether a model from a file is refused if a frame would take long for so small a file. It is by default.
+    pub limits_drawing: bool,
     pub(super) scene: Arc<Scene>,
     pub(super) model: Option<ModelFile>,
 }
@@ -69,6 +74,7 @@ pub(super) struct Uploaded {
     pub renderer: SceneRenderer,
     pub textures: Textures,
     narrowest_emitter: f32,
+    draw_limit: Option<DrawLimit>,
 }
 
 impl Viewer {
@@ -76,7 +82,15 @@ impl Viewer {
     pub fn new(scene: impl Into<Arc<Scene>>) -> Self {
         let (scene, mut look) = (scene.into(), Look::default());
         look.settings.per_emitter_radius = scene.varies_glow_radius();
-        Self { look, viewpoint: Viewpoint::default(), time: 0.0, shows_panel: true, scene, model: None }
+        Self {
+            look,
+            viewpoint: Viewpoint::default(),
+            time: 0.0,
+            shows_panel: true,
+            limits_drawing: true,
+            scene,
+            model: None,
+        }
     }
 
     /// Loads a glTF or GLB file, and logs its warnings. A window reloads it when it changes.
@@ -85,6 +99,12 @@ impl Viewer {
         let Model { scene, warnings, files, .. } = Model::load_with(path, options)?;
         warnings.iter().for_each(|warning| log::warn!("{}: {warning}", path.display()));
         Ok(Self { model: Some(ModelFile { path: path.into(), options: options.clone(), files }), ..Self::new(scene) })
+    }
+
+    /// Lights the scene by a panorama, in place of its sky and suns. A window keeps it for every model it loads.
+    pub fn set_environment(&mut self, environment: Environment) {
+        let scene = Arc::make_mut(&mut self.scene);
+        (scene.environment, scene.lighting.suns) = (Some(environment), [None; 3]);
     }
 
     /// The frame that a window of this size draws with its panel hidden.
@@ -103,13 +123,15 @@ impl Viewer {
     }
 
     pub(super) fn upload(&self, gpu: &Gpu) -> Result<Uploaded, Error> {
+        let limited = self.model.as_ref().filter(|_| self.limits_drawing);
+        let draw_limit = limited.map(|model| DrawLimit::of(gpu, &self.scene, model)).transpose()?;
         let renderer = SceneRenderer::new(gpu, self.scene.clone()).map_err(|error| match error {
             crate::Error::DeviceLost { .. } => error.into(),
             _ => self.blame_model(error),
         })?;
         let textures = Textures::of(&self.look, gpu)?;
         let narrowest_emitter = textures.narrowest_radius.unwrap_or_else(|| self.scene.narrowest_glow_radius());
-        Ok(Uploaded { renderer, textures, narrowest_emitter })
+        Ok(Uploaded { renderer, textures, narrowest_emitter, draw_limit })
     }
 
     pub(super) fn eye(&self, size: vk::Extent2D) -> Result<Eye, Error> {
@@ -134,6 +156,13 @@ impl Viewer {
     pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, time: f64) -> Result<Shot, Error> {
         let pose = self.scene.pose(time);
         Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?.with_exposure(self.look.settings.exposure))
+    }
+
+    /// Fails if that shot would take too long to draw.
+    pub(super) fn check_shot(&self, uploaded: &Uploaded, eye: Eye, time: f64, size: vk::Extent2D) -> Result<(), Error> {
+        let Some(limit) = &uploaded.draw_limit else { return Ok(()) };
+        let pose = self.scene.pose(time);
+        limit.check_frame(&pose, &eye.camera(&pose), size)
     }
 
     fn blame_model(&self, error: impl std::fmt::Display + Into<Error>) -> Error {

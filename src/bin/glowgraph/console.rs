@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use crate::Result;
+use crate::one_line::one_line;
 
 /// Writes to standard output. A reader that has had enough, like `head`, is no failure.
 pub fn print(text: &str) -> Result {
@@ -42,18 +43,19 @@ pub fn show_warnings() {
 }
 
 pub fn finish(result: Result) -> ExitCode {
-    use glowgraph::viewer::Error::Gpu;
+    use glowgraph::viewer::Error::{Gpu, TooMuchToDraw};
     let Err(error) = result else { return ExitCode::SUCCESS };
     match error.downcast_ref() {
         Some(Gpu(glowgraph::Error::Validation { messages })) => {
             report("error", format!("the validation layer reported {} problem(s), shown above", messages.len()));
         }
-        // A file's name can hold a line break.
-        _ => report("error", error.to_string().replace(char::is_control, " ")),
+        Some(TooMuchToDraw { .. }) => report("error", format!("{error}; --no-draw-limit draws it all the same")),
+        _ => report("error", error),
     }
     ExitCode::FAILURE
 }
 
+/// Messages quote files and their names, which can hold anything.
 fn report(kind: &str, message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{kind}: {message}");
+    let _ = writeln!(io::stderr(), "{kind}: {}", one_line(message, usize::MAX));
 }

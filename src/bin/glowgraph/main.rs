@@ -6,6 +6,8 @@ mod bench;
 mod console;
 mod doctor;
 mod explain;
+#[path = "../../one_line.rs"]
+mod one_line;
 mod render;
 mod sequence;
 mod subject;

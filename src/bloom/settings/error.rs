@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::one_line::one_line;
+
 /// A setting, or a settings file, that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SettingsError {
@@ -40,7 +42,7 @@ impl SettingsError {
 impl fmt::Display for SettingsError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(path) = &self.path {
-            write!(formatter, "{}: ", path.display())?;
+            write!(formatter, "{}: ", one_line(path.display(), usize::MAX))?;
         }
         if let Some(line) = self.line {
             write!(formatter, "line {line}: ")?;

@@ -1,11 +1,10 @@
 //! Settings files, as editors save them.
 
-use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::{Settings, SettingsError};
-use crate::whole_file;
+use crate::{input_file, whole_file};
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -44,7 +43,7 @@ impl SettingsError {
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    input_file::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(io::Error::other("it is larger than 1 MiB, the limit for a settings file"));
     }

@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 use super::choices::same_name;
 use super::fields::{Control, FIELDS};
 use super::{Settings, SettingsError};
+use crate::one_line::one_line;
 
 /// The format that is written, and the newest that is read. A file without a version is version 1.
 const VERSION: u32 = 1;
@@ -24,8 +25,12 @@ impl Settings {
         let line_of = |span: Range<usize>| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
         let table = DeTable::parse(text).map_err(|error| {
             let line = error.span().map(line_of);
-            let quoted = line.and_then(|line| text.lines().nth(line - 1)).map(|line| format!(" in `{}`", brief(line)));
-            let problem = format!("not valid TOML: {}{}", brief(error.message()), quoted.unwrap_or_default());
+            let written = line.and_then(|line| text.lines().nth(line - 1));
+            let quoted = written.map(|line| format!(" in `{}`", brief(line))).unwrap_or_default();
+            let problem = match written.and_then(lookalike_in) {
+                Some(lookalike) => format!("not valid TOML:{quoted} {lookalike}"),
+                None => format!("not valid TOML: {}{quoted}", brief(error.message())),
+            };
             SettingsError { line, ..SettingsError::new(None, problem) }
         })?;
         let mut entries: Vec<_> = table.get_ref().iter().collect();
@@ -39,7 +44,7 @@ impl Settings {
             let result = match entries[..index].iter().find(|(earlier, _)| same_name(earlier.get_ref(), name)) {
                 Some((earlier, _)) => Err(SettingsError::new(
                     Some(name),
-                    format!("`{name}` is already set on line {}", line_of(earlier.span())),
+                    format!("`{}` is already set on line {}", brief(name), line_of(earlier.span())),
                 )),
                 None => self.set(name, value.get_ref(), &written),
             };
@@ -85,18 +90,34 @@ impl Settings {
 
     fn set(&mut self, key: &str, value: &DeValue<'_>, written: &str) -> Result<(), SettingsError> {
         if same_name(key, "version") {
-            let allowed = format!("{VERSION}; a higher one needs a newer glowgraph");
+            let allowed = match number(value) {
+                Some(higher) if higher > VERSION as f32 => format!("{VERSION}; a higher one needs a newer glowgraph"),
+                _ => format!("the number {VERSION}{}", hint(value, written)),
+            };
             let known = number(value) == Some(VERSION as f32);
             return known.then_some(()).ok_or_else(|| SettingsError::not_allowed("version", written, &allowed));
         }
         let Some(field) = FIELDS.iter().find(|field| same_name(field.key, key)) else {
             let keys: Vec<_> = FIELDS.iter().map(|field| field.key).collect();
-            let problem = format!("`{}` is not a setting; the settings are version, {}", brief(key), keys.join(", "));
+            let help = lookalike_in(key).unwrap_or_else(|| format!("the settings are version, {}", keys.join(", ")));
+            let problem = format!("`{}` is not a setting; {help}", brief(key));
             return Err(SettingsError::new(Some(key), problem));
         };
         let allowed = (field.control)(self).allowed();
         let valid = assign((field.control)(self), value).is_some() && field.validate(self).is_ok();
-        valid.then_some(()).ok_or_else(|| SettingsError::not_allowed(field.key, written, &allowed))
+        valid
+            .then_some(())
+            .ok_or_else(|| SettingsError::not_allowed(field.key, written, &(allowed + &hint(value, written))))
+    }
+}
+
+/// What to add to the message for a wrong value that looks right.
+fn hint(value: &DeValue<'_>, written: &str) -> String {
+    let is_quoted_value = value.as_str().is_some_and(|text| DeValue::parse(text.trim()).is_ok());
+    match lookalike_in(written) {
+        Some(lookalike) => format!("; {lookalike}"),
+        None if is_quoted_value => ", without quotes".into(),
+        None => String::new(),
     }
 }
 
@@ -134,10 +155,24 @@ fn list<T, const N: usize>(value: &DeValue<'_>, item: impl Fn(&DeValue<'_>) -> O
     value.as_array()?.iter().map(Spanned::get_ref).map(item).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
-/// Some of the user's text, fit for a message of one line.
+/// Some of the user's text, to quote.
 fn brief(text: &str) -> String {
-    const MOST: usize = 100;
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    let line = words.collect::<Vec<_>>().join(" ");
-    if line.chars().count() > MOST { line.chars().take(MOST).chain("...".chars()).collect() } else { line }
+    one_line(text, 100)
+}
+
+/// Names the first character before any comment that a word processor or a web page leaves, and that looks like
+/// one of TOML's, or like nothing.
+fn lookalike_in(line: &str) -> Option<String> {
+    line.split('#').next()?.chars().find_map(|character| {
+        let (what, mend) = match character {
+            '\u{a0}' | '\u{202f}' => ("a no-break space", "type a plain space"),
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", "delete it"),
+            '\u{2018}'..='\u{201f}' => ("a curly quote", "type a straight one"),
+            '\u{2010}'..='\u{2015}' | '\u{2212}' => ("a typeset dash", "type a plain minus"),
+            '\u{ff01}'..='\u{ff5e}' => ("a full-width character", "type the plain one"),
+            _ if character.is_whitespace() && !character.is_ascii() => ("a typeset space", "type a plain space"),
+            _ => return None,
+        };
+        Some(format!("there is {what} (U+{:04X}); {mend}", u32::from(character)))
+    })
 }

@@ -3,7 +3,7 @@
 use super::buffers::Document;
 use super::error::{Result, Within, fault, lookup};
 use super::schema::{Accessor, Sparse, Whole};
-use crate::scene::store::ensure;
+use crate::scene::invalid::ensure;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Component {
@@ -132,18 +132,26 @@ impl<'a> Array<'a> {
         self.collect(None, |value| value as u32)
     }
 
-    fn collect<T>(&self, chosen: Option<&[u32]>, convert: impl Fn(f64) -> T) -> Result<Vec<T>> {
+    fn collect<T: Clone + Default>(&self, chosen: Option<&[u32]>, convert: impl Fn(f64) -> T) -> Result<Vec<T>> {
         let count = chosen.map_or(self.count, <[u32]>::len);
         self.document.ledger.reserve(count, self.width * size_of::<T>())?;
-        let (mut values, size) = (Vec::with_capacity(count * self.width), self.component.size());
-        for place in 0..count {
-            let element = self.element(chosen.map_or(place, |chosen| chosen[place] as usize));
+        let (mut values, size) = (vec![T::default(); count * self.width], self.component.size());
+        let mut store = |place: usize, bytes: &[u8]| {
             for lane in 0..self.width {
-                values.push(convert(match element {
-                    Some(bytes) => self.component.read(&bytes[lane * size..]),
-                    None => 0.0,
-                }));
+                values[place * self.width + lane] = convert(self.component.read(&bytes[lane * size..]));
             }
+        };
+        if let Some(chosen) = chosen {
+            for (place, &index) in chosen.iter().enumerate() {
+                self.element(index as usize).into_iter().for_each(|bytes| store(place, bytes));
+            }
+            return Ok(values);
+        }
+        if let Some(dense) = self.dense {
+            (0..count).for_each(|index| store(index, dense.get(index)));
+        }
+        if let Some((replaced, replacements)) = &self.sparse {
+            replaced.iter().enumerate().for_each(|(place, &index)| store(index, replacements.get(place)));
         }
         Ok(values)
     }
@@ -155,6 +163,29 @@ impl<'a> Array<'a> {
             return Some(values.get(place));
         }
         self.dense.map(|dense| dense.get(index))
+    }
+}
+
+/// What an accessor holds, as far as that can be told without reading it.
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub count: u64,
+    pub width: u64,
+    /// How many elements its sparse part replaces.
+    pub replaced: u64,
+}
+
+impl Size {
+    /// `None` for a faulty accessor, whose fault is named when it is opened.
+    pub fn of(document: &Document, Whole(index): Whole) -> Option<Self> {
+        let accessor = document.root.accessors.get(index)?;
+        let (count, width) = (accessor.count.0 as u64, width_of(accessor) as u64);
+        let element = width * Component::from_code(accessor.component_type).ok()?.size() as u64;
+        let fits = |view, count: u64| document.view_length(view).is_ok_and(|length| count * element <= length as u64);
+        let sparse = accessor.sparse.as_ref().map(|sparse| (sparse.values.buffer_view, sparse.count.0 as u64));
+        let mut parts = accessor.buffer_view.map(|view| (view, count)).into_iter().chain(sparse);
+        let replaced = sparse.map_or(0, |(_, count)| count);
+        (width > 0 && parts.all(|(view, count)| fits(view, count))).then_some(Self { count, width, replaced })
     }
 }
 

@@ -1,76 +1,44 @@
-//! Animations of nodes and, through `KHR_animation_pointer`, of materials.
+//! Animations: their keys, for each thing that they drive.
 
 use super::accessor::Array;
-use super::buffers::Document;
 use super::error::{Result, Within, fault, lookup};
-use super::material::{Materials, is_key};
-use super::schema::{self, Whole};
-use crate::scene::{Animation, Channel, Interpolation, NodeId, Scene, Target};
+use super::pointer::Resolver;
+use super::schema;
+use crate::scene::{Animation, Channel, Interpolation, Target};
 
-pub struct Reader<'a> {
-    pub document: &'a Document<'a>,
-    pub scene: &'a Scene,
-    pub nodes: &'a [NodeId],
-    pub materials: &'a Materials,
+/// What a channel costs beside its keys: its lists, its place among the driven, and its time in every pose.
+const CHANNEL_OVERHEAD: u64 = 2048;
+
+pub fn read(resolver: &Resolver, animation: &schema::Animation) -> Result<Animation> {
+    let mut channels = Vec::new();
+    for (index, channel) in animation.channels.iter().enumerate() {
+        channels.extend(read_channel(resolver, channel, &animation.samplers).within("channel", index)?);
+    }
+    Ok(Animation::new(animation.name.clone().unwrap_or_default(), channels))
 }
 
-impl Reader<'_> {
-    pub fn animation(&self, animation: &schema::Animation) -> Result<Animation> {
-        let mut channels = Vec::new();
-        for (index, channel) in animation.channels.iter().enumerate() {
-            channels.extend(self.channel(channel, &animation.samplers).within("channel", index)?);
-        }
-        Ok(Animation::new(animation.name.clone().unwrap_or_default(), channels))
-    }
-
-    fn channel(&self, channel: &schema::Channel, samplers: &[schema::AnimationSampler]) -> Result<Option<Channel>> {
-        let Some(target) = self.target(&channel.target)? else { return Ok(None) };
-        let sampler = lookup(samplers, "sampler", channel.sampler)?;
-        let interpolation = match sampler.interpolation.as_deref() {
-            None | Some("LINEAR") => Interpolation::Linear,
-            Some("STEP") => Interpolation::Step,
-            Some("CUBICSPLINE") => Interpolation::CubicSpline,
-            Some(other) => return Err(fault!(Invalid, "{other:?} is not an interpolation")),
-        };
-        let times = Array::open(self.document, sampler.input, &[1])?.floats(None)?;
-        let values = Array::open(self.document, sampler.output, &[1, 3, 4])?.floats(None)?;
-        Ok(Some(Channel { target, interpolation, times, values }))
-    }
-
-    fn target(&self, target: &schema::ChannelTarget) -> Result<Option<Target>> {
-        let Some(schema::Pointer { pointer }) = &target.extensions.pointer else {
-            return target.node.map_or(Ok(None), |node| self.node_target(node, &target.path));
-        };
-        let steps: Vec<_> = pointer.split('/').collect();
-        let index = steps.get(2).and_then(|step| step.parse().ok()).map(Whole);
-        let material = || self.materials.get(index).map(|(id, _)| id);
-        Ok(Some(match (&steps[..], index) {
-            (["", "nodes", _, path], Some(node)) => return self.node_target(node, path),
-            (["", "materials", _, property @ ..], Some(_)) => match property {
-                ["pbrMetallicRoughness", "baseColorFactor"] => Target::BaseColor(material()?),
-                ["emissiveFactor"] => Target::Emissive(material()?),
-                ["extensions", _, "emissiveStrength"] => Target::EmissiveStrength(material()?),
-                ["extras", key] if is_key(key, "glow_radius") => Target::GlowRadius(material()?),
-                _ => return self.ignore(pointer),
-            },
-            _ => return self.ignore(pointer),
-        }))
-    }
-
-    fn node_target(&self, node: Whole, path: &str) -> Result<Option<Target>> {
-        let node = *lookup(self.nodes, "node", node)?;
-        Ok(match path {
-            "translation" => Some(Target::Translation(node)),
-            "rotation" => Some(Target::Rotation(node)),
-            "scale" => Some(Target::Scale(node)),
-            // A node of another scene has no mesh here, and so no weights.
-            "weights" => (!self.scene.nodes[node.0].weights.is_empty()).then_some(Target::Weights(node)),
-            _ => return self.ignore(path),
-        })
-    }
-
-    fn ignore(&self, property: &str) -> Result<Option<Target>> {
-        self.document.ledger.warn(format!("the animation of {property} is ignored"));
-        Ok(None)
-    }
+fn read_channel(
+    resolver: &Resolver,
+    channel: &schema::Channel,
+    samplers: &[schema::AnimationSampler],
+) -> Result<Vec<Channel>> {
+    let (document, targets) = (resolver.document, resolver.targets(&channel.target)?);
+    let Some((&first, others)) = targets.split_first() else { return Ok(Vec::new()) };
+    let sampler = lookup(samplers, "sampler", channel.sampler)?;
+    let interpolation = match sampler.interpolation.as_deref() {
+        // A node is never half there.
+        None | Some("LINEAR") if matches!(first, Target::Visible(_)) => Interpolation::Step,
+        None | Some("LINEAR") => Interpolation::Linear,
+        Some("STEP") => Interpolation::Step,
+        Some("CUBICSPLINE") => Interpolation::CubicSpline,
+        Some(other) => return Err(fault!(Invalid, "{other:?} is not an interpolation")),
+    };
+    let times = Array::open(document, sampler.input, &[1])?.floats(None)?;
+    let values = Array::open(document, sampler.output, &[1, 2, 3, 4])?.floats(None)?;
+    document.ledger.add_overhead(targets.len() as u64 * CHANNEL_OVERHEAD)?;
+    document.ledger.reserve(others.len(), 4 * (times.len() + values.len()))?;
+    let original = Channel { target: first, interpolation, times, values };
+    let mut channels: Vec<_> = others.iter().map(|&target| Channel { target, ..original.clone() }).collect();
+    channels.push(original);
+    Ok(channels)
 }

@@ -1,17 +1,19 @@
 //! From a file's bytes to its JSON and binary chunk. The contents decide the format, not the extension.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use serde::de::DeserializeOwned;
 
 use super::error::{Result, fault};
 use super::limits::{Ledger, at_most};
 use super::schema::{Header, Root};
-use crate::scene::store::ensure;
+use crate::scene::invalid::ensure;
 
 const EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
+    "EXT_texture_webp",
     "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
@@ -20,8 +22,11 @@ const EXTENSIONS: &[&str] = &[
     "KHR_materials_specular",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
 
@@ -118,7 +123,8 @@ fn check_header(header: Header, ledger: &Ledger) -> Result<()> {
         return Err(fault!(Unsupported, "it is glTF {}, and only 2.0 is read", too_new.unwrap_or(asset.version)));
     }
     let unknown = |names: Vec<String>| names.into_iter().filter(|name| !EXTENSIONS.contains(&name.as_str()));
-    let required: Vec<_> = unknown(header.extensions_required).collect();
+    let (refining, required): (Vec<_>, Vec<_>) = unknown(header.extensions_required).partition(|name| refines(name));
+    let refining = BTreeSet::from_iter(refining);
     if !required.is_empty() {
         return Err(fault!(
             Unsupported,
@@ -126,6 +132,18 @@ fn check_header(header: Header, ledger: &Ledger) -> Result<()> {
             required.join(", ")
         ));
     }
-    unknown(header.extensions_used).for_each(|name| ledger.warn(format!("the optional extension {name} is ignored")));
+    for name in &refining {
+        ledger.warn(format!("it requires {name}, which only refines the look and is left out"));
+    }
+    for name in unknown(header.extensions_used).filter(|name| !refining.contains(name)) {
+        ledger.warn(format!("the optional extension {name} is ignored"));
+    }
     Ok(())
+}
+
+/// Whether an extension adds to the core material, so that the model is still itself without it.
+fn refines(name: &str) -> bool {
+    // The first replaces the core material, as glTF 1.0's did. The others hide a surface or show only its shadows.
+    let replaces = ["_common", "_holdout", "_shadow_catcher"].iter().any(|ending| name.ends_with(ending));
+    name.split('_').nth(1) == Some("materials") && !replaces
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use super::schema::Whole;
+use crate::one_line::one_line;
 use crate::scene::InvalidScene;
 
 /// The kind of fault that stopped a model from loading.
@@ -16,13 +17,15 @@ pub enum LoadErrorKind {
     Invalid,
     /// It needs something that is not implemented.
     Unsupported,
-    /// It passes one of the [`Limits`](super::Limits).
+    /// It passes one of the [`Limits`](super::Limits), or would take more memory than the process can spare.
     TooLarge,
+    /// It names a file outside [`LoadOptions::confine_to`](super::LoadOptions::confine_to).
+    Outside,
 }
 
 /// Why a model did not load. It displays as one line that names the file and the cause.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}: {cause}", one_line(&path.to_string_lossy()))]
+#[error("{}: {cause}", one_line(path.display(), usize::MAX))]
 #[non_exhaustive]
 pub struct LoadError {
     /// The model.
@@ -35,17 +38,11 @@ pub struct LoadError {
     pub files: Vec<PathBuf>,
 }
 
-/// Names and URIs come from the file, so they may hold line breaks or run on for megabytes.
-pub fn one_line(text: &str) -> String {
-    const LONGEST: usize = 600;
-    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
-    let mut line: String = characters.by_ref().take(LONGEST).collect();
-    line.extend(characters.next().map(|_| '…'));
-    line
-}
+/// The characters of a cause or a warning. Names and URIs come from the file, and may run on for megabytes.
+pub const LONGEST_MESSAGE: usize = 600;
 
 /// A [`LoadError`] before it knows its file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault {
     pub kind: LoadErrorKind,
     pub cause: String,

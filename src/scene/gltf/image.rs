@@ -1,57 +1,115 @@
 //! Textures' images and samplers.
 
 use std::borrow::Cow;
-use std::io::Cursor;
 
 use ash::vk;
-use image::{ImageFormat, ImageReader};
 
 use super::buffers::Document;
-use super::error::{Result, Within, fault};
-use super::files;
-use super::limits::{Ledger, at_most};
+use super::error::{Result, Within, fault, lookup};
+use super::limits::at_most;
 use super::schema::{self, Whole};
-use crate::scene::store::ensure;
-use crate::scene::{Image, Sampler};
+use super::texels::Encoded;
+use crate::scene::{Image, ImageId, Sampler, Scene};
 
-pub fn read(document: &Document, image: &schema::Image) -> Result<Image> {
-    let bytes = match (&image.uri, image.buffer_view) {
-        (_, Some(view)) => Cow::Borrowed(document.view(view)?),
-        (Some(uri), None) => Cow::Owned(files::read_uri(uri, document.folder, document.ledger)?),
-        (None, None) => return Err(fault!(Invalid, "it has neither a URI nor a buffer view")),
-    };
-    match image.uri.as_ref().filter(|uri| !uri.starts_with("data:")) {
-        Some(uri) => decode(&bytes, document.ledger).within("file", uri),
-        None => decode(&bytes, document.ledger),
-    }
+/// The bytes of a pixel on the device, mips included, and in the staging buffer or a decoder's.
+const PIXEL_OVERHEAD: u64 = 10;
+
+/// The images that materials use. They are only measured until the whole model is known to be affordable.
+pub struct Images<'a> {
+    document: &'a Document<'a>,
+    /// By the file's numbers.
+    ids: Vec<Option<Result<ImageId>>>,
+    waiting: Vec<Waiting<'a>>,
 }
 
-/// The bytes decide the format: MIME types and extensions are often wrong. glTF has colour profiles ignored.
-fn decode(bytes: &[u8], ledger: &Ledger) -> Result<Image> {
-    let format = match image::guess_format(bytes) {
-        Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) => format,
-        Ok(other) => return Err(fault!(Unsupported, "it is {other:?}, and only PNG and JPEG are read")),
-        Err(_) => return Err(fault!(Invalid, "it is not a PNG or JPEG image")),
-    };
-    // The JPEG decoder fills what is missing with grey, so look for the end marker after the last scan.
-    let last_marker = |code: u8| bytes.windows(2).rposition(|pair| pair == [0xff, code]);
-    let ends =
-        || last_marker(0xd9).is_some_and(|end| !bytes[end..].windows(4).any(|next| next[..3] == [0xff, 0xda, 0]));
-    ensure!(format != ImageFormat::Jpeg || ends(), "the JPEG is cut off");
+struct Waiting<'a> {
+    id: ImageId,
+    number: Whole,
+    encoded: Encoded<'a>,
+    /// The material that first asked for it.
+    user: String,
+    fallback: Option<Whole>,
+}
 
-    let damaged = |error| fault!(Invalid, "the image is damaged or cut off: {error}");
-    let reader = || {
-        let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-        let mut limits = image::Limits::no_limits();
-        limits.max_alloc = Some(ledger.limits.total_bytes);
-        reader.limits(limits);
-        reader
-    };
-    let (width, height) = reader().into_dimensions().map_err(damaged)?;
-    at_most(ledger.limits.image_size, width.max(height).into(), "pixels along a side")?;
-    ledger.reserve(width as usize, height as usize * 4)?;
-    let pixels = reader().decode().map_err(damaged)?.into_rgba8();
-    Ok(Image::new(pixels.width(), pixels.height(), pixels.into_raw())?)
+impl<'a> Images<'a> {
+    pub fn new(document: &'a Document<'a>) -> Self {
+        Self { document, ids: vec![None; document.root.images.len()], waiting: Vec::new() }
+    }
+
+    /// Gives a texture's image its place in `scene`. `None` if it has no image of a kind that is read.
+    pub fn add(&mut self, scene: &mut Scene, texture: &schema::Texture, user: &str) -> Result<Option<ImageId>> {
+        let Some(preferred) = texture.extensions.webp.source.or(texture.extensions.basis.source) else {
+            return texture.source.map(|number| self.add_image(scene, number, user, None)).transpose();
+        };
+        match (self.add_image(scene, preferred, user, texture.source), texture.source) {
+            (Err(fault), Some(fallback)) => {
+                self.warn_of_fallback(&fault.cause, fallback);
+                self.add_image(scene, fallback, user, None)
+            }
+            (result, _) => result,
+        }
+        .map(Some)
+    }
+
+    pub fn decode_into(mut self, scene: &mut Scene) -> Result<()> {
+        for Waiting { id, number, encoded, user, fallback } in std::mem::take(&mut self.waiting) {
+            let decoded = match (self.placed(number, encoded.decode()), fallback) {
+                (Err(fault), Some(fallback)) => {
+                    self.warn_of_fallback(&fault.cause, fallback);
+                    self.measure(fallback).and_then(|encoded| self.placed(fallback, encoded.decode()))
+                }
+                (result, _) => result,
+            };
+            scene.images[id.0] = decoded.within("material", user)?;
+        }
+        Ok(())
+    }
+
+    fn add_image(&mut self, scene: &mut Scene, number: Whole, user: &str, fallback: Option<Whole>) -> Result<ImageId> {
+        if let Some(known) = lookup(&self.ids, "image", number)? {
+            return known.clone();
+        }
+        let added = self.measure(number).and_then(|encoded| {
+            let id = scene.add_image(Image::new(1, 1, vec![0; 4])?);
+            self.waiting.push(Waiting { id, number, encoded, user: user.to_owned(), fallback });
+            Ok(id)
+        });
+        self.ids[number.0].insert(added).clone()
+    }
+
+    fn measure(&self, number: Whole) -> Result<Encoded<'a>> {
+        let (document, ledger) = (self.document, self.document.ledger);
+        let image = lookup(&document.root.images, "image", number)?;
+        let bytes = match (&image.uri, image.buffer_view) {
+            (_, Some(view)) => document.view(view).map(Cow::Borrowed),
+            (Some(uri), None) => document.folder.read_uri(uri, ledger).map(Cow::Owned),
+            (None, None) => Err(fault!(Invalid, "it has neither a URI nor a buffer view")),
+        };
+        let bytes = bytes.within("image", number.0)?;
+        // Many images can share one view, and each is decoded by itself.
+        let decoding = 4 * bytes.len() as u64;
+        let measured = Encoded::measure(bytes).and_then(|encoded| {
+            let [width, height] = encoded.size;
+            at_most(ledger.limits.image_size, width.max(height).into(), "pixels along a side")?;
+            ledger.reserve(width as usize, height as usize * 4)?;
+            ledger.add_overhead(u64::from(width) * u64::from(height) * PIXEL_OVERHEAD + decoding)?;
+            Ok(encoded)
+        });
+        self.placed(number, measured)
+    }
+
+    /// Puts the image, and its file, in front of a fault's cause.
+    fn placed<T>(&self, Whole(number): Whole, result: Result<T>) -> Result<T> {
+        match self.document.root.images[number].uri.as_ref().filter(|uri| !uri.starts_with("data:")) {
+            Some(uri) => result.within("file", uri),
+            None => result,
+        }
+        .within("image", number)
+    }
+
+    fn warn_of_fallback(&self, cause: &str, Whole(fallback): Whole) {
+        self.document.ledger.warn(format!("{cause}; image {fallback} is used in its place"));
+    }
 }
 
 pub fn sampler(sampler: &schema::Sampler) -> Result<Sampler> {

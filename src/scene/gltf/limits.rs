@@ -1,11 +1,16 @@
 //! What a model may cost, and the running account of one load.
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::error::{Result, fault, one_line};
+use super::error::{LONGEST_MESSAGE, Result, fault};
+use crate::allowance::Allowance;
+use crate::one_line::one_line;
 
 /// The most that a model may ask for. Each is checked before the memory is taken.
+///
+/// Whatever they allow, a model must also fit the memory that the process can have. `docs/gltf.md` has the rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -43,29 +48,66 @@ pub fn at_most(limit: u64, found: u64, what: &str) -> Result<()> {
 /// What one load has used and noticed so far.
 pub struct Ledger {
     pub limits: Limits,
-    spent: Cell<u64>,
+    allowance: Allowance,
+    /// Files and what is decoded from them.
+    data: Cell<u64>,
+    /// The memory that drawing that data will take as well.
+    overhead: Cell<u64>,
+    /// The bytes of the model's files, each counted once.
+    file_bytes: Cell<u64>,
+    counted: RefCell<HashSet<PathBuf>>,
     pub warnings: RefCell<Vec<String>>,
     pub files: RefCell<Vec<PathBuf>>,
 }
 
 impl Ledger {
-    pub fn new(limits: Limits) -> Self {
-        Self { limits, spent: Cell::new(0), warnings: RefCell::default(), files: RefCell::default() }
+    /// `given` is the size of a model that is already in memory.
+    pub fn new(limits: Limits, given: usize) -> Self {
+        Self {
+            limits,
+            allowance: Allowance::of_process(),
+            data: Cell::new(0),
+            overhead: Cell::new(0),
+            file_bytes: Cell::new(given as u64),
+            counted: RefCell::default(),
+            warnings: RefCell::default(),
+            files: RefCell::default(),
+        }
     }
 
     /// Call before allocating `count` things of `size` bytes.
     pub fn reserve(&self, count: usize, size: usize) -> Result<()> {
-        self.spent.set(self.spent.get().saturating_add((count as u64).saturating_mul(size as u64)));
-        at_most(self.limits.total_bytes, self.spent.get(), "bytes of data in all")
+        self.data.update(|data| data.saturating_add((count as u64).saturating_mul(size as u64)));
+        self.foresee(0, 0)
+    }
+
+    /// Notes memory that is not data, such as copies for the device.
+    pub fn add_overhead(&self, bytes: u64) -> Result<()> {
+        self.overhead.update(|overhead| overhead.saturating_add(bytes));
+        self.foresee(0, 0)
+    }
+
+    /// Checks that there is room for data that is still to be reserved, of which there is from `least` to `most`.
+    pub fn foresee(&self, least: u64, most: u64) -> Result<()> {
+        at_most(self.limits.total_bytes, self.data.get().saturating_add(least), "bytes of data in all")?;
+        let memory = self.data.get().saturating_add(most).saturating_add(self.overhead.get());
+        self.allowance.check(memory, self.file_bytes.get()).map_err(|cause| fault!(TooLarge, "{cause}"))
     }
 
     pub fn bytes_left(&self) -> u64 {
-        self.limits.total_bytes.saturating_sub(self.spent.get())
+        let memory = self.allowance.for_files_of(self.file_bytes.get()).saturating_sub(self.overhead.get());
+        self.limits.total_bytes.min(memory).saturating_sub(self.data.get())
+    }
+
+    pub fn count_file(&self, path: &Path, bytes: u64) {
+        if self.counted.borrow_mut().insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            self.file_bytes.update(|counted| counted + bytes);
+        }
     }
 
     pub fn warn(&self, warning: String) {
         const MOST: usize = 50;
-        let (mut warnings, warning) = (self.warnings.borrow_mut(), one_line(&warning));
+        let (mut warnings, warning) = (self.warnings.borrow_mut(), one_line(warning, LONGEST_MESSAGE));
         if warnings.len() <= MOST && !warnings.contains(&warning) {
             let last = warnings.len() == MOST;
             warnings.push(if last { "further warnings are left out".to_owned() } else { warning });

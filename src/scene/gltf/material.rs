@@ -1,44 +1,82 @@
 //! Materials, with the glow that artists set in `extras`.
 
+use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeInclusive;
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::buffers::Document;
 use super::error::{Result, Within, fault, lookup};
-use super::image;
+use super::image::{self, Images};
 use super::schema::{self, TextureInfo, Whole};
-use crate::scene::{AlphaMode, ImageId, Material, MaterialId, Sampler, Scene, Texture};
+use crate::one_line::one_line;
+use crate::scene::property::UvParts;
+use crate::scene::{AlphaMode, Material, MaterialId, Sampler, Scene, Target, Texture};
 
 /// The file's numbers for the two UV sets that a material reads.
 type UvSets = [Option<usize>; 2];
+
+/// The places in [`Material::textures`].
+#[derive(Clone, Copy)]
+pub enum Slot {
+    BaseColor,
+    MetallicRoughness,
+    Normal,
+    Occlusion,
+    Emissive,
+    Glow,
+    Transmission,
+}
 
 /// The file's materials, which keep their numbers in the scene.
 pub struct Materials {
     listed: Vec<(MaterialId, UvSets)>,
     /// glTF's default material, for primitives that name none.
     default: MaterialId,
+    /// Each texture's transform, by material and slot.
+    pub placements: BTreeMap<(MaterialId, usize), UvParts>,
 }
 
 impl Materials {
-    pub fn read(document: &Document, scene: &mut Scene) -> Result<Self> {
-        let mut images = vec![None; document.root.images.len()];
-        let mut listed = Vec::new();
+    pub fn read<'a>(document: &'a Document<'a>, scene: &mut Scene, images: &mut Images<'a>) -> Result<Self> {
+        let (mut listed, mut placements) = (Vec::new(), BTreeMap::new());
         for (index, source) in document.root.materials.iter().enumerate() {
-            let label = source.name.as_ref().map_or(index.to_string(), |name| format!("{index} {name:?}"));
-            let mut reader = Reader { document, scene, images: &mut images, uv_sets: [None; 2], label: &label };
+            let label = label(index, source);
+            let mut reader =
+                Reader { document, scene, images, uv_sets: [None; 2], placements: Vec::new(), label: &label };
             let material = reader.material(source).within("material", &label)?;
-            let uv_sets = reader.uv_sets;
-            listed.push((scene.add_material(material).within("material", &label)?, uv_sets));
+            let (uv_sets, placed) = (reader.uv_sets, reader.placements);
+            let id = scene.add_material(material).within("material", &label)?;
+            placements.extend(placed.into_iter().map(|(slot, parts)| ((id, slot as usize), parts)));
+            listed.push((id, uv_sets));
         }
-        Ok(Self { listed, default: scene.add_material(Material::default())? })
+        Ok(Self { listed, default: scene.add_material(Material::default())?, placements })
     }
 
     pub fn get(&self, index: Option<Whole>) -> Result<(MaterialId, UvSets)> {
         index.map_or(Ok((self.default, [None; 2])), |index| lookup(&self.listed, "material", index).copied())
     }
+
+    /// Warns of emissive textures that nothing ever lights, a common slip in exporters.
+    pub fn warn_of_black_emission(&self, document: &Document, scene: &Scene) {
+        let channels = scene.all_animations().flat_map(|animation| &animation.channels);
+        let animated: HashSet<_> = channels.map(|channel| channel.target).collect();
+        for (index, &(id, _)) in self.listed.iter().enumerate() {
+            let material = &scene.materials[id.0];
+            let is_black = material.emissive == Vec3::ZERO && !animated.contains(&Target::Emissive(id));
+            if is_black && material.emissive_texture.is_some() {
+                let label = label(index, &document.root.materials[index]);
+                let cause = "its emissiveFactor is missing or black, and multiplies the texture; set it to [1, 1, 1]";
+                document.ledger.warn(format!("material {label}: its emissive texture gives no light: {cause}"));
+            }
+        }
+    }
+}
+
+fn label(index: usize, material: &schema::Material) -> String {
+    material.name.as_ref().map_or(index.to_string(), |name| format!("{index} {:?}", one_line(name, 100)))
 }
 
 /// Whether an `extras` key is `wanted`, in any letter case and with or without separators.
@@ -47,16 +85,16 @@ pub fn is_key(key: &str, wanted: &str) -> bool {
     letters(key) == letters(wanted)
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'r> {
     document: &'a Document<'a>,
-    scene: &'a mut Scene,
-    /// The file's images that are already decoded.
-    images: &'a mut [Option<ImageId>],
+    scene: &'r mut Scene,
+    images: &'r mut Images<'a>,
     uv_sets: UvSets,
-    label: &'a str,
+    placements: Vec<(Slot, UvParts)>,
+    label: &'r str,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn material(&mut self, source: &schema::Material) -> Result<Material> {
         let unit = |factor: Option<f32>| factor.unwrap_or(1.0).clamp(0.0, 1.0);
         let color = |factor: Option<[f32; 4]>| factor.map_or(Vec4::ONE, Vec4::from).max(Vec4::ZERO);
@@ -83,20 +121,22 @@ impl Reader<'_> {
             (material.metallic, material.roughness) = (unit(pbr.metallic_factor), unit(pbr.roughness_factor));
             (&pbr.base_color_texture, &pbr.metallic_roughness_texture)
         };
-        material.base_color_texture = self.texture(base)?;
+        material.base_color_texture = self.texture(Slot::BaseColor, base)?;
         // On an unlit material the rest is a fallback for viewers without that extension.
         if !material.unlit {
-            material.metallic_roughness_texture = self.texture(surface)?;
-            material.normal_texture = self.texture(&source.normal_texture)?;
+            material.metallic_roughness_texture = self.texture(Slot::MetallicRoughness, surface)?;
+            material.normal_texture = self.texture(Slot::Normal, &source.normal_texture)?;
             material.normal_scale = source.normal_texture.as_ref().and_then(|info| info.scale).unwrap_or(1.0);
             material.emissive = Vec3::from(source.emissive_factor).max(Vec3::ZERO);
             material.emissive_strength = source.extensions.emissive.emissive_strength.unwrap_or(1.0);
-            material.emissive_texture = self.texture(&source.emissive_texture)?;
-            material.occlusion_texture = self.texture(&source.occlusion_texture)?;
+            material.emissive_texture = self.texture(Slot::Emissive, &source.emissive_texture)?;
+            material.occlusion_texture = self.texture(Slot::Occlusion, &source.occlusion_texture)?;
             material.occlusion_strength = unit(source.occlusion_texture.as_ref().and_then(|info| info.strength));
             material.transmission = source.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
-            material.transmission_texture = self.texture(&source.extensions.transmission.transmission_texture)?;
+            material.transmission_texture =
+                self.texture(Slot::Transmission, &source.extensions.transmission.transmission_texture)?;
             self.specular(&source.extensions.specular, &mut material);
+            self.volume(&source.extensions.volume, &mut material);
         }
         self.glow(&source.extras, &mut material)?;
         Ok(material)
@@ -107,6 +147,17 @@ impl Reader<'_> {
         material.dielectric_tint = source.specular_color_factor.map_or(Vec3::ONE, Vec3::from).max(Vec3::ZERO);
         if source.specular_texture.is_some() || source.specular_color_texture.is_some() {
             self.warn("the textures of KHR_materials_specular are left out".into());
+        }
+    }
+
+    fn volume(&self, source: &schema::Volume, material: &mut Material) {
+        material.thickness = source.thickness_factor.clamp(0.0, f32::MAX);
+        material.attenuation_color =
+            source.attenuation_color.map_or(Vec3::ONE, Vec3::from).clamp(Vec3::ZERO, Vec3::ONE);
+        material.attenuation_distance = source.attenuation_distance.filter(|&it| it > 0.0).unwrap_or(f32::INFINITY);
+        let absorbs = material.attenuation_distance.is_finite() && material.attenuation_color != Vec3::ONE;
+        if absorbs && source.thickness_texture.is_some() {
+            self.warn("its thickness texture is left out, so it is tinted as where it is thickest".into());
         }
     }
 
@@ -121,7 +172,7 @@ impl Reader<'_> {
                 let info = numbered.or_else(|_| TextureInfo::deserialize(value));
                 let info =
                     info.map_err(|_| fault!(Invalid, "{key} is {value}, not a texture's number or a textureInfo"))?;
-                material.glow_texture = self.texture(&Some(info))?;
+                material.glow_texture = self.texture(Slot::Glow, &Some(info))?;
             } else if key.to_lowercase().starts_with("glow") {
                 self.warn(format!("{key} is ignored; the keys are glow_share, glow_radius and glow_texture"));
             }
@@ -144,18 +195,18 @@ impl Reader<'_> {
         used
     }
 
-    fn texture(&mut self, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
+    fn texture(&mut self, slot: Slot, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
         let Some(info) = info else { return Ok(None) };
         let root = self.document.root;
         let texture = lookup(&root.textures, "texture", info.index)?;
-        let Some(source) = texture.source else {
-            self.warn(format!("texture {} has no PNG or JPEG image and is left out", info.index.0));
-            return Ok(None);
-        };
         let placement = &info.extensions.transform;
         let set = placement.tex_coord.unwrap_or(info.tex_coord).0;
         let Some(uv_set) = self.uv_sets.iter().position(|used| used.is_none_or(|used| used == set)) else {
             self.warn(format!("texture {} reads a third UV set and is left out", info.index.0));
+            return Ok(None);
+        };
+        let Some(image) = self.images.add(self.scene, texture, self.label)? else {
+            self.warn(format!("texture {} has no PNG, JPEG, WebP or KTX2 image and is left out", info.index.0));
             return Ok(None);
         };
         self.uv_sets[uv_set] = Some(set);
@@ -163,18 +214,10 @@ impl Reader<'_> {
             Some(index) => image::sampler(lookup(&root.samplers, "sampler", index)?).within("sampler", index.0)?,
             None => Sampler::default(),
         };
-        // V points down, so glTF's counter-clockwise turn is a negative angle.
         let scale = placement.scale.map_or(Vec2::ONE, Vec2::from);
-        let transform = Affine2::from_scale_angle_translation(scale, -placement.rotation, placement.offset.into());
-        Ok(Some(Texture { image: self.image(source)?, sampler, uv_set, transform }))
-    }
-
-    fn image(&mut self, index: Whole) -> Result<ImageId> {
-        if let Some(id) = *lookup(self.images, "image", index)? {
-            return Ok(id);
-        }
-        let image = image::read(self.document, &self.document.root.images[index.0]).within("image", index.0)?;
-        Ok(*self.images[index.0].insert(self.scene.add_image(image)))
+        let parts = UvParts { offset: placement.offset.into(), rotation: placement.rotation, scale };
+        self.placements.push((slot, parts));
+        Ok(Some(Texture { image, sampler, uv_set, transform: parts.transform() }))
     }
 
     fn warn(&self, warning: String) {

@@ -4,11 +4,12 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::accessor::{Array, width_of};
 use super::buffers::Document;
+use super::cost::drawing_overhead;
 use super::draco::Draco;
 use super::error::{Result, Within, fault, lookup};
 use super::material::Materials;
 use super::schema::{self, Attributes, Whole};
-use crate::scene::store::ensure;
+use crate::scene::invalid::ensure;
 use crate::scene::{Influence, Mesh, MorphTarget, Primitive, Topology};
 
 pub fn read(document: &Document, mesh: &schema::Mesh, materials: &Materials) -> Result<Mesh> {
@@ -33,7 +34,11 @@ fn read_primitive(
     let (material, uv_sets) = materials.get(primitive.material)?;
     let draco = primitive.extensions.draco.as_ref().map(|draco| Draco::decode(document, draco)).transpose()?;
     let (count, (topology, mut indices)) = match &draco {
-        Some(draco) => (draco.vertices(), (Topology::Triangles, draco.indices())),
+        Some(draco) => {
+            let indices = draco.indices();
+            document.ledger.add_overhead(drawing_overhead(primitive, draco.vertices() as u64, indices.len() as u64))?;
+            (draco.vertices(), (Topology::Triangles, indices))
+        }
         None => {
             let count = Array::open(document, positions, &[3])?.count;
             (count, read_indices(document, primitive, count)?)

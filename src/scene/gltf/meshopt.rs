@@ -5,7 +5,7 @@ use meshopt::ffi;
 use super::error::{Result, fault};
 use super::limits::Ledger;
 use super::schema::Meshopt;
-use crate::scene::store::ensure;
+use crate::scene::invalid::ensure;
 
 pub fn decode(view: &Meshopt, packed: &[u8], ledger: &Ledger) -> Result<Vec<u8>> {
     let (count, stride) = (view.count.0, view.byte_stride.0);

@@ -4,6 +4,7 @@ mod accessor;
 mod animation;
 mod buffers;
 mod container;
+mod cost;
 mod draco;
 mod error;
 mod files;
@@ -14,17 +15,21 @@ mod material;
 mod mesh;
 mod meshopt;
 mod nodes;
+mod pointer;
 mod schema;
+mod texels;
 
 use std::path::{Path, PathBuf};
 
 pub use error::{LoadError, LoadErrorKind};
 pub use limits::Limits;
 
-use super::Scene;
+use super::property::{Detail, Property};
 use super::store::choose;
+use super::{Scene, Target};
+use crate::one_line::one_line;
 use buffers::Document;
-use error::{Within, lookup, one_line};
+use error::{LONGEST_MESSAGE, Within, lookup};
 use limits::Ledger;
 
 /// What to take from a file, and what it may cost.
@@ -40,6 +45,9 @@ pub struct LoadOptions {
     pub keep_light_intensity: bool,
     /// The most that the model may ask for.
     pub limits: Limits,
+    /// A folder in which every buffer and image that the model names must lie, links followed. Set it for a
+    /// stranger's file. The model itself may lie anywhere.
+    pub confine_to: Option<PathBuf>,
 }
 
 /// A loaded glTF file.
@@ -62,21 +70,22 @@ impl Model {
 
     /// Loads a `.gltf` or `.glb` file.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, LoadError> {
-        let (path, ledger) = (path.as_ref(), Ledger::new(options.limits));
+        let (path, ledger) = (path.as_ref(), Ledger::new(options.limits, 0));
         let loaded = files::read_file(path, &ledger).and_then(|bytes| read(&bytes, path, options, &ledger));
         finish(loaded, path, ledger)
     }
 
     /// Loads a model that is already in memory. `path` names it in errors, and its URIs are relative to it.
     pub fn from_bytes(bytes: &[u8], path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, LoadError> {
-        let (path, ledger) = (path.as_ref(), Ledger::new(options.limits));
+        let (path, ledger) = (path.as_ref(), Ledger::new(options.limits, bytes.len()));
         finish(read(bytes, path, options, &ledger), path, ledger)
     }
 }
 
 fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> error::Result<Scene> {
     let (root, binary_chunk) = container::parse(bytes, ledger)?;
-    let document = Document::new(&root, binary_chunk, path.parent().unwrap_or(Path::new("")), ledger);
+    let folder = files::Folder::of(path, options.confine_to.as_deref())?;
+    let document = Document::new(&root, binary_chunk, &folder, ledger);
     let hierarchy = nodes::Hierarchy::check(&document)?;
 
     let names = root.scenes.iter().map(|scene| scene.name.as_deref().unwrap_or_default());
@@ -85,15 +94,24 @@ fn read(bytes: &[u8], path: &Path, options: &LoadOptions, ledger: &Ledger) -> er
         (None, Some(default)) => Some(lookup(&root.scenes, "scene", default)?),
         (None, None) => root.scenes.first(),
     };
+    let shown = hierarchy.members_of(&document, shown)?;
 
-    let mut scene = Scene::new();
-    let materials = material::Materials::read(&document, &mut scene)?;
-    let nodes = hierarchy.add_to(&mut scene, &document, shown, &materials)?;
+    let (mut scene, mut images) = (Scene::new(), image::Images::new(&document));
+    let materials = material::Materials::read(&document, &mut scene, &mut images)?;
+    cost::check(&document, &shown, &materials)?;
+    let placed = hierarchy.add_to(&mut scene, &document, &shown, &materials)?;
     for (index, source) in root.animations.iter().enumerate() {
-        let reader = animation::Reader { document: &document, scene: &scene, nodes: &nodes, materials: &materials };
-        let animation = reader.animation(source).within("animation", index)?;
+        let resolver = pointer::Resolver { document: &document, scene: &scene, placed: &placed, materials: &materials };
+        let animation = animation::read(&resolver, source).within("animation", index)?;
+        for channel in &animation.channels {
+            if let Target::Other(Property(Detail::Uv(material, slot, _))) = channel.target {
+                scene.moving_uvs.insert((material, slot), materials.placements[&(material, slot)]);
+            }
+        }
         scene.add_animation(animation).within("animation", index)?;
     }
+    images.decode_into(&mut scene)?;
+    materials.warn_of_black_emission(&document, &scene);
     if let Some(animation) = &options.animation {
         scene.play(animation)?;
     }
@@ -113,6 +131,11 @@ fn finish(loaded: error::Result<Scene>, path: &Path, ledger: Ledger) -> Result<M
     files.dedup();
     match loaded {
         Ok(scene) => Ok(Model { scene, warnings: ledger.warnings.into_inner(), files }),
-        Err(fault) => Err(LoadError { path: path.to_owned(), kind: fault.kind, cause: one_line(&fault.cause), files }),
+        Err(fault) => Err(LoadError {
+            path: path.to_owned(),
+            kind: fault.kind,
+            cause: one_line(fault.cause, LONGEST_MESSAGE),
+            files,
+        }),
     }
 }

@@ -1,6 +1,8 @@
 //! The node hierarchy, with its cameras, lights and skins.
 
+use std::collections::HashMap;
 use std::f32::consts::FRAC_PI_4;
+use std::ops::Range;
 
 use glam::{Mat4, Quat, Vec3};
 
@@ -11,7 +13,8 @@ use super::limits::at_most;
 use super::material::Materials;
 use super::mesh;
 use super::schema::{self, Attributes, Whole};
-use crate::scene::store::ensure;
+use crate::scene::invalid::ensure;
+use crate::scene::property::LightParts;
 use crate::scene::{Light, LightKind, MeshId, Node, NodeId, Projection, Scene, Skin};
 
 /// The file's nodes, checked to be a forest.
@@ -56,39 +59,60 @@ impl Hierarchy {
         Ok(Self { parents, order })
     }
 
-    /// Adds every node, and returns each one's id. Those outside `shown` may be joints, so they stay, empty.
+    /// For each node, whether it is in `scene`. With none, all are.
+    pub fn members_of(&self, document: &Document, scene: Option<&schema::Scene>) -> Result<Vec<bool>> {
+        let mut shown = vec![scene.is_none(); self.parents.len()];
+        for &root in scene.iter().flat_map(|scene| &scene.nodes) {
+            lookup(&document.root.nodes, "the scene's node", root)?;
+            shown[root.0] = true;
+        }
+        for &index in &self.order {
+            shown[index] |= self.parents[index].is_some_and(|parent| shown[parent]);
+        }
+        Ok(shown)
+    }
+
+    /// Adds every node. Those that are not `shown` may be joints, so they stay, empty.
     pub fn add_to(
         &self,
         scene: &mut Scene,
         document: &Document,
-        shown: Option<&schema::Scene>,
+        shown: &[bool],
         materials: &Materials,
-    ) -> Result<Vec<NodeId>> {
+    ) -> Result<Placed> {
         let nodes = &document.root.nodes;
-        let mut visible = vec![shown.is_none(); nodes.len()];
-        for &root in shown.iter().flat_map(|shown| &shown.nodes) {
-            lookup(nodes, "the scene's node", root)?;
-            visible[root.0] = true;
-        }
         let meshes = vec![None; document.root.meshes.len()];
-        let mut reader = Reader { document, scene, materials, meshes, draws: 0 };
+        let mut reader = Reader { document, scene, materials, meshes, draws: 0, placed: Placed::default() };
         let mut ids = vec![NodeId(0); nodes.len()];
         let mut skinned = vec![Vec::new(); document.root.skins.len()];
         for &index in &self.order {
             let parent = self.parents[index];
-            visible[index] |= parent.is_some_and(|parent| visible[parent]);
-            ids[index] = reader.node(&nodes[index], parent.map(|p| ids[p]), visible[index]).within("node", index)?;
-            if let Some(skin) = nodes[index].skin.filter(|_| visible[index]) {
+            ids[index] = reader.node(&nodes[index], parent.map(|p| ids[p]), shown[index]).within("node", index)?;
+            if let Some(skin) = nodes[index].skin.filter(|_| shown[index]) {
                 lookup(&skinned, "skin", skin).within("node", index)?;
                 skinned[skin.0].push(ids[index]);
             }
         }
+        let placed = reader.placed;
         for (index, users) in skinned.iter().enumerate().filter(|(_, users)| !users.is_empty()) {
             let skin = read_skin(document, &document.root.skins[index], &ids).within("skin", index)?;
             scene.add_skin(skin, users).within("skin", index)?;
         }
-        Ok(ids)
+        Ok(Placed { ids, ..placed })
     }
+}
+
+/// Where the file's objects have gone in the scene. Lists and plain numbers are the file's.
+#[derive(Default)]
+pub struct Placed {
+    pub ids: Vec<NodeId>,
+    /// The nodes that stand for each instance of a node.
+    pub instances: HashMap<NodeId, Range<usize>>,
+    /// The nodes that take their morph weights from each mesh.
+    pub meshes: HashMap<usize, Vec<NodeId>>,
+    pub cameras: HashMap<usize, Vec<NodeId>>,
+    /// Places among the scene's lights.
+    pub lights: HashMap<usize, Vec<usize>>,
 }
 
 struct Reader<'a> {
@@ -98,11 +122,12 @@ struct Reader<'a> {
     /// The file's meshes that are already read.
     meshes: Vec<Option<MeshId>>,
     draws: u64,
+    placed: Placed,
 }
 
 impl Reader<'_> {
-    fn node(&mut self, source: &schema::Node, parent: Option<NodeId>, visible: bool) -> Result<NodeId> {
-        let root = self.document.root;
+    fn node(&mut self, source: &schema::Node, parent: Option<NodeId>, is_shown: bool) -> Result<NodeId> {
+        let (root, id) = (self.document.root, NodeId(self.scene.nodes.len()));
         let mut node = Node {
             name: source.name.clone().unwrap_or_default(),
             parent,
@@ -110,30 +135,53 @@ impl Reader<'_> {
             translation: source.translation.map_or(Vec3::ZERO, Vec3::from),
             rotation: source.rotation.map_or(Quat::IDENTITY, Quat::from_array),
             scale: source.scale.map_or(Vec3::ONE, Vec3::from),
+            visible: source.extensions.visibility.visible.unwrap_or(true),
             ..Node::default()
         };
-        if !visible {
+        if !is_shown {
             return Ok(self.scene.add_node(node)?);
         }
         if let Some(index) = source.camera {
             let camera = lookup(&root.cameras, "camera", index)?;
             // A bad camera is no reason to refuse a model that is usually framed without it.
             match read_camera(camera) {
-                Ok(projection) => node.camera = Some(projection),
+                Ok(projection) => {
+                    node.camera = Some(projection);
+                    self.placed.cameras.entry(index.0).or_default().push(id);
+                }
                 Err(fault) => self.document.ledger.warn(format!("camera {} is left out: {}", index.0, fault.cause)),
             }
             node.name = source.name.as_ref().or(camera.name.as_ref()).cloned().unwrap_or_default();
         }
-        if let Some(schema::NodeLight { light }) = source.extensions.light {
-            let read =
-                read_light(lookup(&root.extensions.punctual.lights, "light", light)?).within("light", light.0)?;
-            match self.scene.lights.len() < Light::MAX {
-                true => node.light = Some(read),
-                false => self.document.ledger.warn(format!("only the first {} lights are used", Light::MAX)),
-            }
+        let light = source.extensions.light.as_ref().map(|it| self.light(it.light)).transpose()?.flatten();
+        node.light = light.map(|parts| parts.light);
+        self.add(node, source)?;
+        if let Some(parts) = light {
+            self.scene.lights.last_mut().into_iter().for_each(|(_, added)| *added = parts);
         }
+        Ok(id)
+    }
+
+    /// `None` once the scene is full of lights.
+    fn light(&mut self, index: Whole) -> Result<Option<LightParts>> {
+        let lights = &self.document.root.extensions.punctual.lights;
+        let parts = read_light(lookup(lights, "light", index)?).within("light", index.0)?;
+        if self.scene.lights.len() == Light::MAX {
+            self.document.ledger.warn(format!("only the first {} lights are used", Light::MAX));
+            return Ok(None);
+        }
+        self.placed.lights.entry(index.0).or_default().push(self.scene.lights.len());
+        Ok(Some(parts))
+    }
+
+    /// Adds `node` with the mesh of `source`.
+    fn add(&mut self, node: Node, source: &schema::Node) -> Result<NodeId> {
+        let (root, id) = (self.document.root, NodeId(self.scene.nodes.len()));
         let Some(index) = source.mesh else { return Ok(self.scene.add_node(node)?) };
         let mesh = self.mesh(index)?;
+        if source.weights.is_none() && self.scene.meshes[mesh.0].morph_targets() > 0 {
+            self.placed.meshes.entry(index.0).or_default().push(id);
+        }
         let weights = source.weights.as_ref().unwrap_or(&root.meshes[index.0].weights);
         let weights = weights.iter().take(self.scene.meshes[mesh.0].morph_targets()).copied().collect();
         match &source.extensions.instancing {
@@ -144,6 +192,7 @@ impl Reader<'_> {
             Some(instancing) => {
                 let group = self.scene.add_node(node)?;
                 self.instances(&instancing.attributes, mesh, Node { weights, ..Node::with_mesh(mesh).under(group) })?;
+                self.placed.instances.insert(group, group.0 + 1..self.scene.nodes.len());
                 Ok(group)
             }
         }
@@ -198,7 +247,7 @@ fn read_camera(camera: &schema::Camera) -> Result<Projection> {
     Ok(projection)
 }
 
-fn read_light(light: &schema::Light) -> Result<Light> {
+fn read_light(light: &schema::Light) -> Result<LightParts> {
     let kind = match light.kind.as_str() {
         "directional" => LightKind::Directional,
         "point" => LightKind::Point,
@@ -208,8 +257,9 @@ fn read_light(light: &schema::Light) -> Result<Light> {
         },
         other => return Err(fault!(Invalid, "{other:?} is not a type of light")),
     };
-    let intensity = light.color.map_or(Vec3::ONE, Vec3::from) * light.intensity.unwrap_or(1.0);
-    Ok(Light { kind, intensity, range: light.range.filter(|&range| range > 0.0) })
+    let (color, strength) = (light.color.map_or(Vec3::ONE, Vec3::from), light.intensity.unwrap_or(1.0));
+    let light = Light { kind, intensity: color * strength, range: light.range.filter(|&range| range > 0.0) };
+    Ok(LightParts { light, color, strength, gain: 1.0 })
 }
 
 fn read_skin(document: &Document, skin: &schema::Skin, ids: &[NodeId]) -> Result<Skin> {

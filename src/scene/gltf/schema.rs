@@ -88,7 +88,9 @@ objects! {
     NodeExtensions {
         #[serde(rename = "KHR_lights_punctual")] light: Option<NodeLight>,
         #[serde(rename = "EXT_mesh_gpu_instancing")] instancing: Option<Instancing>,
+        #[serde(default, rename = "KHR_node_visibility")] visibility: Visibility,
     }
+    Visibility { visible: Option<bool> }
     NodeLight { light: Whole }
     Instancing { attributes: Attributes }
     Camera { name: Option<String>, perspective: Option<Perspective>, orthographic: Option<Orthographic> }
@@ -134,6 +136,13 @@ objects! {
         #[serde(rename = "KHR_materials_pbrSpecularGlossiness")] specular_glossiness: Option<SpecularGlossiness>,
         #[serde(default, rename = "KHR_materials_transmission")] transmission: Transmission,
         #[serde(default, rename = "KHR_materials_specular")] specular: Specular,
+        #[serde(default, rename = "KHR_materials_volume")] volume: Volume,
+    }
+    Volume {
+        #[serde(default)] thickness_factor: f32,
+        thickness_texture: Option<Empty>,
+        attenuation_color: Option<[f32; 3]>,
+        attenuation_distance: Option<f32>,
     }
     Specular {
         specular_factor: Option<f32>,
@@ -165,7 +174,12 @@ objects! {
         scale: Option<[f32; 2]>,
         tex_coord: Option<Whole>,
     }
-    Texture { source: Option<Whole>, sampler: Option<Whole> }
+    Texture { source: Option<Whole>, sampler: Option<Whole>, #[serde(default)] extensions: TextureExtensions }
+    TextureExtensions {
+        #[serde(default, rename = "EXT_texture_webp")] webp: TextureSource,
+        #[serde(default, rename = "KHR_texture_basisu")] basis: TextureSource,
+    }
+    TextureSource { source: Option<Whole> }
     Image { uri: Option<String>, buffer_view: Option<Whole> }
     Sampler { mag_filter: Option<Whole>, min_filter: Option<Whole>, wrap_s: Option<Whole>, wrap_t: Option<Whole> }
 

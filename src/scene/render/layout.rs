@@ -29,6 +29,10 @@ pub mod feature {
     pub const TRANSMITS: u32 = 1 << 23;
     pub const ALPHA_COVERS: u32 = 1 << 24;
     pub const OWN_DIELECTRIC: u32 = 1 << 25;
+    pub const TINT_ONLY: u32 = 1 << 26;
+    pub const MOVING_UVS: u32 = 1 << 27;
+    pub const ENVIRONMENT: u32 = 1 << 28;
+    pub const BACKGROUND: u32 = 1 << 29;
 
     pub const BASE_COLOR_TEXTURE: u32 = 1;
     /// All that the vertex shader looks at.
@@ -99,6 +103,7 @@ pub struct FrameBlock {
     pub horizon: Vec4,
     pub ground: Vec4,
     pub up: Vec4,
+    pub environment: Vec4,
     pub aspect: f32,
     pub shadow_texel: f32,
     pub _padding: [f32; 2],
@@ -137,6 +142,8 @@ push_constants! {
         edge_fade: f32,
         transmission: f32,
         dielectric_strength: f32,
+        unabsorbed: Vec3,
+        first_placement: u32,
         first_vertex: u32,
         first_deform_word: u32,
         influences: u32,

@@ -8,6 +8,7 @@ use crate::scene::{Bounds, Camera, Light, LightKind, Lighting, Pose, Projection,
 #[derive(Clone)]
 pub struct Lights {
     lighting: Lighting,
+    environment: Vec4,
     pub punctual: Vec<LightBlock>,
     shadow_from_world: Mat4,
     /// The shadow map's larger side, in the world.
@@ -18,15 +19,21 @@ impl Lights {
     /// `shadowed` is what the shadow map must cover, relative to the camera.
     pub fn new(pose: &Pose, camera: &Camera, shadowed: Option<Bounds>) -> Self {
         let scene = pose.scene;
-        let punctual = scene.lights.iter().filter_map(|&id| {
-            let node = &scene.nodes[id.0];
-            let origin = if node.space == Space::World { camera.position } else { Vec3::ZERO };
-            node.light.map(|light| punctual(light, pose.transform(id), origin))
+        let punctual = pose.lights().map(|(node, light)| {
+            let origin = if scene.nodes[node.0].space == Space::World { camera.position } else { Vec3::ZERO };
+            punctual(light, pose.transform(node), origin)
         });
+        let environment = scene.environment.as_ref().map(|it| Vec4::new(it.yaw.cos(), it.yaw.sin(), it.gain(), 0.0));
         let sun = scene.lighting.suns.iter().flatten().next();
         let fitted = sun.zip(shadowed).map(|(sun, bounds)| fit_shadow(sun.direction.normalize_or(Vec3::Y), bounds));
         let (shadow_from_world, shadow_width) = fitted.unwrap_or((Mat4::IDENTITY, 0.0));
-        Self { lighting: scene.lighting, punctual: punctual.collect(), shadow_from_world, shadow_width }
+        Self {
+            lighting: scene.lighting,
+            environment: environment.unwrap_or_default(),
+            punctual: punctual.collect(),
+            shadow_from_world,
+            shadow_width,
+        }
     }
 
     pub fn block(&self, camera: &Camera, aspect: f32, shadow_texels: u32) -> FrameBlock {
@@ -44,6 +51,7 @@ impl Lights {
             horizon: horizon.extend(0.0),
             ground: ground.extend(0.0),
             up: up.normalize_or(Vec3::Y).extend(0.0),
+            environment: self.environment,
             aspect,
             shadow_texel: self.shadow_width / shadow_texels as f32,
             _padding: [0.0; 2],

@@ -1,5 +1,8 @@
 //! Draws a scene, as passes of a frame graph.
 
+#[cfg(feature = "viewer")]
+mod effort;
+mod environment;
 mod geometry;
 mod layout;
 mod lights;
@@ -13,6 +16,8 @@ mod textures;
 use std::sync::Arc;
 
 use ash::vk;
+#[cfg(feature = "viewer")]
+pub(crate) use effort::Effort;
 pub use shot::Shot;
 
 use super::{Camera, Pose, Scene};
@@ -156,7 +161,7 @@ struct Uploaded {
 }
 
 impl SceneRenderer {
-    /// Uploads the scene and makes its textures' mips. It submits to the device's queue, and waits.
+    /// Uploads the scene, makes its textures' mips and prefilters its environment. It submits to the device's queue, and waits.
     pub fn new(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self> {
         let scene = scene.into();
         let geometry = Geometry::upload(gpu, &scene)?;

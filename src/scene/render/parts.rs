@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use glam::Vec3;
 
 use super::layout::feature::*;
-use crate::scene::{AlphaMode, Material, Primitive, Scene, Space, Target, Topology};
+use crate::scene::property::{Detail, Factor, Property};
+use crate::scene::{AlphaMode, Primitive, Scene, Space, Target, Topology};
 
 /// When a part is drawn, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,7 +70,7 @@ impl Parts {
                     continue;
                 }
                 let material = &scene.materials[primitive.material.0];
-                let features = features(primitive, material, space, scene.lighting.shadows);
+                let features = features(scene, primitive, space);
                 let style =
                     Style { features, topology: primitive.topology, double_sided: material.double_sided, may_mirror };
                 let layer = match (space, style.has(BLENDED | ADDED)) {
@@ -95,11 +96,15 @@ impl Parts {
     }
 }
 
-fn features(primitive: &Primitive, material: &Material, space: Space, shadows: bool) -> u32 {
+fn features(scene: &Scene, primitive: &Primitive, space: Space) -> u32 {
+    let (id, material) = (primitive.material, &scene.materials[primitive.material.0]);
+    let moves = |factor| scene.drives(Target::Other(Property(Detail::Material(id, factor))));
     let overlay = matches!(space, Space::Overlay { .. });
     let flat = primitive.normals.is_empty();
     let unlit = material.unlit || overlay || (flat && primitive.topology != Topology::Triangles);
-    let transmits = material.transmission > 0.0 && !unlit && material.alpha_mode != AlphaMode::Add;
+    let transmits =
+        (material.transmission > 0.0 || moves(Factor::Transmission)) && !unlit && material.alpha_mode != AlphaMode::Add;
+    let own_dielectric = material.dielectric_strength != 1.0 || material.dielectric_tint != Vec3::ONE;
     let flags = [
         (UNLIT, unlit),
         (FLAT, flat),
@@ -108,14 +113,16 @@ fn features(primitive: &Primitive, material: &Material, space: Space, shadows: b
         (MASKED, matches!(material.alpha_mode, AlphaMode::Mask(_))),
         (BLENDED, material.alpha_mode == AlphaMode::Blend || transmits),
         (TRANSMITS, transmits),
-        (OWN_DIELECTRIC, material.dielectric_strength != 1.0 || material.dielectric_tint != Vec3::ONE),
+        (OWN_DIELECTRIC, own_dielectric || moves(Factor::DielectricStrength) || moves(Factor::DielectricTint)),
         (ALPHA_COVERS, matches!(material.alpha_mode, AlphaMode::Blend | AlphaMode::Add)),
         (ADDED, material.alpha_mode == AlphaMode::Add),
         (EDGE_FADE, material.edge_fade > 0.0 && !overlay),
-        (GLOW_SHARE, material.glow_share.is_some()),
+        (GLOW_SHARE, material.glow_share.is_some() || moves(Factor::GlowShare)),
+        (MOVING_UVS, scene.moving_uvs.range((id, 0)..(id, usize::MAX)).next().is_some()),
+        (ENVIRONMENT, scene.environment.is_some() && !unlit),
         (DEFORMED, !primitive.influences.is_empty() || !primitive.morph_targets.is_empty()),
         (OVERLAY, overlay),
-        (SHADOWED, shadows && !unlit && space == Space::World),
+        (SHADOWED, scene.lighting.shadows && !unlit && space == Space::World),
     ];
     let slots = material.textures().into_iter().enumerate().map(|(slot, texture)| (1 << slot, texture.is_some()));
     slots.chain(flags).map(|(bit, on)| if on { bit } else { 0 }).sum()

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use ash::vk::{self, PipelineStageFlags2 as Stages};
 
-use super::layout::{FrameBlock, Instance, LightBlock};
+use super::layout::{DrawConstants, FrameBlock, Instance, LightBlock};
 use super::parts::Layer;
-use super::pipelines::{Pipelines, Step, Targets};
+use super::pipelines::{self, Pipelines, Step, Targets};
 use super::resolve::Resolve;
 use super::shot::pose_vectors;
 use super::{GlowOutput, RenderOptions, SceneImages, Shot, Uploaded};
@@ -27,6 +27,7 @@ struct Shared<F> {
     instances: BufferHandle,
     aspect: f32,
     shadow_texels: u32,
+    shows_environment: bool,
 }
 
 pub fn add<W, F>(uploaded: &Arc<Uploaded>, graph: &mut FrameGraph<W>, options: &RenderOptions, shot: F) -> SceneImages
@@ -44,6 +45,7 @@ where
         instances: graph.upload_buffer("instances", instance_bytes as u64),
         aspect: extent.width as f32 / extent.height.max(1) as f32,
         shadow_texels: extent.width.max(extent.height).clamp(256, 4096),
+        shows_environment: !options.transparent && scene.environment.as_ref().is_some_and(|it| it.is_shown),
     };
 
     let shadow_map = scene.lighting.shadows.then(|| {
@@ -126,9 +128,15 @@ impl<F> Shared<F> {
     where
         F: Fn(&W) -> &Shot + Clone + Send + Sync + 'static,
     {
-        let pass = pass.uniform(self.frame).stages(Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER);
-        let pass = pass.read(self.pose).stages(Stages::VERTEX_SHADER).access(self.instances, Use::Vertex);
-        let Pipelines { list, steps } = Pipelines::new(&self.uploaded.scene, &self.uploaded.parts.styles, targets);
+        let stages = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
+        let pass = pass.uniform(self.frame).stages(stages);
+        let pass = pass.read(self.pose).stages(stages).access(self.instances, Use::Vertex);
+        let Pipelines { mut list, steps } = Pipelines::new(&self.uploaded.scene, &self.uploaded.parts.styles, targets);
+        let draws_scene = matches!(targets, Targets::Scene | Targets::SceneAndGlow | Targets::SceneAndMagnitude);
+        let background = (self.shows_environment && draws_scene).then(|| {
+            list.push(pipelines::background(&self.uploaded.scene, targets));
+            list.len() - 1
+        });
         let shared = self.clone();
         list.into_iter().fold(pass, PassBuilder::pipeline).record(move |pass, world| {
             let shot = (shared.shot)(world);
@@ -140,8 +148,20 @@ impl<F> Shared<F> {
             }
             // Any of the passes may be culled, so each writes the buffers.
             shared.write(pass, shot);
+            background.into_iter().for_each(|pipeline| shared.record_background(pass, pipeline));
             shared.record(pass, shot, &steps, targets);
         })
+    }
+
+    fn record_background(&self, pass: &mut Pass, pipeline: usize) {
+        pass.bind_pipeline(pipeline);
+        pass.push(&DrawConstants { glow_radius: 1.0, ..bytemuck::Zeroable::zeroed() });
+        let (device, sets) = (pass.device(), [self.uploaded.textures.plain]);
+        // SAFETY: the set has the layout of the pipeline's set 1, and the vertex shader reads no vertex buffer.
+        unsafe {
+            device.cmd_bind_descriptor_sets(pass.raw(), vk::PipelineBindPoint::GRAPHICS, pass.layout(), 1, &sets, &[]);
+            device.cmd_draw(pass.raw(), 3, 1, 0, 0);
+        }
     }
 
     fn write(&self, pass: &mut Pass, shot: &Shot) {

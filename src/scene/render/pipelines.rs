@@ -89,8 +89,26 @@ fn draws(scene: &Scene, style: Style, targets: Targets, mirrored: bool) -> Vec<(
         let fragment = shaded(scene, style, targets, RADIUS_ONLY).fragment;
         (RasterPipeline { fragment, blends, ..base.clone() }, op == vk::BlendOp::ADD)
     });
-    let draws = || [(base.clone(), false)].into_iter().chain(second.clone());
+    // One output cannot hold both a colour and a share for each channel, so glass first multiplies what is behind.
+    let tint = style.has(TRANSMITS).then(|| {
+        let blends = vec![Blend::new((Factor::ZERO, Factor::SRC_COLOR), (Factor::ZERO, Factor::ONE))];
+        (RasterPipeline { fragment: shaded(scene, style, targets, TINT_ONLY).fragment, blends, ..base.clone() }, false)
+    });
+    let draws = || tint.clone().into_iter().chain([(base.clone(), false)]).chain(second.clone());
     sides.iter().flat_map(|&cull| draws().map(move |(draw, term)| (RasterPipeline { cull, ..draw }, term))).collect()
+}
+
+/// Draws the environment behind everything, with three vertices and no buffer.
+pub fn background(scene: &Scene, targets: Targets) -> RasterPipeline {
+    let style =
+        Style { features: BACKGROUND | UNLIT, topology: Topology::Triangles, double_sided: true, may_mirror: false };
+    RasterPipeline {
+        vertex: shader!("scene/background.vert"),
+        vertex_layouts: Vec::new(),
+        cull: Cull::NONE,
+        depth_write: false,
+        ..shaded(scene, style, targets, 0)
+    }
 }
 
 fn shaded(scene: &Scene, style: Style, targets: Targets, extra: u32) -> RasterPipeline {
@@ -130,7 +148,9 @@ fn shaded(scene: &Scene, style: Style, targets: Targets, extra: u32) -> RasterPi
 
 fn blends(style: Style, targets: Targets) -> Vec<Blend> {
     let (scene, glow) = if style.has(BLENDED) {
-        (Blend::OVER, Blend { alpha: (Factor::ZERO, Factor::ONE_MINUS_SRC_ALPHA), ..Blend::OVER })
+        // The colour behind glass has been dimmed by its tint already.
+        let over = if style.has(TRANSMITS) { Blend { color: Blend::ADD.color, ..Blend::OVER } } else { Blend::OVER };
+        (over, Blend { alpha: (Factor::ZERO, Factor::ONE_MINUS_SRC_ALPHA), ..over })
     } else if style.has(ADDED) {
         (Blend::ADD, Blend::ADD)
     } else {

@@ -1,16 +1,18 @@
 //! From a pose and a camera to sorted, instanced batches.
 
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::Uploaded;
-use super::layout::feature::BLENDED;
+use super::layout::feature::{BLENDED, TRANSMITS};
 use super::layout::{DrawConstants, Instance, rows};
 use super::lights::Lights;
 use super::parts::{Layer, Part};
-use crate::scene::{AlphaMode, Bounds, Camera, Pose, Space};
+use super::textures::{PLACEMENT_VECTORS, placements};
+use crate::scene::{Bounds, Camera, MaterialId, Pose, Scene, Space};
 
 /// One frame's view of a scene, ready to record. A [`SceneRenderer`](super::SceneRenderer) makes it.
 #[derive(Clone)]
@@ -20,7 +22,7 @@ pub struct Shot {
     pub(super) camera: Camera,
     pub(super) lights: Lights,
     pub(super) instances: Vec<Instance>,
-    /// Joint matrices and morph weights.
+    /// Joint matrices, morph weights, and the UV placements that move.
     pub(super) pose: Vec<Vec4>,
     pub(super) batches: Vec<Batch>,
     /// In stops.
@@ -67,7 +69,7 @@ impl Shot {
         for (index, part) in parts.iter().enumerate() {
             let bounds = uploaded.geometry.packed[part.mesh][part.primitive].bounds;
             let first = items.len();
-            for &node in &part.nodes {
+            for &node in part.nodes.iter().filter(|&&node| pose.visible[node]) {
                 let (instance, matrices) = placer.place(part, node);
                 let depth = placer.back.dot(transform(&matrices[0], bounds.center()));
                 items.push(Item { part: index, node, mirrored: is_mirrored(&instance.rows), depth, instance });
@@ -87,27 +89,49 @@ impl Shot {
             by_depth.then((a.node, one.primitive).cmp(&(b.node, other.primitive)))
         });
 
+        let mut vectors = placer.joints.into_flattened();
+        vectors.extend(placer.weights);
+        let mut first_placements = HashMap::new();
+        for material in with_moving_uvs(pose.scene) {
+            first_placements.insert(material, vectors.len() as u32);
+            vectors.extend(&moved_placements(pose, material)[..PLACEMENT_VECTORS]);
+        }
+
         Self {
             owner: Arc::downgrade(uploaded),
             camera: *camera,
             lights: Lights::new(pose, camera, shadowed.non_empty()),
-            batches: batch(uploaded, pose, &items),
+            batches: batch(uploaded, pose, &items, &first_placements),
             instances: items.iter().map(|item| item.instance).collect(),
-            pose: placer.joints.into_flattened().into_iter().chain(placer.weights).collect(),
+            pose: vectors,
             exposure: 0.0,
         }
     }
 }
 
-fn batch(uploaded: &Uploaded, pose: &Pose, items: &[Item]) -> Vec<Batch> {
+fn with_moving_uvs(scene: &Scene) -> BTreeSet<MaterialId> {
+    scene.moving_uvs.keys().map(|&(material, _)| material).collect()
+}
+
+fn moved_placements(pose: &Pose, material: MaterialId) -> [Vec4; 32] {
+    let mut textures = pose.scene.materials[material.0].textures();
+    for (&(_, slot), parts) in pose.moving_uvs.range((material, 0)..(material, usize::MAX)) {
+        textures[slot].iter_mut().for_each(|texture| texture.transform = parts.transform());
+    }
+    placements(textures)
+}
+
+fn batch(uploaded: &Uploaded, pose: &Pose, items: &[Item], first_placements: &HashMap<MaterialId, u32>) -> Vec<Batch> {
     let mut batches = Vec::<Batch>::new();
-    for (index, &Item { part, mirrored, .. }) in (0..).zip(items) {
-        let blended = uploaded.parts.styles[uploaded.parts.list[part].style].has(BLENDED);
+    for (index, item @ &Item { part, mirrored, .. }) in (0..).zip(items) {
+        let style = uploaded.parts.styles[uploaded.parts.list[part].style];
+        // An instance that takes several draws, for its tint or its radius, must be whole before the next covers it.
+        let takes_one_draw =
+            |last: &Batch| !style.has(TRANSMITS) && (!style.has(BLENDED) || last.constants.glow_radius == 1.0);
         match batches.last_mut().filter(|last| (last.part, last.mirrored) == (part, mirrored)) {
-            // A blended instance's radius term must be in place before the next instance covers it.
-            Some(last) if !blended || last.constants.glow_radius == 1.0 => last.instances.end += 1,
+            Some(last) if takes_one_draw(last) => last.instances.end += 1,
             _ => {
-                let constants = constants(uploaded, pose, &uploaded.parts.list[part]);
+                let constants = constants(uploaded, pose, item, first_placements);
                 batches.push(Batch { part, mirrored, instances: index..index + 1, constants });
             }
         }
@@ -115,24 +139,33 @@ fn batch(uploaded: &Uploaded, pose: &Pose, items: &[Item]) -> Vec<Batch> {
     batches
 }
 
-fn constants(uploaded: &Uploaded, pose: &Pose, part: &Part) -> DrawConstants {
+fn constants(
+    uploaded: &Uploaded,
+    pose: &Pose,
+    item: &Item,
+    first_placements: &HashMap<MaterialId, u32>,
+) -> DrawConstants {
+    let part = &uploaded.parts.list[item.part];
     let primitive = &pose.scene.meshes[part.mesh].primitives[part.primitive];
     let packed = &uploaded.geometry.packed[part.mesh][part.primitive];
-    let (material, factors) = (&pose.scene.materials[primitive.material.0], pose.factors[primitive.material.0]);
+    let (material, factors) = (&pose.scene.materials[primitive.material.0], &pose.factors[primitive.material.0]);
+    let scale = item.instance.rows.iter().map(|row| row.truncate().length()).sum::<f32>() / 3.0;
     DrawConstants {
         base_color: factors.base_color.into(),
         emission: factors.emissive * factors.emissive_strength,
         glow_radius: pose.glow_radius(primitive.material),
-        specular: material.specular.unwrap_or(material.dielectric_tint),
-        glow_share: material.glow_share.unwrap_or_default(),
-        metallic: material.metallic,
-        roughness: material.roughness,
-        normal_scale: material.normal_scale,
-        occlusion_strength: material.occlusion_strength,
-        alpha_cutoff: if let AlphaMode::Mask(cutoff) = material.alpha_mode { cutoff } else { 0.0 },
+        specular: if material.specular.is_some() { factors.specular } else { factors.dielectric_tint },
+        glow_share: factors.glow_share,
+        metallic: factors.metallic,
+        roughness: factors.roughness,
+        normal_scale: factors.normal_scale,
+        occlusion_strength: factors.occlusion_strength,
+        alpha_cutoff: factors.alpha_cutoff,
         edge_fade: material.edge_fade,
-        transmission: material.transmission,
-        dielectric_strength: material.dielectric_strength,
+        transmission: factors.transmission,
+        dielectric_strength: factors.dielectric_strength,
+        unabsorbed: factors.unabsorbed(scale),
+        first_placement: first_placements.get(&primitive.material).copied().unwrap_or_default(),
         first_vertex: packed.first_vertex,
         first_deform_word: packed.first_deform_word,
         influences: primitive.influences_per_vertex() as u32,
@@ -205,7 +238,8 @@ impl<'a> Placer<'a> {
 }
 
 /// The length of [`Shot::pose`] for a scene.
-pub fn pose_vectors(scene: &crate::scene::Scene) -> usize {
+pub fn pose_vectors(scene: &Scene) -> usize {
     let joints: usize = scene.skins.iter().map(|skin| skin.joints.len()).sum();
-    3 * joints + scene.nodes.iter().map(|node| node.weights.len()).sum::<usize>()
+    let weights: usize = scene.nodes.iter().map(|node| node.weights.len()).sum();
+    3 * joints + weights + PLACEMENT_VECTORS * with_moving_uvs(scene).len()
 }

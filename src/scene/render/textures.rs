@@ -6,6 +6,7 @@ use std::collections::hash_map::Entry;
 use ash::vk::{self, DescriptorType as Kind};
 use glam::{Vec2, Vec4};
 
+use super::environment::{CUBE_SAMPLER, PANORAMA_SAMPLER, Surroundings};
 use super::geometry::upload_buffer;
 use crate::frame;
 use crate::gpu::{Buffer, Call, Gpu, Image, Owned, Result};
@@ -14,9 +15,16 @@ use crate::scene::{ImageId, Material, Sampler, Scene, Texture};
 
 const SLOTS: usize = 7;
 const SAMPLED: Kind = Kind::COMBINED_IMAGE_SAMPLER;
-/// Set 1: the texture slots, their UV placements, and the skin and morph data.
-pub const SET: [Kind; SLOTS + 2] =
-    [SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, SAMPLED, Kind::UNIFORM_BUFFER, Kind::STORAGE_BUFFER];
+/// Set 1: the texture slots, their UV placements, the skin and morph data, and the environment's cube and panorama.
+pub const SET: [Kind; SLOTS + 4] = {
+    let mut set = [SAMPLED; _];
+    (set[SLOTS], set[SLOTS + 1]) = (Kind::UNIFORM_BUFFER, Kind::STORAGE_BUFFER);
+    set
+};
+/// The most taps of anisotropic filtering, where the device has it.
+const ANISOTROPY: f32 = 16.0;
+/// The vectors of [`placements`] that are used.
+pub const PLACEMENT_VECTORS: usize = 3 * SLOTS;
 
 /// Three vectors a slot, padded to a multiple of the largest alignment that a device may ask for.
 type Placements = [Vec4; 32];
@@ -24,6 +32,9 @@ type Placements = [Vec4; 32];
 pub struct Textures {
     /// By material. Those without textures share one.
     pub sets: Vec<vk::DescriptorSet>,
+    /// That one.
+    pub plain: vk::DescriptorSet,
+    _surroundings: Surroundings,
     _pool: Owned<vk::DescriptorPool>,
     _placements: Buffer,
     _sources: Sources,
@@ -33,12 +44,22 @@ impl Textures {
     pub fn upload(gpu: &Gpu, scene: &Scene, deform: &Buffer) -> Result<Self> {
         let (plain, is_textured) = (Material::default(), |m: &&Material| m.textures().iter().any(Option::is_some));
         let owners: Vec<_> = [&plain].into_iter().chain(scene.materials.iter().filter(is_textured)).collect();
-        let blocks: Vec<_> = owners.iter().map(|material| placements(material)).collect();
+        let blocks: Vec<_> = owners.iter().map(|material| placements(material.textures())).collect();
         let reader = State::memory(vk::PipelineStageFlags2::FRAGMENT_SHADER, vk::AccessFlags2::UNIFORM_READ);
         let placements = upload_buffer(gpu, "UV placements", &blocks, vk::BufferUsageFlags::UNIFORM_BUFFER, reader)?;
 
         let (pool, owned) = allocate(gpu, owners.len())?;
         let mut sources = Sources::default();
+        let surroundings = Surroundings::upload(gpu, scene.environment.as_ref().map(|it| &*it.panorama))?;
+        let described = |image: &Image, sampler| {
+            let (image_view, image_layout) = (image.view(), State::SAMPLED.layout);
+            gpu.sampler(sampler).map(|sampler| vk::DescriptorImageInfo { sampler, image_view, image_layout })
+        };
+        let panorama = match &surroundings.panorama {
+            Some(panorama) => described(panorama, PANORAMA_SAMPLER)?,
+            None => sources.describe(gpu, scene, None, true)?,
+        };
+        let environment = [described(&surroundings.cube, CUBE_SAMPLER)?, panorama];
         for (index, (material, &set)) in owners.iter().zip(&owned).enumerate() {
             // Data stays linear; the slot of metallic and roughness holds a colour in the other workflow.
             let srgb = [true, material.specular.is_some(), false, false, true, true, false];
@@ -54,7 +75,8 @@ impl Textures {
                 let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding as u32);
                 match binding.checked_sub(SLOTS) {
                     None => write.image_info(&images[binding..=binding]),
-                    Some(buffer) => write.buffer_info(&buffers[buffer..=buffer]),
+                    Some(buffer @ 0..2) => write.buffer_info(&buffers[buffer..=buffer]),
+                    Some(later) => write.image_info(&environment[later - 2..later - 1]),
                 }
                 .descriptor_type(SET[binding])
             });
@@ -68,6 +90,8 @@ impl Textures {
         let set_of = |material| *is_textured(&material).then(|| textured.next()).flatten().unwrap_or(&owned[0]);
         Ok(Self {
             sets: scene.materials.iter().map(set_of).collect(),
+            plain: owned[0],
+            _surroundings: surroundings,
             _pool: pool,
             _placements: placements,
             _sources: sources,
@@ -90,9 +114,9 @@ fn allocate(gpu: &Gpu, count: usize) -> Result<(Owned<vk::DescriptorPool>, Vec<v
 }
 
 /// Choosing a UV set and transforming it is one matrix over both sets.
-fn placements(material: &Material) -> Placements {
+pub fn placements(textures: [Option<Texture>; SLOTS]) -> Placements {
     let mut block = [Vec4::ZERO; _];
-    for (vectors, texture) in block.chunks_mut(3).zip(material.textures()) {
+    for (vectors, texture) in block.chunks_mut(3).zip(textures) {
         let Some(Texture { transform, uv_set, .. }) = texture else { continue };
         let spread = |row: Vec2| Vec4::from(if uv_set == 0 { (row, Vec2::ZERO) } else { (Vec2::ZERO, row) });
         let offset = Vec4::from((transform.translation, Vec2::ZERO));
@@ -149,7 +173,11 @@ fn upload_image(gpu: &Gpu, scene: &Scene, id: Option<ImageId>, srgb: bool) -> Re
 fn create_sampler(gpu: &Gpu, sampler: Sampler) -> Result<Owned<vk::Sampler>> {
     // A limit of 0.25 stays on the first mip and still tells minifying from magnifying.
     let max_lod = if sampler.mipmap.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 };
+    // Nearest filtering asks for hard texels, which drivers blur once anisotropy is on.
+    let is_smooth = [sampler.magnify, sampler.minify] == [vk::Filter::LINEAR; 2] && sampler.mipmap.is_some();
     let info = vk::SamplerCreateInfo::default()
+        .anisotropy_enable(is_smooth && gpu.features().sampler_anisotropy == vk::TRUE)
+        .max_anisotropy(ANISOTROPY.min(gpu.properties().limits.max_sampler_anisotropy))
         .mag_filter(sampler.magnify)
         .min_filter(sampler.minify)
         .mipmap_mode(sampler.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))

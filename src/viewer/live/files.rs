@@ -122,7 +122,8 @@ impl Files {
             self.image =
                 self.note(Topic::Image, Picture::load(path)).map(|image| (self.role(&viewer.look), Some(image)));
         } else {
-            self.load_model(path, LoadOptions::default(), false);
+            let confine_to = viewer.model.as_ref().and_then(|model| model.options.confine_to.clone());
+            self.load_model(path, LoadOptions { confine_to, ..LoadOptions::default() }, false);
         }
     }
 
@@ -224,9 +225,10 @@ impl Files {
     }
 }
 
-/// Gives a new model the old one's look, and after a reload its place in space and time, and uploads it.
+/// Gives a new model the old one's look and environment, and after a reload its place in space and time, and uploads it.
 fn stage(gpu: &Gpu, mut new: Viewer, old: &Viewer, home: Option<&Viewpoint>) -> Result<(Viewer, Uploaded), Error> {
-    new.look = old.look.clone();
+    (new.look, new.limits_drawing) = (old.look.clone(), old.limits_drawing);
+    old.scene.environment.iter().for_each(|environment| new.set_environment(environment.clone()));
     if new.scene.varies_glow_radius() && !old.scene.varies_glow_radius() {
         new.look.settings.per_emitter_radius = true;
     }
