@@ -226,14 +226,15 @@ impl<W: 'static> Bloom<W> {
         self.with(|inputs| inputs.radius_map = Some(radii))
     }
 
-    /// An image like the scene that the halo is laid over, while the scene still gives what glows.
+    /// The image that the halo is laid over, while the scene still gives what glows. It has the size of the scene
+    /// or of the target.
     pub(crate) fn shown(self, scene: ImageHandle) -> Self {
         self.with(|inputs| inputs.shown = scene)
     }
 
-    /// The rows above and below the picture, which do not count towards the height that sizes the halo.
-    pub(crate) fn padding(self, pixels: u32) -> Self {
-        self.with(|inputs| inputs.padding = pixels)
+    /// The rows above and below the picture together, which do not count towards the height that sizes the halo.
+    pub(crate) fn spare_rows(self, rows: u32) -> Self {
+        self.with(|inputs| inputs.spare_rows = rows)
     }
 
     /// Divides a premultiplied sRGB result by its alpha.

@@ -118,7 +118,7 @@ impl<'a> Composite<'a> {
         let (inputs, target_size) = (context.inputs, context.live.target_size);
         let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
         let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.shown));
-        let scene_size = context.size_of(scene);
+        let (scene_size, matches_target) = (context.size_of(scene), shown_matches_target(context));
 
         let reads_scene = matches!(reading, Scene::AsItIs | Scene::Scaled | Scene::Blended);
         let gives = mode == Mode::EnergyConserving && reading != Scene::InPlaceAndGlows;
@@ -166,7 +166,11 @@ impl<'a> Composite<'a> {
 
         let (gain, halo_size) = (self.gain.unwrap_or(1.0), context.size_of(spare.0).as_vec2());
         let commands = context.commands(move |pass, view| {
-            let in_scene: vk::Rect2D = if reading == Scene::Blended { corner(view.size) } else { view.rect() };
+            let in_scene: vk::Rect2D = match reading {
+                Scene::Blended => corner(view.size),
+                _ if matches_target => view.target,
+                _ => view.rect(),
+            };
             let constants = Constants {
                 scene_rect: across(scene_size, floats(in_scene)),
                 halo_rect: halo_rect(pass, view),
@@ -195,10 +199,15 @@ impl<'a> Composite<'a> {
             true => Scene::InPlace,
             false if self.blended.is_some() => Scene::Blended,
             false if inputs.halo_only => Scene::LeftOut,
-            false if context.live.scales() => Scene::Scaled,
+            false if context.live.scales() && !shown_matches_target(context) => Scene::Scaled,
             false => Scene::AsItIs,
         }
     }
+}
+
+/// Whether the shown image is not of the scene's size, and so has a pixel for each of the target's.
+fn shown_matches_target<W: 'static>(context: &Context<'_, W>) -> bool {
+    context.size_of(context.inputs.shown) != context.live.scene_size
 }
 
 impl Scene {

@@ -25,7 +25,7 @@ pub(super) struct Inputs {
     pub encoding: Option<Encoding>,
     pub narrowest_radius: Option<f32>,
     pub may_blit_inputs: Option<bool>,
-    pub padding: u32,
+    pub spare_rows: u32,
     pub is_in_place: bool,
     pub premultiplied: bool,
     pub straight_alpha: bool,
@@ -54,7 +54,7 @@ impl Inputs {
             encoding: None,
             narrowest_radius: None,
             may_blit_inputs: None,
-            padding: 0,
+            spare_rows: 0,
             is_in_place: false,
             premultiplied: false,
             straight_alpha: false,
@@ -69,7 +69,7 @@ impl Inputs {
 
     /// The height that the halo's size is a share of, in pixels.
     pub fn height_of(&self, view: UVec2) -> u32 {
-        view.y.saturating_sub(2 * self.padding).max(1)
+        view.y.saturating_sub(self.spare_rows).max(1)
     }
 
     pub fn pre_exposure_image(&self) -> Option<ImageHandle> {

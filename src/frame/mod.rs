@@ -21,6 +21,8 @@ mod rendering;
 mod resources;
 mod runner;
 mod shared;
+#[cfg(feature = "viewer")]
+mod strips;
 mod timing;
 mod transfers;
 
@@ -33,6 +35,8 @@ pub(crate) use pixels::begin_upload;
 pub use pixels::{download, upload};
 pub use prepare::{Prepare, Prepared};
 pub use runner::Runner;
+#[cfg(feature = "viewer")]
+pub(crate) use strips::{download_strips, upload_strips};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/graph.md")]

@@ -11,22 +11,38 @@
 
 // Loops over pixels index by hand: in an unoptimised build that is several times faster than iterators.
 
-mod colour;
+mod curve;
 mod error;
-mod exr_read;
-mod exr_write;
+mod exif;
 mod file;
+mod icc;
 mod jpeg;
+mod light;
+mod openexr;
+mod png;
+mod primaries;
+mod profile;
 mod radiance;
 mod raster;
+mod shape;
+mod stored;
+mod window;
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
 use ash::vk;
+use glam::Mat3;
 
+use crate::allowance::Allowance;
 use crate::whole_file;
 pub use error::{Cause, Error};
+pub(crate) use primaries::convert as convert_primaries;
+use profile::Profile;
+use shape::Shape;
+pub(crate) use stored::{Request, Stored, warn};
+pub(crate) use window::Window;
 
 /// The longest side of a picture, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -34,6 +50,8 @@ pub const MAX_SIDE: u32 = 16_384;
 pub const MAX_PIXELS: u64 = 1 << 26;
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 31;
+/// The memory that a pixel takes at most, between its file and the file with its bloom.
+const PIXEL_BYTES: u64 = 48;
 
 /// What the numbers in a [`Picture`] mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +59,8 @@ pub const MAX_FILE_BYTES: u64 = 1 << 31;
 pub enum Encoding {
     /// Linear light with Rec. 709 primaries, multiplied by alpha, as in EXR and Radiance files.
     Linear,
-    /// sRGB values from 0 to 1, not multiplied by alpha, as in PNG and JPEG files.
+    /// Values from 0 to 1, not multiplied by alpha, as in PNG and JPEG files. They are sRGB, unless the picture has
+    /// a colour profile from its file: [`Picture::into_encoding`] applies that, and [`Picture::save`] writes it.
     Srgb,
 }
 
@@ -117,7 +136,9 @@ pub struct Picture {
     pixels: Vec<[f32; 4]>,
     encoding: Encoding,
     precision: Precision,
-    icc_profile: Option<Vec<u8>>,
+    /// What its values mean whenever they are not linear.
+    profile: Arc<Profile>,
+    shape: Shape,
 }
 
 impl Picture {
@@ -128,26 +149,19 @@ impl Picture {
     pub fn new(extent: vk::Extent2D, encoding: Encoding, pixels: Vec<[f32; 4]>) -> Self {
         assert!(!pixels.is_empty(), "a picture needs at least one pixel");
         assert_eq!(pixels.len() as u64, u64::from(extent.width) * u64::from(extent.height), "pixels of {extent:?}");
-        Self { extent, pixels, encoding, precision: Precision::Standard, icc_profile: None }
+        Self {
+            extent,
+            pixels,
+            encoding,
+            precision: Precision::Standard,
+            profile: Arc::new(Profile::SRGB),
+            shape: Shape::SQUARE,
+        }
     }
 
-    /// Reads an image file, whatever its extension says.
+    /// Reads an image file, whatever its extension says, and turns it upright. Of an EXR it gives the display window.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let decode = || {
-            let (format, bytes) = file::read(path)?;
-            let picture = match format {
-                Format::Png => raster::decode_png(&bytes),
-                Format::Jpeg => jpeg::decode(&bytes),
-                Format::Exr => exr_read::decode(&bytes),
-                Format::Radiance => radiance::decode(&bytes),
-            }?;
-            if Format::of_extension(path).is_some_and(|named| named != format) {
-                log::warn!("{}: despite its name, this is a {format} file, and was read as one", path.display());
-            }
-            Ok(picture)
-        };
-        decode().map_err(|cause| Error::new(path, cause))
+        Stored::read(path.as_ref(), &Request::default()).map(Stored::into_picture)
     }
 
     /// Writes the format that the extension names. A failure leaves an existing file as it was.
@@ -157,15 +171,17 @@ impl Picture {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let format = Format::for_output(path)?;
-        let picture = &*self.in_encoding(format.encoding());
-        let encode = match format {
-            Format::Png => raster::encode_png,
-            Format::Jpeg => jpeg::encode,
-            Format::Exr => exr_write::encode,
-            Format::Radiance => radiance::encode,
+        // Only a PNG can say that it is HDR.
+        let is_clipped = self.is_hdr_signal() && format == Format::Jpeg;
+        let held = if is_clipped { Cow::Owned(self.clone().into_plain_light()) } else { Cow::Borrowed(self) };
+        let picture = &*held.in_encoding(format.encoding());
+        let encode = |writer: &mut _| match format {
+            Format::Png => png::encode(picture, writer),
+            Format::Jpeg => jpeg::encode(picture, writer),
+            Format::Exr => openexr::encode(picture, writer),
+            Format::Radiance => radiance::encode(picture, &radiance::Header::PLAIN, writer),
         };
-        whole_file::replace(path, |writer| encode(picture, writer))
-            .map_err(|error| Error::new(path, Cause::Write(error)))
+        whole_file::replace(path, encode).map_err(|error| Error::new(path, Cause::Write(error)))
     }
 
     /// Width and height.
@@ -199,15 +215,16 @@ impl Picture {
     }
 
     /// The same picture, to be saved to PNG or JPEG with the colour profile of `original`, if it had one.
+    /// Values that are not linear stay as they are, and are taken to be in that profile.
     pub fn with_profile_of(self, original: &Self) -> Self {
-        Self { icc_profile: original.icc_profile.clone(), ..self }
+        Self { profile: original.profile.clone(), ..self }
     }
 
     /// The same picture in another encoding.
     pub fn into_encoding(mut self, encoding: Encoding) -> Self {
         match (self.encoding, encoding) {
-            (Encoding::Srgb, Encoding::Linear) => colour::srgb_to_linear(&mut self.pixels),
-            (Encoding::Linear, Encoding::Srgb) => colour::linear_to_srgb(&mut self.pixels),
+            (Encoding::Srgb, Encoding::Linear) => self.profile.space.to_light(&mut self.pixels, Mat3::IDENTITY),
+            (Encoding::Linear, Encoding::Srgb) => self.profile.space.to_values(&mut self.pixels, Mat3::IDENTITY),
             _ => {}
         }
         Self { encoding, ..self }
@@ -217,9 +234,29 @@ impl Picture {
         if self.encoding == encoding { Cow::Borrowed(self) } else { Cow::Owned(self.clone().into_encoding(encoding)) }
     }
 
+    /// Other pixels, which mean what this picture's do.
+    pub(crate) fn with_pixels(&self, extent: vk::Extent2D, pixels: Vec<[f32; 4]>) -> Self {
+        Self { extent, pixels, profile: self.profile.clone(), ..*self }
+    }
+
+    /// One pixel, with all else that is known of this picture.
+    pub(crate) fn stand_in(&self) -> Self {
+        self.with_pixels(vk::Extent2D { width: 1, height: 1 }, vec![[0.0; 4]])
+    }
+
+    /// Leaves a stand-in behind.
+    pub(crate) fn take(&mut self) -> Self {
+        std::mem::replace(self, self.stand_in())
+    }
+
+    /// A pixel's width over its height.
+    pub(crate) fn pixel_aspect(&self) -> f32 {
+        self.shape.aspect
+    }
+
     /// Every sample as a half float.
     pub(crate) fn halves(&self) -> Vec<half::f16> {
-        self.pixels.as_flattened().iter().map(|&sample| exr_write::half(sample)).collect()
+        self.pixels.as_flattened().iter().map(|&sample| openexr::half(sample)).collect()
     }
 
     /// Whether alpha is 1 everywhere.
@@ -247,4 +284,11 @@ pub(crate) fn checked_extent(width: u64, height: u64) -> Result<vk::Extent2D, Ca
     } else {
         Err(Cause::Size { width, height })
     }
+}
+
+/// Also holds it against the memory that a file of `file_bytes` may take.
+pub(crate) fn affordable_extent(width: u64, height: u64, file_bytes: usize) -> Result<vk::Extent2D, Cause> {
+    let extent = checked_extent(width, height)?;
+    let allowed = Allowance::of_process().check(width * height * PIXEL_BYTES, file_bytes as u64);
+    allowed.map(|()| extent).map_err(|cause| Cause::Memory(format!("at {width}x{height} pixels, {cause}")))
 }

@@ -1,82 +1,68 @@
-//! PNG, and what it shares with JPEG: whole-number samples, EXIF orientation and ICC profiles.
+//! What PNG and JPEG share: samples that are whole numbers, and a profile that says what they mean.
 
-use std::io::{self, Cursor, Write};
+use std::io;
 
 use ash::vk;
-use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
-use image::metadata::Orientation;
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, Limits};
+use image::ImageError;
 
-use super::{Cause, Encoding, Format, Picture, Precision, checked_extent};
+use super::icc::{self, Model, Reading};
+use super::profile::Profile;
+use super::shape::Orientation;
+use super::{Cause, Encoding, Format, Picture, Precision};
 
-pub(super) fn decode_png(bytes: &[u8]) -> Result<Picture, Cause> {
-    let cause = |error| Cause::from_image(Format::Png, error);
-    if !png_is_complete(bytes) {
-        return Err(Cause::CutOff(Format::Png));
-    }
-    let mut decoder = PngDecoder::with_limits(Cursor::new(bytes), Limits::default()).map_err(cause)?;
-    let (width, height) = decoder.dimensions();
-    let _ = checked_extent(width.into(), height.into())?;
-    let orientation = decoder.orientation().map_err(cause)?;
-    let profile = decoder.icc_profile().map_err(cause)?;
-    Ok(from_image(DynamicImage::from_decoder(decoder).map_err(cause)?, orientation, profile))
+/// A decoder's output.
+pub(super) struct Samples {
+    pub extent: vk::Extent2D,
+    /// Grey, grey and alpha, RGB, or four of anything.
+    pub channels: usize,
+    /// Whether each has two bytes, the high one first.
+    pub is_wide: bool,
+    pub bytes: Vec<u8>,
 }
 
-/// Whether the chunks lead to a whole closing one. The decoder stops at the last pixel.
-fn png_is_complete(bytes: &[u8]) -> bool {
-    let mut rest = bytes.get(8..).unwrap_or_default();
-    while let Some((&[a, b, c, d, ref name @ ..], _)) = rest.split_first_chunk::<8>() {
-        let Some(next) = rest.get((u32::from_be_bytes([a, b, c, d]) as usize).saturating_add(12)..) else { break };
-        if name == b"IEND" {
-            return true;
-        }
-        rest = next;
-    }
-    false
-}
-
-pub(super) fn from_image(mut image: DynamicImage, orientation: Orientation, profile: Option<Vec<u8>>) -> Picture {
-    image.apply_orientation(orientation);
-    let extent = vk::Extent2D { width: image.width(), height: image.height() };
-    let channels = usize::from(image.color().channel_count());
-    let wide = usize::from(image.color().bytes_per_pixel()) > channels;
-    let bytes = image.as_bytes();
-    let sample = |index: usize| match wide {
-        true => u16::from_ne_bytes([bytes[2 * index], bytes[2 * index + 1]]) as f32 / 65535.0,
-        false => bytes[index] as f32 / 255.0,
-    };
-    let step = usize::from(channels > 2);
-    let has_alpha = image.color().has_alpha();
-    let mut pixels = vec![[0.0; 4]; extent.width as usize * extent.height as usize];
-    let mut at = 0;
-    for pixel in &mut pixels {
-        let alpha = if has_alpha { sample(at + channels - 1) } else { 1.0 };
-        *pixel = [sample(at), sample(at + step), sample(at + 2 * step), alpha];
-        at += channels;
-    }
-    Picture {
-        precision: if wide { Precision::High } else { Precision::Standard },
-        // A grey or CMYK profile would not describe the RGB that is written.
-        icc_profile: profile.filter(|profile| profile.get(16..20) == Some(b"RGB ")),
-        ..Picture::new(extent, Encoding::Srgb, pixels)
+impl Samples {
+    pub fn into_picture(self, orientation: Orientation) -> Picture {
+        let (bytes, channels, is_wide) = (self.bytes.as_slice(), self.channels, self.is_wide);
+        let sample = |index: usize| match is_wide {
+            true => (bytes[2 * index] as u32 * 256 + bytes[2 * index + 1] as u32) as f32 / 65535.0,
+            false => bytes[index] as f32 / 255.0,
+        };
+        let (step, has_fourth) = (usize::from(channels > 2), channels.is_multiple_of(2));
+        let (extent, pixels) = orientation.arrange(self.extent, |pixel| {
+            let at = pixel * channels;
+            [
+                sample(at),
+                sample(at + step),
+                sample(at + 2 * step),
+                if has_fourth { sample(at + channels - 1) } else { 1.0 },
+            ]
+        });
+        Picture::new(extent, Encoding::Srgb, pixels).with_precision(if is_wide {
+            Precision::High
+        } else {
+            Precision::Standard
+        })
     }
 }
 
-pub(super) fn encode_png(picture: &Picture, writer: &mut impl Write) -> io::Result<()> {
-    let (channels, layout) = match (picture.is_opaque(), picture.precision) {
-        (true, Precision::Standard) => (3, ExtendedColorType::Rgb8),
-        (false, Precision::Standard) => (4, ExtendedColorType::Rgba8),
-        (true, Precision::High) => (3, ExtendedColorType::Rgb16),
-        (false, Precision::High) => (4, ExtendedColorType::Rgba16),
-    };
-    let encoder = PngEncoder::new_with_quality(writer, CompressionType::Level(3), FilterType::Adaptive);
-    match picture.precision {
-        Precision::Standard => {
-            write(encoder, picture, &quantise(picture, channels, |value, _| (value * 255.0 + 0.5) as u8), layout)
-        }
-        Precision::High => {
-            let samples = quantise(picture, channels, |value, _| (value * 65535.0 + 0.5) as u16);
-            write(encoder, picture, bytemuck::cast_slice(&samples), layout)
+/// `None`, with a warning, if the profile cannot be used.
+pub(super) fn read_icc(bytes: &[u8], model: Model, warnings: &mut Vec<String>) -> Option<Reading> {
+    icc::read(bytes, model).map_err(|reason| warnings.push(format!("its ICC profile is ignored: {reason}"))).ok()
+}
+
+/// The profile of `picture` as an ICC profile has it. One of tables is applied to the pixels.
+pub(super) fn apply_icc(
+    reading: Reading,
+    picture: &mut Picture,
+    format: Format,
+    warnings: &mut Vec<String>,
+) -> Result<Profile, Cause> {
+    match reading {
+        Reading::Described(profile) => Ok(profile),
+        Reading::Tabled(tables) => {
+            warnings
+                .push("it is converted to sRGB by its ICC profile's tables, which clips any colour beyond that".into());
+            tables.convert(&mut picture.pixels).map(|()| Profile::SRGB).map_err(|reason| Cause::damaged(format, reason))
         }
     }
 }
@@ -98,18 +84,6 @@ pub(super) fn quantise<T: Copy + Default>(
         at += channels;
     }
     samples
-}
-
-pub(super) fn write(
-    mut encoder: impl ImageEncoder,
-    picture: &Picture,
-    samples: &[u8],
-    layout: ExtendedColorType,
-) -> io::Result<()> {
-    if let Some(profile) = &picture.icc_profile {
-        encoder.set_icc_profile(profile.clone()).map_err(io::Error::other)?;
-    }
-    encoder.write_image(samples, picture.extent.width, picture.extent.height, layout).map_err(into_io)
 }
 
 pub(super) fn into_io(error: ImageError) -> io::Error {

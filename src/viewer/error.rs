@@ -24,7 +24,7 @@ pub enum Error {
     /// The scene lacks what was asked of it.
     #[error(transparent)]
     Scene(#[from] InvalidScene),
-    /// A model or a kernel was read, and cannot be used as asked.
+    /// A model or an image was read, and cannot be used as asked.
     #[error("{}: {cause}", one_line(path.display(), usize::MAX))]
     Unusable {
         /// The file.

@@ -1,16 +1,14 @@
-//! Everything that decides how the bloom looks, and bloom on a picture.
+//! Everything that decides how the bloom looks.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::readback::Readback;
-use super::textures::{Imports, Textures, check_kernel, light_info, upload_light};
+use super::textures::{Imports, Textures, check_kernel};
 use super::{Error, Views};
 use crate::bloom::{Bloom, Settings, Tuning};
-use crate::frame::{FrameGraph, Runner};
-use crate::gpu::Gpu;
-use crate::graph::{ClearValue, ImageHandle};
-use crate::picture::{Encoding, Picture, Precision};
+use crate::frame::FrameGraph;
+use crate::graph::ImageHandle;
+use crate::picture::Picture;
 
 /// The bloom's settings, and what goes with them.
 #[derive(Clone, Debug, Default)]
@@ -61,44 +59,6 @@ impl Look {
         check_kernel(&picture).map_err(|cause| Error::Unusable { path: path.into(), cause })?;
         self.kernel = Some(Arc::new(picture));
         Ok(())
-    }
-
-    /// Blooms a picture. `glow` is as for [`Bloom::glow`]; without it, all of `scene` glows.
-    pub fn apply(
-        &self,
-        gpu: &Gpu,
-        scene: &Picture,
-        glow: Option<&Picture>,
-        encoding: Encoding,
-        precision: Precision,
-    ) -> Result<Picture, Error> {
-        let (views, textures) = (self.views.rects(scene.extent())?, Textures::of(self, gpu)?);
-        let (mut graph, mut imports) = (FrameGraph::new(scene.extent()), Imports::default());
-        let lights = [Some(("scene", scene)), glow.map(|glow| ("glow", glow))];
-        let scene = Imports::declare(&mut graph, "scene", light_info(scene));
-        let glow = glow.map(|glow| Imports::declare(&mut graph, "glow", light_info(glow)));
-        let readback = Readback::new(&mut graph, encoding, precision);
-        if views.len() > 1 {
-            // Each view keeps what lies outside it, so the first needs something to keep.
-            graph.transfer("clear").clear(readback.target, ClearValue::ZERO);
-        }
-        for &view in &views {
-            let bloom = self.bloom(&mut graph, scene, readback.target, &textures, &mut imports);
-            let bloom = glow.into_iter().fold(bloom, Bloom::glow).padding(self.views.padding);
-            let narrowest = textures.narrowest_radius.and_then(|emitter| narrowest_radius(&self.settings, emitter));
-            let bloom = narrowest.into_iter().fold(bloom, Bloom::narrowest_radius);
-            let bloom = if views.len() > 1 { bloom.viewport(view.extent, move |_| view) } else { bloom };
-            readback.suit(bloom).add_passes(&mut graph, gpu)?;
-        }
-        readback.add_pass(&mut graph);
-        // Only now, so that a bloom that the device cannot hold is refused before the pictures take its memory.
-        for (handle, (name, picture)) in [scene].into_iter().chain(glow).zip(lights.into_iter().flatten()) {
-            imports.supply(handle, upload_light(gpu, name, picture)?);
-        }
-        let mut frame = imports.build(graph, gpu, 1)?;
-        let mut runner = Runner::new(gpu)?;
-        runner.submit(&mut frame, &())?;
-        readback.picture(&mut runner, &frame)
     }
 
     pub(super) fn bloom<W: 'static>(

@@ -15,13 +15,16 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod apply;
 mod device;
 mod draw_limit;
 mod error;
 mod live;
 mod look;
 mod offscreen;
+mod plate;
 mod readback;
+mod resample;
 mod subject;
 mod textures;
 mod views;
@@ -30,6 +33,7 @@ pub use device::with_gpu;
 pub use error::Error;
 pub use look::Look;
 pub use offscreen::Offscreen;
+pub use plate::{Plate, PlateFiles};
 pub use subject::{Viewer, Viewpoint};
 pub use views::Views;
 

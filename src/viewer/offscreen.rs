@@ -34,9 +34,14 @@ impl<'v> Offscreen<'v> {
 
         let (mut graph, mut imports) = (FrameGraph::<Shot>::new(size), Imports::default());
         let readback = Readback::new(&mut graph, encoding, precision);
-        let (bloom, _) =
-            uploaded.add_scene(&mut graph, look, (readback.target, readback.encoding()), &mut imports, |shot| shot);
-        readback.suit(bloom).add_passes(&mut graph, gpu)?;
+        let (bloom, _) = uploaded.add_scene(
+            &mut graph,
+            look,
+            (readback.target, readback.texels.bloom_encoding()),
+            &mut imports,
+            |shot| shot,
+        );
+        readback.texels.suit(bloom).add_passes(&mut graph, gpu)?;
         readback.add_pass(&mut graph);
         Ok(Self { viewer, uploaded, eye, readback, frame: imports.build(graph, gpu, 1)?, runner: Runner::new(gpu)? })
     }

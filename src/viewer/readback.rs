@@ -8,29 +8,24 @@ use crate::frame::{Frame, FrameGraph, Runner};
 use crate::graph::{BufferHandle, ImageDesc, ImageHandle};
 use crate::picture::{Encoding, Picture, Precision};
 
-/// A target for the bloom, and the buffer that it is copied to.
-pub(super) struct Readback {
-    pub target: ImageHandle,
-    buffer: BufferHandle,
-    pub extent: vk::Extent2D,
-    encoding: Encoding,
-    precision: Precision,
-    /// Whether the target has 8 bits, and the bloom has done the rounding and the dither.
-    is_bytes: bool,
+/// What the bloom writes for a picture.
+#[derive(Clone, Copy)]
+pub(super) struct Texels {
+    pub encoding: Encoding,
+    pub precision: Precision,
 }
 
-impl Readback {
-    pub fn new<W>(graph: &mut FrameGraph<W>, encoding: Encoding, precision: Precision) -> Self {
-        let is_bytes = encoding == Encoding::Srgb && precision == Precision::Standard;
-        let (format, texel_bytes) =
-            if is_bytes { (vk::Format::R8G8B8A8_UNORM, 4) } else { (vk::Format::R32G32B32A32_SFLOAT, 16) };
-        let extent = graph.extent();
-        let target = graph.image("output", ImageDesc::color(format));
-        let buffer = graph.readback_buffer("pixels", u64::from(extent.width) * u64::from(extent.height) * texel_bytes);
-        Self { target, buffer, extent, encoding, precision, is_bytes }
+impl Texels {
+    /// Whether they have 8 bits, and the bloom has done the rounding and the dither.
+    fn are_bytes(self) -> bool {
+        self.encoding == Encoding::Srgb && self.precision == Precision::Standard
     }
 
-    pub fn encoding(&self) -> bloom::Encoding {
+    pub fn format(self) -> vk::Format {
+        if self.are_bytes() { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R32G32B32A32_SFLOAT }
+    }
+
+    pub fn bloom_encoding(self) -> bloom::Encoding {
         match self.encoding {
             Encoding::Linear => bloom::Encoding::Linear,
             Encoding::Srgb => bloom::Encoding::Srgb,
@@ -38,8 +33,45 @@ impl Readback {
     }
 
     /// Makes a bloom write what the picture holds. An sRGB picture has straight alpha.
-    pub fn suit<W: 'static>(&self, bloom: Bloom<W>) -> Bloom<W> {
-        bloom.encoding(self.encoding()).straight_alpha(true)
+    pub fn suit<W: 'static>(self, bloom: Bloom<W>) -> Bloom<W> {
+        bloom.encoding(self.bloom_encoding()).straight_alpha(true)
+    }
+
+    /// Adds the pixels that `bytes` hold.
+    pub fn append(self, bytes: &[u8], pixels: &mut Vec<[f32; 4]>) {
+        let start = pixels.len();
+        pixels.resize(start + bytes.len() / if self.are_bytes() { 4 } else { 16 }, [0.0; 4]);
+        if self.are_bytes() {
+            let (samples, mut index) = (pixels[start..].as_flattened_mut(), 0);
+            while index < samples.len() {
+                samples[index] = bytes[index] as f32 / 255.0;
+                index += 1;
+            }
+        } else {
+            bytemuck::cast_slice_mut(&mut pixels[start..]).copy_from_slice(bytes);
+        }
+    }
+
+    pub fn picture(self, extent: vk::Extent2D, pixels: Vec<[f32; 4]>) -> Picture {
+        Picture::new(extent, self.encoding, pixels).with_precision(self.precision)
+    }
+}
+
+/// A target for the bloom, and the buffer that it is copied to.
+pub(super) struct Readback {
+    pub target: ImageHandle,
+    pub extent: vk::Extent2D,
+    pub texels: Texels,
+    buffer: BufferHandle,
+}
+
+impl Readback {
+    pub fn new<W>(graph: &mut FrameGraph<W>, encoding: Encoding, precision: Precision) -> Self {
+        let (texels, extent) = (Texels { encoding, precision }, graph.extent());
+        let target = graph.image("output", ImageDesc::color(texels.format()));
+        let texel_bytes = if texels.are_bytes() { 4 } else { 16 };
+        let buffer = graph.readback_buffer("pixels", u64::from(extent.width) * u64::from(extent.height) * texel_bytes);
+        Self { target, extent, texels, buffer }
     }
 
     pub fn add_pass<W>(&self, graph: &mut FrameGraph<W>) {
@@ -48,17 +80,8 @@ impl Readback {
 
     /// Waits for the frame's last submit.
     pub fn picture<W>(&self, runner: &mut Runner, frame: &Frame<W>) -> Result<Picture, Error> {
-        let bytes = runner.read(frame, self.buffer)?;
-        let mut pixels = vec![[0.0; 4]; self.extent.width as usize * self.extent.height as usize];
-        if self.is_bytes {
-            let (samples, mut index) = (pixels.as_flattened_mut(), 0);
-            while index < samples.len() {
-                samples[index] = bytes[index] as f32 / 255.0;
-                index += 1;
-            }
-        } else {
-            bytemuck::cast_slice_mut(&mut pixels).copy_from_slice(bytes);
-        }
-        Ok(Picture::new(self.extent, self.encoding, pixels).with_precision(self.precision))
+        let mut pixels = Vec::new();
+        self.texels.append(runner.read(frame, self.buffer)?, &mut pixels);
+        Ok(self.texels.picture(self.extent, pixels))
     }
 }

@@ -1,10 +1,11 @@
 //! A look's pictures on the device, and how a graph gets them.
 
 use ash::vk;
+use glam::Mat3;
 
 use super::{Error, Look};
 use crate::bloom::Settings;
-use crate::frame::{Frame, FrameGraph, upload};
+use crate::frame::{Frame, FrameGraph, upload, upload_strips};
 use crate::gpu::{Gpu, Image};
 use crate::graph::{ImageHandle, ImageInfo, Import, Options, State};
 use crate::picture::{Encoding, Picture};
@@ -35,13 +36,18 @@ impl Textures {
 }
 
 /// Full floats, so that every value reaches the bloom as it is.
-pub(super) fn light_info(picture: &Picture) -> ImageInfo {
-    ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, picture.extent())
+pub(super) fn light_info(extent: vk::Extent2D) -> ImageInfo {
+    ImageInfo::new(vk::Format::R32G32B32A32_SFLOAT, extent)
 }
 
-pub(super) fn upload_light(gpu: &Gpu, name: &str, picture: &Picture) -> crate::Result<Image> {
-    let linear = picture.in_encoding(Encoding::Linear);
-    upload(gpu, name, light_info(picture), vk::ImageUsageFlags::empty(), bytemuck::cast_slice(linear.pixels()))
+/// In the primaries whose matrix to Rec. 709 is `primaries`.
+pub(super) fn upload_light(gpu: &Gpu, name: &str, picture: &Picture, primaries: Mat3) -> crate::Result<Image> {
+    let width = picture.extent().width as usize;
+    upload_strips(gpu, name, picture.extent(), |rows| {
+        let mut pixels = picture.pixels()[rows.start as usize * width..rows.end as usize * width].to_vec();
+        picture.make_light(&mut pixels, primaries);
+        pixels
+    })
 }
 
 /// Says why a picture cannot be a kernel, or else how many of its values are NaN, infinite or negative.
@@ -65,7 +71,7 @@ fn upload_kernel(gpu: &Gpu, kernel: &Picture) -> crate::Result<Image> {
     if flawed > 0 {
         log::warn!("{flawed} of the kernel's values are NaN, infinite or negative, and count as 0");
     }
-    upload_light(gpu, "kernel", kernel)
+    upload_light(gpu, "kernel", kernel, Mat3::IDENTITY)
 }
 
 /// Half floats, which every device can filter, with mips for a texture larger than the frame.

@@ -74,8 +74,6 @@ impl Views {
                 columns.iter().map(|&(x, is_padding)| fill.filter(|_| is_padding || row_is_padding).unwrap_or(row[x])),
             );
         }
-        Ok(Picture::new(extent, picture.encoding(), pixels)
-            .with_precision(picture.precision())
-            .with_profile_of(picture))
+        Ok(picture.with_pixels(extent, pixels))
     }
 }

@@ -1,16 +1,16 @@
 //! `glowgraph apply`: bloom on an image file.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
 use glowgraph::bloom::{Border, Source, Technique, ToneMap};
-use glowgraph::picture::{Encoding, Format, Picture, Precision};
-use glowgraph::viewer::{self, Look};
+use glowgraph::gpu::Validation;
+use glowgraph::viewer::{self, Look, Plate, PlateFiles};
 use glowgraph::vk;
 
-use crate::Result;
 use crate::arguments::{BloomArguments, DeviceArguments, warn_if_unused};
+use crate::{Result, console, sequence};
 
 #[derive(Args)]
 pub struct Apply {
@@ -22,6 +22,15 @@ pub struct Apply {
     /// The light that glows, at the image's size or scaled down; with --threshold, the brighter of the two glows
     #[arg(long, value_name = "IMAGE")]
     glow: Option<PathBuf>,
+    /// The layer of an EXR that glows, such as Emit: of --glow, or else of the image itself
+    #[arg(long, value_name = "NAME")]
+    glow_layer: Option<String>,
+    /// The layer of an EXR image that gets the bloom [default: the beauty pass]
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+    /// Take the frames A to B, both included; the number replaces #### in each name, or follows the names of IMAGE and OUT
+    #[arg(long, value_name = "A..B", value_parser = sequence::parse_frames)]
+    frames: Option<RangeInclusive<u32>>,
     /// A grey image of each pixel's radius as a multiple of --radius, 0.25 to 4 (natural and atomic)
     #[arg(long, value_name = "IMAGE")]
     radius_map: Option<PathBuf>,
@@ -39,36 +48,61 @@ pub struct Apply {
 
 impl Apply {
     pub fn run(self) -> Result {
-        let encoding = Format::for_output(&self.output)?.encoding();
-        let mut image = Picture::load(&self.image)?;
-        let (size, mut look) = (image.extent(), self.look(&image)?);
-        let mut glow = self.glow.as_ref().map(|path| load_scaled(path, size)).transpose()?;
-        if self.pad > 0 {
-            let views = look.views;
-            for picture in [&mut image].into_iter().chain(&mut glow) {
-                *picture = views.padded(picture, size, Some([0.0; 4]))?;
-            }
-            for numbers in [&mut look.mask, &mut look.radius_map].into_iter().flatten() {
-                *numbers = Arc::new(views.padded(numbers, size, None)?);
-            }
+        if let Some(frames) = self.frames.clone() {
+            return self.run_sequence(frames.clone().count(), frames);
         }
-
-        // An EXR always gets full floats: a halo's tail is too dim for halves.
-        let is_fine =
-            encoding == Encoding::Linear || (image.encoding(), image.precision()) == (Encoding::Srgb, Precision::High);
-        let precision = if is_fine { Precision::High } else { Precision::Standard };
-        let bloom = |gpu: &_| look.apply(gpu, &image, glow.as_ref(), encoding, precision);
-        let mut result = viewer::with_gpu(&self.device.options(), bloom)?.with_profile_of(&image);
-        if look.transparent && (image.encoding(), encoding) == (Encoding::Srgb, Encoding::Srgb) {
-            keep_hidden_colours(&image, &mut result);
+        if let Some(frames) = sequence::frames_on_disk(&self.image)? {
+            return self.run_sequence(frames.len(), frames.into_iter());
         }
-        Ok(result.save(&self.output)?)
+        let plate = Plate::open(&self.files(None))?;
+        let look = self.look(&plate)?;
+        self.check(&plate, &look)?;
+        Ok(viewer::with_gpu(&self.device.options(), |gpu| plate.bloom(gpu, &look))?.save()?)
     }
 
-    fn look(&self, image: &Picture) -> Result<Look> {
+    fn run_sequence(&self, count: usize, frames: impl Iterator<Item = u32> + Clone) -> Result {
+        // A gap is better found now than after an hour.
+        for PlateFiles { image, glow, radius_map, .. } in frames.clone().map(|frame| self.files(Some(frame))) {
+            if let Some(missing) = [image].into_iter().chain(glow).chain(radius_map).find(|path| !path.exists()) {
+                return Err(format!("{}: there is no such file, so no frame was written", missing.display()).into());
+            }
+        }
+        let mut plates = frames.map(|frame| Plate::open(&self.files(Some(frame))));
+        let Some(first) = plates.next().transpose()? else { return Ok(()) };
+        let (look, bar) = (self.look(&first)?, console::Progress::start(count as u64)?);
+        Ok(viewer::with_gpu(&self.device.options(), |gpu| {
+            for plate in [Ok(first)].into_iter().chain(plates) {
+                let plate = plate?;
+                self.check(&plate, &look)?;
+                let plate = plate.bloom(gpu, &look)?;
+                gpu.validation().as_ref().map_or(Ok(()), Validation::check)?;
+                plate.save()?;
+                bar.advance();
+            }
+            Ok(())
+        })?)
+    }
+
+    /// In a sequence, a glow or a radius map that exists under the very name given serves every frame.
+    fn files(&self, frame: Option<u32>) -> PlateFiles {
+        let numbered = |path: &Path| frame.map_or_else(|| path.to_owned(), |frame| sequence::numbered(path, frame));
+        let shared_or_numbered = |path: &PathBuf| if path.exists() { path.clone() } else { numbered(path) };
+        let mut files = PlateFiles::default();
+        (files.image, files.output) = (numbered(&self.image), numbered(&self.output));
+        [files.glow, files.radius_map] =
+            [&self.glow, &self.radius_map].map(|path| path.as_ref().map(shared_or_numbered));
+        (files.layer, files.glow_layer) = (self.layer.clone(), self.glow_layer.clone());
+        files
+    }
+
+    fn check(&self, plate: &Plate, look: &Look) -> Result<(), viewer::Error> {
+        plate.not_finite().iter().for_each(|(path, count)| console::count_not_finite(path, *count));
+        self.bloom.mask.iter().zip(&look.mask).try_for_each(|(path, mask)| plate.check_mask(path, mask))
+    }
+
+    fn look(&self, plate: &Plate) -> Result<Look> {
         let mut look = Look::default();
-        // Such an image has been through a tone mapper already.
-        if image.encoding() == Encoding::Srgb {
+        if plate.is_tone_mapped() {
             look.settings.tone_map = ToneMap::None;
         }
         let mut look = self.bloom.over_adjusted(look, |settings| {
@@ -77,18 +111,12 @@ impl Apply {
             }
         })?;
         (look.views.columns, look.views.rows, look.views.padding) = (self.views.width, self.views.height, self.pad);
-        look.transparent = !look.halo_only && !image.is_opaque();
-        if self.glow.is_some() && look.settings.source == Source::Threshold {
+        if (self.glow.is_some() || self.glow_layer.is_some()) && look.settings.source == Source::Threshold {
             look.settings.source = Source::Both;
-        }
-        if let Some((path, mask)) = self.bloom.mask.as_ref().zip(look.mask.as_ref()) {
-            require(has_shape_of(mask, image.extent()), path, mask, image.extent(), "that scaled")?;
         }
 
         let (technique, has_radii) = (look.settings.technique, self.radius_map.is_some());
         warn_if_unused("--radius-map", has_radii, technique, &[Technique::Natural, Technique::Atomic]);
-        look.radius_map =
-            self.radius_map.as_ref().map(|path| load_scaled(path, image.extent())).transpose()?.map(Arc::new);
         // An image's alpha is its coverage, so only the map can give radii.
         look.settings.per_emitter_radius = has_radii && technique == Technique::Natural;
         Ok(look)
@@ -97,34 +125,4 @@ impl Apply {
 
 fn parse_views(text: &str) -> Result<vk::Extent2D, &'static str> {
     viewer::parse_size(text).map_err(|_| "give COLUMNSxROWS, such as 2x1")
-}
-
-/// An image that covers the same view as one of `full` size, with as many pixels or fewer.
-fn load_scaled(path: &Path, full: vk::Extent2D) -> Result<Picture> {
-    let picture = Picture::load(path)?;
-    let is_no_larger = picture.extent().width <= full.width && picture.extent().height <= full.height;
-    require(is_no_larger && has_shape_of(&picture, full), path, &picture, full, "that scaled down")?;
-    Ok(picture)
-}
-
-fn has_shape_of(picture: &Picture, full: vk::Extent2D) -> bool {
-    let sides = |extent: vk::Extent2D| (u64::from(extent.width), u64::from(extent.height));
-    let ((width, height), (full_width, full_height)) = (sides(picture.extent()), sides(full));
-    // Scaling rounds each side by less than a pixel.
-    (width * full_height).abs_diff(height * full_width) < full_width + full_height
-}
-
-fn require(fits: bool, path: &Path, picture: &Picture, full: vk::Extent2D, otherwise: &str) -> Result {
-    let [own, full] = [picture.extent(), full].map(|size| format!("{}x{}", size.width, size.height));
-    let problem = || format!("{}: it is {own}, and must be the image's {full} or {otherwise}", path.display()).into();
-    fits.then_some(()).ok_or_else(problem)
-}
-
-/// A PNG has colours even where alpha is 0, which matter once it is filtered as a texture.
-fn keep_hidden_colours(original: &Picture, result: &mut Picture) {
-    for (pixel, before) in result.pixels_mut().iter_mut().zip(original.pixels()) {
-        if pixel[3] == 0.0 && before[3] == 0.0 {
-            *pixel = *before;
-        }
-    }
 }

@@ -1,6 +1,6 @@
 //! The groups of arguments that commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -10,7 +10,7 @@ use glowgraph::gpu::GpuOptions;
 use glowgraph::picture::Picture;
 use glowgraph::viewer::Look;
 
-use crate::Result;
+use crate::{Result, console};
 
 /// Lists an enum's names in `--help`, and parses them in any letter case.
 macro_rules! choice {
@@ -115,8 +115,8 @@ impl BloomArguments {
         warn_if_unused("--dirt", self.dirt.is_some(), technique, &[Technique::Natural, Technique::Convolution]);
         warn_if_unused("--kernel", self.kernel.is_some(), technique, &[Technique::Convolution]);
         self.kernel.iter().try_for_each(|path| look.load_kernel(path))?;
-        look.dirt = self.dirt.as_ref().map(Picture::load).transpose()?.map(Arc::new);
-        look.mask = self.mask.as_ref().map(Picture::load).transpose()?.map(Arc::new);
+        look.dirt = self.dirt.as_ref().map(|path| load_picture(path)).transpose()?.map(Arc::new);
+        look.mask = self.mask.as_ref().map(|path| load_picture(path)).transpose()?.map(Arc::new);
         (look.halo_only, look.tuning) = (self.halo_only, self.tuning);
         Ok(look)
     }
@@ -140,6 +140,13 @@ impl BloomArguments {
         }
         Ok(settings.validate()?)
     }
+}
+
+/// Counts its values that are not finite, for the warning at the end.
+pub fn load_picture(path: &Path) -> Result<Picture> {
+    let picture = Picture::load(path)?;
+    console::count_not_finite(path, picture.count_not_finite());
+    Ok(picture)
 }
 
 pub fn warn_if_unused(option: &str, given: bool, technique: Technique, users: &[Technique]) {

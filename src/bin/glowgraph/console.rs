@@ -1,12 +1,19 @@
 //! Standard output and standard error. Neither panics when its reader has gone.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
+use indicatif::{ProgressBar, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use crate::Result;
 use crate::one_line::one_line;
+
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
+static NOT_FINITE: Mutex<BTreeMap<PathBuf, u64>> = Mutex::new(BTreeMap::new());
 
 /// Writes to standard output. A reader that has had enough, like `head`, is no failure.
 pub fn print(text: &str) -> Result {
@@ -42,9 +49,50 @@ pub fn show_warnings() {
     }
 }
 
+/// A bar of frames, on a terminal. Warnings go above it, and it is cleared when it is dropped.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn start(frames: u64) -> Result<Self> {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?;
+        let bar = BAR.get_or_init(|| ProgressBar::new(frames).with_style(style));
+        bar.tick();
+        Ok(Self(bar.clone()))
+    }
+
+    pub fn advance(&self) {
+        self.0.inc(1);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+/// Adds to the one warning that [`warn_of_not_finite`] gives for all files.
+pub fn count_not_finite(path: &Path, values: u64) {
+    if values > 0 {
+        *NOT_FINITE.lock().unwrap_or_else(PoisonError::into_inner).entry(path.to_owned()).or_default() += values;
+    }
+}
+
+pub fn warn_of_not_finite() {
+    let counts = std::mem::take(&mut *NOT_FINITE.lock().unwrap_or_else(PoisonError::into_inner));
+    let Some(first) = counts.keys().next() else { return };
+    let more = if counts.len() > 1 { format!(" and {} more file(s)", counts.len() - 1) } else { String::new() };
+    let (total, fate) =
+        (counts.values().sum::<u64>(), "they give no halo, NaN becomes 0, and infinity a finite number");
+    report("warning", format!("{}{more}: {total} values are NaN or infinite; {fate}", first.display()));
+}
+
 pub fn finish(result: Result) -> ExitCode {
     use glowgraph::viewer::Error::{Gpu, TooMuchToDraw};
-    let Err(error) = result else { return ExitCode::SUCCESS };
+    let Err(error) = result else {
+        warn_of_not_finite();
+        return ExitCode::SUCCESS;
+    };
     match error.downcast_ref() {
         Some(Gpu(glowgraph::Error::Validation { messages })) => {
             report("error", format!("the validation layer reported {} problem(s), shown above", messages.len()));
@@ -57,5 +105,9 @@ pub fn finish(result: Result) -> ExitCode {
 
 /// Messages quote files and their names, which can hold anything.
 fn report(kind: &str, message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{kind}: {}", one_line(message, usize::MAX));
+    let write = || drop(writeln!(io::stderr(), "{kind}: {}", one_line(message, usize::MAX)));
+    match BAR.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
 }

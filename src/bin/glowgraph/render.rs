@@ -8,11 +8,10 @@ use glowgraph::gpu::Validation;
 use glowgraph::picture::Format;
 use glowgraph::viewer::{self, Offscreen, Viewer};
 use glowgraph::vk;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::arguments::{BloomArguments, DeviceArguments};
 use crate::subject::SubjectArguments;
-use crate::{Result, sequence};
+use crate::{Result, console, sequence};
 
 #[derive(Args)]
 pub struct Render {
@@ -57,17 +56,14 @@ impl Render {
     }
 
     fn write_frames(&self, viewer: &Viewer, frames: RangeInclusive<u32>, format: Format) -> Result {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?;
-        let count = u64::from(frames.end() - frames.start()) + 1;
-        let bar = ProgressBar::new(count).with_style(style).with_finish(ProgressFinish::AndClear);
+        let bar = console::Progress::start(u64::from(frames.end() - frames.start()) + 1)?;
         Ok(viewer::with_gpu(&self.device.options(), |gpu| {
             let mut offscreen = Offscreen::new(gpu, viewer, self.size, format.encoding())?;
-            bar.tick();
             for frame in frames {
                 let picture = offscreen.render(viewer.time + f64::from(frame) / self.fps)?;
                 gpu.validation().as_ref().map_or(Ok(()), Validation::check)?;
                 picture.save(sequence::numbered(&self.output, frame))?;
-                bar.inc(1);
+                bar.advance();
             }
             Ok(())
         })?)

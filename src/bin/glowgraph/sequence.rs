@@ -31,6 +31,29 @@ pub fn numbered(pattern: &Path, frame: u32) -> PathBuf {
     pattern.with_file_name(name)
 }
 
+/// The frames that exist of a name with a place for a number, in order. `None` for a plain name, or a file's own.
+pub fn frames_on_disk(pattern: &Path) -> Result<Option<Vec<u32>>, String> {
+    let parts = pattern.file_stem().and_then(|stem| stem.to_str()).and_then(placeholder);
+    let Some((before, _, after)) = parts.filter(|_| !pattern.exists()) else { return Ok(None) };
+    let folder = pattern.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let entries =
+        folder.read_dir().map_err(|error| format!("{}: cannot read its folder: {error}", pattern.display()))?;
+    let frame_of = |path: PathBuf| {
+        let frame = path.file_stem()?.to_str()?.strip_prefix(before)?.strip_suffix(after)?.parse().ok()?;
+        (numbered(pattern, frame).file_name() == path.file_name()).then_some(frame)
+    };
+    let mut frames: Vec<u32> = entries.flatten().filter_map(|entry| frame_of(entry.path())).collect();
+    frames.sort_unstable();
+    if let Some(pair) = frames.windows(2).find(|pair| pair[1] > pair[0] + 1) {
+        log::warn!("{}: the sequence has gaps, the first after frame {}", pattern.display(), pair[0]);
+    }
+    if frames.is_empty() {
+        Err(format!("{}: there is no such file, and no frame of that name", pattern.display()))
+    } else {
+        Ok(Some(frames))
+    }
+}
+
 /// What comes before the number, its least number of digits, and what comes after.
 fn placeholder(stem: &str) -> Option<(&str, usize, &str)> {
     if let Some(end) = stem.rfind('#') {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use glowgraph::picture::{Encoding, Picture};
+use glowgraph::picture::Encoding;
 use glowgraph::scene::{Environment, LoadOptions};
 use glowgraph::viewer::{Viewer, Viewpoint};
 use glowgraph::vk;
 
 use crate::Result;
-use crate::arguments::{BloomArguments, finite};
+use crate::arguments::{BloomArguments, finite, load_picture};
 
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
@@ -77,7 +77,7 @@ impl SubjectArguments {
     }
 
     fn load_environment(&self, path: &Path) -> Result<Environment> {
-        let picture = Picture::load(path)?.into_encoding(Encoding::Linear);
+        let picture = load_picture(path)?.into_encoding(Encoding::Linear);
         let vk::Extent2D { width, height } = picture.extent();
         if width.abs_diff(2 * height) > 2 {
             log::warn!("{}: it is {width}x{height}, and is stretched to a panorama's 2:1", path.display());

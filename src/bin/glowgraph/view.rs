@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use glowgraph::{viewer, vk};
 
-use crate::Result;
 use crate::arguments::{BloomArguments, DeviceArguments};
 use crate::subject::SubjectArguments;
+use crate::{Result, console};
 
 #[derive(Args)]
 #[command(after_help = "Drag to orbit, drag with the right button to pan, and scroll to zoom. \
@@ -28,7 +28,9 @@ pub struct View {
 
 impl View {
     pub fn run(self) -> Result {
-        match self.subject.open(&self.model, &self.bloom)?.run("glowgraph", self.size, &self.device.options()) {
+        let mut viewer = self.subject.open(&self.model, &self.bloom)?;
+        console::warn_of_not_finite();
+        match viewer.run("glowgraph", self.size, &self.device.options()) {
             Err(error @ viewer::Error::NoDisplay { .. }) => {
                 Err(format!("{error}; `glowgraph render` needs none").into())
             }

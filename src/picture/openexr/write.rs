@@ -10,12 +10,12 @@ use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::Header;
 use half::f16;
 
-use super::{Picture, Precision};
+use crate::picture::{Picture, Precision};
 
 /// Names and components, in the alphabetical order that the format demands.
 const CHANNELS: [(&str, usize); 4] = [("A", 3), ("B", 2), ("G", 1), ("R", 0)];
 
-pub(super) fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
+pub fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
     // Deflate gains little on the noisy low bits of floats, and takes several times as long.
     let (kind, compression) = match picture.precision {
         Precision::Standard => (SampleType::F16, Compression::ZIP16),
@@ -29,7 +29,8 @@ pub(super) fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io:
         BlockDescription::ScanLines,
         LineOrder::Increasing,
     );
-    header.own_attributes.layer_name = None;
+    (header.own_attributes.layer_name, header.own_attributes.horizontal_density) = (None, picture.shape.per_inch());
+    header.shared_attributes.pixel_aspect = picture.shape.aspect.clamp(1e-6, 1e6);
 
     let written = exr::block::write(writer, [header].into_iter().collect(), true, |meta, chunks| {
         for (number, index) in meta.enumerate_ordered_header_block_indices() {
@@ -38,10 +39,14 @@ pub(super) fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io:
         }
         Ok(())
     });
-    written.map_err(|error| match error {
+    written.map_err(into_io)
+}
+
+pub(super) fn into_io(error: exr::error::Error) -> io::Error {
+    match error {
         exr::error::Error::Io(error) => error,
         other => io::Error::other(other),
-    })
+    }
 }
 
 /// A block holds its rows in turn, and a row its channels in turn.
@@ -51,22 +56,27 @@ fn block_bytes(picture: &Picture, block: BlockIndex, channels: &[(&str, usize)],
     let rows = picture.pixels.chunks(width).skip(block.pixel_position.1);
     let sources = rows.flat_map(|row| channels.iter().map(move |&(_, component)| (row, component)));
     for (line, (row, component)) in bytes.chunks_mut(width * kind.bytes_per_sample()).zip(sources) {
-        if kind == SampleType::F32 {
-            let (line, mut x) = (line.as_chunks_mut().0, 0);
-            while x < width {
-                line[x] = row[x][component].to_ne_bytes();
-                x += 1;
-            }
-        } else {
-            for (sample, pixel) in line.as_chunks_mut().0.iter_mut().zip(row) {
-                *sample = half(pixel[component]).to_ne_bytes();
-            }
-        }
+        write_line(line, kind, row, component);
     }
     bytes
 }
 
+/// One component of each pixel of `row`, as halves or as full floats.
+pub(super) fn write_line(line: &mut [u8], kind: SampleType, row: &[[f32; 4]], component: usize) {
+    if kind == SampleType::F32 {
+        let (line, mut x) = (line.as_chunks_mut().0, 0);
+        while x < row.len() {
+            line[x] = row[x][component].to_ne_bytes();
+            x += 1;
+        }
+    } else {
+        for (sample, pixel) in line.as_chunks_mut().0.iter_mut().zip(row) {
+            *sample = half(pixel[component]).to_ne_bytes();
+        }
+    }
+}
+
 /// Light too bright for a half stays bright, where rounding would make it infinite.
-pub(super) fn half(sample: f32) -> f16 {
+pub fn half(sample: f32) -> f16 {
     f16::from_f32(sample.clamp(-65504.0, 65504.0))
 }

@@ -1,0 +1,11 @@
+//! OpenEXR.
+
+mod colour;
+mod layers;
+mod read;
+mod rewrite;
+mod write;
+
+pub(super) use read::{Original, decode};
+pub(super) use rewrite::rewrite;
+pub(super) use write::{encode, half};

@@ -1,0 +1,249 @@
+//! Writes an EXR again with one layer's colours replaced. Its header, its other layers and its other parts stay.
+
+use std::collections::BTreeMap;
+use std::io::{self, Cursor, Seek, Write};
+
+use exr::block::chunk::Chunk;
+use exr::block::reader::ChunksReader;
+use exr::block::writer::ChunksWriter;
+use exr::block::{BlockIndex, UncompressedBlock};
+use exr::compression::Compression;
+use exr::error::{Error, Result};
+use exr::meta::attribute::{ChannelDescription, ChannelList, IntegerBounds, LevelMode, LineOrder, SampleType};
+use exr::meta::header::Header;
+use exr::meta::{BlockDescription, MetaData};
+use glam::I64Vec2;
+
+use super::read::{Original, window};
+use super::write::{into_io, write_line};
+use crate::picture::{Picture, Window};
+
+/// Where a channel's samples come from.
+#[derive(Clone, Copy)]
+enum Source {
+    Component(usize),
+    Channel(usize),
+}
+
+/// `picture` covers `canvas`, which holds `display`.
+pub fn rewrite(
+    original: &Original,
+    picture: &Picture,
+    [canvas, display]: [Window; 2],
+    writer: &mut (impl Write + Seek),
+    warnings: &mut Vec<String>,
+) -> io::Result<()> {
+    let (part, mut headers) = (original.layer.part, original.headers.clone());
+    let stored = window(headers[part].data_window());
+    let is_whole = canvas.joined(stored) == canvas;
+    let data = if is_whole { lit_window(picture, [canvas, display], stored) } else { canvas };
+    if data != stored && is_whole && display == original.display {
+        warnings.push("its data window has grown, to hold the halo".into());
+    }
+    let sources = adapt(&mut headers[part], original, data, warnings).map_err(into_io)?;
+    for header in &mut headers {
+        header.shared_attributes.display_window = bounds(display).map_err(into_io)?;
+    }
+    let written = exr::block::write(writer, headers.into_iter().collect(), false, |meta, out| {
+        let (mut bands, other_parts) = split(original)?;
+        // Parts are written in order, which a reader of one part then finds together.
+        let (before, after): (Vec<_>, Vec<_>) =
+            other_parts.into_iter().partition(|(_, chunk)| chunk.layer_index < part);
+        before.into_iter().try_for_each(|(number, chunk)| out.write_chunk(number, chunk))?;
+        for (number, index) in meta.enumerate_ordered_header_block_indices().filter(|(_, index)| index.layer == part) {
+            let block = Block { index, data, channels: &meta.headers[part].channels, sources: &sources };
+            let data = block.bytes(picture, canvas, bands.as_mut())?;
+            out.write_chunk(number, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers)?)?;
+        }
+        after.into_iter().try_for_each(|(number, chunk)| out.write_chunk(number, chunk))
+    });
+    written.map_err(into_io)
+}
+
+/// `stored`, grown over all the light that lies in `display`.
+fn lit_window(picture: &Picture, [canvas, display]: [Window; 2], stored: Window) -> Window {
+    if stored.joined(display) == stored {
+        return stored;
+    }
+    let (inside, width) = (display.moved(-canvas.start), picture.extent.width as usize);
+    (inside.start.y..inside.end.y).fold(stored, |grown, y| {
+        let row = &picture.pixels[y as usize * width..][inside.start.x as usize..inside.end.x as usize];
+        let is_lit = |pixel: &[f32; 4]| pixel[0] != 0.0 || pixel[1] != 0.0 || pixel[2] != 0.0;
+        let Some((first, last)) = row.iter().position(is_lit).zip(row.iter().rposition(is_lit)) else { return grown };
+        let lit = Window { start: I64Vec2::new(first as i64, y), end: I64Vec2::new(last as i64 + 1, y + 1) };
+        grown.joined(lit.moved(I64Vec2::new(display.start.x, canvas.start.y)))
+    })
+}
+
+fn bounds(window: Window) -> Result<IntegerBounds> {
+    let whole = |number: i64| i32::try_from(number).map_err(|_| Error::Invalid("a window lies too far out".into()));
+    Ok(IntegerBounds::new(
+        (whole(window.start.x)?, whole(window.start.y)?),
+        (window.size().x as usize, window.size().y as usize),
+    ))
+}
+
+/// Changes no more of a header than the new pixels need. Returns the source of each of its channels.
+fn adapt(header: &mut Header, original: &Original, data: Window, warnings: &mut Vec<String>) -> Result<Vec<Source>> {
+    let (layer, old) = (&original.layer, &header.channels.list);
+    let is_rgb = !layer.has_chroma && !layer.is_grey();
+    let mut channels = Vec::new();
+    for (component, (letter, stored)) in ["R", "G", "B", "A"].into_iter().zip(layer.channels).enumerate() {
+        let name = stored.filter(|_| is_rgb || component == 3).map(|stored| old[stored].name.clone());
+        let name = name.or_else(|| exr::meta::attribute::Text::new_or_none(format!("{}{letter}", layer.prefix)));
+        let name = name.ok_or_else(|| Error::Invalid("a channel's name".into()))?;
+        // A halo's tail is too dim for halves. Alpha has none.
+        let is_half = component == 3 && stored.is_some_and(|stored| old[stored].sample_type == SampleType::F16);
+        let description = ChannelDescription::named(name, if is_half { SampleType::F16 } else { SampleType::F32 });
+        channels.extend((component < 3 || stored.is_some()).then_some((description, Source::Component(component))));
+    }
+    let others = old.iter().enumerate().filter(|(index, _)| !layer.channels.contains(&Some(*index)));
+    channels.extend(others.map(|(index, channel)| (channel.clone(), Source::Channel(index))));
+    channels.sort_by(|a, b| a.0.name.cmp(&b.0.name));
+    let sources = channels.iter().map(|&(_, source)| source).collect();
+    header.channels = ChannelList::new(channels.into_iter().map(|(channel, _)| channel).collect());
+
+    let IntegerBounds { position, size } = bounds(data)?;
+    (header.own_attributes.layer_position, header.layer_size) = (position, size);
+    let mut blocks = header.blocks;
+    if let BlockDescription::Tiles(tiles) = &mut blocks
+        && std::mem::replace(&mut tiles.level_mode, LevelMode::Singular) != LevelMode::Singular
+    {
+        warnings.push("its smaller levels are left out, since they would have no bloom".into());
+    }
+    let compression = match header.compression {
+        lossless @ (Compression::Uncompressed
+        | Compression::RLE
+        | Compression::ZIP1
+        | Compression::ZIP16
+        | Compression::PIZ) => lossless,
+        // A second lossy pass would change the other layers.
+        _ => Compression::ZIP16,
+    };
+    let order = if header.line_order == LineOrder::Decreasing { LineOrder::Decreasing } else { LineOrder::Increasing };
+    *header = header.clone().with_encoding(compression, blocks, order);
+    Ok(sources)
+}
+
+/// A chunk, after its place in its part's table.
+type Numbered = (usize, Chunk);
+
+/// The original's chunks: those of the part that is changed, and the others.
+fn split(original: &Original) -> Result<(Option<Bands>, Vec<Numbered>)> {
+    if original.bytes.is_empty() {
+        return Ok((None, Vec::new()));
+    }
+    let part = original.layer.part;
+    let reader = exr::block::read(Cursor::new(&original.bytes), false)?;
+    let mut chunks =
+        reader.filter_chunks(false, |_, tile, block| block.layer != part || tile.is_largest_resolution_level())?;
+    let places = |header: &Header| header.blocks_increasing_y_order().map(|tile| tile.location).zip(0..).collect();
+    let places: Vec<std::collections::HashMap<_, usize>> = original.headers.iter().map(places).collect();
+    let mut bands =
+        Bands { meta: chunks.meta_data().clone(), part, packed: BTreeMap::new(), unpacked: BTreeMap::new() };
+    let (mut others, mut bytes_left) = (Vec::new(), original.bytes.len());
+    while let Some(chunk) = chunks.read_next_chunk() {
+        let (chunk, stray) = (chunk?, || Error::Invalid("the original has a damaged block in another part".into()));
+        // Offsets can lead to the same bytes again and again.
+        bytes_left = bytes_left.checked_sub(packed_length(&chunk)).ok_or_else(stray)?;
+        let tile = original
+            .headers
+            .get(chunk.layer_index)
+            .ok_or_else(stray)?
+            .get_block_data_indices(&chunk.compressed_block)?;
+        match chunk.layer_index == part {
+            true => bands.packed.entry(tile.tile_index.1).or_default().push(chunk),
+            false => others.push((*places[chunk.layer_index].get(&tile).ok_or_else(stray)?, chunk)),
+        }
+    }
+    Ok((Some(bands), others))
+}
+
+fn packed_length(chunk: &Chunk) -> usize {
+    match &chunk.compressed_block {
+        exr::block::chunk::CompressedBlock::ScanLine(block) => block.compressed_pixels_le.len(),
+        exr::block::chunk::CompressedBlock::Tile(block) => block.compressed_pixels_le.len(),
+        _ => 0,
+    }
+}
+
+/// The original part, by rows of blocks. Only those in use are unpacked.
+struct Bands {
+    meta: MetaData,
+    part: usize,
+    packed: BTreeMap<usize, Vec<Chunk>>,
+    unpacked: BTreeMap<usize, Vec<UncompressedBlock>>,
+}
+
+impl Bands {
+    /// The blocks that have any of these rows of the part.
+    fn blocks_in(&mut self, rows: std::ops::Range<i64>) -> Result<impl Iterator<Item = &UncompressedBlock>> {
+        let height = self.meta.headers[self.part].max_block_pixel_size().1.max(1);
+        let wanted = rows.start.max(0) as usize / height..(rows.end.max(0) as usize).div_ceil(height);
+        self.unpacked.retain(|band, _| wanted.contains(band));
+        for (&band, chunks) in self.packed.range(wanted) {
+            if let std::collections::btree_map::Entry::Vacant(entry) = self.unpacked.entry(band) {
+                let unpack = |chunk: &Chunk| UncompressedBlock::decompress_chunk(chunk.clone(), &self.meta, true);
+                entry.insert(chunks.iter().map(unpack).collect::<Result<_>>()?);
+            }
+        }
+        Ok(self.unpacked.values().flatten())
+    }
+}
+
+/// One block of the new part.
+struct Block<'a> {
+    index: BlockIndex,
+    data: Window,
+    channels: &'a ChannelList,
+    sources: &'a [Source],
+}
+
+impl Block<'_> {
+    /// A block holds its rows in turn, and a row its channels in turn.
+    fn bytes(&self, picture: &Picture, canvas: Window, bands: Option<&mut Bands>) -> Result<Vec<u8>> {
+        let (area, width) = (area_of(self.index, self.data), self.index.pixel_size.0);
+        let row_bytes = width * self.channels.bytes_per_pixel;
+        let mut bytes = vec![0; row_bytes * self.index.pixel_size.1];
+        let lines = || self.channels.channels_with_byte_offset().zip(self.sources);
+        let corner = area.start - canvas.start;
+        for (y, row) in bytes.chunks_mut(row_bytes).enumerate() {
+            let pixels =
+                &picture.pixels[(corner.y as usize + y) * picture.extent.width as usize + corner.x as usize..][..width];
+            for ((offset, channel), source) in lines() {
+                if let Source::Component(component) = *source {
+                    write_line(&mut row[offset * width..], channel.sample_type, pixels, component);
+                }
+            }
+        }
+
+        let Some(bands) = bands.filter(|_| self.sources.iter().any(|source| matches!(source, Source::Channel(_))))
+        else {
+            return Ok(bytes);
+        };
+        let old = &bands.meta.headers[bands.part];
+        let (stored, old_pixel) = (window(old.data_window()), old.channels.bytes_per_pixel);
+        let old_offsets: Vec<_> = old.channels.channels_with_byte_offset().map(|(offset, _)| offset).collect();
+        for block in bands.blocks_in(area.start.y - stored.start.y..area.end.y - stored.start.y)? {
+            let (theirs, their_width) = (area_of(block.index, stored), block.index.pixel_size.0);
+            let shared = Window { start: area.start.max(theirs.start), end: area.end.min(theirs.end) };
+            let (from, to) = ((shared.start - theirs.start).as_usizevec2(), (shared.start - area.start).as_usizevec2());
+            for y in (0..shared.size().y.max(0) as usize).filter(|_| shared.size().x > 0) {
+                for ((offset, channel), source) in lines() {
+                    let Source::Channel(index) = *source else { continue };
+                    let size = channel.sample_type.bytes_per_sample();
+                    let start = ((from.y + y) * old_pixel + old_offsets[index]) * their_width + from.x * size;
+                    let samples = &block.data[start..][..shared.size().x as usize * size];
+                    bytes[(to.y + y) * row_bytes + offset * width + to.x * size..][..samples.len()]
+                        .copy_from_slice(samples);
+                }
+            }
+        }
+        Ok(bytes)
+    }
+}
+
+fn area_of(block: BlockIndex, data: Window) -> Window {
+    let [start, size] = [block.pixel_position, block.pixel_size].map(|it| I64Vec2::new(it.0 as i64, it.1 as i64));
+    Window { start, end: start + size }.moved(data.start)
+}
