@@ -56,9 +56,6 @@ layout(set = 0, binding = 0) uniform Frame {
     Light lights[128];
 } frame;
 
-// This frame's joint matrices, three rows each; morph weights, one in each x; and the UV placements that move.
-layout(set = 0, binding = 1) readonly buffer Pose { vec4 pose[]; };
-
 layout(push_constant) uniform Draw {
     vec4 base_color;
     vec3 emission;

@@ -18,7 +18,11 @@ layout(location = 1) out vec3 normal;
 layout(location = 2) out vec4 tangent;
 layout(location = 3) out vec4 uvs;
 layout(location = 4) out vec4 color;
+// With MOVING_UVS, the UVs of each texture slot, two in a column.
+layout(location = 5) out mat4 moved_uvs;
 
+// This frame's joint matrices, three rows each; morph weights, one in each x; and the UV placements that move.
+layout(set = 0, binding = 1) readonly buffer Pose { vec4 pose[]; };
 // For each vertex, its joints with their weights, and then each morph target's offsets.
 layout(set = 1, binding = 8) readonly buffer Deform { uint words[]; };
 
@@ -26,6 +30,11 @@ const uint NO_SKIN = 0xffffffffu;
 
 vec3 offset_at(uint word) {
     return uintBitsToFloat(uvec3(words[word], words[word + 1], words[word + 2]));
+}
+
+vec2 moved_uv(uint slot) {
+    uint first = draw.first_placement + 3 * slot;
+    return vertex_uvs * mat2x4(pose[first], pose[first + 1]) + pose[first + 2].xy;
 }
 
 void main() {
@@ -64,6 +73,9 @@ void main() {
     tangent = vec4(unit(axes * tangent.xyz), tangent.w * mirror);
     uvs = vertex_uvs;
     color = vertex_color;
+    if (MOVING_UVS) {
+        moved_uvs = mat4(moved_uv(0), moved_uv(1), moved_uv(2), moved_uv(3), moved_uv(4), moved_uv(5), moved_uv(6), 0.0, 0.0);
+    }
 
     if (OVERLAY) {
         vec2 place = anchor + position.xy / vec2(frame.aspect, 1.0);

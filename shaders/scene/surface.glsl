@@ -12,6 +12,7 @@ layout(location = 1) centroid in vec3 normal;
 layout(location = 2) centroid in vec4 tangent;
 layout(location = 3) in vec4 uvs;
 layout(location = 4) centroid in vec4 color;
+layout(location = 5) in mat4 moved_uvs;
 
 #ifdef SCENE_OUT
 layout(location = SCENE_OUT) out vec4 scene_out;
@@ -32,12 +33,10 @@ layout(set = 1, binding = TRANSMISSION) uniform sampler2D transmission_texture;
 layout(set = 1, binding = 7) uniform Placements { mat3x4 placements[7]; };
 
 #define HAS(slot) ((FEATURES & 1u << slot) != 0)
-#define UV(slot) placed_uv(slot)
+#define UV(slot) (MOVING_UVS ? moved_uv(slot) : uvs * mat2x4(placements[slot]) + placements[slot][2].xy)
 
-vec2 placed_uv(uint slot) {
-    uint first = draw.first_placement + 3 * slot;
-    if (MOVING_UVS) return uvs * mat2x4(pose[first], pose[first + 1]) + pose[first + 2].xy;
-    return uvs * mat2x4(placements[slot]) + placements[slot][2].xy;
+vec2 moved_uv(uint slot) {
+    return slot % 2 == 0 ? moved_uvs[slot / 2].xy : moved_uvs[slot / 2].zw;
 }
 
 // Half floats end at 65504, and surfaces may yet be added on top.

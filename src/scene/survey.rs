@@ -81,7 +81,11 @@ impl<'a> Survey<'a> {
             while let Some(shape) = chosen.next_if(|&shape| shape < end) {
                 let (place, corners) = (place.get_or_insert_with(|| self.placer(drawn)), primitive.topology.corners());
                 let indices = &primitive.indices[(shape - first) as usize * corners..][..corners];
-                let corners = [0, 1, 2].map(|corner| place(indices[usize::min(corner, corners - 1)] as usize));
+                let mut corners = [0, 1, 2].map(|corner| place(indices[usize::min(corner, corners - 1)] as usize));
+                // A mirror keeps the front in front.
+                if self.pose.transforms[drawn.node].determinant() < 0.0 {
+                    corners.swap(1, 2);
+                }
                 visit(Sample { corners, count: step as f32, primitive });
             }
             first = end;

@@ -14,11 +14,12 @@ const SECONDS: f64 = 3.0;
 /// A frame counts as no larger than this, since its size is not the model's doing.
 const PIXELS: f64 = 1280.0 * 720.0;
 /// The seconds for one of each kind of work on a software driver. `docs/gltf.md` says how they were measured.
-const STYLE: f64 = 0.06;
-const IMAGE: f64 = 0.000_5;
-const DRAW: f64 = 0.000_01;
-const VERTEX: f64 = 0.000_000_1;
-const PIXEL: f64 = 0.000_000_02;
+const STYLE: f64 = 0.1;
+const IMAGE: f64 = 2.5e-4;
+const TEXEL: f64 = 1.5e-8;
+const DRAW: f64 = 1.7e-5;
+const VERTEX: f64 = 2e-7;
+const PIXEL: f64 = 3.6e-8;
 /// How many times as fast a GPU is taken to draw. A generous guess: its watchdog is what stops a frame in the end.
 const GPU_SPEED: f64 = 1000.0;
 
@@ -49,10 +50,15 @@ impl DrawLimit {
         self.check(self.effort.seen_by(pose, camera, (width / height) as f32), PIXELS.min(width * height))
     }
 
-    fn check(&self, Effort { styles, images, draws, vertices, layers }: Effort, pixels: f64) -> Result<(), Error> {
+    fn check(
+        &self,
+        Effort { styles, images, texels, draws, vertices, layers }: Effort,
+        pixels: f64,
+    ) -> Result<(), Error> {
         let parts = [
             (styles * STYLE, styles, "kinds of material to compile"),
             (images * IMAGE, images, "images to upload"),
+            (texels * TEXEL, texels, "texels to upload"),
             (draws * DRAW, draws, "draw calls"),
             (vertices * VERTEX, vertices, "vertices to draw"),
             (layers * pixels * PIXEL, layers, "layers of surfaces over each pixel"),

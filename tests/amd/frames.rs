@@ -121,6 +121,12 @@ pub fn scenes(gpu: &Gpu) {
         cut_out.alpha_mode = AlphaMode::Mask(0.5);
         add_triangle(&mut scene, cut_out);
         scene.lighting.shadows = shadows;
+        if !shadows {
+            let mut glass = Material::lit(Vec3::X, 0.0, 0.1);
+            glass.transmission = 1.0;
+            add_triangle(&mut scene, glass);
+            scene.environment = Some(glowgraph::scene::Environment::new(2, 1, &[[1.0; 4]; 2]).unwrap());
+        }
         let renderer = SceneRenderer::new(gpu, scene).unwrap();
         for (glow, tone_map) in
             [(GlowOutput::Radius, ToneMap::Shoulder), (GlowOutput::Layer { divisor: 2 }, ToneMap::None)]

@@ -77,7 +77,7 @@ fn a_radius_map_gives_each_lamp_its_own_width() {
 }
 
 #[test]
-fn values_that_are_not_light_spoil_no_other_pixel() {
+fn values_that_are_not_light_spoil_no_other_pixel_and_are_counted_in_one_warning() {
     let scratch = Scratch::new();
     let mut picture = paint(48, 48, Encoding::Linear, |_, _| grey(0.5)).with_precision(Precision::High);
     for (index, value) in [(500, f32::NAN), (1000, f32::INFINITY), (1500, -1e9)] {
@@ -85,8 +85,12 @@ fn values_that_are_not_light_spoil_no_other_pixel() {
     }
     scratch.save("in.exr", &picture);
     scratch.save("radii.exr", &picture);
-    for options in ["", "--radius-map radii.exr"] {
-        let halo = scratch.picture(&format!("apply in.exr --halo-only {options}"), "exr");
+    for (options, counted) in
+        [("", "in.exr: 6 values"), ("--radius-map radii.exr", "in.exr and 1 more file(s): 12 values")]
+    {
+        let warnings = scratch.warnings(&format!("apply in.exr --halo-only {options} -o out.exr"));
+        assert!(warnings.lines().count() == 1 && warnings.contains(counted), "{warnings}");
+        let halo = scratch.load("out.exr");
         assert!(halo.pixels().iter().all(|pixel| (0.2..0.6).contains(&pixel[0])), "{options}");
     }
 }
@@ -145,7 +149,9 @@ fn every_sample_image_blooms_and_a_png_or_jpeg_comes_back_without_it() {
             let (largest, _) = difference(&scratch.picture("apply in --no-bloom", "png"), &original);
             assert!(largest <= allowed, "{path:?} is off by {largest}");
         } else {
-            let bloomed = scratch.picture("apply in", "exr");
+            let warnings = scratch.warnings("apply in -o out.exr");
+            assert_eq!(warnings.contains("NaN or infinite"), original.count_not_finite() > 0, "{path:?}: {warnings}");
+            let bloomed = scratch.load("out.exr");
             let pairs = bloomed.pixels().as_flattened().iter().zip(original.pixels().as_flattened());
             assert!(
                 pairs.clone().all(|(after, before)| after.is_finite() && (after >= before || !before.is_finite())),

@@ -39,6 +39,13 @@ impl Scratch {
         String::from_utf8(stdout).unwrap()
     }
 
+    /// Standard error of a run that must succeed.
+    pub fn warnings(&self, line: &str) -> String {
+        let Output { status, stderr, .. } = self.command(line).output().unwrap();
+        assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
+        String::from_utf8(stderr).unwrap()
+    }
+
     /// What a run writes to a file with this extension.
     pub fn picture(&self, line: &str, extension: &str) -> Picture {
         self.run(&format!("{line} -o out.{extension}"));

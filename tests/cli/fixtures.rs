@@ -88,3 +88,20 @@ pub fn exr(channels: &[(&str, f32)], adjust: impl FnOnce(&mut Exr)) -> Vec<u8> {
     image.write().non_parallel().to_buffered(&mut bytes).unwrap();
     bytes.into_inner()
 }
+
+/// A PNG with these chunks after its header.
+pub fn with_chunks(png: &[u8], chunks: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
+    // The signature and the header, and the closing chunk of a file with no pixels.
+    const START: usize = 33;
+    const END: usize = 12;
+    let mut bare = Vec::new();
+    let mut writer = png::Encoder::new(&mut bare, 1, 1).write_header().unwrap();
+    chunks.iter().for_each(|(name, data)| writer.write_chunk(png::chunk::ChunkType(**name), data).unwrap());
+    drop(writer);
+    [&png[..START], &bare[START..bare.len() - END], &png[START..]].concat()
+}
+
+/// Numbers as a PNG's chunks hold them.
+pub fn words(numbers: &[u32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_be_bytes()).collect()
+}

@@ -7,12 +7,17 @@ mod command;
 mod common;
 mod doctor;
 mod explain;
+mod exr_through;
 mod fixtures;
 mod glare;
 mod halos;
 mod lamp;
+#[cfg(target_os = "linux")]
+mod limits;
+mod picture_colour;
 mod picture_damage;
 mod picture_formats;
 mod picture_samples;
 mod render;
+mod sequence;
 mod settings;

@@ -7,7 +7,8 @@ use image::{ExtendedColorType, ImageDecoder, ImageEncoder};
 
 use crate::fixtures::{Scratch, at, decode, difference, encode, exr, gradient, paint};
 
-fn assert_near(found: [f32; 4], wanted: [f32; 4]) {
+#[track_caller]
+pub fn assert_near(found: [f32; 4], wanted: [f32; 4]) {
     assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 2e-3), "{found:?} is not {wanted:?}");
 }
 
@@ -83,9 +84,8 @@ fn exr_colour_is_found_among_other_channels() {
     assert_eq!(first(&[("G", 2.0)]).unwrap(), [2.0, 2.0, 2.0, 1.0]);
     let passes = [("View.AO.R", 7.0), ("View.Combined.R", 1.0), ("View.Combined.G", 2.0), ("View.Combined.B", 3.0)];
     assert_eq!(first(&passes).unwrap(), [1.0, 2.0, 3.0, 1.0]);
-    for unreadable in [[("Y", 1.0), ("RY", 0.1), ("BY", 0.1)], [("N.X", 1.0), ("N.Y", 0.0), ("N.Z", 0.0)]] {
-        assert!(matches!(first(&unreadable).unwrap_err().cause, Cause::Unsupported(_)));
-    }
+    assert_near(first(&[("Y", 0.4), ("RY", 1.0), ("BY", -0.5)]).unwrap(), [0.8, 0.3013, 0.2, 1.0]);
+    assert!(matches!(first(&[("N.X", 1.0), ("N.Y", 0.0), ("N.Z", 0.0)]).unwrap_err().cause, Cause::Unsupported(_)));
 }
 
 #[test]

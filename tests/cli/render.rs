@@ -87,3 +87,23 @@ fn the_halos_of_the_emissive_strength_test_grow_from_left_to_right() {
     let peaks: Vec<_> = (15..385).filter(is_peak).map(|x| columns[x]).collect();
     assert!(peaks.len() == 5 && peaks.windows(2).all(|pair| pair[1] > 1.5 * pair[0]), "{peaks:?}");
 }
+
+#[test]
+fn a_panorama_is_the_background_and_its_sun_glows_by_the_threshold() {
+    let scratch = Scratch::with_lamp();
+    let sky = |x, y| if (x, y) == (72, 31) { [500.0, 500.0, 500.0, 1.0] } else { [0.0, 0.0, 0.2, 1.0] };
+    scratch.save("sky.hdr", &crate::fixtures::paint(128, 64, glowgraph::picture::Encoding::Linear, sky));
+    let corner = |options: &str| {
+        at(
+            &scratch
+                .picture(&format!("render lamp.gltf --scene dark --size 96x48 --environment sky.hdr {options}"), "exr"),
+            92,
+            40,
+        )
+    };
+    let [plain, glowing, hidden] = ["", "--threshold 5 --radius 8", "--hide-environment"].map(corner);
+    assert!(
+        (plain[2] - 0.2).abs() < 0.01 && plain[0] == 0.0 && glowing[0] > 0.01 && hidden[2] < 0.01,
+        "{plain:?} {glowing:?} {hidden:?}"
+    );
+}

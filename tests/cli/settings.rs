@@ -57,3 +57,14 @@ fn explain_and_bench_take_both() {
     let text = report.to_string();
     assert!(report["tuning"] == "hardware" && text.contains("glow-map") && !text.contains("atomic"), "{text}");
 }
+
+#[test]
+fn a_quoted_version_and_a_no_break_space_are_named() {
+    let scratch = Scratch::new();
+    for (text, words) in
+        [("version = \"1\"\n", ["version", "quotes"]), ("version = 1\nradius\u{a0}= 2\n", ["line 2", "no-break space"])]
+    {
+        scratch.write("look.toml", text);
+        assert_fails(&mut scratch.bare("explain --settings look.toml"), &words);
+    }
+}

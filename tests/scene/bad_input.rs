@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::file::*;
 
 #[track_caller]
-fn assert_refused(result: Result<Model, LoadError>, kind: LoadErrorKind, cause: &str) {
+pub fn assert_refused(result: Result<Model, LoadError>, kind: LoadErrorKind, cause: &str) {
     let error = result.map(|_| ()).expect_err(cause);
     let line = error.to_string();
     assert!(line.starts_with(&format!("{}: ", error.path.display())) && !line.contains('\n'), "{line}");

@@ -7,6 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::file::File;
+use crate::textures::{ktx2, webp};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x676c_5446), failure_persistence: None, ..Config::default() }
@@ -72,6 +73,54 @@ fn odd_value() -> impl Strategy<Value = Value> {
         1 => (5120..5127).prop_map(Value::from),
         2 => prop::sample::select(odd.as_array().unwrap().clone()),
     ]
+}
+
+fn places_of(file: &File, is_wanted: impl Fn(&str, &Value) -> bool) -> Vec<String> {
+    let mut all = Vec::new();
+    pointers(&file.json, String::new(), &mut all);
+    all.retain(|place| is_wanted(place, file.json.pointer(place).unwrap()));
+    all
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn counts_grow_and_lose_the_views_that_bound_them(
+        counts in prop::collection::vec(any::<Index>(), 1..12),
+        power in 2..32u32,
+        views in prop::collection::vec(any::<Index>(), 0..24),
+    ) {
+        let mut file = File::rich();
+        let places = places_of(&file, |place, _| place.ends_with("/count"));
+        for place in counts {
+            *file.json.pointer_mut(place.get(&places).as_str()).unwrap() = (1u32 << power).into();
+        }
+        let accessors = file.json["accessors"].as_array_mut().unwrap();
+        for place in views {
+            place.get_mut(accessors).as_object_mut().unwrap().remove("bufferView");
+        }
+        survives(&file.glb(), "model.glb".as_ref())?;
+    }
+
+    #[test]
+    fn entries_repeat_and_so_share_what_they_refer_to(lists in prop::collection::vec((any::<Index>(), 2..12usize), 1..4)) {
+        let mut file = File::rich();
+        let places = places_of(&file, |_, value| value.get(0).is_some_and(Value::is_object));
+        for (place, times) in lists {
+            let items = file.json.pointer_mut(place.get(&places).as_str()).unwrap().as_array_mut().unwrap();
+            items.extend(vec![items[0].clone(); times]);
+        }
+        survives(&file.glb(), "model.glb".as_ref())?;
+    }
+
+    #[test]
+    fn bytes_of_webp_and_ktx2_textures_are_replaced(edits in byte_edits(), is_webp: bool) {
+        let (mut file, mut bytes) = (File::rich(), if is_webp { webp() } else { ktx2() });
+        apply(&edits, &mut bytes[12..]);
+        file.json["images"][0]["bufferView"] = file.view(&bytes).into();
+        survives(&file.glb(), "model.glb".as_ref())?;
+    }
 }
 
 proptest! {

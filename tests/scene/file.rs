@@ -116,6 +116,13 @@ impl File {
         self.push("animations", json!({ "channels": [{ "sampler": 0, "target": target }], "samplers": [sampler] }));
     }
 
+    /// Animates what `pointer` names from one value to another, which it has after one second and keeps for another.
+    pub fn animate_pointer(&mut self, pointer: &str, from: &[f32], to: &[f32]) {
+        let target = json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } });
+        let shape = if from.len() == 1 { "SCALAR".into() } else { format!("VEC{}", from.len()) };
+        self.animate(target, "LINEAR", &[0.0, 1.0, 2.0], &shape, &[from, to, to].concat());
+    }
+
     pub fn glb(&self) -> Vec<u8> {
         let mut json = self.json.to_string().into_bytes();
         json.resize(json.len().next_multiple_of(4), b' ');

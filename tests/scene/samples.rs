@@ -225,3 +225,23 @@ fn animations_keep_their_channels_in_step_and_play_one_at_a_time() {
         assert_eq!(with_gpu(|gpu| take.render(gpu, &fox)).scene == first, is_first, "{name}");
     }
 }
+
+#[test]
+#[ignore = "needs GLOWGRAPH_SAMPLES"]
+fn the_stained_glass_glows_in_its_colours_and_the_paint_and_the_plane_are_seen() {
+    with_gpu(|gpu| {
+        let render = |name: &str| {
+            let scene = Model::load(&models_in(&samples().join("gltf-more").join(name))[0]).unwrap().scene;
+            Take { size: (240, 180), ..framed(&scene) }.render(gpu, &scene)
+        };
+        let glow = render("StainedGlassLamp").glow;
+        for channel in 0..3 {
+            let leads = |color: Vec3| color[channel] > 0.05 && color[channel] > 0.5 * color.element_sum();
+            assert!(places(&glow, leads).len() > 20, "channel {channel}");
+        }
+        for name in ["ClearCoatCarPaint", "TwoSidedPlane"] {
+            let reddish = places(&render(name).scene, |color| color.x > 0.03 && color.x > 1.5 * color.z);
+            assert!(reddish.len() > 240 * 180 / 5, "{name}");
+        }
+    });
+}

@@ -1,16 +1,20 @@
 //! How much work a frame of a scene is, added up before any of it is drawn.
 
-use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
+use glam::{Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::layout::feature::{BLENDED, TRANSMITS};
 use super::parts::Parts;
 use crate::scene::survey::Survey;
-use crate::scene::{Camera, Pose, Scene};
+use crate::scene::{Camera, Pose, Projection, Scene};
 
 /// A rasteriser works on blocks of pixels along every edge, so an edge counts as a strip of this share of the frame.
 const EDGE_WIDTH: f32 = 1.0 / 500.0;
 /// The lights that cost as much as the rest of a surface's shading.
-const LIGHTS_PER_SURFACE: f64 = 8.0;
+const LIGHTS_PER_SURFACE: f64 = 6.0;
+/// What a texture adds to a surface's shading. Anisotropic filtering at a flat angle costs more, and most views less.
+const SURFACES_PER_TEXTURE: f64 = 3.0;
+/// The vertices that cost as much as posing, sorting and setting up one instance.
+const VERTICES_PER_INSTANCE: f64 = 12.0;
 /// The morph targets or joints that cost as much as the rest of a vertex.
 const TERMS_PER_VERTEX: f64 = 4.0;
 
@@ -21,6 +25,8 @@ pub struct Effort {
     pub styles: f64,
     /// Images to upload.
     pub images: f64,
+    /// Their pixels.
+    pub texels: f64,
     /// Draw calls.
     pub draws: f64,
     /// Vertices, as plain ones.
@@ -34,7 +40,8 @@ impl Effort {
     pub fn of(scene: &Scene) -> Self {
         let parts = Parts::of(scene);
         let styles = parts.styles.iter().map(|style| if style.has(TRANSMITS) { 2.0 } else { 1.0 }).sum();
-        let mut effort = Self { styles, images: scene.images.len() as f64, ..Self::default() };
+        let texels = scene.images.iter().map(|image| f64::from(image.width) * f64::from(image.height)).sum();
+        let mut effort = Self { styles, images: scene.images.len() as f64, texels, ..Self::default() };
         for part in &parts.list {
             let (style, instances) = (parts.styles[part.style], part.nodes.len() as f64);
             let primitive = &scene.meshes[part.mesh].primitives[part.primitive];
@@ -42,6 +49,7 @@ impl Effort {
             let passes = sides * if style.has(TRANSMITS) { 2.0 } else { 1.0 };
             let terms = (primitive.morph_targets.len() + primitive.influences_per_vertex()) as f64;
             effort.draws += passes * if style.has(BLENDED) { instances } else { 1.0 };
+            effort.vertices += instances * VERTICES_PER_INSTANCE;
             effort.vertices += passes * instances * primitive.indices.len() as f64 * (1.0 + terms / TERMS_PER_VERTEX);
         }
         effort
@@ -51,11 +59,19 @@ impl Effort {
     pub fn seen_by(self, pose: &Pose, camera: &Camera, aspect: f32) -> Self {
         let clip_from_world = camera.projection.matrix(aspect) * Mat4::from_quat(camera.rotation.inverse());
         let lit = 1.0 + pose.scene.lights.len() as f64 / LIGHTS_PER_SURFACE;
+        let to_eye = |point: Vec3| match camera.projection {
+            Projection::Orthographic { .. } => camera.rotation * Vec3::Z,
+            _ => camera.position - point,
+        };
         let mut layers = 0.0;
         Survey::of(pose).sample(|sample| {
             let corners = sample.corners.map(|corner| clip_from_world * (corner - camera.position).extend(1.0));
-            let shading = if pose.scene.materials[sample.primitive.material.0].unlit { 1.0 } else { lit };
-            let share = covered_share(corners);
+            let material = &pose.scene.materials[sample.primitive.material.0];
+            let textures = material.textures().iter().flatten().count() as f64;
+            let passes = if material.transmission > 0.0 { 2.5 } else { 1.0 };
+            let shading = passes * (if material.unlit { 1.0 } else { lit } + textures * SURFACES_PER_TEXTURE);
+            let is_culled = !material.double_sided && sample.area().dot(to_eye(sample.corners[0])) < 0.0;
+            let share = if is_culled { 0.0 } else { covered_share(corners) };
             layers += if share.is_finite() { f64::from(share * sample.count) * shading } else { 0.0 };
         });
         Self { layers, ..self }

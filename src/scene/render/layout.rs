@@ -36,7 +36,7 @@ pub mod feature {
 
     pub const BASE_COLOR_TEXTURE: u32 = 1;
     /// All that the vertex shader looks at.
-    pub const OF_VERTICES: u32 = DEFORMED | OVERLAY | FROM_SUN;
+    pub const OF_VERTICES: u32 = DEFORMED | OVERLAY | FROM_SUN | MOVING_UVS;
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -121,6 +121,7 @@ pub struct LightBlock {
 push_constants! {
     /// A material's factors, and where a primitive's skin and morph data lie.
     pub struct DrawConstants for [
+        "scene/background.vert",
         "scene/mesh.vert",
         "scene/scene_and_glow.frag",
         "scene/scene_and_glow_shadowed.frag",

@@ -1,0 +1,106 @@
+//! Small files that ask for much, and names and pipes that could do harm.
+
+use std::process::Command;
+
+use exr::meta::attribute::IntegerBounds;
+use serde_json::{Value, json};
+
+use crate::command::assert_fails;
+use crate::fixtures::{Scratch, at, encode, exr, gradient};
+use crate::lamp;
+
+fn zeros(model: &mut Value, count: u32) -> usize {
+    let accessors = model["accessors"].as_array_mut().unwrap();
+    accessors.push(json!({ "type": "VEC3", "componentType": 5126, "count": count }));
+    accessors.len() - 1
+}
+
+#[test]
+fn under_a_cap_of_four_gigabytes_small_files_get_an_error_that_names_memory() {
+    let scratch = Scratch::new();
+    let mut vertices = lamp::lamp([1.0; 3]);
+    vertices["meshes"][0]["primitives"][0] = json!({ "attributes": { "POSITION": zeros(&mut vertices, 60_000_000) } });
+    lamp::write(&scratch.path(""), "vertices.gltf", &vertices);
+    // Targets that hold nothing still take room on the device.
+    let mut morphs = lamp::lamp([1.0; 3]);
+    morphs["meshes"][0]["primitives"][0] =
+        json!({ "attributes": { "POSITION": zeros(&mut morphs, 300_000) }, "targets": vec![json!({}); 200] });
+    lamp::write(&scratch.path(""), "morphs.gltf", &morphs);
+    scratch.write(
+        "frame.exr",
+        exr(&[("Y", 1.0)], |image| image.attributes.display_window = IntegerBounds::new((0, 0), (8192, 8192))),
+    );
+    scratch.write("rows.hdr", "#?RADIANCE\n\n-Y 8192 +X 8192\n");
+
+    for (command, file) in
+        [("render", "vertices.gltf"), ("render", "morphs.gltf"), ("apply", "frame.exr"), ("apply", "rows.hdr")]
+    {
+        let mut capped = Command::new("sh");
+        capped.args([
+            "-c",
+            r#"ulimit -v 4194304 && exec "$@""#,
+            "sh",
+            env!("CARGO_BIN_EXE_glowgraph"),
+            command,
+            file,
+            "-o",
+            "out.png",
+        ]);
+        assert_fails(capped.current_dir(scratch.path("")), &[file, "MiB of memory"]);
+    }
+}
+
+#[test]
+fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
+    let scratch = Scratch::new();
+    let piled = |count| {
+        let mut model = lamp::lamp([1.0; 3]);
+        model["nodes"][0] = json!({ "mesh": 0, "extensions": { "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": zeros(&mut model, count) } } } });
+        lamp::write(&scratch.path(""), "pile.gltf", &model);
+    };
+    piled(100_000);
+    assert_fails(
+        &mut scratch.bare("render pile.gltf -o out.png"),
+        &["pile.gltf", "layers of surfaces", "--no-draw-limit"],
+    );
+    piled(100);
+    assert!(at(&scratch.picture("render pile.gltf --size 64x64", "png"), 32, 32)[0] > 0.9);
+    assert!(at(&scratch.picture("render pile.gltf --size 64x64 --no-draw-limit", "png"), 32, 32)[0] > 0.9);
+}
+
+#[test]
+fn confine_refuses_a_buffer_outside_its_folder() {
+    let scratch = Scratch::with_lamp();
+    std::fs::create_dir(scratch.path("job")).unwrap();
+    assert_fails(&mut scratch.bare("render lamp.gltf -o out.png --confine job"), &["lamp.bin leads out of"]);
+    scratch.run("render lamp.gltf -o out.png --size 16x16 --confine .");
+}
+
+#[test]
+fn a_name_cannot_steer_the_terminal() {
+    let scratch = Scratch::new();
+    let name = "a\u{1b}[2J\n\u{202e}b.jpg";
+    scratch.write(name, encode(&gradient(), "png"));
+    for (name, start) in [(name.to_owned(), "warning"), (format!("{name}.gone"), "error")] {
+        let stderr = scratch.command("apply -o out.png").arg(name).output().unwrap().stderr;
+        let text = String::from_utf8(stderr).unwrap();
+        assert!(
+            text.starts_with(&format!(r"{start}: a\u{{1b}}[2J \u{{202e}}b.jpg")) && text.lines().count() == 1,
+            "{text:?}"
+        );
+    }
+}
+
+#[test]
+fn a_pipe_is_read_if_it_has_a_writer_and_refused_if_not() {
+    let scratch = Scratch::new();
+    scratch.save("in.png", &gradient());
+    assert!(Command::new("mkfifo").arg(scratch.path("pipe")).status().unwrap().success());
+    for line in ["apply pipe -o out.png", "apply in.png -o out.png --settings pipe"] {
+        assert_fails(&mut scratch.bare(line), &["pipe", "nothing writes to"]);
+    }
+    let pipe = scratch.path("pipe");
+    let writer = std::thread::spawn(move || std::fs::write(pipe, encode(&gradient(), "png")).unwrap());
+    assert_eq!(scratch.picture("apply pipe", "png").extent(), gradient().extent());
+    writer.join().unwrap();
+}
