@@ -9,6 +9,9 @@ use super::curve::Curve;
 use super::primaries;
 use super::profile::{Profile, Space};
 
+/// A CIE lightness of 50.
+const LIGHTEST_BLACK: f32 = 0.18;
+
 /// What a file's samples are.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Model {
@@ -99,6 +102,21 @@ impl Tables {
 
     /// Makes the pixels sRGB. The fourth ink is where alpha will be.
     pub fn convert(&self, pixels: &mut [[f32; 4]]) -> Result<(), String> {
+        // No ink is quite black. As image editors do, the darkest that the profile has becomes the screen's black.
+        let mut darkest = [[f32::from(self.1 == Model::Cmyk); 4]];
+        self.transform(&mut darkest)?;
+        Curve::Srgb.decode(&mut darkest);
+        let black = (0.2126 * darkest[0][0] + 0.7152 * darkest[0][1] + 0.0722 * darkest[0][2]).min(LIGHTEST_BLACK);
+        self.transform(pixels)?;
+        Curve::Srgb.decode_codes(pixels);
+        for pixel in &mut *pixels {
+            pixel[..3].iter_mut().for_each(|light| *light = ((*light - black) / (1.0 - black)).clamp(0.0, 1.0));
+        }
+        Curve::Srgb.encode(pixels);
+        Ok(())
+    }
+
+    fn transform(&self, pixels: &mut [[f32; 4]]) -> Result<(), String> {
         let Self(transform, model) = self;
         let channels = [1, 3, 4][*model as usize];
         for run in pixels.chunks_mut(4096) {

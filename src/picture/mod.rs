@@ -24,6 +24,7 @@ mod primaries;
 mod profile;
 mod radiance;
 mod raster;
+mod request;
 mod shape;
 mod stored;
 mod window;
@@ -40,8 +41,9 @@ use crate::whole_file;
 pub use error::{Cause, Error};
 pub(crate) use primaries::convert as convert_primaries;
 use profile::Profile;
+pub(crate) use request::Request;
 use shape::Shape;
-pub(crate) use stored::{Request, Stored, warn};
+pub(crate) use stored::{Stored, warn};
 pub(crate) use window::Window;
 
 /// The longest side of a picture, in pixels.

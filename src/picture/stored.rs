@@ -5,20 +5,9 @@ use std::path::Path;
 use glam::{I64Vec2, Mat3};
 
 use super::profile::Space;
-use super::{Cause, Encoding, Error, Format, Picture, Window, file, jpeg, openexr, png, primaries, radiance};
+use super::{Cause, Encoding, Error, Format, Picture, Request, Window, file, jpeg, openexr, png, primaries, radiance};
 use crate::one_line::one_line;
 use crate::whole_file;
-
-/// What to read of a file.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Request<'a> {
-    /// An EXR's layer, in place of the beauty pass.
-    pub layer: Option<&'a str>,
-    /// Whether to read what lies outside an EXR's display window.
-    pub overscan: bool,
-    /// Whether an EXR is to be written again as one.
-    pub is_rewritten: bool,
-}
 
 pub(crate) struct Stored {
     /// A linear one is in `primaries`.

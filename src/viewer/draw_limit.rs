@@ -1,18 +1,17 @@
 //! Refuses a small model that would keep the device busy for long.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ash::vk;
 
 use super::Error;
-use super::subject::ModelFile;
 use crate::gpu::Gpu;
 use crate::scene::{Camera, Effort, Pose, Scene};
 
 /// The seconds that a file of up to a megabyte may take. A larger one gets as many for each megabyte.
 const SECONDS: f64 = 3.0;
 /// A frame counts as no larger than this, since its size is not the model's doing.
-const PIXELS: f64 = 1280.0 * 720.0;
+pub(super) const USUAL_FRAME: vk::Extent2D = vk::Extent2D { width: 1280, height: 720 };
 /// The seconds for one of each kind of work on a software driver. `docs/gltf.md` says how they were measured.
 const STYLE: f64 = 0.1;
 const IMAGE: f64 = 2.5e-4;
@@ -33,11 +32,11 @@ pub(super) struct DrawLimit {
 
 impl DrawLimit {
     /// Fails if the work that no camera can spare is too much already.
-    pub fn of(gpu: &Gpu, scene: &Scene, model: &ModelFile) -> Result<Self, Error> {
-        let bytes: u64 = model.files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
+    pub fn of(gpu: &Gpu, scene: &Scene, path: &Path, files: &[PathBuf]) -> Result<Self, Error> {
+        let bytes: u64 = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
         let is_software = gpu.properties().device_type == vk::PhysicalDeviceType::CPU;
         let limit = Self {
-            path: model.path.clone(),
+            path: path.into(),
             effort: Effort::of(scene),
             seconds: SECONDS * (bytes as f64 / f64::from(1 << 20)).max(1.0),
             speed: if is_software { 1.0 } else { GPU_SPEED },
@@ -47,7 +46,10 @@ impl DrawLimit {
 
     pub fn check_frame(&self, pose: &Pose, camera: &Camera, size: vk::Extent2D) -> Result<(), Error> {
         let (width, height) = (f64::from(size.width), f64::from(size.height));
-        self.check(self.effort.seen_by(pose, camera, (width / height) as f32), PIXELS.min(width * height))
+        self.check(
+            self.effort.seen_by(pose, camera, (width / height) as f32),
+            (width * height).min((USUAL_FRAME.width * USUAL_FRAME.height).into()),
+        )
     }
 
     fn check(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::draw_limit::DrawLimit;
+use super::draw_limit::{DrawLimit, USUAL_FRAME};
 use super::look::narrowest_radius;
 use super::textures::{Imports, Textures};
 use super::{Error, Look};
@@ -111,7 +111,7 @@ impl Viewer {
     pub fn plan(&self, gpu: &Gpu, size: vk::Extent2D) -> Result<Plan, Error> {
         let mut graph = FrameGraph::<Shot>::new(size);
         let screen = graph.import_image("screen", ImageDesc::color(vk::Format::B8G8R8A8_UNORM), Import::SWAPCHAIN);
-        let (bloom, _) = self.upload(gpu)?.add_scene(
+        let (bloom, _) = self.upload_under(gpu, None)?.add_scene(
             &mut graph,
             &self.look,
             (screen, Encoding::Srgb),
@@ -124,7 +124,20 @@ impl Viewer {
 
     pub(super) fn upload(&self, gpu: &Gpu) -> Result<Uploaded, Error> {
         let limited = self.model.as_ref().filter(|_| self.limits_drawing);
-        let draw_limit = limited.map(|model| DrawLimit::of(gpu, &self.scene, model)).transpose()?;
+        let draw_limit = limited.map(|model| DrawLimit::of(gpu, &self.scene, &model.path, &model.files)).transpose()?;
+        self.upload_under(gpu, draw_limit)
+    }
+
+    /// A window checks only its first view, since any later one is the user's choice.
+    pub(super) fn upload_for_window(&self, gpu: &Gpu) -> Result<Uploaded, Error> {
+        let uploaded = self.upload(gpu)?;
+        if uploaded.draw_limit.is_some() {
+            self.check_shot(&uploaded, self.eye(USUAL_FRAME)?, self.time, USUAL_FRAME)?;
+        }
+        Ok(uploaded)
+    }
+
+    fn upload_under(&self, gpu: &Gpu, draw_limit: Option<DrawLimit>) -> Result<Uploaded, Error> {
         let renderer = SceneRenderer::new(gpu, self.scene.clone()).map_err(|error| match error {
             crate::Error::DeviceLost { .. } => error.into(),
             _ => self.blame_model(error),

@@ -16,7 +16,10 @@ use glam::I64Vec2;
 
 use super::read::{Original, window};
 use super::write::{into_io, write_line};
+use crate::allowance::Allowance;
 use crate::picture::{Picture, Window};
+
+const SMALLEST_TILE: usize = 16;
 
 /// Where a channel's samples come from.
 #[derive(Clone, Copy)]
@@ -41,6 +44,13 @@ pub fn rewrite(
         warnings.push("its data window has grown, to hold the halo".into());
     }
     let sources = adapt(&mut headers[part], original, data, warnings).map_err(into_io)?;
+    if data != stored && !original.bytes.is_empty() {
+        // The other channels fill the new window too, however many there are.
+        let bytes = data.size().element_product() as u64 * headers[part].channels.bytes_per_pixel as u64;
+        let allowed = Allowance::of_process().check_growth(bytes, original.bytes.len() as u64);
+        allowed
+            .map_err(|cause| io::Error::other(format!("with the input's other layers in a larger window, {cause}")))?;
+    }
     for header in &mut headers {
         header.shared_attributes.display_window = bounds(display).map_err(into_io)?;
     }
@@ -103,14 +113,18 @@ fn adapt(header: &mut Header, original: &Original, data: Window, warnings: &mut 
     let sources = channels.iter().map(|&(_, source)| source).collect();
     header.channels = ChannelList::new(channels.into_iter().map(|(channel, _)| channel).collect());
 
+    let mut blocks = header.blocks;
+    if let BlockDescription::Tiles(tiles) = &mut blocks {
+        if std::mem::replace(&mut tiles.level_mode, LevelMode::Singular) != LevelMode::Singular {
+            warnings.push("its smaller levels are left out, since they would have no bloom".into());
+        }
+        // The file's size bounds the number of tiles only in its own window.
+        if data != window(header.data_window()) {
+            tiles.tile_size = tiles.tile_size.max((SMALLEST_TILE, SMALLEST_TILE).into());
+        }
+    }
     let IntegerBounds { position, size } = bounds(data)?;
     (header.own_attributes.layer_position, header.layer_size) = (position, size);
-    let mut blocks = header.blocks;
-    if let BlockDescription::Tiles(tiles) = &mut blocks
-        && std::mem::replace(&mut tiles.level_mode, LevelMode::Singular) != LevelMode::Singular
-    {
-        warnings.push("its smaller levels are left out, since they would have no bloom".into());
-    }
     let compression = match header.compression {
         lossless @ (Compression::Uncompressed
         | Compression::RLE

@@ -13,6 +13,8 @@ use crate::scene::{Image, ImageId, Sampler, Scene};
 
 /// The bytes of a pixel on the device, mips included, and in the staging buffer or a decoder's.
 const PIXEL_OVERHEAD: u64 = 10;
+/// A decoder's tables and codebooks, which even a tiny image can ask for.
+const DECODER: u64 = 256 << 10;
 
 /// The images that materials use. They are only measured until the whole model is known to be affordable.
 pub struct Images<'a> {
@@ -87,7 +89,7 @@ impl<'a> Images<'a> {
         };
         let bytes = bytes.within("image", number.0)?;
         // Many images can share one view, and each is decoded by itself.
-        let decoding = 4 * bytes.len() as u64;
+        let decoding = DECODER + 4 * bytes.len() as u64;
         let measured = Encoded::measure(bytes).and_then(|encoded| {
             let [width, height] = encoded.size;
             at_most(ledger.limits.image_size, width.max(height).into(), "pixels along a side")?;

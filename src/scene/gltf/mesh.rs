@@ -132,10 +132,10 @@ impl Vertices<'_> {
     fn read<T>(&self, name: &str, widths: &[usize], element: impl Fn(&[f32]) -> T) -> Result<Vec<T>> {
         let Some(&accessor) = self.attributes.get(name) else { return Ok(Vec::new()) };
         let (mut floats, width) = self.floats(name, accessor, widths).within("attribute", name)?;
-        for value in floats.iter_mut().filter(|value| !value.is_finite()) {
+        if !floats.iter().all(|value| value.is_finite()) {
             ensure!(name != "POSITION", "a position is not finite");
             self.document.ledger.warn(format!("values of {name} that are not finite are read as 0"));
-            *value = 0.0;
+            floats.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
         }
         Ok(floats.chunks_exact(width).map(element).collect())
     }

@@ -78,8 +78,8 @@ impl Resolver<'_> {
         };
         let drawn =
             nodes.iter().flat_map(|node| self.placed.instances.get(node).cloned().unwrap_or(node.0..node.0 + 1));
-        // A node of another scene has no mesh here, and so no weights.
-        let morphed = drawn.filter(|&node| self.scene.nodes[node].weights.len() > single.unwrap_or(0)).map(NodeId);
+        // All have the same mesh. A node of another scene has none here, and so no weights.
+        let morphed = drawn.take_while(|&node| self.scene.nodes[node].weights.len() > single.unwrap_or(0)).map(NodeId);
         Some(morphed.map(|node| single.map_or(Target::Weights(node), |it| other(Detail::Weight(node, it)))).collect())
     }
 

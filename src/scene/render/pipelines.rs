@@ -117,7 +117,7 @@ fn shaded(scene: &Scene, style: Style, targets: Targets, extra: u32) -> RasterPi
         if shadows { shader!("scene/scene_and_glow_shadowed.frag") } else { shader!("scene/scene_and_glow.frag") };
     let (fragment, features) = match targets {
         Targets::Shadow => {
-            let mask = if style.has(MASKED) { MASKED | BASE_COLOR_TEXTURE } else { 0 };
+            let mask = if style.has(MASKED) { MASKED | BASE_COLOR_TEXTURE | MOVING_UVS } else { 0 };
             (shader!("scene/cutout.frag"), style.features & (DEFORMED | mask) | FROM_SUN | UNLIT)
         }
         Targets::Scene if shadows => (shader!("scene/scene_shadowed.frag"), style.features),

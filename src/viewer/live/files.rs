@@ -237,6 +237,6 @@ fn stage(gpu: &Gpu, mut new: Viewer, old: &Viewer, home: Option<&Viewpoint>) -> 
         new.require_camera_of(home)?;
         (new.viewpoint, new.time) = (old.viewpoint.clone(), old.time);
     }
-    let uploaded = new.upload(gpu)?;
+    let uploaded = new.upload_for_window(gpu)?;
     Ok((new, uploaded))
 }

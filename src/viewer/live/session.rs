@@ -67,7 +67,7 @@ impl<'v> Session<'v> {
             input: egui_winit::State::new(context, ViewportId::ROOT, &*window, Some(scale), None, Some(ATLAS_WIDTH)),
             eye: None,
             screen: None,
-            uploaded: viewer.upload(presenter.gpu())?,
+            uploaded: viewer.upload_for_window(presenter.gpu())?,
             painter: Painter::new(presenter.gpu())?,
             viewer,
             presenter,
