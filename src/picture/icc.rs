@@ -124,7 +124,7 @@ impl Tables {
             let mut colours = vec![[0.0; 3]; run.len()];
             transform.transform(&samples, colours.as_flattened_mut()).map_err(|error| error.to_string())?;
             for (pixel, colour) in run.iter_mut().zip(colours) {
-                let [red, green, blue] = colour.map(|value| value.max(0.0).min(1.0));
+                let [red, green, blue] = colour.map(|value| if value > 0.0 { value.min(1.0) } else { 0.0 });
                 *pixel = [red, green, blue, if *model == Model::Cmyk { 1.0 } else { pixel[3] }];
             }
         }

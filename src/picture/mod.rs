@@ -15,9 +15,11 @@ mod curve;
 mod error;
 mod exif;
 mod file;
+mod format;
 mod icc;
 mod jpeg;
 mod light;
+mod limits;
 mod openexr;
 mod png;
 mod primaries;
@@ -36,24 +38,17 @@ use std::sync::Arc;
 use ash::vk;
 use glam::Mat3;
 
-use crate::allowance::Allowance;
 use crate::whole_file;
 pub use error::{Cause, Error};
+pub use format::Format;
+pub use limits::{MAX_FILE_BYTES, MAX_PIXELS, MAX_SIDE};
+pub(crate) use limits::{affordable_extent, checked_extent};
 pub(crate) use primaries::convert as convert_primaries;
 use profile::Profile;
 pub(crate) use request::Request;
 use shape::Shape;
 pub(crate) use stored::{Stored, warn};
 pub(crate) use window::Window;
-
-/// The longest side of a picture, in pixels.
-pub const MAX_SIDE: u32 = 16_384;
-/// The most pixels in a picture: as many as 8192x8192.
-pub const MAX_PIXELS: u64 = 1 << 26;
-/// The largest file that is read, in bytes.
-pub const MAX_FILE_BYTES: u64 = 1 << 31;
-/// The memory that a pixel takes at most, between its file and the file with its bloom.
-const PIXEL_BYTES: u64 = 48;
 
 /// What the numbers in a [`Picture`] mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,61 +69,6 @@ pub enum Precision {
     Standard,
     /// 16 bits in PNG, 32-bit floats in EXR.
     High,
-}
-
-/// A kind of image file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// `.png`
-    Png,
-    /// `.jpg` or `.jpeg`
-    Jpeg,
-    /// `.exr`
-    Exr,
-    /// `.hdr`
-    Radiance,
-}
-
-impl Format {
-    /// The format that [`Picture::save`] would write to `path`.
-    ///
-    /// It also checks that the folder exists, so that a mistake shows before the work is done.
-    pub fn for_output(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let format = Self::of_extension(path).ok_or_else(|| Error::new(path, Cause::Extension))?;
-        whole_file::check_destination(path).map_err(|error| Error::new(path, Cause::Write(error)))?;
-        Ok(format)
-    }
-
-    /// How files of this format hold colour.
-    pub fn encoding(self) -> Encoding {
-        match self {
-            Self::Png | Self::Jpeg => Encoding::Srgb,
-            Self::Exr | Self::Radiance => Encoding::Linear,
-        }
-    }
-
-    pub(crate) fn of_extension(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "png" => Some(Self::Png),
-            "jpg" | "jpeg" => Some(Self::Jpeg),
-            "exr" => Some(Self::Exr),
-            "hdr" => Some(Self::Radiance),
-            _ => None,
-        }
-    }
-}
-
-impl std::fmt::Display for Format {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(match self {
-            Self::Png => "PNG",
-            Self::Jpeg => "JPEG",
-            Self::Exr => "EXR",
-            Self::Radiance => "Radiance HDR",
-        })
-    }
 }
 
 /// An RGBA image in memory, top row first.
@@ -276,21 +216,4 @@ impl std::fmt::Debug for Picture {
         let Self { extent, encoding, precision, .. } = self;
         write!(formatter, "Picture({}x{}, {encoding:?}, {precision:?})", extent.width, extent.height)
     }
-}
-
-/// Holds a size against [`MAX_SIDE`] and [`MAX_PIXELS`], and refuses an empty one.
-pub(crate) fn checked_extent(width: u64, height: u64) -> Result<vk::Extent2D, Cause> {
-    let side = 1..=u64::from(MAX_SIDE);
-    if side.contains(&width) && side.contains(&height) && width * height <= MAX_PIXELS {
-        Ok(vk::Extent2D { width: width as u32, height: height as u32 })
-    } else {
-        Err(Cause::Size { width, height })
-    }
-}
-
-/// Also holds it against the memory that a file of `file_bytes` may take.
-pub(crate) fn affordable_extent(width: u64, height: u64, file_bytes: usize) -> Result<vk::Extent2D, Cause> {
-    let extent = checked_extent(width, height)?;
-    let allowed = Allowance::of_process().check(width * height * PIXEL_BYTES, file_bytes as u64);
-    allowed.map(|()| extent).map_err(|cause| Cause::Memory(format!("at {width}x{height} pixels, {cause}")))
 }

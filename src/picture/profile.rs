@@ -39,8 +39,8 @@ impl Space {
         primaries::convert(pixels, from, self.to_rec_709);
         for pixel in &mut *pixels {
             let scale = if pixel[3] > 0.0 { 1.0 / pixel[3].min(1.0) } else { 0.0 };
-            // `max` makes NaN 0.
-            let straight = |light: f32| (light * scale).max(0.0).min(1e6);
+            // NaN is black, and infinity must not become NaN in a curve.
+            let straight = |light: f32| if light * scale > 0.0 { (light * scale).min(1e6) } else { 0.0 };
             *pixel = [straight(pixel[0]), straight(pixel[1]), straight(pixel[2]), pixel[3]];
         }
         self.curve.encode(pixels);

@@ -1,5 +1,6 @@
 //! OpenEXR.
 
+mod bands;
 mod colour;
 mod layers;
 mod read;

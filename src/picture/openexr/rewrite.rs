@@ -1,19 +1,17 @@
 //! Writes an EXR again with one layer's colours replaced. Its header, its other layers and its other parts stay.
 
-use std::collections::BTreeMap;
-use std::io::{self, Cursor, Seek, Write};
+use std::io::{self, Seek, Write};
 
-use exr::block::chunk::Chunk;
-use exr::block::reader::ChunksReader;
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::compression::Compression;
 use exr::error::{Error, Result};
+use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, ChannelList, IntegerBounds, LevelMode, LineOrder, SampleType};
 use exr::meta::header::Header;
-use exr::meta::{BlockDescription, MetaData};
 use glam::I64Vec2;
 
+use super::bands::{Bands, split};
 use super::read::{Original, window};
 use super::write::{into_io, write_line};
 use crate::allowance::Allowance;
@@ -139,72 +137,6 @@ fn adapt(header: &mut Header, original: &Original, data: Window, warnings: &mut 
     Ok(sources)
 }
 
-/// A chunk, after its place in its part's table.
-type Numbered = (usize, Chunk);
-
-/// The original's chunks: those of the part that is changed, and the others.
-fn split(original: &Original) -> Result<(Option<Bands>, Vec<Numbered>)> {
-    if original.bytes.is_empty() {
-        return Ok((None, Vec::new()));
-    }
-    let part = original.layer.part;
-    let reader = exr::block::read(Cursor::new(&original.bytes), false)?;
-    let mut chunks =
-        reader.filter_chunks(false, |_, tile, block| block.layer != part || tile.is_largest_resolution_level())?;
-    let places = |header: &Header| header.blocks_increasing_y_order().map(|tile| tile.location).zip(0..).collect();
-    let places: Vec<std::collections::HashMap<_, usize>> = original.headers.iter().map(places).collect();
-    let mut bands =
-        Bands { meta: chunks.meta_data().clone(), part, packed: BTreeMap::new(), unpacked: BTreeMap::new() };
-    let (mut others, mut bytes_left) = (Vec::new(), original.bytes.len());
-    while let Some(chunk) = chunks.read_next_chunk() {
-        let (chunk, stray) = (chunk?, || Error::Invalid("the original has a damaged block in another part".into()));
-        // Offsets can lead to the same bytes again and again.
-        bytes_left = bytes_left.checked_sub(packed_length(&chunk)).ok_or_else(stray)?;
-        let tile = original
-            .headers
-            .get(chunk.layer_index)
-            .ok_or_else(stray)?
-            .get_block_data_indices(&chunk.compressed_block)?;
-        match chunk.layer_index == part {
-            true => bands.packed.entry(tile.tile_index.1).or_default().push(chunk),
-            false => others.push((*places[chunk.layer_index].get(&tile).ok_or_else(stray)?, chunk)),
-        }
-    }
-    Ok((Some(bands), others))
-}
-
-fn packed_length(chunk: &Chunk) -> usize {
-    match &chunk.compressed_block {
-        exr::block::chunk::CompressedBlock::ScanLine(block) => block.compressed_pixels_le.len(),
-        exr::block::chunk::CompressedBlock::Tile(block) => block.compressed_pixels_le.len(),
-        _ => 0,
-    }
-}
-
-/// The original part, by rows of blocks. Only those in use are unpacked.
-struct Bands {
-    meta: MetaData,
-    part: usize,
-    packed: BTreeMap<usize, Vec<Chunk>>,
-    unpacked: BTreeMap<usize, Vec<UncompressedBlock>>,
-}
-
-impl Bands {
-    /// The blocks that have any of these rows of the part.
-    fn blocks_in(&mut self, rows: std::ops::Range<i64>) -> Result<impl Iterator<Item = &UncompressedBlock>> {
-        let height = self.meta.headers[self.part].max_block_pixel_size().1.max(1);
-        let wanted = rows.start.max(0) as usize / height..(rows.end.max(0) as usize).div_ceil(height);
-        self.unpacked.retain(|band, _| wanted.contains(band));
-        for (&band, chunks) in self.packed.range(wanted) {
-            if let std::collections::btree_map::Entry::Vacant(entry) = self.unpacked.entry(band) {
-                let unpack = |chunk: &Chunk| UncompressedBlock::decompress_chunk(chunk.clone(), &self.meta, true);
-                entry.insert(chunks.iter().map(unpack).collect::<Result<_>>()?);
-            }
-        }
-        Ok(self.unpacked.values().flatten())
-    }
-}
-
 /// One block of the new part.
 struct Block<'a> {
     index: BlockIndex,
@@ -235,7 +167,7 @@ impl Block<'_> {
         else {
             return Ok(bytes);
         };
-        let old = &bands.meta.headers[bands.part];
+        let old = bands.header();
         let (stored, old_pixel) = (window(old.data_window()), old.channels.bytes_per_pixel);
         let old_offsets: Vec<_> = old.channels.channels_with_byte_offset().map(|(offset, _)| offset).collect();
         for block in bands.blocks_in(area.start.y - stored.start.y..area.end.y - stored.start.y)? {

@@ -1,0 +1,32 @@
+//! How large a picture may be.
+
+use ash::vk;
+
+use super::Cause;
+use crate::allowance::Allowance;
+
+/// The longest side of a picture, in pixels.
+pub const MAX_SIDE: u32 = 16_384;
+/// The most pixels in a picture: as many as 8192x8192.
+pub const MAX_PIXELS: u64 = 1 << 26;
+/// The largest file that is read, in bytes.
+pub const MAX_FILE_BYTES: u64 = 1 << 31;
+/// The memory that a pixel takes at most, between its file and the file with its bloom.
+const PIXEL_BYTES: u64 = 48;
+
+/// Holds a size against [`MAX_SIDE`] and [`MAX_PIXELS`], and refuses an empty one.
+pub(crate) fn checked_extent(width: u64, height: u64) -> Result<vk::Extent2D, Cause> {
+    let side = 1..=u64::from(MAX_SIDE);
+    if side.contains(&width) && side.contains(&height) && width * height <= MAX_PIXELS {
+        Ok(vk::Extent2D { width: width as u32, height: height as u32 })
+    } else {
+        Err(Cause::Size { width, height })
+    }
+}
+
+/// Also holds it against the memory that a file of `file_bytes` may take.
+pub(crate) fn affordable_extent(width: u64, height: u64, file_bytes: usize) -> Result<vk::Extent2D, Cause> {
+    let extent = checked_extent(width, height)?;
+    let allowed = Allowance::of_process().check(width * height * PIXEL_BYTES, file_bytes as u64);
+    allowed.map(|()| extent).map_err(|cause| Cause::Memory(format!("at {width}x{height} pixels, {cause}")))
+}

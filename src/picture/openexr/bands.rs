@@ -1,0 +1,85 @@
+//! The blocks of an EXR that is being written again.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
+use std::io::Cursor;
+use std::ops::Range;
+
+use exr::block::UncompressedBlock;
+use exr::block::chunk::{Chunk, CompressedBlock};
+use exr::block::reader::ChunksReader;
+use exr::error::{Error, Result};
+use exr::meta::MetaData;
+use exr::meta::header::Header;
+
+use super::read::Original;
+
+/// A chunk, after its place in its part's table.
+type Numbered = (usize, Chunk);
+
+/// The original's chunks: those of the part that is changed, and the others.
+pub fn split(original: &Original) -> Result<(Option<Bands>, Vec<Numbered>)> {
+    if original.bytes.is_empty() {
+        return Ok((None, Vec::new()));
+    }
+    let part = original.layer.part;
+    let reader = exr::block::read(Cursor::new(&original.bytes), false)?;
+    let mut chunks =
+        reader.filter_chunks(false, |_, tile, block| block.layer != part || tile.is_largest_resolution_level())?;
+    let places = |header: &Header| header.blocks_increasing_y_order().map(|tile| tile.location).zip(0..).collect();
+    let places: Vec<HashMap<_, usize>> = original.headers.iter().map(places).collect();
+    let mut bands =
+        Bands { meta: chunks.meta_data().clone(), part, packed: BTreeMap::new(), unpacked: BTreeMap::new() };
+    let (mut others, mut bytes_left) = (Vec::new(), original.bytes.len());
+    while let Some(chunk) = chunks.read_next_chunk() {
+        let (chunk, stray) = (chunk?, || Error::Invalid("the original has a damaged block in another part".into()));
+        // Offsets can lead to the same bytes again and again.
+        bytes_left = bytes_left.checked_sub(packed_length(&chunk)).ok_or_else(stray)?;
+        let tile = original
+            .headers
+            .get(chunk.layer_index)
+            .ok_or_else(stray)?
+            .get_block_data_indices(&chunk.compressed_block)?;
+        match chunk.layer_index == part {
+            true => bands.packed.entry(tile.tile_index.1).or_default().push(chunk),
+            false => others.push((*places[chunk.layer_index].get(&tile).ok_or_else(stray)?, chunk)),
+        }
+    }
+    Ok((Some(bands), others))
+}
+
+fn packed_length(chunk: &Chunk) -> usize {
+    match &chunk.compressed_block {
+        CompressedBlock::ScanLine(block) => block.compressed_pixels_le.len(),
+        CompressedBlock::Tile(block) => block.compressed_pixels_le.len(),
+        _ => 0,
+    }
+}
+
+/// The original part, by rows of blocks. Only those in use are unpacked.
+pub struct Bands {
+    meta: MetaData,
+    part: usize,
+    packed: BTreeMap<usize, Vec<Chunk>>,
+    unpacked: BTreeMap<usize, Vec<UncompressedBlock>>,
+}
+
+impl Bands {
+    pub fn header(&self) -> &Header {
+        &self.meta.headers[self.part]
+    }
+
+    /// The blocks that have any of these rows of the part.
+    pub fn blocks_in(&mut self, rows: Range<i64>) -> Result<impl Iterator<Item = &UncompressedBlock>> {
+        let height = self.header().max_block_pixel_size().1.max(1);
+        let wanted = rows.start.max(0) as usize / height..(rows.end.max(0) as usize).div_ceil(height);
+        self.unpacked.retain(|band, _| wanted.contains(band));
+        for (&band, chunks) in self.packed.range(wanted) {
+            if let Entry::Vacant(entry) = self.unpacked.entry(band) {
+                let unpack = |chunk: &Chunk| UncompressedBlock::decompress_chunk(chunk.clone(), &self.meta, true);
+                entry.insert(chunks.iter().map(unpack).collect::<Result<_>>()?);
+            }
+        }
+        Ok(self.unpacked.values().flatten())
+    }
+}
