@@ -21,6 +21,8 @@ const FILL: f32 = 0.86;
 const LONG: f32 = 1.75;
 /// A view is edge-on if it shows less than this share of the area that one of the `OTHER_VIEWS` does.
 const EDGE_ON: f32 = 0.2;
+/// One shape in this many is looked at to tell that.
+const SPARSENESS: u64 = 64;
 /// Yaw and pitch: from above, from each side, from between those, and from below.
 const OTHER_VIEWS: [(f32, f32); 6] = [(0.0, 0.7), (0.9, 0.12), (-0.9, 0.12), (0.7, 0.6), (-0.7, 0.6), (0.0, -0.7)];
 
@@ -111,7 +113,7 @@ impl Outline {
 fn not_edge_on(pose: &Pose, size: Vec3, wanted: (f32, f32)) -> (f32, f32) {
     // Each face's area, and whether it can be seen from behind.
     let mut faces = Vec::new();
-    Survey::of(pose).sample(|sample| {
+    Survey::of(pose).sample(SPARSENESS, |sample| {
         let is_two_sided = pose.scene.materials[sample.primitive.material.0].double_sided;
         faces.extend(Some((sample.area(), is_two_sided)).filter(|(area, _)| area.is_finite() && *area != Vec3::ZERO));
     });

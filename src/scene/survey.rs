@@ -7,7 +7,9 @@ use super::node::Space;
 use super::pose::Pose;
 
 /// Enough to tell a share to within a few percent.
-const SAMPLES: u64 = 4096;
+const FEWEST_SAMPLES: u64 = 4096;
+/// More would take the host over a second.
+const MOST_SAMPLES: u64 = 1 << 21;
 
 /// One primitive at one node.
 #[derive(Clone, Copy)]
@@ -67,28 +69,34 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Visits every shape, or of a larger scene a few thousand that are spread evenly over it.
-    pub fn sample(&self, mut visit: impl FnMut(Sample<'a>)) {
-        let shapes = |primitive: &Primitive| (primitive.indices.len() / primitive.topology.corners()) as u64;
-        let step = self.drawn().map(|drawn| shapes(drawn.primitive)).sum::<u64>().div_ceil(SAMPLES).max(1);
+    /// Visits one shape in about `sparseness`, or all of a small scene. Each primitive is sampled by itself, so that
+    /// the two triangles of a floor do not stand for hundreds.
+    pub fn sample(&self, sparseness: u64, mut visit: impl FnMut(Sample<'a>)) {
+        let shapes = |drawn: &Drawn| (drawn.primitive.indices.len() / drawn.primitive.topology.corners()) as u64;
+        let step_among = |all: u64| all.div_ceil((all / sparseness).clamp(FEWEST_SAMPLES, MOST_SAMPLES)).max(1);
+        let step = step_among(self.drawn().map(|drawn| shapes(&drawn)).sum());
+        // Primitives of less than a step can be very many, and then only some of them are visited.
+        let small_step = step_among(self.drawn().filter(|drawn| shapes(drawn) < step).count() as u64);
         // A place within each step by the golden ratio, so that no pattern of the scene's own is missed.
-        let mut chosen =
-            (0u64..).map(|nth| nth * step + (nth.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24) % step).peekable();
-        let mut first = 0;
+        let within = |step: u64, nth: u64| ((nth + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24) % step;
+        let (mut small, mut visited) = (0, 0);
         for drawn in self.drawn() {
-            let (primitive, end) = (drawn.primitive, first + shapes(drawn.primitive));
-            let mut place = None;
-            while let Some(shape) = chosen.next_if(|&shape| shape < end) {
-                let (place, corners) = (place.get_or_insert_with(|| self.placer(drawn)), primitive.topology.corners());
-                let indices = &primitive.indices[(shape - first) as usize * corners..][..corners];
-                let mut corners = [0, 1, 2].map(|corner| place(indices[usize::min(corner, corners - 1)] as usize));
-                // A mirror keeps the front in front.
-                if self.pose.transforms[drawn.node].determinant() < 0.0 {
-                    corners.swap(1, 2);
-                }
-                visit(Sample { corners, count: step as f32, primitive });
+            let (primitive, shapes, corners) = (drawn.primitive, shapes(&drawn), drawn.primitive.topology.corners());
+            let stands_for = if shapes < step { small_step } else { 1 };
+            small += u64::from(shapes < step);
+            if shapes == 0 || stands_for > 1 && small % small_step != within(small_step, small / small_step) {
+                continue;
             }
-            first = end;
+            let (place, samples) = (self.placer(drawn), shapes.div_ceil(step));
+            // A mirror keeps the front in front.
+            let order = if self.pose.transforms[drawn.node].determinant() < 0.0 { [0, 2, 1] } else { [0, 1, 2] };
+            for nth in 0..samples {
+                let (first, end) = (nth * shapes / samples, (nth + 1) * shapes / samples);
+                let indices = &primitive.indices[(first + within(end - first, visited)) as usize * corners..];
+                let corners = order.map(|corner| place(indices[usize::min(corner, corners - 1)] as usize));
+                visit(Sample { corners, count: (stands_for * (end - first)) as f32, primitive });
+                visited += 1;
+            }
         }
     }
 }

@@ -46,10 +46,11 @@ impl DrawLimit {
 
     pub fn check_frame(&self, pose: &Pose, camera: &Camera, size: vk::Extent2D) -> Result<(), Error> {
         let (width, height) = (f64::from(size.width), f64::from(size.height));
-        self.check(
-            self.effort.seen_by(pose, camera, (width / height) as f32),
-            (width * height).min((USUAL_FRAME.width * USUAL_FRAME.height).into()),
-        )
+        let pixels = (width * height).min((USUAL_FRAME.width * USUAL_FRAME.height).into());
+        let check =
+            |sparseness| self.check(self.effort.seen_by(pose, camera, (width / height) as f32, sparseness), pixels);
+        // One large triangle can sway the quick estimate, so only a thorough one refuses.
+        check(32).or_else(|_| check(1))
     }
 
     fn check(

@@ -69,6 +69,18 @@ fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
 }
 
 #[test]
+fn one_large_surface_among_many_small_ones_counts_once() {
+    let (scratch, mut model) = (Scratch::new(), lamp::lamp([1.0; 3]));
+    model["nodes"][0] = json!({ "mesh": 0 });
+    let dust = json!({ "attributes": { "POSITION": zeros(&mut model, 3000) } });
+    model["meshes"][1]["primitives"][0] = dust;
+    model["nodes"][1]["extensions"] =
+        json!({ "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": zeros(&mut model, 1500) } } });
+    lamp::write(&scratch.path(""), "floor.gltf", &model);
+    assert!(at(&scratch.picture("render floor.gltf --no-bloom", "jpg"), 640, 360)[0] > 0.9);
+}
+
+#[test]
 fn confine_refuses_a_buffer_outside_its_folder() {
     let scratch = Scratch::with_lamp();
     std::fs::create_dir(scratch.path("job")).unwrap();

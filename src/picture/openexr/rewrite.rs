@@ -13,7 +13,7 @@ use glam::I64Vec2;
 
 use super::bands::{Bands, split};
 use super::read::{Original, window};
-use super::write::{into_io, write_line};
+use super::write::{into_io, write_blocks, write_line};
 use crate::allowance::Allowance;
 use crate::picture::{Picture, Window};
 
@@ -58,11 +58,12 @@ pub fn rewrite(
         let (before, after): (Vec<_>, Vec<_>) =
             other_parts.into_iter().partition(|(_, chunk)| chunk.layer_index < part);
         before.into_iter().try_for_each(|(number, chunk)| out.write_chunk(number, chunk))?;
-        for (number, index) in meta.enumerate_ordered_header_block_indices().filter(|(_, index)| index.layer == part) {
+        let blocks = meta.enumerate_ordered_header_block_indices().filter(|(_, index)| index.layer == part);
+        let filled = blocks.map(|(number, index)| {
             let block = Block { index, data, channels: &meta.headers[part].channels, sources: &sources };
-            let data = block.bytes(picture, canvas, bands.as_mut())?;
-            out.write_chunk(number, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers)?)?;
-        }
+            Ok((number, UncompressedBlock { index, data: block.bytes(picture, canvas, bands.as_mut())? }))
+        });
+        write_blocks(filled, &meta.headers, out)?;
         after.into_iter().try_for_each(|(number, chunk)| out.write_chunk(number, chunk))
     });
     written.map_err(into_io)

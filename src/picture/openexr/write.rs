@@ -1,10 +1,12 @@
 //! Writes OpenEXR as scan lines, losslessly compressed.
 
 use std::io::{self, Seek, Write};
+use std::thread;
 
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
 use exr::compression::Compression;
+use exr::error::Result;
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::Header;
@@ -12,6 +14,8 @@ use half::f16;
 
 use crate::picture::{Picture, Precision};
 
+const BATCH_BYTES: usize = 4 << 20;
+const MOST_THREADS: usize = 8;
 /// Names and components, in the alphabetical order that the format demands.
 const CHANNELS: [(&str, usize); 4] = [("A", 3), ("B", 2), ("G", 1), ("R", 0)];
 
@@ -33,13 +37,44 @@ pub fn encode(picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result
     header.shared_attributes.pixel_aspect = picture.shape.aspect.clamp(1e-6, 1e6);
 
     let written = exr::block::write(writer, [header].into_iter().collect(), true, |meta, chunks| {
-        for (number, index) in meta.enumerate_ordered_header_block_indices() {
-            let block = UncompressedBlock { index, data: block_bytes(picture, index, channels, kind) };
-            chunks.write_chunk(number, block.compress_to_chunk(&meta.headers)?)?;
-        }
-        Ok(())
+        let block = |(number, index)| {
+            Ok((number, UncompressedBlock { index, data: block_bytes(picture, index, channels, kind) }))
+        };
+        write_blocks(meta.enumerate_ordered_header_block_indices().map(block), &meta.headers, chunks)
     });
     written.map_err(into_io)
+}
+
+/// Compresses a few megabytes of blocks at a time on several threads, and writes them in order.
+pub(super) fn write_blocks(
+    blocks: impl Iterator<Item = Result<(usize, UncompressedBlock)>>,
+    headers: &[Header],
+    out: &mut impl ChunksWriter,
+) -> Result<()> {
+    let (mut blocks, threads) =
+        (blocks.peekable(), thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS));
+    let compress = |run: &[(usize, UncompressedBlock)]| -> Result<Vec<_>> {
+        run.iter().map(|(number, block)| Ok((*number, block.clone().compress_to_chunk(headers)?))).collect()
+    };
+    while blocks.peek().is_some() {
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while let Some(block) = blocks.next_if(|_| bytes < BATCH_BYTES).transpose()? {
+            bytes += block.1.data.len();
+            batch.push(block);
+        }
+        let runs: Vec<_> = thread::scope(|scope| {
+            let start = |run| (run, thread::Builder::new().spawn_scoped(scope, move || compress(run)));
+            let started: Vec<_> = batch.chunks(batch.len().div_ceil(threads)).map(start).collect();
+            // A run that got no thread is done here.
+            let finish = |(run, thread): (_, io::Result<thread::ScopedJoinHandle<_>>)| match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(_) => compress(run),
+            };
+            started.into_iter().map(finish).collect::<Result<_>>()
+        })?;
+        runs.into_iter().flatten().try_for_each(|(number, chunk)| out.write_chunk(number, chunk))?;
+    }
+    Ok(())
 }
 
 pub(super) fn into_io(error: exr::error::Error) -> io::Error {

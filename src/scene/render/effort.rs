@@ -11,8 +11,8 @@ use crate::scene::{Camera, Pose, Projection, Scene};
 const EDGE_WIDTH: f32 = 1.0 / 500.0;
 /// The lights that cost as much as the rest of a surface's shading.
 const LIGHTS_PER_SURFACE: f64 = 6.0;
-/// What a texture adds to a surface's shading. Anisotropic filtering at a flat angle costs more, and most views less.
-const SURFACES_PER_TEXTURE: f64 = 3.0;
+/// What a texture adds to a surface's shading. That is with anisotropic filtering at a flat angle; most views cost less.
+const SURFACES_PER_TEXTURE: f64 = 4.5;
 /// The vertices that cost as much as posing, sorting and setting up one instance.
 const VERTICES_PER_INSTANCE: f64 = 12.0;
 /// The morph targets or joints that cost as much as the rest of a vertex.
@@ -55,8 +55,8 @@ impl Effort {
         effort
     }
 
-    /// With the `layers` that `camera` sees of `pose`, in a frame of `aspect`.
-    pub fn seen_by(self, pose: &Pose, camera: &Camera, aspect: f32) -> Self {
+    /// With the `layers` that `camera` sees of `pose`, in a frame of `aspect`, going by one shape in `sparseness`.
+    pub fn seen_by(self, pose: &Pose, camera: &Camera, aspect: f32, sparseness: u64) -> Self {
         let clip_from_world = camera.projection.matrix(aspect) * Mat4::from_quat(camera.rotation.inverse());
         let lit = 1.0 + pose.scene.lights.len() as f64 / LIGHTS_PER_SURFACE;
         let to_eye = |point: Vec3| match camera.projection {
@@ -64,7 +64,7 @@ impl Effort {
             _ => camera.position - point,
         };
         let mut layers = 0.0;
-        Survey::of(pose).sample(|sample| {
+        Survey::of(pose).sample(sparseness, |sample| {
             let corners = sample.corners.map(|corner| clip_from_world * (corner - camera.position).extend(1.0));
             let material = &pose.scene.materials[sample.primitive.material.0];
             let textures = material.textures().iter().flatten().count() as f64;
