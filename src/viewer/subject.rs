@@ -97,7 +97,7 @@ impl Viewer {
     pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         let Model { scene, warnings, files, .. } = Model::load_with(path, options)?;
-        warnings.iter().for_each(|warning| log::warn!("{}: {warning}", path.display()));
+        warnings.iter().for_each(|warning| crate::picture::warn(path, warning));
         Ok(Self { model: Some(ModelFile { path: path.into(), options: options.clone(), files }), ..Self::new(scene) })
     }
 

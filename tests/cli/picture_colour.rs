@@ -83,6 +83,31 @@ fn icc_profiles_are_applied_and_survive_every_save() {
 }
 
 #[test]
+fn an_icc_profiles_tables_count_before_its_matrix() {
+    use moxcms::{LutDataType, LutStore::Store16, LutType, LutWarehouse, Matrix3d};
+    // A table of the cube's corners, which is linear and swaps red with green. XYZ is stored with 1 at 32,768.
+    let mut profile = ColorProfile::new_srgb();
+    let colorants =
+        [profile.blue_colorant, profile.red_colorant, profile.green_colorant].map(|it| glam::dvec3(it.x, it.y, it.z));
+    let corner =
+        |bits: usize| (0..3).map(|bit| colorants[bit] * (bits >> bit & 1) as f64).sum::<glam::DVec3>().to_array();
+    profile.cicp = None;
+    profile.lut_a_to_b_perceptual = Some(LutWarehouse::Lut(LutDataType {
+        num_input_channels: 3,
+        num_output_channels: 3,
+        num_clut_grid_points: 2,
+        matrix: Matrix3d::IDENTITY,
+        num_input_table_entries: 2,
+        num_output_table_entries: 2,
+        input_table: Store16([0, 65535].repeat(3)),
+        clut_table: Store16((0..8).flat_map(corner).map(|value| (value * 32768.0).round() as u16).collect()),
+        output_table: Store16([0, 65535].repeat(3)),
+        lut_type: LutType::Lut16,
+    }));
+    assert_near(light(&with_icc(false, &profile, &[64, 191, 128])), [0.749, 0.251, 0.502, 1.0]);
+}
+
+#[test]
 fn a_jpegs_exif_can_say_adobe_rgb() {
     use exif::{Field, In, Tag, Value};
     let fields = [
