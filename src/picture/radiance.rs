@@ -57,7 +57,8 @@ impl Header {
                 // It is height over width.
                 ("PIXASPECT", &[aspect, ..]) if is_gain => (is_kept, header.aspect) = (false, header.aspect / aspect),
                 ("PRIMARIES", _) if let Some(matrix) = to_rec_709(&numbers) => header.space.to_rec_709 = matrix,
-                ("GAMMA", &[1.0]) => {}
+                // ImageMagick writes both of these for a picture that states nothing.
+                ("GAMMA", &[1.0]) | ("PRIMARIES", &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]) => {}
                 ("EXPOSURE" | "COLORCORR" | "PIXASPECT" | "PRIMARIES" | "GAMMA", _) => {
                     (is_kept, ignored) = (false, Some(line))
                 }

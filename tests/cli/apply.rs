@@ -151,6 +151,7 @@ fn every_sample_image_blooms_and_a_png_or_jpeg_comes_back_without_it() {
         } else {
             let warnings = scratch.warnings("apply in -o out.exr");
             assert_eq!(warnings.contains("NaN or infinite"), original.count_not_finite() > 0, "{path:?}: {warnings}");
+            assert!(!warnings.contains("ignored"), "{path:?}: {warnings}");
             let bloomed = scratch.load("out.exr");
             let pairs = bloomed.pixels().as_flattened().iter().zip(original.pixels().as_flattened());
             assert!(
