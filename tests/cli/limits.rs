@@ -55,7 +55,9 @@ fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
     let scratch = Scratch::new();
     let piled = |count| {
         let mut model = lamp::lamp([1.0; 3]);
-        model["nodes"][0] = json!({ "mesh": 0, "extensions": { "EXT_mesh_gpu_instancing": { "attributes": { "TRANSLATION": zeros(&mut model, count) } } } });
+        let instances = json!({ "attributes": { "TRANSLATION": zeros(&mut model, count) } });
+        model["nodes"][0] = json!({ "mesh": 0, "translation": [0, 0, 0.01] });
+        model["nodes"][1] = json!({ "mesh": 1, "extensions": { "EXT_mesh_gpu_instancing": instances } });
         lamp::write(&scratch.path(""), "pile.gltf", &model);
     };
     piled(100_000);
@@ -63,9 +65,9 @@ fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
         &mut scratch.bare("render pile.gltf -o out.png"),
         &["pile.gltf", "layers of surfaces", "--no-draw-limit"],
     );
-    piled(100);
-    assert!(at(&scratch.picture("render pile.gltf --size 64x64", "png"), 32, 32)[0] > 0.9);
-    assert!(at(&scratch.picture("render pile.gltf --size 64x64 --no-draw-limit", "png"), 32, 32)[0] > 0.9);
+    piled(150);
+    assert_fails(&mut scratch.bare("render pile.gltf -o out.png"), &["layers of surfaces"]);
+    assert!(at(&scratch.picture("render pile.gltf --no-bloom --no-draw-limit", "jpg"), 640, 360)[0] > 0.9);
 }
 
 #[test]
