@@ -65,7 +65,7 @@ fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
         &mut scratch.bare("render pile.gltf -o out.png"),
         &["pile.gltf", "layers of surfaces", "--no-draw-limit"],
     );
-    piled(150);
+    piled(300);
     assert_fails(&mut scratch.bare("render pile.gltf -o out.png"), &["layers of surfaces"]);
     assert!(at(&scratch.picture("render pile.gltf --no-bloom --no-draw-limit", "jpg"), 640, 360)[0] > 0.9);
 }
