@@ -31,6 +31,8 @@ pub(super) enum Curve {
 }
 
 impl Curve {
+    pub const ADOBE_RGB: Self = Self::Power(563.0 / 256.0);
+
     /// By its code in ITU-T H.273.
     pub fn of_code(code: u8) -> Option<Self> {
         let camera = |offset: f32, slope: f32, knee: f32| {

@@ -10,7 +10,6 @@ use super::shape::{Orientation, Shape};
 
 /// The `ColorSpace` of all that is not sRGB.
 const UNCALIBRATED: u32 = 0xffff;
-const ADOBE_GAMMA: f32 = 563.0 / 256.0;
 
 #[derive(Default)]
 pub(super) struct Exif {
@@ -43,7 +42,7 @@ impl Exif {
         let space = match whole(Tag::ColorSpace) {
             // Some cameras write 2 for Adobe RGB, which the standard does not have.
             Some(code) if code == 2 || code == UNCALIBRATED && is_adobe => {
-                Some((primaries::ADOBE_RGB, Curve::Power(ADOBE_GAMMA)))
+                Some((primaries::ADOBE_RGB, Curve::ADOBE_RGB))
             }
             Some(UNCALIBRATED) | None => {
                 let gamma = number(Tag::Gamma, 0).filter(|gamma| (0.1..10.0).contains(gamma));

@@ -12,11 +12,11 @@ use crate::input_file;
 const SIGNATURE_BYTES: u64 = 32;
 
 /// The bytes of an image file. Anything else is refused after its first few.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Cause> {
+pub(super) fn read(path: &Path) -> Result<(Format, Vec<u8>), Cause> {
     let mut file = input_file::open(path).map_err(Cause::Read)?;
     let mut bytes = Vec::new();
     file.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut bytes).map_err(Cause::Read)?;
-    recognise(&bytes)?;
+    let format = recognise(&bytes)?;
     let length = file.get_ref().1.metadata().map_err(Cause::Read)?.len();
     if length <= MAX_FILE_BYTES {
         Allowance::of_process().check(length, length).map_err(Cause::Memory)?;
@@ -24,10 +24,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Cause> {
         // A pipe has no length, so the limit is held here as well.
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Cause::Read)?;
     }
-    if length.max(bytes.len() as u64) > MAX_FILE_BYTES { Err(Cause::FileSize) } else { Ok(bytes) }
+    if length.max(bytes.len() as u64) > MAX_FILE_BYTES { Err(Cause::FileSize) } else { Ok((format, bytes)) }
 }
 
-pub(super) fn recognise(start: &[u8]) -> Result<Format, Cause> {
+fn recognise(start: &[u8]) -> Result<Format, Cause> {
     let other = |name: &str| Cause::Unsupported(format!("{name} images; convert it to PNG, JPEG, EXR or Radiance HDR"));
     match image::guess_format(start) {
         Ok(ImageFormat::Png) => Ok(Format::Png),

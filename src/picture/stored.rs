@@ -33,7 +33,7 @@ impl Stored {
     /// Logs whatever it has to leave out.
     pub fn read(path: &Path, request: &Request) -> Result<Self, Error> {
         let mut warnings = Vec::new();
-        let decoded = file::read(path).and_then(|bytes| Self::decode(bytes, request, &mut warnings));
+        let decoded = file::read(path).and_then(|(format, bytes)| Self::decode(format, bytes, request, &mut warnings));
         let stored = decoded.map_err(|cause| Error::new(path, cause))?;
         if Format::of_extension(path).is_some_and(|named| named != stored.format) {
             warnings.push(format!("despite its name, this is a {} file, and was read as one", stored.format));
@@ -42,8 +42,8 @@ impl Stored {
         Ok(stored)
     }
 
-    pub(super) fn decode(bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> Result<Self, Cause> {
-        let (format, file_bytes) = (file::recognise(&bytes)?, bytes.len() as u64);
+    fn decode(format: Format, bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> Result<Self, Cause> {
+        let file_bytes = bytes.len() as u64;
         if let Some(wanted) = request.layer.filter(|_| format != Format::Exr) {
             return Err(Cause::NoSuchLayer { wanted: wanted.into(), layers: Vec::new() });
         }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use ash::vk;
 
 use super::Error;
+use crate::bloom::Tuning;
 use crate::gpu::Gpu;
 use crate::scene::{Camera, Effort, Pose, Scene};
 
@@ -34,12 +35,11 @@ impl DrawLimit {
     /// Fails if the work that no camera can spare is too much already.
     pub fn of(gpu: &Gpu, scene: &Scene, path: &Path, files: &[PathBuf]) -> Result<Self, Error> {
         let bytes: u64 = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
-        let is_software = gpu.properties().device_type == vk::PhysicalDeviceType::CPU;
         let limit = Self {
             path: path.into(),
             effort: Effort::of(scene),
             seconds: SECONDS * (bytes as f64 / f64::from(1 << 20)).max(1.0),
-            speed: if is_software { 1.0 } else { GPU_SPEED },
+            speed: if Tuning::of(gpu) == Tuning::Software { 1.0 } else { GPU_SPEED },
         };
         limit.check(limit.effort, 0.0).map(|()| limit)
     }

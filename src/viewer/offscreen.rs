@@ -48,8 +48,11 @@ impl<'v> Offscreen<'v> {
 
     /// The picture at `time` seconds. It does not depend on what was rendered before.
     pub fn render(&mut self, time: f64) -> Result<Picture, Error> {
-        self.viewer.check_shot(&self.uploaded, self.eye, time, self.readback.extent)?;
-        self.runner.submit(&mut self.frame, &self.viewer.shot(&self.uploaded, self.eye, time)?)?;
+        let pose = self.viewer.scene.pose(time);
+        if let Some(limit) = &self.uploaded.draw_limit {
+            limit.check_frame(&pose, &self.eye.camera(&pose), self.readback.extent)?;
+        }
+        self.runner.submit(&mut self.frame, &self.viewer.shot(&self.uploaded, self.eye, &pose)?)?;
         self.readback.picture(&mut self.runner, &self.frame)
     }
 }

@@ -21,6 +21,10 @@ impl Texels {
         self.encoding == Encoding::Srgb && self.precision == Precision::Standard
     }
 
+    fn bytes_each(self) -> usize {
+        if self.are_bytes() { 4 } else { 16 }
+    }
+
     pub fn format(self) -> vk::Format {
         if self.are_bytes() { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R32G32B32A32_SFLOAT }
     }
@@ -40,7 +44,7 @@ impl Texels {
     /// Adds the pixels that `bytes` hold.
     pub fn append(self, bytes: &[u8], pixels: &mut Vec<[f32; 4]>) {
         let start = pixels.len();
-        pixels.resize(start + bytes.len() / if self.are_bytes() { 4 } else { 16 }, [0.0; 4]);
+        pixels.resize(start + bytes.len() / self.bytes_each(), [0.0; 4]);
         if self.are_bytes() {
             let (samples, mut index) = (pixels[start..].as_flattened_mut(), 0);
             while index < samples.len() {
@@ -69,7 +73,7 @@ impl Readback {
     pub fn new<W>(graph: &mut FrameGraph<W>, encoding: Encoding, precision: Precision) -> Self {
         let (texels, extent) = (Texels { encoding, precision }, graph.extent());
         let target = graph.image("output", ImageDesc::color(texels.format()));
-        let texel_bytes = if texels.are_bytes() { 4 } else { 16 };
+        let texel_bytes = texels.bytes_each() as u64;
         let buffer = graph.readback_buffer("pixels", u64::from(extent.width) * u64::from(extent.height) * texel_bytes);
         Self { target, extent, texels, buffer }
     }

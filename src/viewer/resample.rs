@@ -20,19 +20,30 @@ impl Reframing {
             let [from, to] = [self.from, self.to].map(|window| (window.start[axis], window.size()[axis]));
             (0..i64::from(length)).map(move |at| {
                 let nearest = from.0 + ((2 * (at - to.0) + 1) * from.1).div_euclid(2 * to.1);
-                (nearest.clamp(0, own[axis] - 1) as usize, (0..own[axis]).contains(&nearest))
+                (nearest.clamp(0, own[axis] - 1) as usize, !(0..own[axis]).contains(&nearest))
             })
         };
         let columns: Vec<_> = sources(0, self.extent.width).collect();
-        let mut pixels = Vec::with_capacity(columns.len() * self.extent.height as usize);
-        for (y, row_is_inside) in sources(1, self.extent.height) {
-            let row = &picture.pixels()[y * own.x as usize..];
-            pixels.extend(
-                columns.iter().map(|&(x, is_inside)| fill.filter(|_| !(is_inside && row_is_inside)).unwrap_or(row[x])),
-            );
-        }
-        picture.with_pixels(self.extent, pixels)
+        gathered(picture, self.extent, &columns, sources(1, self.extent.height), fill)
     }
+}
+
+/// A picture of `extent`. Each of its columns and rows is given as one of `picture`'s, and whether it gets any `fill`.
+pub(super) fn gathered(
+    picture: &Picture,
+    extent: vk::Extent2D,
+    columns: &[(usize, bool)],
+    rows: impl Iterator<Item = (usize, bool)>,
+    fill: Option<[f32; 4]>,
+) -> Picture {
+    let mut pixels = Vec::with_capacity(columns.len() * extent.height as usize);
+    for (y, row_is_filled) in rows {
+        let row = &picture.pixels()[y * picture.extent().width as usize..];
+        pixels.extend(
+            columns.iter().map(|&(x, is_filled)| fill.filter(|_| is_filled || row_is_filled).unwrap_or(row[x])),
+        );
+    }
+    picture.with_pixels(extent, pixels)
 }
 
 /// `picture` as linear light at another size. Each pixel is the mean of what it covers, so the light is kept.

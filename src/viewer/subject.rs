@@ -74,7 +74,7 @@ pub(super) struct Uploaded {
     pub renderer: SceneRenderer,
     pub textures: Textures,
     narrowest_emitter: f32,
-    draw_limit: Option<DrawLimit>,
+    pub draw_limit: Option<DrawLimit>,
 }
 
 impl Viewer {
@@ -131,8 +131,9 @@ impl Viewer {
     /// A window checks only its first view, since any later one is the user's choice.
     pub(super) fn upload_for_window(&self, gpu: &Gpu) -> Result<Uploaded, Error> {
         let uploaded = self.upload(gpu)?;
-        if uploaded.draw_limit.is_some() {
-            self.check_shot(&uploaded, self.eye(USUAL_FRAME)?, self.time, USUAL_FRAME)?;
+        if let Some(limit) = &uploaded.draw_limit {
+            let pose = self.scene.pose(self.time);
+            limit.check_frame(&pose, &self.eye(USUAL_FRAME)?.camera(&pose), USUAL_FRAME)?;
         }
         Ok(uploaded)
     }
@@ -166,16 +167,8 @@ impl Viewer {
         self.scene.find_camera(name).map_err(|error| self.blame_model(error))
     }
 
-    pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, time: f64) -> Result<Shot, Error> {
-        let pose = self.scene.pose(time);
-        Ok(uploaded.renderer.shot_of(&pose, &eye.camera(&pose))?.with_exposure(self.look.settings.exposure))
-    }
-
-    /// Fails if that shot would take too long to draw.
-    pub(super) fn check_shot(&self, uploaded: &Uploaded, eye: Eye, time: f64, size: vk::Extent2D) -> Result<(), Error> {
-        let Some(limit) = &uploaded.draw_limit else { return Ok(()) };
-        let pose = self.scene.pose(time);
-        limit.check_frame(&pose, &eye.camera(&pose), size)
+    pub(super) fn shot(&self, uploaded: &Uploaded, eye: Eye, pose: &Pose) -> Result<Shot, Error> {
+        Ok(uploaded.renderer.shot_of(pose, &eye.camera(pose))?.with_exposure(self.look.settings.exposure))
     }
 
     fn blame_model(&self, error: impl std::fmt::Display + Into<Error>) -> Error {

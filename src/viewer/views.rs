@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::Error;
+use super::resample::gathered;
 use crate::picture::{Picture, checked_extent};
 
 /// Each view has passes of its own.
@@ -67,13 +68,6 @@ impl Views {
             first_row.flat_map(|view| sources(view.offset.x, view.extent.width, size.width, own.width)).collect();
         let first_column = views.iter().step_by(self.columns as usize);
         let rows = first_column.flat_map(|view| sources(view.offset.y, view.extent.height, size.height, own.height));
-        let mut pixels = Vec::with_capacity(columns.len() * extent.height as usize);
-        for (y, row_is_padding) in rows {
-            let row = &picture.pixels()[y * own.width as usize..];
-            pixels.extend(
-                columns.iter().map(|&(x, is_padding)| fill.filter(|_| is_padding || row_is_padding).unwrap_or(row[x])),
-            );
-        }
-        Ok(picture.with_pixels(extent, pixels))
+        Ok(gathered(picture, extent, &columns, rows, fill))
     }
 }

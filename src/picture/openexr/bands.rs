@@ -6,13 +6,13 @@ use std::io::Cursor;
 use std::ops::Range;
 
 use exr::block::UncompressedBlock;
-use exr::block::chunk::{Chunk, CompressedBlock};
+use exr::block::chunk::Chunk;
 use exr::block::reader::ChunksReader;
 use exr::error::{Error, Result};
 use exr::meta::MetaData;
 use exr::meta::header::Header;
 
-use super::read::Original;
+use super::read::{Original, packed_pixels};
 
 /// A chunk, after its place in its part's table.
 type Numbered = (usize, Chunk);
@@ -34,7 +34,7 @@ pub fn split(original: &Original) -> Result<(Option<Bands>, Vec<Numbered>)> {
     while let Some(chunk) = chunks.read_next_chunk() {
         let (chunk, stray) = (chunk?, || Error::Invalid("the original has a damaged block in another part".into()));
         // Offsets can lead to the same bytes again and again.
-        bytes_left = bytes_left.checked_sub(packed_length(&chunk)).ok_or_else(stray)?;
+        bytes_left = bytes_left.checked_sub(packed_pixels(&chunk).map_or(0, <[u8]>::len)).ok_or_else(stray)?;
         let tile = original
             .headers
             .get(chunk.layer_index)
@@ -46,14 +46,6 @@ pub fn split(original: &Original) -> Result<(Option<Bands>, Vec<Numbered>)> {
         }
     }
     Ok((Some(bands), others))
-}
-
-fn packed_length(chunk: &Chunk) -> usize {
-    match &chunk.compressed_block {
-        CompressedBlock::ScanLine(block) => block.compressed_pixels_le.len(),
-        CompressedBlock::Tile(block) => block.compressed_pixels_le.len(),
-        _ => 0,
-    }
 }
 
 /// The original part, by rows of blocks. Only those in use are unpacked.

@@ -52,7 +52,7 @@ fn by_id(id: &str) -> Option<(Curve, Primaries)> {
     let curve = match curve {
         "lin" => Curve::Linear,
         "srgb" | "srgbe" => Curve::Srgb,
-        "g22" if primaries == "adobergb" => Curve::Power(563.0 / 256.0),
+        "g22" if primaries == "adobergb" => Curve::ADOBE_RGB,
         "g18" | "g22" | "g24" | "g26" => Curve::Power(curve[1..].parse::<f32>().ok()? / 10.0),
         "pq" => Curve::Pq,
         "hlg" => Curve::Hlg,

@@ -161,13 +161,18 @@ fn check_limits(headers: &[Header], chosen: &Header, file_bytes: usize) -> Resul
     allowance.check_growth(row * size.1 as u64, file_bytes as u64).map_err(Cause::Memory)
 }
 
+/// `None` for deep data.
+pub(super) fn packed_pixels(chunk: &Chunk) -> Option<&[u8]> {
+    match &chunk.compressed_block {
+        CompressedBlock::ScanLine(block) => Some(&block.compressed_pixels_le),
+        CompressedBlock::Tile(block) => Some(&block.compressed_pixels_le),
+        _ => None,
+    }
+}
+
 /// A DWA block opens with counts of its own, which the decompressor allocates without asking.
 fn is_plausible(chunk: &Chunk, header: &Header) -> exr::error::Result<bool> {
-    let bytes = match &chunk.compressed_block {
-        CompressedBlock::ScanLine(block) => &block.compressed_pixels_le,
-        CompressedBlock::Tile(block) => &block.compressed_pixels_le,
-        _ => return Ok(false),
-    };
+    let Some(bytes) = packed_pixels(chunk) else { return Ok(false) };
     if !matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_)) {
         return Ok(true);
     }

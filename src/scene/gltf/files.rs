@@ -76,18 +76,16 @@ impl Folder {
     /// URIs should be percent-encoded with forward slashes, but some exporters write a plain path.
     fn locate(&self, uri: &str) -> Result<PathBuf> {
         let decoded = percent_decode_str(uri).decode_utf8_lossy();
-        let spellings = [&*decoded, uri, &decoded.replace('\\', "/")].map(|spelling| self.start.join(spelling));
-        let Some(confinement) = &self.confinement else {
-            return Ok(spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]).clone());
-        };
-        ensure!(uri.len() <= LONGEST_PATH, "its URI is {} bytes long, which no path is", uri.len());
-        let mut allowed = Vec::new();
-        for spelling in &spellings {
+        let mut spellings = [&*decoded, uri, &decoded.replace('\\', "/")].map(|spelling| self.start.join(spelling));
+        if let Some(confinement) = &self.confinement {
+            ensure!(uri.len() <= LONGEST_PATH, "its URI is {} bytes long, which no path is", uri.len());
             let outside =
                 || fault!(Outside, "{uri} leads out of {}, to which its paths are confined", confinement.display());
-            allowed.push(resolve_within(spelling, confinement).ok_or_else(outside)?);
+            for spelling in &mut spellings {
+                *spelling = resolve_within(spelling, confinement).ok_or_else(outside)?;
+            }
         }
-        Ok(allowed.iter().find(|path| path.exists()).unwrap_or(&allowed[0]).clone())
+        Ok(spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]).clone())
     }
 }
 

@@ -128,8 +128,7 @@ impl<F> Shared<F> {
     where
         F: Fn(&W) -> &Shot + Clone + Send + Sync + 'static,
     {
-        let stages = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
-        let pass = pass.uniform(self.frame).stages(stages);
+        let pass = pass.uniform(self.frame).stages(Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER);
         let pass = pass.read(self.pose).stages(Stages::VERTEX_SHADER).access(self.instances, Use::Vertex);
         let Pipelines { mut list, steps } = Pipelines::new(&self.uploaded.scene, &self.uploaded.parts.styles, targets);
         let draws_scene = matches!(targets, Targets::Scene | Targets::SceneAndGlow | Targets::SceneAndMagnitude);

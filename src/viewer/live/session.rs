@@ -142,8 +142,8 @@ impl<'v> Session<'v> {
         });
         // Another technique has other images.
         self.controls.inspected.take_if(|name| screen.choices.iter().all(|choice| choice.name != *name));
-        let world =
-            World::new(viewer.shot(&self.uploaded, eye, viewer.time)?, view, viewer, &self.controls, &self.painter);
+        let shot = viewer.shot(&self.uploaded, eye, &viewer.scene.pose(viewer.time))?;
+        let world = World::new(shot, view, viewer, &self.controls, &self.painter);
         let is_playing = self.controls.is_playing(viewer);
         let is_shown = screen.present(&mut self.presenter, &world, &self.painter, is_playing)?;
 
