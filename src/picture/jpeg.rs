@@ -12,6 +12,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::exif::Exif;
 use super::icc::{self, Model};
+use super::notes::{Block, Notes};
 use super::profile::Profile;
 use super::raster::{self, Samples};
 use super::shape::Shape;
@@ -19,9 +20,9 @@ use super::{Cause, Format, Picture, affordable_extent};
 
 const QUALITY: u8 = 95;
 
-pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Picture, Cause> {
+pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>) -> Result<Picture, Cause> {
     let damaged = |error| Cause::damaged(Format::Jpeg, error);
-    let jfif = check_markers(bytes)?;
+    let jfif = check_markers(bytes, notes)?;
     let options = DecoderOptions::default().set_strict_mode(true).set_max_width(usize::MAX).set_max_height(usize::MAX);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(damaged)?;
@@ -62,8 +63,7 @@ pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Picture
         (None, Some(space)) => Profile::of(space),
         (None, None) => Profile { icc: embedded.as_deref().and_then(icc::kept_unread), ..Profile::SRGB },
     });
-    let names_gain_map = |xmp: &Vec<u8>| xmp.windows(6).any(|word| word == b"hdrgm:");
-    if decoder.info().is_some_and(|info| !info.gain_map_info.is_empty()) || decoder.xmp().is_some_and(names_gain_map) {
+    if decoder.info().is_some_and(|info| !info.gain_map_info.is_empty()) || notes.names_gain_map() {
         warnings.push("its gain map is left out, so highlights are only as bright as on an ordinary display".into());
     }
     Ok(picture)
@@ -83,7 +83,7 @@ fn inks([first, second, third, black]: [f32; 4], stored: ColorSpace) -> [f32; 4]
 
 /// Follows the markers to the end of the image, stepping over segments: a thumbnail in one has an
 /// end marker of its own. Names the kinds of JPEG that the decoder cannot read, and returns what JFIF says of the pixels.
-fn check_markers(bytes: &[u8]) -> Result<Option<Shape>, Cause> {
+fn check_markers(bytes: &[u8], notes: &mut Notes) -> Result<Option<Shape>, Cause> {
     let unsupported = |kind: &str| Err(Cause::Unsupported(format!("{kind} JPEG; save it as baseline or progressive")));
     let (mut at, mut shape) = (2, None);
     while at + 1 < bytes.len() {
@@ -103,16 +103,31 @@ fn check_markers(bytes: &[u8]) -> Result<Option<Shape>, Cause> {
             0xC0..=0xC2 if bytes.get(at + 4) == Some(&12) => return unsupported("a 12-bit"),
             // Stuffing, padding and restart markers have no length.
             0x00 | 0x01 | 0xD0..=0xD8 | 0xFF => at += 1,
-            _ => match bytes.get(at + 2..at + 4) {
-                Some(&[high, low]) => at += 2 + usize::from(u16::from_be_bytes([high, low])),
-                _ => break,
-            },
+            marker => {
+                let Some(&[high, low]) = bytes.get(at + 2..at + 4) else { break };
+                let end = at + 2 + usize::from(u16::from_be_bytes([high, low]));
+                notes.add_segment(marker, bytes.get(at + 4..end).unwrap_or_default());
+                at = end;
+            }
         }
     }
     Err(Cause::CutOff(Format::Jpeg))
 }
 
-pub(super) fn encode(picture: &Picture, writer: &mut impl Write) -> io::Result<()> {
+/// The encoder takes no segments of its own, so `notes` are put in after its first, which is JFIF's.
+pub(super) fn encode(picture: &Picture, notes: &[Block<u8>], writer: &mut impl Write) -> io::Result<()> {
+    let mut bare = Vec::new();
+    encode_bare(picture, &mut bare)?;
+    let (start, rest) = bare.split_at(4 + usize::from(u16::from_be_bytes([bare[4], bare[5]])));
+    writer.write_all(start)?;
+    for (marker, data) in notes {
+        writer.write_all(&[[0xFF, *marker], (data.len() as u16 + 2).to_be_bytes()].concat())?;
+        writer.write_all(data)?;
+    }
+    writer.write_all(rest)
+}
+
+fn encode_bare(picture: &Picture, writer: &mut impl Write) -> io::Result<()> {
     let over_black = raster::quantise(picture, 3, |value, alpha| (value * alpha.min(1.0) * 255.0 + 0.5) as u8);
     let (mut encoder, shape, most) = (JpegEncoder::new_with_quality(writer, QUALITY), picture.shape, u16::MAX.into());
     let ([across, down], unit) = match shape.density(shape.per_inch(), most) {

@@ -20,6 +20,7 @@ mod icc;
 mod jpeg;
 mod light;
 mod limits;
+mod notes;
 mod openexr;
 mod png;
 mod primaries;
@@ -29,6 +30,7 @@ mod raster;
 mod request;
 mod shape;
 mod stored;
+mod tiff;
 mod window;
 
 use std::borrow::Cow;
@@ -43,6 +45,7 @@ pub use error::{Cause, Error};
 pub use format::Format;
 pub use limits::{MAX_FILE_BYTES, MAX_PIXELS, MAX_SIDE};
 pub(crate) use limits::{affordable_extent, checked_extent};
+use notes::Notes;
 pub(crate) use primaries::convert as convert_primaries;
 use profile::Profile;
 pub(crate) use request::Request;
@@ -111,15 +114,18 @@ impl Picture {
     /// Linear light is clipped, not tone mapped, on its way to PNG or JPEG. Formats with no alpha
     /// get the picture over black.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref();
+        self.save_with(path.as_ref(), &Notes::default())
+    }
+
+    fn save_with(&self, path: &Path, notes: &Notes) -> Result<(), Error> {
         let format = Format::for_output(path)?;
         // Only a PNG can say that it is HDR.
         let is_clipped = self.is_hdr_signal() && format == Format::Jpeg;
         let held = if is_clipped { Cow::Owned(self.clone().into_plain_light()) } else { Cow::Borrowed(self) };
         let picture = &*held.in_encoding(format.encoding());
         let encode = |writer: &mut _| match format {
-            Format::Png => png::encode(picture, writer),
-            Format::Jpeg => jpeg::encode(picture, writer),
+            Format::Png => png::encode(picture, &notes.chunks, writer),
+            Format::Jpeg => jpeg::encode(picture, &notes.segments, writer),
             Format::Exr => openexr::encode(picture, writer),
             Format::Radiance => radiance::encode(picture, &radiance::Header::PLAIN, writer),
         };

@@ -9,6 +9,7 @@ use png::{BitDepth, ColorType, DecodingError, Info, PixelDimensions, Transformat
 use super::curve::Curve;
 use super::exif::Exif;
 use super::icc::{self, Model, Reading};
+use super::notes::{Block, Notes};
 use super::profile::{Profile, Space};
 use super::raster::{self, Samples};
 use super::shape::Shape;
@@ -21,12 +22,12 @@ const METADATA_BYTES: usize = 16 << 20;
 
 type Chunk<'a> = (&'a [u8; 4], &'a [u8]);
 
-pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Picture, Cause> {
+pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>) -> Result<Picture, Cause> {
     let cause = |error| match error {
         DecodingError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => Cause::CutOff(Format::Png),
         other => Cause::damaged(Format::Png, other),
     };
-    let chunks = chunks(bytes).ok_or(Cause::CutOff(Format::Png))?;
+    let chunks = chunks(bytes, notes).ok_or(Cause::CutOff(Format::Png))?;
     let mut decoder =
         png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: METADATA_BYTES + 2 * bytes.len() });
     decoder.set_transformations(Transformations::EXPAND);
@@ -60,8 +61,8 @@ pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Picture
     Ok(picture)
 }
 
-/// `None` unless they lead to a whole closing one. The decoder stops at the last pixel.
-fn chunks(bytes: &[u8]) -> Option<Vec<Chunk<'_>>> {
+/// The chunks on colour, and EXIF. `None` if the closing chunk is missing, which the decoder would not notice.
+fn chunks<'a>(bytes: &'a [u8], notes: &mut Notes) -> Option<Vec<Chunk<'a>>> {
     let (mut rest, mut chunks) = (bytes.get(8..)?, Vec::new());
     loop {
         let (length, after) = rest.split_first_chunk()?;
@@ -71,6 +72,7 @@ fn chunks(bytes: &[u8]) -> Option<Vec<Chunk<'_>>> {
         if name == b"IEND" {
             return Some(chunks);
         }
+        notes.add_chunk(name, data);
         // The first of a name counts.
         if (COLOUR_CHUNKS.contains(&name) || name == b"eXIf") && chunks.iter().all(|(known, _)| *known != name) {
             chunks.push((name, data));
@@ -147,7 +149,7 @@ fn widen_range(picture: &mut Picture, is_wide: bool) {
     }
 }
 
-pub(super) fn encode(picture: &Picture, writer: &mut impl Write) -> io::Result<()> {
+pub(super) fn encode(picture: &Picture, notes: &[Block<[u8; 4]>], writer: &mut impl Write) -> io::Result<()> {
     let (profile, shape) = (&*picture.profile, picture.shape);
     let mut info = Info::with_size(picture.extent.width, picture.extent.height);
     info.color_type = if picture.is_opaque() { ColorType::Rgb } else { ColorType::Rgba };
@@ -177,7 +179,8 @@ pub(super) fn encode(picture: &Picture, writer: &mut impl Write) -> io::Result<(
         encoder.set_deflate_compression(png::DeflateCompression::Level(3));
         encoder.set_filter(png::Filter::Adaptive);
         let mut writer = encoder.write_header()?;
-        profile.chunks.iter().try_for_each(|(name, data)| writer.write_chunk(png::chunk::ChunkType(*name), data))?;
+        let mut chunks = profile.chunks.iter().chain(notes);
+        chunks.try_for_each(|(name, data)| writer.write_chunk(png::chunk::ChunkType(*name), data))?;
         writer.write_image_data(&samples)?;
         writer.finish()
     };

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use glam::{I64Vec2, Mat3};
 
+use super::notes::Notes;
 use super::profile::Space;
 use super::{Cause, Encoding, Error, Format, Picture, Request, Window, file, jpeg, openexr, png, primaries, radiance};
 use crate::one_line::one_line;
@@ -21,6 +22,7 @@ pub(crate) struct Stored {
     pub format: Format,
     pub file_bytes: u64,
     header: Header,
+    notes: Notes,
 }
 
 enum Header {
@@ -47,9 +49,10 @@ impl Stored {
         if let Some(wanted) = request.layer.filter(|_| format != Format::Exr) {
             return Err(Cause::NoSuchLayer { wanted: wanted.into(), layers: Vec::new() });
         }
+        let mut notes = Notes::default();
         let (mut picture, header) = match format {
-            Format::Png => (png::decode(&bytes, warnings)?, Header::None),
-            Format::Jpeg => (jpeg::decode(&bytes, warnings)?, Header::None),
+            Format::Png => (png::decode(&bytes, &mut notes, warnings)?, Header::None),
+            Format::Jpeg => (jpeg::decode(&bytes, &mut notes, warnings)?, Header::None),
             Format::Exr => {
                 openexr::decode(bytes, request, warnings).map(|(picture, it)| (picture, Header::Exr(it.into())))?
             }
@@ -64,7 +67,7 @@ impl Stored {
             Header::Radiance(header) => (&header.space, whole, whole),
         };
         space.curve.decode(&mut picture.pixels);
-        Ok(Self { picture, primaries: space.to_rec_709, canvas, display, format, file_bytes, header })
+        Ok(Self { picture, primaries: space.to_rec_709, canvas, display, format, file_bytes, header, notes })
     }
 
     /// Takes a linear picture to other primaries.
@@ -118,10 +121,20 @@ impl Stored {
             Header::Radiance(header) if self.has_header_for(format) => {
                 whole_file::replace(path, |writer| radiance::encode(&self.picture, header, writer))
             }
-            _ => return self.into_picture().save(path),
+            _ => return self.save_without_header(path, format),
         };
         written.map_err(|error| Error::new(path, Cause::Write(error)))?;
         warnings.iter().for_each(|warning| warn(path, warning));
+        Ok(())
+    }
+
+    fn save_without_header(mut self, path: &Path, format: Format) -> Result<(), Error> {
+        self.convert_to(Mat3::IDENTITY);
+        let left_out = Vec::from_iter(self.notes.fit(&self.picture, format));
+        self.picture.save_with(path, &self.notes)?;
+        if !left_out.is_empty() {
+            warn(path, &format!("it is written without the input's {}", one_line(left_out.join(", "), 200)));
+        }
         Ok(())
     }
 }

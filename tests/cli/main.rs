@@ -17,6 +17,7 @@ mod limits;
 mod picture_colour;
 mod picture_damage;
 mod picture_formats;
+mod picture_notes;
 mod picture_samples;
 mod render;
 mod sequence;

@@ -18,11 +18,10 @@ impl Plate {
         if let Some(glow) = glow.as_ref().filter(|glow| glow.display.size() == display.size()) {
             let both = canvas.joined(glow.canvas.moved(display.start - glow.display.start));
             let bytes = (image.file_bytes + glow.file_bytes) as usize;
-            canvas = if affordable_extent(both.size().x as u64, both.size().y as u64, bytes).is_ok() {
-                both
-            } else {
-                canvas
-            };
+            match affordable_extent(both.size().x as u64, both.size().y as u64, bytes) {
+                Ok(_) => canvas = both,
+                Err(cause) => warn(&self.source, &format!("the glow beyond its own overscan is left out: {cause}")),
+            }
         }
         if (look.views.columns, look.views.rows) != (1, 1) && canvas != display {
             warn(&self.source, "what lies outside its display window is left out, since it belongs to no one view");
