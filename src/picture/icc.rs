@@ -11,6 +11,9 @@ use super::profile::{Profile, Space};
 
 /// A CIE lightness of 50.
 const LIGHTEST_BLACK: f32 = 0.18;
+/// The tags that say what a picture's samples mean.
+const COLOUR_TAGS: [&[u8; 4]; 12] =
+    [b"rXYZ", b"gXYZ", b"bXYZ", b"rTRC", b"gTRC", b"bTRC", b"kTRC", b"wtpt", b"chad", b"cicp", b"A2B0", b"A2B1"];
 
 /// What a file's samples are.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +34,8 @@ pub(super) struct Tables(std::sync::Arc<moxcms::TransformF32Executor>, Model);
 
 /// Fails with the reason why the profile cannot be used.
 pub(super) fn read(bytes: &[u8], model: Model) -> Result<Reading, String> {
-    let profile = ColorProfile::new_from_slice(bytes).map_err(|_| "it is damaged")?;
+    let profile = with_only_colour_tags(bytes).and_then(|bytes| ColorProfile::new_from_slice(&bytes).ok());
+    let profile = profile.ok_or("it is damaged")?;
     let model = match (profile.color_space, model) {
         (DataColorSpace::Rgb, Model::Rgb | Model::Grey) => Model::Rgb,
         (DataColorSpace::Gray, Model::Grey) | (DataColorSpace::Cmyk, Model::Cmyk) => model,
@@ -48,6 +52,20 @@ pub(super) fn read(bytes: &[u8], model: Model) -> Result<Reading, String> {
     };
     let space = space.ok_or("its curves or its primaries are missing or make no sense")?;
     Ok(Reading::Described(Profile { icc: (model == Model::Rgb).then(|| bytes.to_vec()), ..Profile::of(space) }))
+}
+
+/// A copy whose table lists each of [`COLOUR_TAGS`] once at most. The parser copies what every tag and every
+/// translation of a text points to, so a few kilobytes that point to one place many times would take gigabytes.
+fn with_only_colour_tags(bytes: &[u8]) -> Option<Vec<u8>> {
+    const HEADER_BYTES: usize = 128;
+    let (count, rest) = bytes.get(HEADER_BYTES..)?.split_first_chunk()?;
+    let entries = rest.as_chunks::<12>().0.get(..u32::from_be_bytes(*count) as usize)?;
+    let kept: Vec<_> =
+        COLOUR_TAGS.iter().filter_map(|tag| entries.iter().find(|entry| entry.starts_with(*tag))).copied().collect();
+    let table = [&(kept.len() as u32).to_be_bytes(), kept.as_flattened()].concat();
+    let mut copy = bytes.to_vec();
+    copy[HEADER_BYTES..][..table.len()].copy_from_slice(&table);
+    Some(copy)
 }
 
 /// For a profile that could not be read: another program may, so it stays if it says that it is for RGB.

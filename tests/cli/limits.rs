@@ -71,6 +71,31 @@ fn instances_in_one_place_meet_the_limit_on_drawing_unless_it_is_lifted() {
 }
 
 #[test]
+fn materials_that_differ_only_in_their_samplers_are_each_a_kind_to_compile() {
+    let scratch = Scratch::new();
+    scratch.save("texture.png", &gradient());
+    let (filters, wraps) = ([9728, 9729, 9984, 9985, 9986, 9987], [10497, 33071, 33648]);
+    let sampler = |n: usize| json!({ "minFilter": filters[n % 6], "magFilter": filters[n / 6 % 2], "wrapS": wraps[n / 12 % 3], "wrapT": wraps[n / 36] });
+    let with_samplers = |count: usize| {
+        let mut model = lamp::lamp([1.0; 3]);
+        let each = |make: &dyn Fn(usize) -> Value| (0..108).map(make).collect::<Value>();
+        let accessors = model["accessors"].as_array_mut().unwrap();
+        accessors.push(json!({ "type": "VEC2", "componentType": 5126, "count": 4 }));
+        let attributes = json!({ "POSITION": 0, "TEXCOORD_0": accessors.len() - 1 });
+        model["images"] = json!([{ "uri": "texture.png" }]);
+        model["samplers"] = each(&sampler);
+        model["textures"] = each(&|n| json!({ "source": 0, "sampler": n % count }));
+        model["materials"] = each(&|n| json!({ "pbrMetallicRoughness": { "baseColorTexture": { "index": n } } }));
+        model["meshes"][1]["primitives"] = each(&|n| json!({ "attributes": attributes, "mode": 5, "material": n }));
+        lamp::write(&scratch.path(""), "samplers.gltf", &model);
+    };
+    with_samplers(108);
+    assert_fails(&mut scratch.bare("render samplers.gltf -o out.png --size 16x16"), &["kinds of material to compile"]);
+    with_samplers(1);
+    scratch.run("render samplers.gltf -o out.png --size 16x16");
+}
+
+#[test]
 fn one_large_surface_among_many_small_ones_counts_once() {
     let (scratch, mut model) = (Scratch::new(), lamp::lamp([1.0; 3]));
     model["nodes"][0] = json!({ "mesh": 0 });

@@ -25,8 +25,12 @@ fn grey(value: f32) -> [f32; 4] {
 }
 
 fn with_icc(is_jpeg: bool, profile: &ColorProfile, pixel: &[u8]) -> Vec<u8> {
-    fn write(mut encoder: impl ImageEncoder, profile: &ColorProfile, pixel: &[u8]) {
-        encoder.set_icc_profile(profile.encode().unwrap()).unwrap();
+    with_icc_bytes(is_jpeg, profile.encode().unwrap(), pixel)
+}
+
+fn with_icc_bytes(is_jpeg: bool, profile: Vec<u8>, pixel: &[u8]) -> Vec<u8> {
+    fn write(mut encoder: impl ImageEncoder, profile: Vec<u8>, pixel: &[u8]) {
+        encoder.set_icc_profile(profile).unwrap();
         let layout = if pixel.len() == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
         encoder.write_image(&pixel.repeat(64), 8, 8, layout).unwrap();
     }
@@ -105,6 +109,23 @@ fn an_icc_profiles_tables_count_before_its_matrix() {
         lut_type: LutType::Lut16,
     }));
     assert_near(light(&with_icc(false, &profile, &[64, 191, 128])), [0.749, 0.251, 0.502, 1.0]);
+}
+
+#[test]
+fn an_icc_profiles_texts_are_not_read() {
+    // Its description has 40,000 translations that are all one string of 400 KB: 16 GB if each were copied.
+    let (translations, length) = (40_000, 400_000);
+    let record = [&b"enUS"[..], &words(&[length, 16 + 12 * translations])].concat();
+    let head = [&b"mluc"[..], &words(&[0, translations, 12])].concat();
+    let text = [head, record.repeat(translations as usize), b"\0a".repeat(length as usize / 2)].concat();
+    let mut profile = ColorProfile::new_display_p3().encode().unwrap();
+    let entry = profile.windows(4).position(|tag| tag == b"desc").unwrap();
+    let place = words(&[profile.len() as u32, text.len() as u32]);
+    profile[entry + 4..][..8].copy_from_slice(&place);
+    profile.extend(text);
+    let size = words(&[profile.len() as u32]);
+    profile[..4].copy_from_slice(&size);
+    assert_near(light(&with_icc_bytes(false, profile, &[255, 0, 0])), P3_RED);
 }
 
 #[test]

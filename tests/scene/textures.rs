@@ -46,7 +46,7 @@ fn with_texture(extension: &str, bytes: &[u8], has_fallback: bool) -> File {
 }
 
 #[test]
-fn webp_and_ktx2_are_read_and_give_way_to_a_fallback_only_when_damaged() {
+fn webp_and_ktx2_are_read_and_give_way_to_a_fallback_when_damaged() {
     for (extension, bytes) in [("EXT_texture_webp", webp()), ("KHR_texture_basisu", ktx2())] {
         for has_fallback in [false, true] {
             let model = with_texture(extension, &bytes, has_fallback).load();
@@ -66,6 +66,19 @@ fn webp_and_ktx2_are_read_and_give_way_to_a_fallback_only_when_damaged() {
         let model = with_texture(extension, &bytes[..bytes.len() - 4], true).load();
         assert!(model.scene.images()[0].size() == [1, 1] && model.warnings[0].contains("image 0 is used in its place"));
     }
+}
+
+#[test]
+fn an_image_that_is_too_large_leaves_room_for_its_fallback() {
+    // A lossless WebP gives each side, less one, in 14 bits.
+    let mut bytes = webp();
+    bytes[21..25].copy_from_slice(&(16_000u32 | 16_000 << 14).to_le_bytes());
+    let mut options = LoadOptions::default();
+    options.limits.total_bytes = 16 << 20;
+    let model = with_texture("EXT_texture_webp", &bytes, true).load_with(&options).unwrap();
+    let warning = &model.warnings[0];
+    assert!(warning.contains("bytes of data in all") && warning.contains("image 0 is used in its place"), "{warning}");
+    assert_eq!(model.scene.images()[0].size(), [1, 1]);
 }
 
 #[test]

@@ -93,8 +93,12 @@ impl<'a> Images<'a> {
         let measured = Encoded::measure(bytes).and_then(|encoded| {
             let [width, height] = encoded.size;
             at_most(ledger.limits.image_size, width.max(height).into(), "pixels along a side")?;
+            let pixels = u64::from(width) * u64::from(height);
+            let overhead = pixels * PIXEL_OVERHEAD + decoding;
+            // An image that does not fit is not counted, which leaves room for its fallback.
+            ledger.foresee(4 * pixels, 4 * pixels + overhead)?;
             ledger.reserve(width as usize, height as usize * 4)?;
-            ledger.add_overhead(u64::from(width) * u64::from(height) * PIXEL_OVERHEAD + decoding)?;
+            ledger.add_overhead(overhead)?;
             Ok(encoded)
         });
         self.placed(number, measured)

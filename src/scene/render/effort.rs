@@ -1,11 +1,13 @@
 //! How much work a frame of a scene is, added up before any of it is drawn.
 
+use std::collections::HashSet;
+
 use glam::{Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::layout::feature::{BLENDED, TRANSMITS};
 use super::parts::Parts;
 use crate::scene::survey::Survey;
-use crate::scene::{Camera, Pose, Projection, Scene};
+use crate::scene::{Camera, Pose, Projection, Sampler, Scene, Texture};
 
 /// A rasteriser works on blocks of pixels along every edge, so an edge counts as a strip of this share of the frame.
 const EDGE_WIDTH: f32 = 1.0 / 500.0;
@@ -21,7 +23,7 @@ const TERMS_PER_VERTEX: f64 = 4.0;
 /// Counts of the kinds of work. None depends on the frame's size.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
-    /// Combinations of shader features, each of which is compiled.
+    /// Combinations of shader features and ways to sample, each of which a software driver compiles.
     pub styles: f64,
     /// Images to upload.
     pub images: f64,
@@ -39,14 +41,19 @@ impl Effort {
     /// All that does not depend on the camera.
     pub fn of(scene: &Scene) -> Self {
         let parts = Parts::of(scene);
-        let styles = parts.styles.iter().map(|style| if style.has(TRANSMITS) { 2.0 } else { 1.0 }).sum();
         let texels = scene.images.iter().map(|image| f64::from(image.width) * f64::from(image.height)).sum();
-        let mut effort = Self { styles, images: scene.images.len() as f64, texels, ..Self::default() };
+        let mut effort = Self { images: scene.images.len() as f64, texels, ..Self::default() };
+        let mut compiled = HashSet::new();
         for part in &parts.list {
             let (style, instances) = (parts.styles[part.style], part.nodes.len() as f64);
             let primitive = &scene.meshes[part.mesh].primitives[part.primitive];
             let sides = if style.has(BLENDED) && style.double_sided { 2.0 } else { 1.0 };
-            let passes = sides * if style.has(TRANSMITS) { 2.0 } else { 1.0 };
+            let shaders = if style.has(TRANSMITS) { 2.0 } else { 1.0 };
+            let textures = scene.materials[primitive.material.0].textures();
+            if compiled.insert((part.style, textures.map(|slot| slot.map(|texture| sampling(scene, texture))))) {
+                effort.styles += shaders;
+            }
+            let passes = sides * shaders;
             let terms = (primitive.morph_targets.len() + primitive.influences_per_vertex()) as f64;
             effort.draws += passes * if style.has(BLENDED) { instances } else { 1.0 };
             effort.vertices += instances * VERTICES_PER_INSTANCE;
@@ -76,6 +83,12 @@ impl Effort {
         });
         Self { layers, ..self }
     }
+}
+
+/// What a software driver builds into a shader: the sampler, which sides are powers of two, and whether there are mips.
+fn sampling(scene: &Scene, texture: Texture) -> (Sampler, [bool; 2], bool) {
+    let size = scene.images[texture.image.0].size();
+    (texture.sampler, size.map(u32::is_power_of_two), size != [1, 1])
 }
 
 /// The share of the frame that a triangle in clip space covers, with its edges.
