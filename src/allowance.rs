@@ -53,7 +53,8 @@ impl Allowance {
         ))
     }
 
-    fn growth_of(self, bytes: u64) -> u64 {
+    /// The most bytes that files of this size may unpack to.
+    pub fn growth_of(self, bytes: u64) -> u64 {
         bytes.saturating_mul(GROWTH).max(self.limit / SHARE)
     }
 }

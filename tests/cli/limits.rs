@@ -15,6 +15,14 @@ fn zeros(model: &mut Value, count: u32) -> usize {
     accessors.len() - 1
 }
 
+/// The command, with 4 GiB of address space.
+fn capped(scratch: &Scratch, arguments: &[&str]) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 4194304 && exec "$@""#, "sh", env!("CARGO_BIN_EXE_glowgraph")]);
+    shell.args(arguments).current_dir(scratch.path(""));
+    shell
+}
+
 #[test]
 fn under_a_cap_of_four_gigabytes_small_files_get_an_error_that_names_memory() {
     let scratch = Scratch::new();
@@ -35,19 +43,22 @@ fn under_a_cap_of_four_gigabytes_small_files_get_an_error_that_names_memory() {
     for (command, file) in
         [("render", "vertices.gltf"), ("render", "morphs.gltf"), ("apply", "frame.exr"), ("apply", "rows.hdr")]
     {
-        let mut capped = Command::new("sh");
-        capped.args([
-            "-c",
-            r#"ulimit -v 4194304 && exec "$@""#,
-            "sh",
-            env!("CARGO_BIN_EXE_glowgraph"),
-            command,
-            file,
-            "-o",
-            "out.png",
-        ]);
-        assert_fails(capped.current_dir(scratch.path("")), &[file, "MiB of memory"]);
+        assert_fails(&mut capped(&scratch, &[command, file, "-o", "out.png"]), &[file, "MiB of memory"]);
     }
+}
+
+#[test]
+fn under_that_cap_an_exr_of_many_tiny_piz_tiles_is_too_much_to_unpack() {
+    use exr::prelude::*;
+    let scratch = Scratch::new();
+    for (name, compression) in [("piz.exr", Compression::PIZ), ("rle.exr", Compression::RLE)] {
+        let encoding =
+            Encoding { compression, blocks: Blocks::Tiles((1, 1).into()), line_order: LineOrder::Increasing };
+        let image = Image::from_encoded_channels((65, 64), encoding, SpecificChannels::rgb(|_| (1f32, 1f32, 1f32)));
+        image.write().non_parallel().to_file(scratch.path(name)).unwrap();
+    }
+    assert_fails(&mut capped(&scratch, &["apply", "piz.exr", "-o", "out.exr"]), &["4160 blocks", "of the unpacking"]);
+    assert!(capped(&scratch, &["apply", "rle.exr", "-o", "out.exr"]).status().unwrap().success());
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::io::Cursor;
-use std::ops::Range;
 
 use exr::block::UncompressedBlock;
 use exr::block::chunk::Chunk;
@@ -13,6 +12,7 @@ use exr::meta::MetaData;
 use exr::meta::header::Header;
 
 use super::read::{Original, packed_pixels};
+use crate::picture::Window;
 
 /// A chunk, after its place in its part's table.
 type Numbered = (usize, Chunk);
@@ -61,17 +61,23 @@ impl Bands {
         &self.meta.headers[self.part]
     }
 
-    /// The blocks that have any of these rows of the part.
-    pub fn blocks_in(&mut self, rows: Range<i64>) -> Result<impl Iterator<Item = &UncompressedBlock>> {
+    /// The blocks that have any of `area`, which is counted from the part's corner.
+    pub fn blocks_in(&mut self, area: Window) -> Result<impl Iterator<Item = &UncompressedBlock>> {
         let height = self.header().max_block_pixel_size().1.max(1);
-        let wanted = rows.start.max(0) as usize / height..(rows.end.max(0) as usize).div_ceil(height);
+        let [start, end] = [area.start, area.end].map(|corner| corner.max(glam::I64Vec2::ZERO).as_usizevec2());
+        let wanted = start.y / height..end.y.div_ceil(height);
         self.unpacked.retain(|band, _| wanted.contains(band));
         for (&band, chunks) in self.packed.range(wanted) {
             if let Entry::Vacant(entry) = self.unpacked.entry(band) {
                 let unpack = |chunk: &Chunk| UncompressedBlock::decompress_chunk(chunk.clone(), &self.meta, true);
-                entry.insert(chunks.iter().map(unpack).collect::<Result<_>>()?);
+                let blocks = entry.insert(chunks.iter().map(unpack).collect::<Result<_>>()?);
+                blocks.sort_by_key(|block| block.index.pixel_position.0);
             }
         }
-        Ok(self.unpacked.values().flatten())
+        Ok(self.unpacked.values().flat_map(move |band| {
+            let first =
+                band.partition_point(|block| block.index.pixel_position.0 + block.index.pixel_size.0 <= start.x);
+            band[first..].iter().take_while(move |block| block.index.pixel_position.0 < end.x)
+        }))
     }
 }

@@ -2,6 +2,7 @@
 
 mod bands;
 mod colour;
+mod cost;
 mod layers;
 mod read;
 mod rewrite;

@@ -13,14 +13,11 @@ use exr::meta::header::Header;
 use glam::I64Vec2;
 use half::f16;
 
-use super::colour;
 use super::layers::{self, Layer};
-use crate::allowance::Allowance;
+use super::{colour, cost};
 use crate::picture::profile::Space;
 use crate::picture::shape::Shape;
-use crate::picture::{
-    Cause, Encoding, Format, MAX_FILE_BYTES, Picture, Precision, Request, Window, affordable_extent, checked_extent,
-};
+use crate::picture::{Cause, Encoding, Format, Picture, Precision, Request, Window, affordable_extent};
 
 const DWA_COUNTS: usize = 10;
 
@@ -66,7 +63,7 @@ pub fn decode(bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> 
     let (display, data) = (window(header.shared_attributes.display_window), window(header.data_window()));
     let fits = |window: Window| affordable_extent(window.size().x as u64, window.size().y as u64, bytes.len());
     let _ = fits(display)?;
-    check_limits(&headers, header, bytes.len())?;
+    cost::check(&headers, header, bytes.len() as u64, request.is_rewritten)?;
     let mut canvas = if request.overscan { display.joined(data) } else { display };
     if let Err(cause) = fits(canvas) {
         warnings.push(format!("what lies outside its display window is left out, since with it {cause}"));
@@ -142,23 +139,6 @@ fn cause(error: exr::error::Error) -> Cause {
         Error::Invalid(what) if what.contains("missing bytes") => Cause::CutOff(Format::Exr),
         other => Cause::damaged(Format::Exr, other),
     }
-}
-
-fn check_limits(headers: &[Header], chosen: &Header, file_bytes: usize) -> Result<(), Cause> {
-    let (size, block) = (chosen.layer_size, chosen.max_block_pixel_size());
-    let _ = checked_extent(size.0 as u64, size.1 as u64)?;
-    // Each block has eight bytes in the table of offsets.
-    if headers.iter().map(|header| header.chunk_count as u64).sum::<u64>() > file_bytes as u64 / 8 {
-        return Err(Cause::CutOff(Format::Exr));
-    }
-    let block_pixels = (block.0.min(size.0) * block.1.min(size.1)) as u64;
-    if block_pixels * chosen.channels.bytes_per_pixel as u64 > MAX_FILE_BYTES {
-        return Err(Cause::Unsupported(format!("an EXR with blocks of over {} GiB", MAX_FILE_BYTES >> 30)));
-    }
-    // A row of blocks is unpacked at a time, through a few copies. All channels are, and each costs time.
-    let (allowance, row) = (Allowance::of_process(), (size.0 * chosen.channels.bytes_per_pixel) as u64);
-    allowance.check(4 * row * block.1.min(size.1) as u64, file_bytes as u64).map_err(Cause::Memory)?;
-    allowance.check_growth(row * size.1 as u64, file_bytes as u64).map_err(Cause::Memory)
 }
 
 /// `None` for deep data.

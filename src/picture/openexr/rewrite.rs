@@ -17,7 +17,7 @@ use super::write::{into_io, write_blocks, write_line};
 use crate::allowance::Allowance;
 use crate::picture::{Picture, Window};
 
-const SMALLEST_TILE: usize = 16;
+const SMALLEST_TILE: usize = 32;
 
 /// Where a channel's samples come from.
 #[derive(Clone, Copy)]
@@ -171,7 +171,7 @@ impl Block<'_> {
         let old = bands.header();
         let (stored, old_pixel) = (window(old.data_window()), old.channels.bytes_per_pixel);
         let old_offsets: Vec<_> = old.channels.channels_with_byte_offset().map(|(offset, _)| offset).collect();
-        for block in bands.blocks_in(area.start.y - stored.start.y..area.end.y - stored.start.y)? {
+        for block in bands.blocks_in(area.moved(-stored.start))? {
             let (theirs, their_width) = (area_of(block.index, stored), block.index.pixel_size.0);
             let shared = Window { start: area.start.max(theirs.start), end: area.end.min(theirs.end) };
             let (from, to) = ((shared.start - theirs.start).as_usizevec2(), (shared.start - area.start).as_usizevec2());
