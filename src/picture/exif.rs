@@ -9,6 +9,8 @@ use super::profile::Space;
 use super::shape::{Orientation, Shape};
 use super::tiff::Tiff;
 
+/// What a JPEG puts before the data. Some programs leave it there in a PNG.
+pub(super) const EXIF_IN_JPEG: &[u8] = b"Exif\0\0";
 const ORIENTATION: u16 = 0x0112;
 const RESOLUTIONS: [u16; 2] = [0x011A, 0x011B];
 const RESOLUTION_UNIT: u16 = 0x0128;
@@ -32,7 +34,7 @@ pub(super) struct Exif {
 
 impl Exif {
     pub fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Self {
-        let bytes = bytes.strip_prefix(b"Exif\0\0").unwrap_or(bytes);
+        let bytes = bytes.strip_prefix(EXIF_IN_JPEG).unwrap_or(bytes);
         let Some(tiff) = Tiff::read(bytes) else {
             warnings.push("its EXIF data is damaged, so any orientation in it is ignored".into());
             return Self::default();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::exif::Exif;
+use super::exif::{EXIF_IN_JPEG, Exif};
 use super::shape::Orientation;
 use super::tiff::Tiff;
 use super::{Format, Picture};
@@ -10,7 +10,6 @@ use super::{Format, Picture};
 /// A PNG's chunk or a JPEG's segment: its name or marker, and its data.
 pub(super) type Block<Name> = (Name, Vec<u8>);
 
-const EXIF_IN_JPEG: &[u8] = b"Exif\0\0";
 const XMP_IN_JPEG: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
 /// The keyword, and then no compression, language or translation.
 const XMP_IN_PNG: &[u8] = b"XML:com.adobe.xmp\0\0\0\0\0";
@@ -25,7 +24,7 @@ const SPENT_CHUNKS: [&[u8; 4]; 17] = [
 
 #[derive(Default)]
 pub(super) struct Notes {
-    exif: Option<Vec<u8>>,
+    pub exif: Option<Vec<u8>>,
     xmp: Option<Vec<u8>>,
     /// What only a PNG can hold.
     pub chunks: Vec<Block<[u8; 4]>>,

@@ -45,11 +45,7 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
     if let Some(frames) = info.animation_control.map(|animation| animation.num_frames).filter(|&frames| frames > 1) {
         warnings.push(format!("it is an animation of {frames} frames, and only its still picture is read"));
     }
-    let exif = chunks
-        .iter()
-        .find(|(name, _)| *name == b"eXIf")
-        .map(|(_, data)| Exif::read(data, warnings))
-        .unwrap_or_default();
+    let exif = notes.exif.as_ref().map(|data| Exif::read(data, warnings)).unwrap_or_default();
     let (channels, is_wide) = (frame.color_type.samples(), frame.bit_depth == BitDepth::Sixteen);
     let mut picture = Samples { extent, channels, is_wide, bytes: samples }.into_picture(exif.orientation);
     let stated = info.pixel_dims.and_then(|PixelDimensions { xppu, yppu, unit }| {
@@ -61,7 +57,8 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
     Ok(picture)
 }
 
-/// The chunks on colour, and EXIF. `None` if the closing chunk is missing, which the decoder would not notice.
+/// The chunks on colour; `notes` takes the others. `None` if the closing chunk is missing, which the decoder
+/// would not notice.
 fn chunks<'a>(bytes: &'a [u8], notes: &mut Notes) -> Option<Vec<Chunk<'a>>> {
     let (mut rest, mut chunks) = (bytes.get(8..)?, Vec::new());
     loop {
@@ -74,7 +71,7 @@ fn chunks<'a>(bytes: &'a [u8], notes: &mut Notes) -> Option<Vec<Chunk<'a>>> {
         }
         notes.add_chunk(name, data);
         // The first of a name counts.
-        if (COLOUR_CHUNKS.contains(&name) || name == b"eXIf") && chunks.iter().all(|(known, _)| *known != name) {
+        if COLOUR_CHUNKS.contains(&name) && chunks.iter().all(|(known, _)| *known != name) {
             chunks.push((name, data));
         }
     }
@@ -105,13 +102,11 @@ fn read_colour(
         [coded.is_some(), true, embedded.is_some(), info.srgb.is_some(), power.is_some(), to_rec_709.is_some()];
     let mut kept = Vec::new();
     for &(name, data) in chunks {
-        match COLOUR_CHUNKS.iter().position(|known| *known == name).map(|rank| is_sound[rank]) {
-            Some(true) => kept.push((*name, data.to_vec())),
-            Some(false) => warnings.push(format!(
-                "its {} chunk is damaged, misplaced or of an unknown kind, and is ignored",
-                name.escape_ascii()
-            )),
-            None => {}
+        if COLOUR_CHUNKS.iter().zip(is_sound).any(|pair| pair == (&name, true)) {
+            kept.push((*name, data.to_vec()));
+        } else {
+            let name = name.escape_ascii();
+            warnings.push(format!("its {name} chunk is damaged, misplaced or of an unknown kind, and is ignored"));
         }
     }
     // A profile for grey would not describe the RGB that is written.
