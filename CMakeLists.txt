@@ -7,7 +7,7 @@ list(JOIN version "." version)
 project(glowgraph VERSION ${version} DESCRIPTION "Real-time bloom and glare for Vulkan" LANGUAGES C)
 
 set(GLOWGRAPH_CARGO_PROFILE capi CACHE STRING "Cargo's profile: capi is optimised, and dev is for debugging glowgraph")
-set(GLOWGRAPH_CARGO_TARGET "" CACHE STRING "Rust's name for the system to build for, if it is not this one")
+set(GLOWGRAPH_CARGO_TARGET "" CACHE STRING "Rust's name for the system to build for, if it does not follow from CMake's toolchain")
 set(GLOWGRAPH_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Cargo's folder, which builds may share")
 option(GLOWGRAPH_INSTALL "Whether cmake --install installs glowgraph" ON)
 

@@ -1,14 +1,25 @@
-//! Compiles every GLSL stage under `shaders/` to `$OUT_DIR/<same path>.spv`.
+//! Compiles the GLSL stages under `shaders/` that the enabled features use, to `$OUT_DIR/<same path>.spv`.
 //! The bloom's stages are compiled again with `LAYERED` defined, to `<same path>.layered.spv`.
+//! The tests and benchmarks compile their own, in `tests/common/spirv.rs`.
 //!
 //! The SPIR-V is left unoptimised: drivers optimise it anyway, and the names stay for debuggers
 //! and for the tests that hold push-constant structs against their shaders.
 
 use std::path::{Path, PathBuf};
-use std::{env, fs, io, process};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{env, fs, io, process, thread};
 
 const ROOT: &str = "shaders";
-const STAGES: [&str; 8] = ["vert", "tesc", "tese", "geom", "task", "mesh", "frag", "comp"];
+const STAGES: [&str; 3] = ["vert", "frag", "comp"];
+/// The folders of `shaders/`, and whether this build uses them.
+const FOLDERS: [(&str, bool); 6] = [
+    ("bloom", true),
+    ("frame", true),
+    ("scene", cfg!(feature = "scene")),
+    ("viewer", cfg!(feature = "viewer")),
+    ("bench", true),
+    ("examples", cfg!(feature = "cli")),
+];
 
 fn main() {
     println!("cargo::rerun-if-changed={ROOT}");
@@ -25,30 +36,31 @@ fn compile_all() -> Result<(), String> {
     // Cargo keeps this folder between builds. A removed shader's output would let code that still names it compile.
     fs::remove_dir_all(&out_dir).map_err(|error| format!("{}: {error}", out_dir.display()))?;
     let mut sources = Vec::new();
-    find_stages(Path::new(ROOT), &mut sources).map_err(|error| format!("{ROOT}: {error}"))?;
-    let compiler = Compiler::new()?;
-    for source in sources {
-        let path = source.strip_prefix(ROOT).unwrap_or(&source);
-        let has_stage = |stages: &[&str]| path.extension().is_some_and(|own| stages.iter().any(|stage| own == *stage));
-        let is_layered_too = path.starts_with("bloom");
-        let layered = is_layered_too.then_some((".layered.spv", Some("LAYERED")));
-        for (suffix, define) in [(".spv", None)].into_iter().chain(layered) {
-            let spirv = match compiler.compile(&source, define) {
-                // Only the tests need these, so a compiler that is too old for them can still build the library.
-                Err(message) if has_stage(&["task", "mesh"]) => {
-                    println!("cargo::warning={}", message.lines().next().unwrap_or_default());
-                    continue;
-                }
-                spirv => spirv?,
-            };
-            let mut target = out_dir.join(path);
+    for (folder, _) in FOLDERS.into_iter().filter(|&(_, is_used)| is_used) {
+        let folder = Path::new(ROOT).join(folder);
+        find_stages(&folder, &mut sources).map_err(|error| format!("{}: {error}", folder.display()))?;
+    }
+    let layered = sources.iter().filter(|source| source.starts_with(Path::new(ROOT).join("bloom")));
+    let layered = layered.map(|source| (source, ".layered.spv", Some("LAYERED")));
+    let jobs: Vec<_> = sources.iter().map(|source| (source, ".spv", None)).chain(layered).collect();
+
+    let (compiler, next) = (Compiler::new()?, AtomicUsize::new(0));
+    let work = || {
+        while let Some(&(source, suffix, define)) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let spirv = compiler.compile(source, define)?;
+            let mut target = out_dir.join(source.strip_prefix(ROOT).unwrap_or(source));
             target.as_mut_os_string().push(suffix);
             fs::create_dir_all(target.parent().unwrap_or(&out_dir))
                 .and_then(|()| fs::write(&target, spirv))
                 .map_err(|error| format!("{}: {error}", target.display()))?;
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    let threads = env::var("NUM_JOBS").ok().and_then(|jobs| jobs.parse().ok()).unwrap_or(1);
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().try_for_each(|worker| worker.join().unwrap_or_else(|_| Err("the compiler crashed".into())))
+    })
 }
 
 fn find_stages(folder: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
@@ -77,11 +89,6 @@ impl Compiler {
         let text = fs::read_to_string(source).map_err(|error| format!("{name}: {error}"))?;
         let kind = match source.extension().and_then(|e| e.to_str()) {
             Some("vert") => shaderc::ShaderKind::Vertex,
-            Some("tesc") => shaderc::ShaderKind::TessControl,
-            Some("tese") => shaderc::ShaderKind::TessEvaluation,
-            Some("geom") => shaderc::ShaderKind::Geometry,
-            Some("task") => shaderc::ShaderKind::Task,
-            Some("mesh") => shaderc::ShaderKind::Mesh,
             Some("frag") => shaderc::ShaderKind::Fragment,
             _ => shaderc::ShaderKind::Compute,
         };

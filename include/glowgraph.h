@@ -21,8 +21,9 @@
 //   ends.
 //
 // Text
-//   Text and paths are UTF-8. A function with `size` and `text` works like Vulkan's lists. With a null `text`, it sets
-//   `*size` to the bytes that it needs, the final zero included. Otherwise `*size` must be the size of your buffer.
+//   Text and paths are UTF-8. On Windows, a path that is not valid UTF-8 is read in the process's code page.
+//   A function with `size` and `text` works like Vulkan's lists. With a null `text`, it sets `*size` to the bytes that
+//   it needs, the final zero included. Otherwise `*size` must be the size of your buffer.
 //
 // Lifetimes
 //   No pointer to a struct or to text is kept after a call returns. What you lend to a context must last until it and

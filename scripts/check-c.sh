@@ -1,6 +1,9 @@
 #!/usr/bin/env bash
-# Uses the C library as C and C++ projects would, from a git copy of the working tree: by FetchContent, by the examples'
-# own CMake project, and installed, by find_package and pkg-config. Each program must draw what the Rust example does.
+# Uses the C library as C and C++ projects would, and holds it to the C examples of each release. Each program must draw
+# what the Rust example does.
+#
+# With --slow it builds the optimised library from a git copy of the working tree, and adds FetchContent, the
+# sanitizers, find_package and pkg-config.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -13,8 +16,13 @@ export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch} CMAKE_BUILD_PARALLEL_LEVEL=2
 export VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
 readonly WARNINGS=(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror)
 readonly SANITIZERS=(-g -fsanitize=address,undefined -fno-sanitize-recover=all)
-# The examples are built from the clone that FetchContent makes, so that Cargo compiles the library only once.
-readonly examples=$scratch/fetched/_deps/glowgraph-src/examples/c
+[[ $* =~ ^(--slow)?$ ]] || { echo "the only option is --slow" >&2; exit 2; }
+if [ $# = 0 ]; then
+    readonly examples=$project/examples/c profile=dev
+else
+    # The examples are built from the clone that FetchContent makes, so that Cargo compiles the library only once.
+    readonly examples=$scratch/fetched/_deps/glowgraph-src/examples/c profile=capi
+fi
 
 say() { echo "c [${SECONDS}s]: $*"; }
 fail() { say "$*" >&2; exit 1; }
@@ -45,6 +53,9 @@ fails_with() {
     ! timeout 900 "${@:2}" >"$scratch/log" 2>&1 || fail "${*:2} should have failed"
     grep -qF "$1" "$scratch/log" || fail "${*:2} did not say \"$1\":"$'\n'"$(cat "$scratch/log")"
 }
+
+functions_in() { grep -oP '^[a-z].*[ *]\Kglowgraph_\w+(?=\()' "$1" | sort; }
+exported_by() { nm --dynamic --defined-only --just-symbols "$1" | sort; }
 
 check_header() {
     scripts/generate-header.sh --check
@@ -79,7 +90,8 @@ check_fetched() {
 }
 
 check_examples() {
-    build examples "$examples" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
+    build examples "$examples" -DGLOWGRAPH_CARGO_TARGET_DIR="$cargo_folder" -DGLOWGRAPH_CARGO_PROFILE=$profile \
+        -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
     echo 'version = 1' >"$scratch/default.toml"
     draws "$scratch/examples/embed"
     draws "$scratch/examples/embed_volk" --settings "$scratch/default.toml"
@@ -88,6 +100,32 @@ check_examples() {
     quietly clang-tidy -p "$scratch/examples" "$examples"/*.{c,cpp}
     quietly clang-tidy capi/tests/caller.c -- -std=c99 -Iinclude
     say "the examples validate, and pass clang-tidy"
+}
+
+# Each release's examples are compiled with its own header, and run with today's shared library.
+check_releases() {
+    local list release old libraries=$scratch/examples/glowgraph/lib
+    for list in tests/releases/*.txt; do
+        release=$(basename "$list" .txt) old=$scratch/$(basename "$list" .txt)
+        git cat-file -e "$release^{commit}" || fail "the clone lacks commit $release; run git fetch --unshallow"
+        # The first release had no C interface.
+        git cat-file -e "$release:include" 2>/dev/null || continue
+        git archive --prefix "$release/" "$release" include examples/c | tar -x -C "$scratch"
+        local linked=(-I"$old/include" "$libraries/libglowgraph.so.0" -Wl,-rpath,"$libraries")
+        (
+            cd "$old/examples/c"
+            gcc -std=c99 "${WARNINGS[@]}" embed.c engine_*.c "${linked[@]}" -lvulkan -o embed
+            gcc -DENGINE_USES_VOLK -DLOOK_FILE="\"$PWD/look.toml\"" embed_volk.cpp engine_*.c /usr/include/volk.c \
+                "${linked[@]}" -lstdc++ -lm -o embed_volk
+        )
+        draws "$old/examples/c/embed"
+        draws "$old/examples/c/embed_volk" --settings "$scratch/default.toml"
+        quietly "$old/examples/c/embed_volk" "$scratch/lamps.ppm" --validate --plan
+        grep -q 'bloom streak' "$scratch/log" || fail "the plan lacks the streaks of $release's look.toml"
+        [ -z "$(comm -23 <(functions_in "$old/include/glowgraph.h") <(exported_by "$libraries/libglowgraph.so.0"))" ] ||
+            fail "the shared library lacks a function of $release"
+        say "the examples of $release run with today's shared library"
+    done
 }
 
 # Takes a command for sed, which breaks the C example, and builds the result as the canary.
@@ -121,8 +159,8 @@ check_sanitized() {
 
 check_symbols() {
     local shared=$1/libglowgraph.so static=$1/libglowgraph.a declared
-    declared=$(grep -oP '^[a-z].*[ *]\Kglowgraph_\w+(?=\()' include/glowgraph.h | sort)
-    diff <(nm --dynamic --defined-only --just-symbols "$shared" | sort) - <<<"$declared" ||
+    declared=$(functions_in include/glowgraph.h)
+    diff <(exported_by "$shared") - <<<"$declared" ||
         fail "the shared library's symbols are not the header's functions"
     diff <(nm --extern-only --defined-only --just-symbols "$static" | sort) - <<<"$declared" ||
         fail "the static library's symbols are not the header's functions"
@@ -161,7 +199,7 @@ check_installed() {
 
 check_header
 draw_in_rust
-check_fetched
+[ $# = 0 ] || check_fetched
 check_examples
-check_sanitized
-check_installed
+check_releases
+[ $# = 0 ] || { check_sanitized; check_installed; }

@@ -1,18 +1,26 @@
 #!/usr/bin/env bash
-# Installs what glowgraph needs on Debian 12, then runs the command given as arguments, if any.
+# Installs what glowgraph needs on Debian 12, then runs COMMAND, if there is one:
+#
+#   scripts/setup.sh [--run|--ci|--slow] [COMMAND...]
+#
+#   --run    What it takes to build and run: a compiler for shaders, Vulkan and a software driver.
+#   (none)   Also what the tests and the C examples need. All of that is in Debian 12's packages.
+#   --ci     Also the linters and further drivers of .ci/run. Some come from conda-forge, through micromamba.
+#   --slow   Also MinGW, Wine and Rust's other targets, for .ci/slow.
+#
 # It prints each change it makes. A second run changes nothing.
 set -euo pipefail
 
 readonly PREFIX=/usr/local
 readonly LIB=$PREFIX/lib/glowgraph
 readonly LAYER_MANIFEST=$PREFIX/share/vulkan/explicit_layer.d/glowgraph_khronos_validation.json
-readonly PACKAGES=(
-    build-essential pkg-config cmake clang-14 clang-tidy libvulkan-dev libvulkan-volk-dev
-    libshaderc-dev glslang-dev spirv-tools glslc
-    libvulkan1 mesa-vulkan-drivers
+readonly RUN_PACKAGES=(
+    build-essential pkg-config libshaderc-dev glslang-dev spirv-tools glslc libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
-    xvfb xdotool weston graphviz python3-venv
 )
+readonly TEST_PACKAGES=(xvfb xdotool weston graphviz cmake libvulkan-dev libvulkan-volk-dev)
+readonly CI_PACKAGES=(clang-14 clang-tidy python3-venv)
+readonly SLOW_PACKAGES=(gcc-mingw-w64-x86-64-win32 g++-mingw-w64-x86-64-win32 wine wine64 xauth x11-apps xz-utils)
 
 say() { echo "setup: $*"; }
 fail() { say "$*" >&2; exit 1; }
@@ -36,7 +44,7 @@ write_file() {
 
 install_packages() {
     local package missing=()
-    for package in "${PACKAGES[@]}"; do
+    for package in "$@"; do
         [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
     done
     [ ${#missing[@]} = 0 ] && return
@@ -70,11 +78,10 @@ END
 }
 
 # Debian 12's validation layer (1.3.239) misses hazards around dynamic rendering. chromium-common
-# carries a current one, SwiftShader as a second driver, and Khronos's mock driver, which lists mesh shading and
-# ray tracing. They are unpacked; Chromium is not installed.
-install_layer_and_drivers() {
+# carries a current one, and SwiftShader as a second driver. They are unpacked; Chromium is not installed.
+install_layer_and_swiftshader() {
     local file files=()
-    for file in libVkLayer_khronos_validation.so libvk_swiftshader.so vk_swiftshader_icd.json libVkICD_mock_icd.so; do
+    for file in libVkLayer_khronos_validation.so libvk_swiftshader.so vk_swiftshader_icd.json chromium-copyright; do
         [ -f "$LIB/$file" ] || files+=("$file")
     done
     if [ ${#files[@]} != 0 ]; then
@@ -83,6 +90,7 @@ install_layer_and_drivers() {
         scratch=$(mktemp -d)
         chmod 777 "$scratch" # apt downloads as its own user
         (cd "$scratch" && apt-get download -qq chromium-common && dpkg -x chromium-common_*.deb unpacked)
+        cp "$scratch"/unpacked/usr/{share/doc/chromium-common/copyright,lib/chromium/chromium-copyright}
         for file in "${files[@]}"; do
             [ -f "$scratch/unpacked/usr/lib/chromium/$file" ] || fail "chromium-common has no $file; install the Vulkan SDK instead"
             as_root install -D -m 644 "$scratch/unpacked/usr/lib/chromium/$file" "$LIB/$file"
@@ -109,7 +117,7 @@ install_layer_and_drivers() {
 END
 }
 
-# For the one benchmark that is in Python. Debian 12 has no ruff.
+# Debian 12 has no ruff.
 install_python_checkers() {
     [ -x "$LIB/python/bin/ruff" ] && [ -x "$LIB/python/bin/mypy" ] && return
     say "installing ruff and mypy into $LIB/python"
@@ -129,17 +137,77 @@ install_cbindgen() {
     rm -rf "$scratch"
 }
 
+# Takes a folder under $LIB, then the arguments that tell micromamba what to put there.
+install_from_conda_forge() {
+    local folder=$LIB/$1 micromamba
+    [ "$(cat "$folder/requested" 2>/dev/null)" = "${*:2}" ] && return
+    micromamba=$(command -v micromamba) || fail "micromamba is not on PATH, and it is needed to install ${*:2}"
+    say "installing ${*:2} into $folder"
+    as_root rm -rf "$folder"
+    as_root "$micromamba" create --yes --quiet --prefix "$folder" --override-channels --channel conda-forge "${@:2}"
+    write_file "$folder/requested" <<<"${*:2}"
+}
+
+# The drivers of AMD, Qualcomm and Apple, with Mesa's stand-ins for their kernel drivers. They are Debian 13's, so they
+# are unpacked with their own C library, by an apt that has its own lists. scripts/driver.sh runs a program on them.
+install_gpu_drivers() {
+    local folder=$LIB/mesa mirror package
+    [ -d "$folder" ] && return
+    say "unpacking Mesa's GPU drivers from Debian 13's backports into $folder"
+    refresh_lists
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    scratch=$(mktemp -d)
+    chmod 755 "$scratch"
+    mkdir -p "$scratch"/{lists,archives}/partial
+    touch "$scratch/status"
+    printf 'deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s %s main\n' \
+        "$mirror" trixie "$mirror" trixie-backports >"$scratch/sources.list"
+    local apt=(apt-get -qq -o Dir::Etc::SourceList="$scratch/sources.list" -o Dir::Etc::SourceParts=-
+        -o Dir::State::Lists="$scratch/lists" -o Dir::State::Status="$scratch/status" -o Dir::Cache="$scratch"
+        -o Debug::NoLocking=true)
+    "${apt[@]}" update
+    "${apt[@]}" install --yes --download-only --no-install-recommends --target-release trixie-backports \
+        mesa-vulkan-drivers mesa-drm-shim libvulkan1 >/dev/null
+    as_root rm -rf "$folder.partial"
+    for package in "$scratch"/archives/*.deb; do as_root dpkg -x "$package" "$folder.partial"; done
+    as_root mv "$folder.partial" "$folder"
+    rm -rf "$scratch"
+}
+
+# A second copy of the compiler that is on PATH, with the standard libraries of other systems.
+install_other_targets() {
+    local version
+    version=$(rustc --version | cut -d ' ' -f 2)
+    install_from_conda_forge rust --no-deps {rust,rust-src}="$version" \
+        rust-std-{x86_64-unknown-linux-gnu,x86_64-pc-windows-msvc}="$version"
+}
+
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=
 trap '[ -z "$scratch" ] || rm -rf "$scratch"' EXIT
 
+purpose=test
+case ${1:-} in
+    --run | --ci | --slow) purpose=${1#--} && shift ;;
+    -*) sed -n '2,11s/^# \?//p' "${BASH_SOURCE[0]}" >&2 && exit 2 ;;
+esac
 command -v apt-get >/dev/null || fail "this script is for Debian; elsewhere install the Vulkan SDK (see README.md)"
 command -v cargo >/dev/null || fail "cargo is not on PATH; install Rust from https://rustup.rs"
-install_packages
+
+packages=("${RUN_PACKAGES[@]}")
+[ "$purpose" = run ] || packages+=("${TEST_PACKAGES[@]}")
+[[ $purpose != @(ci|slow) ]] || packages+=("${CI_PACKAGES[@]}")
+[ "$purpose" != slow ] || packages+=("${SLOW_PACKAGES[@]}")
+install_packages "${packages[@]}"
 repair_shaderc
-install_layer_and_drivers
-install_python_checkers
-install_cbindgen
+[ "$purpose" = run ] || install_layer_and_swiftshader
+if [[ $purpose = @(ci|slow) ]]; then
+    install_python_checkers
+    install_cbindgen
+    install_from_conda_forge lavapipe mesa-lavapipe=26.2.3
+    install_gpu_drivers
+fi
+[ "$purpose" != slow ] || install_other_targets
 say "ready"
 
 [ $# = 0 ] || { cd "$project" && exec "$@"; }

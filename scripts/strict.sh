@@ -1,14 +1,13 @@
 #!/usr/bin/env bash
 # Runs any program through the strict driver, which validation.md describes:
 #
-#   scripts/strict.sh plain|discrete|tile|least|mock clean|nan|garbage COMMAND...
+#   scripts/strict.sh plain|discrete|tile|least clean|nan|garbage COMMAND...
 #
 # It works on top of lavapipe, unless STRICT_DRIVER names another software driver's library.
-# The profile `mock` works on top of Khronos's mock driver, which draws nothing.
 set -euo pipefail
 
-usage() { sed -n '2,7s/^# \?//p' "${BASH_SOURCE[0]}" >&2; exit 2; }
-[ $# -ge 3 ] && [[ $1 =~ ^(plain|discrete|tile|least|mock)$ && $2 =~ ^(clean|nan|garbage)$ ]] || usage
+usage() { sed -n '2,6s/^# \?//p' "${BASH_SOURCE[0]}" >&2; exit 2; }
+[ $# -ge 3 ] && [[ $1 =~ ^(plain|discrete|tile|least)$ && $2 =~ ^(clean|nan|garbage)$ ]] || usage
 
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 library=$(cargo build --quiet --manifest-path "$project/Cargo.toml" --package strict-driver --example strict_icd \
@@ -19,7 +18,6 @@ if [ ! -f "$manifest" ]; then
     mv "$manifest.$$" "$manifest"
 fi
 
-if [ "$1" = mock ]; then driver=/usr/local/lib/glowgraph/libVkICD_mock_icd.so; else driver=libvulkan_lvp.so; fi
-export STRICT_PROFILE=$1 STRICT_POISON=$2 STRICT_DRIVER=${STRICT_DRIVER:-$driver}
+export STRICT_PROFILE=$1 STRICT_POISON=$2 STRICT_DRIVER=${STRICT_DRIVER:-libvulkan_lvp.so}
 export VK_ICD_FILENAMES=$manifest VK_DRIVER_FILES=$manifest
 exec "${@:3}"

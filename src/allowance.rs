@@ -1,11 +1,11 @@
-//! How much memory a file may cost, given how much this process can have.
+//! How much memory this process can have, and how much of it a model may cost.
 
 use std::fs;
 
 const MIB: u64 = 1 << 20;
-/// Beyond its share, a file may cost this many times its size. Real ones stay far below that.
+/// Beyond its share, a model may cost this many times its size. Real ones stay far below that.
 const GROWTH: u64 = 1024;
-/// The share of the memory that any file may cost, however small it is.
+/// The share of the memory that any model may cost, however small it is.
 const SHARE: u64 = 4;
 /// The address space that a driver, its compiler and its threads map for themselves.
 const DRIVER: u64 = 1024 * MIB;
@@ -27,35 +27,31 @@ impl Allowance {
         Self { limit: mapped.min(resident), usable: (mapped - DRIVER.min(mapped / 2)).min(resident) }
     }
 
-    /// The most memory that files of this size may cost.
-    pub fn for_files_of(self, bytes: u64) -> u64 {
-        self.growth_of(bytes).min(self.usable)
-    }
-
-    /// Says why files of `bytes` may not cost `cost`.
-    pub fn check(self, cost: u64, bytes: u64) -> Result<(), String> {
-        if cost > self.usable {
-            let [cost, usable] = [cost.div_ceil(MIB), self.usable / MIB];
-            return Err(format!("it needs {cost} MiB of memory, and this process has room for {usable}"));
-        }
-        self.check_growth(cost, bytes)
-    }
-
-    /// The same for data that is unpacked and not kept, which costs only time.
-    pub fn check_growth(self, cost: u64, bytes: u64) -> Result<(), String> {
-        if cost <= self.growth_of(bytes) {
+    /// Says why the process cannot have `cost` bytes. Pictures are held to this alone: a dark one is small on disk.
+    pub fn check_room(self, cost: u64) -> Result<(), String> {
+        if cost <= self.usable {
             return Ok(());
         }
-        let [cost, most, limit] = [cost.div_ceil(MIB), self.growth_of(bytes) / MIB, self.limit / MIB];
+        let [cost, usable] = [cost.div_ceil(MIB), self.usable / MIB];
+        Err(format!("it needs {cost} MiB of memory, and this process has room for {usable}"))
+    }
+
+    /// The most memory that a model may cost, if its files have this size.
+    pub fn for_files_of(self, bytes: u64) -> u64 {
+        bytes.saturating_mul(GROWTH).max(self.limit / SHARE).min(self.usable)
+    }
+
+    /// Says why a model whose files have `bytes` may not cost `cost`.
+    pub fn check(self, cost: u64, bytes: u64) -> Result<(), String> {
+        self.check_room(cost)?;
+        if cost <= self.for_files_of(bytes) {
+            return Ok(());
+        }
+        let [cost, most, limit] = [cost.div_ceil(MIB), self.for_files_of(bytes) / MIB, self.limit / MIB];
         Err(format!(
             "its {bytes} bytes would take {cost} MiB of memory, over the limit of {most} for a file of that size \
              in a process that has {limit}"
         ))
-    }
-
-    /// The most bytes that files of this size may unpack to.
-    pub fn growth_of(self, bytes: u64) -> u64 {
-        bytes.saturating_mul(GROWTH).max(self.limit / SHARE)
     }
 }
 

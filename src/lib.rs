@@ -70,5 +70,8 @@ mod allowance;
 #[cfg(feature = "settings-file")]
 mod input_file;
 mod one_line;
+#[cfg(test)]
+#[path = "../tests/common/spirv.rs"]
+mod test_spirv;
 #[cfg(feature = "settings-file")]
 mod whole_file;

@@ -9,25 +9,22 @@ use glowgraph::vk;
 pub const GAIN: f32 = 0.3;
 const HALVINGS: u32 = 6;
 
-macro_rules! shader {
-    ($path:literal) => {{
-        let spirv: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv"));
-        // SAFETY: build.rs compiled it, and it reads only through samplers, or at the pixels of an equal image.
-        unsafe { Shader::from_spirv($path, spirv) }
-    }};
+fn shader(path: &'static str) -> Shader {
+    // SAFETY: glslc compiled it, and it reads only through samplers, or at the pixels of an equal image.
+    unsafe { Shader::from_spirv(path, crate::spirv::of(path)) }
 }
 
 /// Six halvings of the glow, five doublings, and a composite. The three images have the graph's size.
 pub fn add_passes(graph: &mut FrameGraph, [scene, glow, target]: [ImageHandle; 3]) {
     let mut halo = glow;
     for level in 1..=HALVINGS {
-        halo = resample(graph, "down", shader!("bench/dual_down.frag"), halo, level);
+        halo = resample(graph, "down", shader("tests/dual/down.frag"), halo, level);
     }
     for level in (1..HALVINGS).rev() {
-        halo = resample(graph, "up", shader!("bench/dual_up.frag"), halo, level);
+        halo = resample(graph, "up", shader("tests/dual/up.frag"), halo, level);
     }
     let pass = graph.raster("dual composite").sample(scene, Sampler::NEAREST).sample(halo, Sampler::LINEAR);
-    pass.color(target, Load::Overwrite).fullscreen(shader!("bench/dual_composite.frag"), |_| GAIN);
+    pass.color(target, Load::Overwrite).fullscreen(shader("tests/dual/composite.frag"), |_| GAIN);
 }
 
 /// Filters `source` into a new image of the graph's size halved `level` times.

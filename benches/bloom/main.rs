@@ -1,6 +1,7 @@
 //! The default bloom beside the dual filter, on the same scene, glow and target.
 //!
 //! `cargo bench --no-default-features --bench bloom [-- ROUNDS]`. It prints a Markdown table.
+//! `GLOWGRAPH_TEST_DEVICE` picks a device by part of its name.
 
 mod check;
 #[path = "../../src/bin/glowgraph/bench/counts.rs"]
@@ -11,6 +12,8 @@ mod dual_filter;
 mod rig;
 #[path = "../rounds.rs"]
 mod rounds;
+#[path = "../../tests/common/spirv.rs"]
+mod spirv;
 
 use std::process::ExitCode;
 
@@ -26,7 +29,9 @@ const DEFAULT_ROUNDS: usize = 21;
 
 fn main() -> Result<ExitCode> {
     let Some(rounds) = rounds::rounds_or(DEFAULT_ROUNDS) else { return Ok(ExitCode::FAILURE) };
-    let gpu = Gpu::new(&GpuOptions::default())?;
+    let mut options = GpuOptions::default();
+    options.device = std::env::var("GLOWGRAPH_TEST_DEVICE").ok();
+    let gpu = Gpu::new(&options)?;
     check::dual_filter_blooms(&gpu)?;
 
     println!("{}; medians of {rounds} frames, from submit to idle\n", gpu.name());

@@ -4,9 +4,7 @@ find_program(GLOWGRAPH_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.car
 if(NOT GLOWGRAPH_CARGO)
     message(FATAL_ERROR "glowgraph is built by cargo, which was not found. Install Rust from https://rustup.rs")
 endif()
-if(CMAKE_CROSSCOMPILING AND NOT GLOWGRAPH_CARGO_TARGET)
-    message(FATAL_ERROR "To cross-compile glowgraph, set GLOWGRAPH_CARGO_TARGET, such as to aarch64-unknown-linux-gnu")
-endif()
+include("${CMAKE_CURRENT_LIST_DIR}/system.cmake")
 
 # The names do not follow the version, since every later library works in place of an earlier one.
 set(built "${PROJECT_BINARY_DIR}/lib")
@@ -19,12 +17,26 @@ if(MSVC)
     set(import_name glowgraph.dll.lib)
     set(static_name glowgraph.lib)
     set(system_libraries ntdll userenv ws2_32 dbghelp)
+elseif(MINGW)
+    set(cargo_shared_name glowgraph.dll)
+    set(shared_name glowgraph.dll)
+    set(import_name libglowgraph.dll.a)
+    set(static_name libglowgraph.a)
+    set(system_libraries ntdll userenv ws2_32 dbghelp)
 elseif(APPLE)
     set(cargo_shared_name libglowgraph.dylib)
     set(shared_name libglowgraph.dylib)
     set(static_name libglowgraph.a)
     set(system_libraries "")
     set(rustc_flags "-Clink-arg=-Wl,-install_name,@rpath/${shared_name}")
+elseif(ANDROID)
+    # An app can only package libraries whose names end in .so, and threads are part of Android's C library.
+    set(cargo_shared_name libglowgraph.so)
+    set(shared_name libglowgraph.so)
+    set(static_name libglowgraph.a)
+    set(system_libraries dl m log)
+    # Newer phones have pages of 16 KiB.
+    set(rustc_flags "-Clink-arg=-Wl,-soname,${shared_name}" -Clink-arg=-Wl,-z,max-page-size=16384)
 elseif(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
     set(cargo_shared_name libglowgraph.so)
     set(shared_name libglowgraph.so.0)
@@ -33,18 +45,16 @@ elseif(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
     set(system_libraries pthread dl m)
     set(rustc_flags "-Clink-arg=-Wl,-soname,${shared_name}")
 else()
-    message(FATAL_ERROR "glowgraph's CMake files know MSVC, Apple's systems and those that use ELF, such as Linux")
+    message(FATAL_ERROR "glowgraph's CMake files know MSVC, MinGW, Apple's systems and those that use ELF, such as Linux")
 endif()
 
 set(cargo_flags --locked --package glowgraph-capi --profile "${GLOWGRAPH_CARGO_PROFILE}")
 get_filename_component(cargo_folder "${GLOWGRAPH_CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
 list(APPEND cargo_flags --target-dir "${cargo_folder}")
-if(GLOWGRAPH_CARGO_TARGET)
-    list(APPEND cargo_flags --target "${GLOWGRAPH_CARGO_TARGET}")
-    string(APPEND cargo_folder "/${GLOWGRAPH_CARGO_TARGET}")
-    if(NOT MSVC)
-        list(APPEND rustc_flags "-Clinker=${CMAKE_C_COMPILER}")
-    endif()
+if(rust_target)
+    list(APPEND cargo_flags --target "${rust_target}")
+    string(APPEND cargo_folder "/${rust_target}")
+    list(APPEND rustc_flags ${linker_flags})
 endif()
 string(REGEX REPLACE "^dev$" debug profile_folder "${GLOWGRAPH_CARGO_PROFILE}")
 string(APPEND cargo_folder "/${profile_folder}")
@@ -56,7 +66,7 @@ file(MAKE_DIRECTORY "${built}")
 # Only Cargo knows what is out of date, so it runs in every build. It leaves files that are current untouched.
 # Under make, it would find a job server that it cannot reach, and warn of it.
 add_custom_target(glowgraph_cargo
-    COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
+    COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS ${cargo_environment}
             "${GLOWGRAPH_CARGO}" rustc ${cargo_flags} -- ${rustc_flags}
     BYPRODUCTS ${cargo_files}
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::fmt::Display;
 use std::mem::MaybeUninit;
-use std::path::Path;
+use std::path::PathBuf;
 use std::ptr::{self, NonNull};
 
 use glowgraph::vk::Handle;
@@ -119,13 +119,33 @@ pub(crate) unsafe fn bytes_of<'a>(text: *const c_char, name: &str) -> Outcome<&'
 }
 
 #[cfg(unix)]
-pub(crate) fn path_of(bytes: &[u8]) -> Outcome<&Path> {
-    Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
+pub(crate) fn path_of(bytes: &[u8]) -> Outcome<PathBuf> {
+    Ok(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into())
 }
 
-#[cfg(not(unix))]
-pub(crate) fn path_of(bytes: &[u8]) -> Outcome<&Path> {
-    str::from_utf8(bytes).map(Path::new).map_err(|_| Failure::invalid("`path` is not UTF-8"))
+/// UTF-8, or else the process's code page, which is what `main` is given and `fopen` takes.
+#[cfg(windows)]
+pub(crate) fn path_of(bytes: &[u8]) -> Outcome<PathBuf> {
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn MultiByteToWideChar(page: u32, flags: u32, text: *const u8, length: i32, out: *mut u16, room: i32) -> i32;
+    }
+    const CP_ACP: u32 = 0;
+    const MB_ERR_INVALID_CHARS: u32 = 8;
+
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(text.into());
+    }
+    let (mut wide, length) = (vec![0; bytes.len()], i32::try_from(bytes.len()).unwrap_or(0));
+    // SAFETY: both buffers have at least `length` elements.
+    match unsafe {
+        MultiByteToWideChar(CP_ACP, MB_ERR_INVALID_CHARS, bytes.as_ptr(), length, wide.as_mut_ptr(), length)
+    } {
+        0 => Err(Failure::invalid("`path` is neither UTF-8 nor in the process's code page")),
+        units => {
+            Ok(<std::ffi::OsString as std::os::windows::ffi::OsStringExt>::from_wide(&wide[..units as usize]).into())
+        }
+    }
 }
 
 /// Gives C some text in Vulkan's way: one call for its size, and one to fill a buffer.

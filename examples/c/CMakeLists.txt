@@ -15,14 +15,28 @@ else()
     add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror)
 endif()
 
+# On Windows this makes arguments and file names UTF-8, as they are elsewhere.
+set(engine engine_device.c engine_frame.c)
+if(MSVC)
+    list(APPEND engine utf-8.manifest)
+elseif(WIN32)
+    enable_language(RC)
+    list(APPEND engine utf-8.rc)
+endif()
+
 # Plain C, with the Vulkan loader and the shared library.
-add_executable(embed embed.c engine_device.c engine_frame.c)
+add_executable(embed embed.c ${engine})
 target_link_libraries(embed PRIVATE glowgraph::glowgraph Vulkan::Vulkan)
+if(WIN32)
+    # Windows looks for a DLL beside the program.
+    add_custom_command(TARGET embed POST_BUILD VERBATIM
+        COMMAND "${CMAKE_COMMAND}" -E copy "$<TARGET_FILE:glowgraph::glowgraph>" "$<TARGET_FILE_DIR:embed>")
+endif()
 
 # C++, with volk and the static library.
 find_path(VOLK_INCLUDE_DIR volk.h HINTS ${Vulkan_INCLUDE_DIRS} PATH_SUFFIXES volk Volk)
 if(VOLK_INCLUDE_DIR)
-    add_executable(embed_volk embed_volk.cpp engine_device.c engine_frame.c "${VOLK_INCLUDE_DIR}/volk.c")
+    add_executable(embed_volk embed_volk.cpp ${engine} "${VOLK_INCLUDE_DIR}/volk.c")
     set_source_files_properties("${VOLK_INCLUDE_DIR}/volk.c" PROPERTIES COMPILE_OPTIONS -w) # It is not our code.
     target_include_directories(embed_volk SYSTEM PRIVATE "${VOLK_INCLUDE_DIR}" ${Vulkan_INCLUDE_DIRS})
     target_compile_definitions(embed_volk PRIVATE ENGINE_USES_VOLK "LOOK_FILE=\"${PROJECT_SOURCE_DIR}/look.toml\"")

@@ -1,5 +1,7 @@
 //! What a pass's commands record through.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use ash::vk;
 use bytemuck::NoUninit;
 
@@ -38,6 +40,10 @@ pub struct Pass<'a> {
     /// The render area, in a raster pass that has a region.
     region: Option<vk::Rect2D>,
     pub(super) bound: Option<&'a BuiltPipeline>,
+    /// The graphics and the compute pipeline that the command buffer is known to have bound, by earlier passes too.
+    still_bound: [vk::Pipeline; 2],
+    /// Whether this pass's commands have asked for the command buffer, and so may have bound anything.
+    has_gone_raw: AtomicBool,
     /// How many indices the bound index buffer has.
     pub(super) indices: Option<u64>,
     error: Option<Error>,
@@ -46,13 +52,22 @@ pub struct Pass<'a> {
 impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
     pub(super) fn new<W>(Built { gpu, plan, shared, .. }: &'a Built<W>, recording: Recording<'a>) -> Self {
-        let (index, region, bound, indices, error) = Default::default();
-        Self { gpu, plan, recording, shared, index, region, bound, indices, error }
+        let (index, region, bound, still_bound, has_gone_raw, indices, error) = Default::default();
+        Self { gpu, plan, recording, shared, index, region, bound, still_bound, has_gone_raw, indices, error }
     }
 
     #[inline]
     pub(super) fn move_to(&mut self, index: usize) {
         (self.index, self.bound, self.region, self.indices) = (index, None, None, None);
+    }
+
+    /// Notes what the next pass can rely on being bound. A pass with no pipeline of ours binds its own.
+    #[inline]
+    pub(super) fn leave(&mut self, kind: PassKind) {
+        let uses_only_ours = kind == PassKind::Transfer || kind != PassKind::Raw && self.bound.is_some();
+        if std::mem::take(self.has_gone_raw.get_mut()) || !uses_only_ours {
+            self.still_bound = Default::default();
+        }
     }
 
     /// Narrows the render area, unless the rectangle does not fit it, and returns the render area.
@@ -71,9 +86,11 @@ impl<'a> Pass<'a> {
         self.shared.require_uploads_written(self.plan)
     }
 
-    /// The command buffer.
+    /// The command buffer. Take it from here if you bind pipelines of your own, so that the next pass binds its
+    /// pipeline again, even if that is the one that this pass had.
     #[inline]
     pub fn raw(&self) -> vk::CommandBuffer {
+        self.has_gone_raw.store(true, Relaxed);
         self.recording.cmd
     }
 
@@ -170,12 +187,25 @@ impl<'a> Pass<'a> {
         if before.is_some_and(|before| before.pipeline.raw == raw) {
             return;
         }
+        let last =
+            std::mem::replace(&mut self.still_bound[usize::from(bind_point == vk::PipelineBindPoint::COMPUTE)], raw);
+        // With multiview, Vulkan lets a driver lose all state when rendering begins.
+        let is_bound = last == raw && self.planned().kind != PassKind::Raw && self.planned().view_mask == 0;
         // SAFETY: the pipeline and the set were made for this pass.
         unsafe {
-            self.device().cmd_bind_pipeline(self.raw(), bind_point, raw);
+            if !is_bound {
+                self.device().cmd_bind_pipeline(self.recording.cmd, bind_point, raw);
+            }
             // All of a pass's layouts agree up to its own set, so that stays bound.
             if let Some(set) = made.set.for_slot(self.slot()).filter(|_| before.is_none()) {
-                self.device().cmd_bind_descriptor_sets(self.raw(), bind_point, layout, made.set_number, &[set], &[]);
+                self.device().cmd_bind_descriptor_sets(
+                    self.recording.cmd,
+                    bind_point,
+                    layout,
+                    made.set_number,
+                    &[set],
+                    &[],
+                );
             }
         }
     }
@@ -191,7 +221,14 @@ impl<'a> Pass<'a> {
         };
         // SAFETY: passed on to the caller.
         unsafe {
-            self.device().cmd_bind_descriptor_sets(self.raw(), bind_point, layout, number, &[set], dynamic_offsets)
+            self.device().cmd_bind_descriptor_sets(
+                self.recording.cmd,
+                bind_point,
+                layout,
+                number,
+                &[set],
+                dynamic_offsets,
+            )
         };
     }
 
@@ -205,7 +242,13 @@ impl<'a> Pass<'a> {
             let stages = Pipeline::PUSH_CONSTANTS.stage_flags;
             // SAFETY: every layout has this range, and the size was checked above.
             unsafe {
-                self.device().cmd_push_constants(self.raw(), pipeline.layout, stages, 0, bytemuck::bytes_of(constants))
+                self.device().cmd_push_constants(
+                    self.recording.cmd,
+                    pipeline.layout,
+                    stages,
+                    0,
+                    bytemuck::bytes_of(constants),
+                )
             };
         }
     }
@@ -226,15 +269,15 @@ impl<'a> Pass<'a> {
         };
         // SAFETY: the rectangle is within the render area.
         unsafe {
-            self.device().cmd_set_viewport(self.raw(), 0, &[viewport]);
-            self.device().cmd_set_scissor(self.raw(), 0, &[rect]);
+            self.device().cmd_set_viewport(self.recording.cmd, 0, &[viewport]);
+            self.device().cmd_set_scissor(self.recording.cmd, 0, &[rect]);
         }
     }
 
     /// Sets the colour behind the `CONSTANT_*` blend factors. A pipeline that uses them needs it before it draws.
     pub fn set_blend_constants(&mut self, color: [f32; 4]) {
         // SAFETY: the command buffer is recording, and any values are allowed.
-        unsafe { self.device().cmd_set_blend_constants(self.raw(), &color) };
+        unsafe { self.device().cmd_set_blend_constants(self.recording.cmd, &color) };
     }
 
     /// Makes the recording fail, unless it already has.

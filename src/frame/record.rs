@@ -137,6 +137,7 @@ impl<W> Frame<W> {
                     timing.mark(cmd, slot, index + 1);
                 }
             }
+            pass.leave(step.kind);
             if pass.has_failed() {
                 break;
             }

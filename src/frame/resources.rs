@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use ash::vk;
 
 use crate::gpu::{Block, Buffer, Gpu, MemoryLocation, Owned, Result, ViewDesc, label};
-use crate::graph::{Access, Origin, Plan, Resource, Shape, aspects};
+use crate::graph::{Access, Heap, Origin, Plan, Resource, Shape, aspects};
 
 /// The Vulkan object that stands for a resource in one recording. The other kind is null.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -28,7 +28,8 @@ pub(super) struct Resources {
     _buffers: Vec<Owned<vk::Buffer>>,
     /// By resource and frame slot; empty but for upload and readback buffers.
     pub host_buffers: Vec<Vec<Buffer>>,
-    _heaps: Vec<Block>,
+    /// A dedicated heap is allocated with its image, and is `None` until then.
+    _heaps: Vec<Option<Block>>,
     /// By resource. A history's halves are as even frames have them.
     pub objects: Vec<Object>,
     pub view_keys: Vec<ViewKey>,
@@ -44,20 +45,8 @@ impl Resources {
         let (_views, _images, _buffers, host_buffers, _heaps, objects, views) = Default::default();
         let mut made = Self { _views, _images, _buffers, host_buffers, _heaps, objects, view_keys, views, view_of };
         for (index, heap) in plan.memory.heaps.iter().enumerate() {
-            let mut placed = plan.resources.iter().filter(|it| it.placement.is_some_and(|place| place.heap == index));
-            let has_address = placed.any(has_address);
-            let needs = vk::MemoryRequirements {
-                size: heap.size,
-                alignment: heap.alignment,
-                memory_type_bits: heap.memory_types,
-            };
-            made._heaps.push(Block::new(
-                gpu,
-                &format!("frame heap {index}"),
-                needs,
-                MemoryLocation::Device,
-                has_address,
-            )?);
+            let block = (!heap.is_dedicated).then(|| shared_heap(gpu, plan, index));
+            made._heaps.push(block.transpose()?);
         }
         for resource in &plan.resources {
             let object = made.place(gpu, resource)?;
@@ -81,20 +70,25 @@ impl Resources {
     fn place(&mut self, gpu: &Gpu, resource: &Resource) -> Result<Object> {
         let mut object = Object::default();
         let Some(placement) = resource.placement else { return Ok(object) };
-        let place = (&self._heaps[placement.heap], placement.offset);
-        // SAFETY: the plan's placements suit this device, and `self` lives until the device is done.
-        unsafe {
-            match resource.shape {
-                Shape::Image(info, usage) => {
-                    let image = gpu.placed_image(&resource.name, &info, usage, place)?;
-                    object.image = *image;
-                    self._images.push(image);
-                }
-                Shape::Buffer(size, usage) => {
-                    let buffer = gpu.placed_buffer(&resource.name, size, usage, place)?;
-                    object.buffer = *buffer;
-                    self._buffers.push(buffer);
-                }
+        let (name, heap) = (&resource.name, &mut self._heaps[placement.heap]);
+        match (resource.shape, heap.as_ref().map(|block| (block, placement.offset))) {
+            (Shape::Image(info, usage), Some(place)) => {
+                // SAFETY: the plan's placements suit this device, and `self` lives until the device is done.
+                let image = unsafe { gpu.placed_image(name, &info, usage, place) }?;
+                object.image = *image;
+                self._images.push(image);
+            }
+            (Shape::Image(info, usage), None) => {
+                let (image, memory) = gpu.image_with_memory(name, &info, usage)?;
+                (object.image, *heap) = (*image, Some(memory));
+                self._images.push(image);
+            }
+            (Shape::Buffer(size, usage), place) => {
+                let place = place.expect("only images have dedicated heaps");
+                // SAFETY: as for an image.
+                let buffer = unsafe { gpu.placed_buffer(name, size, usage, place) }?;
+                object.buffer = *buffer;
+                self._buffers.push(buffer);
             }
         }
         Ok(object)
@@ -108,6 +102,13 @@ impl Resources {
         self._views.push(view);
         Ok(raw)
     }
+}
+
+fn shared_heap(gpu: &Gpu, plan: &Plan, index: usize) -> Result<Block> {
+    let Heap { size, alignment, memory_types, .. } = plan.memory.heaps[index];
+    let mut placed = plan.resources.iter().filter(|it| it.placement.is_some_and(|place| place.heap == index));
+    let needs = vk::MemoryRequirements { size, alignment, memory_type_bits: memory_types };
+    Block::new(gpu, &format!("frame heap {index}"), needs, MemoryLocation::Device, placed.any(has_address))
 }
 
 pub(super) fn has_address(resource: &Resource) -> bool {

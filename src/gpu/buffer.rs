@@ -65,7 +65,11 @@ impl Buffer {
     ) -> Result<Self> {
         let buffer = unbound(gpu, name, size, usage).map_err(|refusal| refusal.of("vkCreateBuffer", name))?;
         let has_address = usage.contains(Usage::SHADER_DEVICE_ADDRESS);
-        let memory = Block::new(gpu, name, requirements(&buffer, usage), location, has_address)?;
+        let mut requirements = requirements(&buffer, usage);
+        if location == MemoryLocation::Upload && (Usage::TRANSFER_SRC | Usage::TRANSFER_DST).contains(usage) {
+            requirements.memory_type_bits = gpu.staging_types(requirements.memory_type_bits);
+        }
+        let memory = Block::new(gpu, name, requirements, location, has_address)?;
         // SAFETY: the memory meets the buffer's requirements.
         unsafe { gpu.device().bind_buffer_memory(*buffer, memory.memory, memory.offset) }.call("vkBindBufferMemory")?;
         Ok(Self(Arc::new(Shared { buffer, memory, size, usage })))

@@ -13,6 +13,8 @@ pub(super) struct Capabilities {
     /// Without the lazily allocated ones.
     device_local_types: u32,
     lazy_types: u32,
+    /// Mapped and coherent, and not device-local.
+    host_types: u32,
     pub portability: Option<Portability>,
     timestamp_bits: u32,
     max_views: u32,
@@ -53,6 +55,8 @@ impl Capabilities {
             max_allocation: maintenance.max_memory_allocation_size,
             device_local_types: types_with(vk::MemoryPropertyFlags::DEVICE_LOCAL) & !lazy_types,
             lazy_types,
+            host_types: types_with(vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT)
+                & !types_with(vk::MemoryPropertyFlags::DEVICE_LOCAL),
             // SAFETY: passed on to the caller.
             portability: unsafe { Portability::of(instance, *physical) }?,
             timestamp_bits: family.timestamp_valid_bits,
@@ -98,13 +102,19 @@ impl Gpu {
         (1..=most).contains(&size).then_some(()).ok_or_else(reason)
     }
 
-    fn needs(&self, requirements: vk::MemoryRequirements) -> MemoryNeeds {
+    /// Narrows the memory types to those that suit a frame's heaps.
+    fn on_device(&self, needs: MemoryNeeds) -> MemoryNeeds {
         // Vulkan offers lazily allocated memory for transient attachments alone.
-        let types = match requirements.memory_type_bits & self.capabilities().lazy_types {
-            0 => requirements.memory_type_bits & self.capabilities().device_local_types,
-            lazy => lazy,
-        };
-        MemoryNeeds::new(requirements.size, requirements.alignment, types)
+        match needs.memory_types & self.capabilities().lazy_types {
+            0 => MemoryNeeds { memory_types: needs.memory_types & self.capabilities().device_local_types, ..needs },
+            lazy => MemoryNeeds { memory_types: lazy, prefers_dedicated: false, ..needs },
+        }
+    }
+
+    /// Narrows memory types to the host's own, if any of them is. The part of video memory that the host can map
+    /// is often only 256 MiB, and data that is copied out once gains nothing from being there.
+    pub(super) fn staging_types(&self, allowed: u32) -> u32 {
+        Some(allowed & self.capabilities().host_types).filter(|&types| types != 0).unwrap_or(allowed)
     }
 }
 
@@ -120,14 +130,13 @@ impl DeviceInfo for Gpu {
     }
 
     fn image_memory(&self, info: &ImageInfo, usage: vk::ImageUsageFlags) -> Result<MemoryNeeds, Refusal> {
-        let image = image::unbound(self, "size query", info, usage)?;
-        // SAFETY: the image is alive.
-        Ok(self.needs(unsafe { self.device().get_image_memory_requirements(*image) }))
+        Ok(self.on_device(image::needs(&image::unbound(self, "size query", info, usage)?)))
     }
 
     fn buffer_memory(&self, size: u64, usage: vk::BufferUsageFlags) -> Result<MemoryNeeds, Refusal> {
         let buffer = buffer::unbound(self, "size query", size, usage)?;
-        Ok(self.needs(buffer::requirements(&buffer, usage)))
+        let vk::MemoryRequirements { size, alignment, memory_type_bits } = buffer::requirements(&buffer, usage);
+        Ok(self.on_device(MemoryNeeds::new(size, alignment, memory_type_bits)))
     }
 
     fn granularity(&self) -> u64 {

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
 
-use super::{Block, Call, Gpu, MemoryLocation, Owned, Result, label};
-use crate::graph::{DeviceInfo, ImageInfo, Refusal, Subresources, aspects, features_for};
+use super::{Block, Call, Gpu, Owned, Result, label};
+use crate::graph::{DeviceInfo, ImageInfo, MemoryNeeds, Refusal, Subresources, aspects, features_for};
 
 /// An image with memory of its own, to import into frames. Clones share it, and a frame keeps it
 /// alive while it is in use.
@@ -28,12 +28,7 @@ struct Shared {
 impl Image {
     /// An optimally tiled image in `UNDEFINED` layout.
     pub fn new(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags) -> Result<Self> {
-        let image = unbound(gpu, name, &info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
-        // SAFETY: the image is alive.
-        let requirements = unsafe { gpu.device().get_image_memory_requirements(*image) };
-        let memory = Block::new(gpu, name, requirements, MemoryLocation::Device, false)?;
-        // SAFETY: the memory meets the image's requirements.
-        unsafe { gpu.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
+        let (image, memory) = gpu.image_with_memory(name, &info, usage)?;
         let desc = ViewDesc { usage: gpu.usable_as(info.format, usage), ..ViewDesc::whole(&info) };
         let view = (!desc.usage.is_empty()).then(|| {
             // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
@@ -97,6 +92,20 @@ impl ViewDesc {
 }
 
 impl Gpu {
+    /// An image, and memory that it has to itself. The image must be dropped first.
+    pub(crate) fn image_with_memory(
+        &self,
+        name: &str,
+        info: &ImageInfo,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<(Owned<vk::Image>, Block)> {
+        let image = unbound(self, name, info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
+        let memory = Block::for_image(self, name, *image, needs(&image))?;
+        // SAFETY: the memory meets the image's requirements.
+        unsafe { self.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
+        Ok((image, memory))
+    }
+
     /// An image at `offset` in `block`.
     ///
     /// # Safety
@@ -168,6 +177,19 @@ pub(super) fn unbound(
     }
     // SAFETY: the image is within the device's limits, and each owner outlives its use.
     unsafe { Ok(Owned::new(gpu, gpu.device().create_image(&info, None).map_err(Refusal::Failed)?, name)) }
+}
+
+/// What the driver asks of an image's memory, with every type that it allows.
+pub(super) fn needs(image: &Owned<vk::Image>) -> MemoryNeeds {
+    let (info, mut dedicated) =
+        (vk::ImageMemoryRequirementsInfo2::default().image(**image), vk::MemoryDedicatedRequirements::default());
+    let mut answer = vk::MemoryRequirements2::default().push_next(&mut dedicated);
+    // SAFETY: the image is alive.
+    unsafe { image.gpu().device().get_image_memory_requirements2(&info, &mut answer) };
+    let vk::MemoryRequirements { size, alignment, memory_type_bits: memory_types } = answer.memory_requirements;
+    // Only an image that is shared outside Vulkan can require a dedicated allocation, and we make none.
+    let prefers_dedicated = dedicated.prefers_dedicated_allocation != vk::FALSE;
+    MemoryNeeds { size, alignment, memory_types, prefers_dedicated }
 }
 
 pub(super) fn type_and_flags(info: &ImageInfo) -> (vk::ImageType, vk::ImageCreateFlags) {

@@ -1,4 +1,4 @@
-//! The loader and the instance.
+//! The instance.
 
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::{ext, khr, vk};
 
 use super::validation::{LAYER, layer_settings};
-use super::{Call, Error, Features, Result, Validation, device_list};
+use super::{Call, Error, Features, Result, Validation, device_list, loader};
 
 /// The first layer that takes its settings through `VK_EXT_layer_settings`. It also follows
 /// dynamic rendering, which 1.3.239 does not.
@@ -67,9 +67,8 @@ struct Shared {
 impl Instance {
     /// Loads Vulkan and creates an instance.
     pub fn new(options: &GpuOptions) -> Result<Self> {
-        // SAFETY: the library is the system's Vulkan loader, and the entry outlives every use of it.
-        let entry = unsafe { ash::Entry::load() }.map_err(|error| Error::NoLoader { detail: error.to_string() })?;
-        // SAFETY: the entry comes from the loader.
+        let entry = loader::load()?;
+        // SAFETY: the entry comes from the loader, and the instance keeps it.
         unsafe { Self::with_entry(entry, options) }
     }
 

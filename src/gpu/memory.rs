@@ -9,6 +9,7 @@ use ash::vk;
 use gpu_allocator::{AllocationError, AllocationSizes, vulkan};
 
 use super::{Adopt, Error, Gpu, Result};
+use crate::graph::MemoryNeeds;
 
 /// Who reads and writes a piece of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,9 @@ pub struct MemoryRequest<'a> {
     /// Whether the memory must be allocated with `vk::MemoryAllocateFlags::DEVICE_ADDRESS`. It is only ever
     /// true with the feature `bufferDeviceAddress`. A gpu-allocator needs its `buffer_device_address` option.
     pub device_address: bool,
+    /// An image that will have the memory to itself, and for which the driver prefers a dedicated allocation,
+    /// with the exact size for that allocation. It is a hint: any memory that meets `requirements` will do.
+    pub dedicated: Option<(vk::Image, u64)>,
 }
 
 /// A range of device memory.
@@ -85,16 +89,21 @@ pub unsafe trait Allocator: Send + Sync {
 
 // SAFETY: gpu-allocator keeps its allocations apart, and maps host memory coherently.
 unsafe impl Allocator for Mutex<vulkan::Allocator> {
-    fn allocate(&self, &MemoryRequest { name, requirements, location, .. }: &MemoryRequest<'_>) -> Result<Allocation> {
+    fn allocate(&self, request: &MemoryRequest<'_>) -> Result<Allocation> {
+        let &MemoryRequest { name, mut requirements, location, dedicated, .. } = request;
         let location = match location {
             MemoryLocation::Device => gpu_allocator::MemoryLocation::GpuOnly,
             MemoryLocation::Upload => gpu_allocator::MemoryLocation::CpuToGpu,
             MemoryLocation::Readback => gpu_allocator::MemoryLocation::GpuToCpu,
         };
-        let allocation_scheme = vulkan::AllocationScheme::GpuAllocatorManaged;
+        let mut allocation_scheme = vulkan::AllocationScheme::GpuAllocatorManaged;
+        if let Some((image, size)) = dedicated {
+            (allocation_scheme, requirements.size) = (vulkan::AllocationScheme::DedicatedImage(image), size);
+        }
         let desc = vulkan::AllocationCreateDesc { name, requirements, location, linear: false, allocation_scheme };
         let result = self.lock().unwrap_or_else(PoisonError::into_inner).allocate(&desc);
-        let allocation = result.map_err(|error| translate(error, name))?;
+        let allocation =
+            result.map_err(|error| translate(error, name, format!("the allocation of {} bytes", requirements.size)))?;
         // SAFETY: the memory is only bound, and is freed through this allocator.
         Ok(Allocation::new(unsafe { allocation.memory() }, allocation.offset(), allocation.mapped_ptr(), allocation))
     }
@@ -107,8 +116,8 @@ unsafe impl Allocator for Mutex<vulkan::Allocator> {
     }
 }
 
-fn translate(error: AllocationError, resource: &str) -> Error {
-    let out_of_memory = || Error::OutOfMemory { during: format!("the allocation for '{resource}'") };
+fn translate(error: AllocationError, resource: &str, step: String) -> Error {
+    let out_of_memory = || Error::OutOfMemory { during: format!("{step} for '{resource}'") };
     // gpu-allocator passes most Vulkan results on as text.
     let results = [vk::Result::ERROR_OUT_OF_HOST_MEMORY, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY];
     let ran_out =
@@ -134,7 +143,7 @@ pub(super) fn default_allocator(parts: &Adopt) -> Result<Arc<dyn Allocator>> {
         buffer_device_address: parts.more_features.vulkan12.buffer_device_address != vk::FALSE,
         allocation_sizes: sizes.with_max_device_memblock_size(LARGEST_BLOCK).with_max_host_memblock_size(LARGEST_BLOCK),
     });
-    Ok(Arc::new(Mutex::new(allocator.map_err(|error| translate(error, "the allocator"))?)))
+    Ok(Arc::new(Mutex::new(allocator.map_err(|error| translate(error, "the allocator", "the allocation".into()))?)))
 }
 
 /// An allocation that frees itself. Its owner keeps it for as long as the device uses it.
@@ -150,14 +159,27 @@ impl Block {
     pub fn new(
         gpu: &Gpu,
         name: &str,
-        mut requirements: vk::MemoryRequirements,
+        requirements: vk::MemoryRequirements,
         location: MemoryLocation,
         device_address: bool,
     ) -> Result<Self> {
+        Self::requested(gpu, MemoryRequest { name, requirements, location, device_address, dedicated: None })
+    }
+
+    /// Device memory for one image alone, which is dedicated to it if the driver prefers that.
+    pub fn for_image(gpu: &Gpu, name: &str, image: vk::Image, needs: MemoryNeeds) -> Result<Self> {
+        let MemoryNeeds { size, alignment, memory_types, prefers_dedicated } = needs;
+        let requirements = vk::MemoryRequirements { size, alignment, memory_type_bits: memory_types };
+        let (location, dedicated) = (MemoryLocation::Device, prefers_dedicated.then_some((image, size)));
+        Self::requested(gpu, MemoryRequest { name, requirements, location, device_address: false, dedicated })
+    }
+
+    fn requested(gpu: &Gpu, mut request: MemoryRequest<'_>) -> Result<Self> {
+        let MemoryRequest { name, location, ref mut requirements, .. } = request;
         let page = gpu.properties().limits.buffer_image_granularity.max(1);
         requirements.alignment = requirements.alignment.max(page);
         requirements.size = requirements.size.next_multiple_of(page);
-        let allocation = gpu.allocator().allocate(&MemoryRequest { name, requirements, location, device_address })?;
+        let allocation = gpu.allocator().allocate(&request)?;
         let (memory, offset) = (allocation.memory, allocation.offset);
         let block = Self { allocation: Some(allocation), memory, offset, gpu: gpu.clone() };
         if location != MemoryLocation::Device && block.mapped().is_none() {

@@ -16,6 +16,7 @@ mod image;
 mod image_limits;
 mod instance;
 mod layout;
+mod loader;
 mod memory;
 mod mesh;
 mod object;

@@ -12,6 +12,11 @@ fn with_gpu(test: impl FnOnce(&Gpu)) {
     assert_eq!(validation.messages(), [""; 0]);
 }
 
+fn shader(path: &'static str) -> Shader {
+    // SAFETY: glslc compiled it, and the layer checks how it is used.
+    unsafe { Shader::from_spirv(path, crate::test_spirv::of(path)) }
+}
+
 /// A new wrapper of a layout with one binding.
 fn wrapped(gpu: &Gpu, kind: Kind) -> SetLayout {
     // SAFETY: the layout lives as long as the device, and the layer holds it against the shaders.
@@ -21,7 +26,7 @@ fn wrapped(gpu: &Gpu, kind: Kind) -> SetLayout {
 /// For a shader with a storage buffer in set 1 and a uniform buffer in set 2.
 fn key(bindings: &[(Kind, u32)], own_sets: &[(u32, &SetLayout)]) -> PipelineKey {
     PipelineKey {
-        program: Program::Compute(shader!("tests/pipelines/sets.comp")),
+        program: Program::Compute(shader("tests/pipelines/sets.comp")),
         targets: Targets::default(),
         bindings: bindings.to_vec(),
         own_sets: own_sets.iter().map(|&(number, layout)| (number, layout.clone())).collect(),
@@ -68,7 +73,7 @@ fn a_fresh_set_layout_for_each_rebuild_leaves_nothing_behind() {
 fn a_replaced_shader_keeps_its_constants_unless_it_brings_some() {
     let [old, new] = [b"old", b"new"].map(|code| Shader::built_in("patch", code));
     let program = |control: &Shader, evaluation: &Shader| {
-        let pipeline = RasterPipeline::fullscreen(shader!("tests/paint.frag"));
+        let pipeline = RasterPipeline::fullscreen(shader("tests/paint.frag"));
         Program::Raster(pipeline.tessellation(control.clone(), evaluation.clone(), 3).into())
     };
     let with = |shader: &Shader, constant| shader.clone().specialized([constant]);
@@ -84,6 +89,6 @@ fn a_replaced_shader_keeps_its_constants_unless_it_brings_some() {
 fn the_length_of_an_array_follows_its_specialization_constant() {
     let lengths =
         |shader: Shader| shader.bindings(Stage::COMPUTE).unwrap().iter().map(|it| it.count).collect::<Vec<_>>();
-    assert_eq!(lengths(shader!("tests/pipelines/lengths.comp")), [2, 3]);
-    assert_eq!(lengths(shader!("tests/pipelines/lengths.comp").specialized([5])), [5, 9]);
+    assert_eq!(lengths(shader("tests/pipelines/lengths.comp")), [2, 3]);
+    assert_eq!(lengths(shader("tests/pipelines/lengths.comp").specialized([5])), [5, 9]);
 }

@@ -9,8 +9,11 @@ use super::{Error, Result};
 
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// The validation layer's errors and warnings for one instance. What the loader or a driver has to say
-/// is logged as a warning, and is not among them.
+/// The layer's warnings on its own settings, as when GPU-assisted validation turns on the features that it needs.
+const NOTICES: [&str; 2] = ["VALIDATION-SETTINGS", "WARNING-Setting-Limit-Adjusted"];
+
+/// The validation layer's errors and warnings for one instance. What the loader or a driver has to say, and what
+/// the layer says of its own settings, is logged as a warning and is not among them.
 ///
 /// Keep a clone past the last [`Gpu`](super::Gpu) to see those of teardown too.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +58,7 @@ pub(super) fn layer_settings() -> [vk::LayerSettingEXT<'static>; 2] {
 }
 
 unsafe extern "system" fn collect(
-    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
     kind: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     messages: *mut c_void,
@@ -70,6 +73,10 @@ unsafe extern "system" fn collect(
     let is_loader = id == "Loader Message";
     if is_loader || (number == 0 && !kind.contains(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION)) {
         log::warn!("the Vulkan {} says: {text}", if is_loader { "loader" } else { "driver" });
+        return vk::FALSE;
+    }
+    if NOTICES.contains(&&*id) && severity != vk::DebugUtilsMessageSeverityFlagsEXT::ERROR {
+        log::warn!("the validation layer says: {text}");
         return vk::FALSE;
     }
     let message = format!("[{id}] {text}");

@@ -14,12 +14,15 @@ pub struct MemoryNeeds {
     pub alignment: u64,
     /// A bit for each memory type that can hold it.
     pub memory_types: u32,
+    /// Whether it is an image for which the driver prefers an allocation of its own. It gets one unless it can
+    /// share its bytes with another resource.
+    pub prefers_dedicated: bool,
 }
 
 impl MemoryNeeds {
-    /// Needs from their three parts.
+    /// Needs with no wish for a dedicated allocation.
     pub const fn new(size: u64, alignment: u64, memory_types: u32) -> Self {
-        Self { size, alignment, memory_types }
+        Self { size, alignment, memory_types, prefers_dedicated: false }
     }
 }
 

@@ -119,7 +119,7 @@ fn inheritance((index, heir): (usize, &Resource), (bequest, left): (usize, &Bequ
     let stretches = !is_same_size && heir.resize == Resize::Stretch;
     let after = State::new(layout, if stretches { S::BLIT } else { S::COPY }, A::TRANSFER_READ);
     let barrier = |&((mip, layer), layout): &_| {
-        let (range, before) = (Subresources::one(mip, layer), State::any_access(layout));
+        let (range, before) = (Subresources::one(mip, layer), State::any_use_of(layout));
         let is_shared = match heir.shape {
             Shape::Buffer(size, _) => from.bytes(range).start < size,
             _ => heir.whole().overlaps(range),

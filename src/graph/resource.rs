@@ -157,4 +157,6 @@ pub struct Heap {
     pub memory_types: u32,
     /// Whether it is lazily allocated: it holds attachments that a tile GPU need never give any memory.
     pub is_lazy: bool,
+    /// Whether it is dedicated to one image, as the driver prefers for that image.
+    pub is_dedicated: bool,
 }

@@ -68,6 +68,21 @@ impl State {
         Self::new(layout, S::ALL_COMMANDS, A::from_raw(A::MEMORY_READ.as_raw() | A::MEMORY_WRITE.as_raw()))
     }
 
+    /// Every stage, with only the accesses that the layout allows. Each further one would cost a driver a cache flush.
+    pub(crate) fn any_use_of(layout: L) -> Self {
+        let sampled = A::SHADER_READ | A::INPUT_ATTACHMENT_READ;
+        let access = match layout {
+            L::SHADER_READ_ONLY_OPTIMAL => sampled,
+            L::DEPTH_STENCIL_READ_ONLY_OPTIMAL => sampled | A::DEPTH_STENCIL_ATTACHMENT_READ,
+            L::COLOR_ATTACHMENT_OPTIMAL => A::COLOR_ATTACHMENT_READ | A::COLOR_ATTACHMENT_WRITE,
+            L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => A::DEPTH_STENCIL_ATTACHMENT_READ | A::DEPTH_STENCIL_ATTACHMENT_WRITE,
+            L::TRANSFER_SRC_OPTIMAL => A::TRANSFER_READ,
+            L::TRANSFER_DST_OPTIMAL => A::TRANSFER_WRITE,
+            _ => return Self::any_access(layout),
+        };
+        Self::new(layout, S::ALL_COMMANDS, access)
+    }
+
     /// The accesses that write.
     pub(crate) fn writes(self) -> A {
         self.access

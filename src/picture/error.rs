@@ -63,7 +63,7 @@ pub enum Cause {
     /// Its extension names no format that we write.
     #[error("the name must end in .png, .jpg, .exr or .hdr, which picks the format")]
     Extension,
-    /// Its pixels would take more memory than the process has, or than so small a file may take.
+    /// Its pixels would take more memory than the process has.
     #[error("{0}")]
     Memory(String),
     /// It has no layer of the name that was asked for.

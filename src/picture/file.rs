@@ -5,8 +5,8 @@ use std::path::Path;
 
 use image::ImageFormat;
 
+use super::limits::require_memory;
 use super::{Cause, Format, MAX_FILE_BYTES};
-use crate::allowance::Allowance;
 use crate::input_file;
 
 const SIGNATURE_BYTES: u64 = 32;
@@ -19,7 +19,7 @@ pub(super) fn read(path: &Path) -> Result<(Format, Vec<u8>), Cause> {
     let format = recognise(&bytes)?;
     let length = file.get_ref().1.metadata().map_err(Cause::Read)?.len();
     if length <= MAX_FILE_BYTES {
-        Allowance::of_process().check(length, length).map_err(Cause::Memory)?;
+        require_memory(length, "to be read")?;
         bytes.reserve(length as usize);
         // A pipe has no length, so the limit is held here as well.
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Cause::Read)?;

@@ -27,7 +27,7 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
-    let extent = affordable_extent(width as u64, height as u64, bytes.len())?;
+    let extent = affordable_extent(width as u64, height as u64)?;
     let stored = decoder.input_colorspace().unwrap_or(ColorSpace::RGB);
     let model = match stored {
         ColorSpace::Luma => Model::Grey,

@@ -1,5 +1,7 @@
 //! How large a picture may be.
 
+use std::fmt::Display;
+
 use ash::vk;
 
 use super::Cause;
@@ -12,7 +14,7 @@ pub const MAX_PIXELS: u64 = 1 << 26;
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 31;
 /// The memory that a pixel takes at most, between its file and the file with its bloom.
-const PIXEL_BYTES: u64 = 48;
+pub(super) const PIXEL_BYTES: u64 = 48;
 
 /// Holds a size against [`MAX_SIDE`] and [`MAX_PIXELS`], and refuses an empty one.
 pub(crate) fn checked_extent(width: u64, height: u64) -> Result<vk::Extent2D, Cause> {
@@ -24,9 +26,14 @@ pub(crate) fn checked_extent(width: u64, height: u64) -> Result<vk::Extent2D, Ca
     }
 }
 
-/// Also holds it against the memory that a file of `file_bytes` may take.
-pub(crate) fn affordable_extent(width: u64, height: u64, file_bytes: usize) -> Result<vk::Extent2D, Cause> {
+/// Also holds it against the memory that the process can have.
+pub(crate) fn affordable_extent(width: u64, height: u64) -> Result<vk::Extent2D, Cause> {
     let extent = checked_extent(width, height)?;
-    let allowed = Allowance::of_process().check(width * height * PIXEL_BYTES, file_bytes as u64);
-    allowed.map(|()| extent).map_err(|cause| Cause::Memory(format!("at {width}x{height} pixels, {cause}")))
+    require_memory(width * height * PIXEL_BYTES, format_args!("at {width}x{height} pixels")).map(|()| extent)
+}
+
+/// `what` says what takes the bytes.
+pub(super) fn require_memory(bytes: u64, what: impl Display) -> Result<(), Cause> {
+    let advice = "give it more memory, or make the picture smaller";
+    Allowance::of_process().check_room(bytes).map_err(|cause| Cause::Memory(format!("{what}, {cause}; {advice}")))
 }

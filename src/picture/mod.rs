@@ -124,7 +124,7 @@ impl Picture {
         let held = if is_clipped { Cow::Owned(self.clone().into_plain_light()) } else { Cow::Borrowed(self) };
         let picture = &*held.in_encoding(format.encoding());
         let encode = |writer: &mut _| match format {
-            Format::Png => png::encode(picture, &notes.chunks, writer),
+            Format::Png => png::encode(picture, notes, writer),
             Format::Jpeg => jpeg::encode(picture, &notes.segments, writer),
             Format::Exr => openexr::encode(picture, writer),
             Format::Radiance => radiance::encode(picture, &radiance::Header::PLAIN, writer),

@@ -26,8 +26,9 @@ const SPENT_CHUNKS: [&[u8; 4]; 17] = [
 pub(super) struct Notes {
     pub exif: Option<Vec<u8>>,
     xmp: Option<Vec<u8>>,
-    /// What only a PNG can hold.
-    pub chunks: Vec<Block<[u8; 4]>>,
+    /// What only a PNG can hold, before its pixels and after them. An editor may not move a chunk across.
+    pub chunks: [Vec<Block<[u8; 4]>>; 2],
+    is_past_pixels: bool,
     /// What only a JPEG can hold.
     pub segments: Vec<Block<u8>>,
     /// The names of what no longer holds once the pixels have changed.
@@ -38,6 +39,7 @@ impl Notes {
     pub fn add_chunk(&mut self, name: &[u8; 4], data: &[u8]) {
         // The case of a name's letters says whether it is needed for the pixels, and whether an editor may copy it.
         let (is_critical, is_safe_to_copy) = (name[0].is_ascii_uppercase(), name[3].is_ascii_lowercase());
+        self.is_past_pixels |= name == b"IDAT";
         if is_critical || SPENT_CHUNKS.contains(&name) {
             return;
         }
@@ -46,7 +48,7 @@ impl Notes {
         } else if let Some(xmp) = data.strip_prefix(XMP_IN_PNG).filter(|_| name == b"iTXt") {
             self.xmp.get_or_insert_with(|| xmp.to_vec());
         } else if is_safe_to_copy || [b"sCAL", b"sTER"].contains(&name) {
-            self.chunks.push((*name, data.to_vec()));
+            self.chunks[usize::from(self.is_past_pixels)].push((*name, data.to_vec()));
         } else {
             self.outdated.push(chunk_name(name));
         }
@@ -83,7 +85,7 @@ impl Notes {
         ] {
             match (format, data) {
                 (_, None) => {}
-                (Format::Png, Some(data)) => self.chunks.insert(0, (*chunk, [in_png, &data].concat())),
+                (Format::Png, Some(data)) => self.chunks[0].insert(0, (*chunk, [in_png, &data].concat())),
                 (Format::Jpeg, Some(data)) if in_jpeg.len() + data.len() <= SEGMENT_BYTES => {
                     self.segments.insert(0, (APP1, [in_jpeg, &data].concat()));
                 }
@@ -91,7 +93,7 @@ impl Notes {
             }
         }
         if format != Format::Png {
-            left_out.extend(self.chunks.drain(..).map(|(name, _)| chunk_name(&name)));
+            left_out.extend(std::mem::take(&mut self.chunks).into_iter().flatten().map(|(name, _)| chunk_name(&name)));
         }
         if format != Format::Jpeg {
             left_out.extend(self.segments.drain(..).map(|(marker, _)| segment_name(marker)));
@@ -118,7 +120,9 @@ impl Notes {
             self.xmp.iter_mut().for_each(|xmp| set_upright(xmp));
             // Some programs keep a second copy of EXIF as text, which would turn the picture again.
             let copies: [&[u8]; 3] = [b"Raw profile type exif\0", b"Raw profile type APP1\0", b"exif:Orientation\0"];
-            self.chunks.retain(|(_, data)| !copies.iter().any(|keyword| data.starts_with(keyword)));
+            for chunks in &mut self.chunks {
+                chunks.retain(|(_, data)| !copies.iter().any(|keyword| data.starts_with(keyword)));
+            }
         }
     }
 }

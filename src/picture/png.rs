@@ -4,12 +4,13 @@ use std::io::{self, Cursor, Write};
 use std::sync::Arc;
 
 use glam::Vec2;
+use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, DecodingError, Info, PixelDimensions, Transformations, Unit};
 
 use super::curve::Curve;
 use super::exif::Exif;
 use super::icc::{self, Model, Reading};
-use super::notes::{Block, Notes};
+use super::notes::Notes;
 use super::profile::{Profile, Space};
 use super::raster::{self, Samples};
 use super::shape::Shape;
@@ -33,7 +34,7 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     let (width, height) = decoder.read_header_info().map_err(cause)?.size();
-    let extent = affordable_extent(width.into(), height.into(), bytes.len())?;
+    let extent = affordable_extent(width.into(), height.into())?;
     let mut reader = decoder.read_info().map_err(cause)?;
     let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
     let frame = reader.next_frame(&mut samples).map_err(cause)?;
@@ -98,12 +99,20 @@ fn read_colour(
         )
     });
 
-    let is_sound =
-        [coded.is_some(), true, embedded.is_some(), info.srgb.is_some(), power.is_some(), to_rec_709.is_some()];
+    let is_sound = [
+        coded.is_some(),
+        coded.is_some(),
+        embedded.is_some(),
+        info.srgb.is_some(),
+        power.is_some(),
+        to_rec_709.is_some(),
+    ];
     let mut kept = Vec::new();
     for &(name, data) in chunks {
         if COLOUR_CHUNKS.iter().zip(is_sound).any(|pair| pair == (&name, true)) {
             kept.push((*name, data.to_vec()));
+        } else if name == b"mDCV" {
+            warnings.push("its mDCV chunk is ignored, since it holds only beside a cICP chunk that is known".into());
         } else {
             let name = name.escape_ascii();
             warnings.push(format!("its {name} chunk is damaged, misplaced or of an unknown kind, and is ignored"));
@@ -144,7 +153,7 @@ fn widen_range(picture: &mut Picture, is_wide: bool) {
     }
 }
 
-pub(super) fn encode(picture: &Picture, notes: &[Block<[u8; 4]>], writer: &mut impl Write) -> io::Result<()> {
+pub(super) fn encode(picture: &Picture, notes: &Notes, writer: &mut impl Write) -> io::Result<()> {
     let (profile, shape) = (&*picture.profile, picture.shape);
     let mut info = Info::with_size(picture.extent.width, picture.extent.height);
     info.color_type = if picture.is_opaque() { ColorType::Rgb } else { ColorType::Rgba };
@@ -174,9 +183,10 @@ pub(super) fn encode(picture: &Picture, notes: &[Block<[u8; 4]>], writer: &mut i
         encoder.set_deflate_compression(png::DeflateCompression::Level(3));
         encoder.set_filter(png::Filter::Adaptive);
         let mut writer = encoder.write_header()?;
-        let mut chunks = profile.chunks.iter().chain(notes);
-        chunks.try_for_each(|(name, data)| writer.write_chunk(png::chunk::ChunkType(*name), data))?;
+        let [before, after] = &notes.chunks;
+        profile.chunks.iter().chain(before).try_for_each(|(name, data)| writer.write_chunk(ChunkType(*name), data))?;
         writer.write_image_data(&samples)?;
+        after.iter().try_for_each(|(name, data)| writer.write_chunk(ChunkType(*name), data))?;
         writer.finish()
     };
     write().map_err(|error| match error {

@@ -97,7 +97,7 @@ pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<(Pictur
     let header = Header::read(&String::from_utf8_lossy(&bytes[..text_length]), warnings)?;
     let (length, count, orientation) = read_size(&String::from_utf8_lossy(size_line))
         .ok_or_else(|| Cause::damaged(Format::Radiance, "its size is not given like -Y 480 +X 640"))?;
-    let stored = affordable_extent(length, count, bytes.len())?;
+    let stored = affordable_extent(length, count)?;
 
     let cause = |error| Cause::from_image(Format::Radiance, error);
     let plain = format!("#?RADIANCE\n\n-Y {count} +X {length}\n");

@@ -20,7 +20,6 @@ pub(crate) struct Stored {
     /// The part of that which is shown.
     pub display: Window,
     pub format: Format,
-    pub file_bytes: u64,
     header: Header,
     notes: Notes,
 }
@@ -45,7 +44,6 @@ impl Stored {
     }
 
     fn decode(format: Format, bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> Result<Self, Cause> {
-        let file_bytes = bytes.len() as u64;
         if let Some(wanted) = request.layer.filter(|_| format != Format::Exr) {
             return Err(Cause::NoSuchLayer { wanted: wanted.into(), layers: Vec::new() });
         }
@@ -67,7 +65,7 @@ impl Stored {
             Header::Radiance(header) => (&header.space, whole, whole),
         };
         space.curve.decode(&mut picture.pixels);
-        Ok(Self { picture, primaries: space.to_rec_709, canvas, display, format, file_bytes, header, notes })
+        Ok(Self { picture, primaries: space.to_rec_709, canvas, display, format, header, notes })
     }
 
     /// Takes a linear picture to other primaries.

@@ -27,8 +27,6 @@ pub(super) struct Lights<'a> {
     pub glow: Option<Cow<'a, Picture>>,
     /// The scene's rows outside the frame, beside any padding. They do not count towards the halo's size.
     pub overscan: u32,
-    /// The size of the files behind them, which bounds the memory that they may cost.
-    pub file_bytes: usize,
 }
 
 impl Look {
@@ -44,8 +42,7 @@ impl Look {
         encoding: Encoding,
         precision: Precision,
     ) -> Result<Picture, Error> {
-        let lights =
-            Lights { scene: Cow::Borrowed(scene), glow: glow.map(Cow::Borrowed), overscan: 0, file_bytes: usize::MAX };
+        let lights = Lights { scene: Cow::Borrowed(scene), glow: glow.map(Cow::Borrowed), overscan: 0 };
         self.apply_to(gpu, lights, Texels { encoding, precision })
     }
 
@@ -152,7 +149,7 @@ impl Look {
             }
         };
         let enlarged = sized(aspect.max(1.0), aspect.recip().max(1.0));
-        let fits = affordable_extent(enlarged.width.into(), enlarged.height.into(), lights.file_bytes).is_ok();
+        let fits = affordable_extent(enlarged.width.into(), enlarged.height.into()).is_ok();
         if fits && aspect.max(aspect.recip()) <= MOST_STRETCH {
             enlarged
         } else {

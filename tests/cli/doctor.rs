@@ -101,3 +101,12 @@ fn a_validation_message_fails_the_command_and_nothing_is_written() {
     }
     assert_eq!(scratch.names(), ["lamp.bin", "lamp.gltf"]);
 }
+
+#[test]
+fn the_layers_notices_on_its_own_settings_are_shown_and_fail_nothing() {
+    let scratch = Scratch::with_lamp();
+    let mut render = scratch.command("render lamp.gltf --size 32x32 -o out.png --no-bloom");
+    let output = render.env("VK_KHRONOS_VALIDATION_GPUAV_ENABLE", "1").output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && message.contains("warning: the validation layer says"), "{message}");
+}

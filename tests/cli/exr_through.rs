@@ -151,3 +151,19 @@ fn a_radiance_file_keeps_its_header_and_so_its_values() {
         bytes.escape_ascii().to_string()
     );
 }
+
+#[test]
+fn an_aces_container_loses_its_flag_and_states_its_primaries() {
+    use exr::meta::attribute::{AttributeValue, Text};
+    let (scratch, flag) = (Scratch::new(), Text::from("acesImageContainerFlag"));
+    let channels = [("R", 0.5), ("G", 0.25), ("B", 0.125)];
+    let flagged = |image: &mut crate::fixtures::Exr| {
+        _ = image.layer_data.attributes.other.insert(flag.clone(), AttributeValue::I32(1))
+    };
+    scratch.write("in.exr", crate::fixtures::exr(&channels, flagged));
+    scratch.run("apply in.exr -o out.exr --no-bloom");
+    let header = &exr::meta::MetaData::read_from_file(scratch.path("out.exr"), true).unwrap().headers[0];
+    assert!(!header.own_attributes.other.contains_key(&flag) && !header.shared_attributes.other.contains_key(&flag));
+    assert_eq!(header.shared_attributes.chromaticities.unwrap().red, (0.7347, 0.2653).into());
+    assert!(crate::fixtures::difference(&scratch.load("in.exr"), &scratch.load("out.exr")).0 < 1e-3);
+}

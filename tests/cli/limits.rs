@@ -16,7 +16,7 @@ fn zeros(model: &mut Value, count: u32) -> usize {
 }
 
 /// The command, with 4 GiB of address space.
-fn capped(scratch: &Scratch, arguments: &[&str]) -> Command {
+pub fn capped(scratch: &Scratch, arguments: &[&str]) -> Command {
     let mut shell = Command::new("sh");
     shell.args(["-c", r#"ulimit -v 4194304 && exec "$@""#, "sh", env!("CARGO_BIN_EXE_glowgraph")]);
     shell.args(arguments).current_dir(scratch.path(""));
@@ -38,13 +38,20 @@ fn under_a_cap_of_four_gigabytes_small_files_get_an_error_that_names_memory() {
         "frame.exr",
         exr(&[("Y", 1.0)], |image| image.attributes.display_window = IntegerBounds::new((0, 0), (8192, 8192))),
     );
-    scratch.write("rows.hdr", "#?RADIANCE\n\n-Y 8192 +X 8192\n");
 
-    for (command, file) in
-        [("render", "vertices.gltf"), ("render", "morphs.gltf"), ("apply", "frame.exr"), ("apply", "rows.hdr")]
-    {
+    for (command, file) in [("render", "vertices.gltf"), ("render", "morphs.gltf"), ("apply", "frame.exr")] {
         assert_fails(&mut capped(&scratch, &[command, file, "-o", "out.png"]), &[file, "MiB of memory"]);
     }
+    scratch.write("rows.hdr", "#?RADIANCE\n\n-Y 8192 +X 8192\n");
+    assert_fails(&mut capped(&scratch, &["apply", "rows.hdr", "-o", "out.png"]), &["rows.hdr", "cut off"]);
+}
+
+#[test]
+fn under_that_cap_a_render_that_is_too_large_names_its_bytes_and_what_needs_less() {
+    let scratch = Scratch::with_lamp();
+    let mut render =
+        capped(&scratch, &["render", "lamp.gltf", "-o", "out.png", "--size=8192x8192", "--device=llvmpipe"]);
+    assert_fails(&mut render, &["out of memory in the allocation of", "bytes for 'frame heap", "--size needs less"]);
 }
 
 #[test]
@@ -57,7 +64,7 @@ fn under_that_cap_an_exr_of_many_tiny_piz_tiles_is_too_much_to_unpack() {
         let image = Image::from_encoded_channels((65, 64), encoding, SpecificChannels::rgb(|_| (1f32, 1f32, 1f32)));
         image.write().non_parallel().to_file(scratch.path(name)).unwrap();
     }
-    assert_fails(&mut capped(&scratch, &["apply", "piz.exr", "-o", "out.exr"]), &["4160 blocks", "of the unpacking"]);
+    assert_fails(&mut capped(&scratch, &["apply", "piz.exr", "-o", "out.exr"]), &["4160 blocks", "larger tiles"]);
     assert!(capped(&scratch, &["apply", "rle.exr", "-o", "out.exr"]).status().unwrap().success());
 }
 

@@ -5,12 +5,14 @@ mod bench;
 mod command;
 #[path = "../common/mod.rs"]
 mod common;
+mod dark;
 mod doctor;
 mod explain;
 mod exr_through;
 mod fixtures;
 mod glare;
 mod halos;
+mod interrupts;
 mod lamp;
 #[cfg(target_os = "linux")]
 mod limits;

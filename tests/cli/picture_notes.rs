@@ -105,3 +105,42 @@ fn exif_whose_directories_link_to_each_other_many_times_is_read_once() {
     let png = with_chunks(&encode(&gradient(), "png"), &[(b"eXIf", &exif.concat())]);
     assert_eq!(decode(&png).unwrap().extent(), gradient().extent());
 }
+
+/// The names of a PNG's chunks, in order.
+fn chunk_names(png: &[u8]) -> String {
+    let (mut rest, mut names) = (&png[8..], Vec::new());
+    while let Some((length, after)) = rest.split_first_chunk() {
+        names.push(String::from_utf8_lossy(&after[..4]));
+        rest = &after[8 + u32::from_be_bytes(*length) as usize..];
+    }
+    names.dedup();
+    names.join(" ")
+}
+
+#[test]
+fn a_chunk_stays_on_its_side_of_the_pixels() {
+    let (scratch, plain) = (Scratch::new(), encode(&gradient(), "png"));
+    // Both files are the same up to the new chunks, which follow the header.
+    let (early, late) = (with_chunks(&plain, &[(b"eaRl", b"1")]), with_chunks(&plain, &[(b"laTe", b"2")]));
+    let (body, end) = early.split_at(early.len() - 12);
+    scratch.write("in.png", [body, &late[33..33 + 13], end].concat());
+    scratch.run("apply in.png -o out.png");
+    assert!(chunk_names(&std::fs::read(scratch.path("out.png")).unwrap()).ends_with("eaRl IDAT laTe IEND"));
+}
+
+#[test]
+fn a_mastering_display_is_kept_only_beside_its_code_points() {
+    let (scratch, plain) = (Scratch::new(), encode(&gradient(), "png"));
+    let display: (_, &[u8]) = (b"mDCV", &[1; 24]);
+    for (codes, is_kept) in [(Some([9, 16, 0, 1]), true), (Some([200, 200, 0, 1]), false), (None, false)] {
+        let chunks: Vec<_> = codes.iter().map(|codes| (b"cICP", &codes[..])).chain([display]).collect();
+        scratch.write("in.png", with_chunks(&plain, &chunks));
+        let warnings = scratch.warnings("apply in.png -o out.png");
+        let names = chunk_names(&std::fs::read(scratch.path("out.png")).unwrap());
+        assert_eq!(
+            [names.contains("cICP"), names.contains("mDCV"), !warnings.contains("mDCV")],
+            [is_kept; 3],
+            "{names}"
+        );
+    }
+}

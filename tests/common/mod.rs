@@ -1,6 +1,8 @@
 //! What every GPU test shares: a device under the validation layer.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod spirv;
+
 use std::sync::Mutex;
 
 use glowgraph::gpu::{Gpu, GpuOptions};
@@ -10,8 +12,8 @@ use glowgraph::vk;
 #[allow(unused_macros, reason = "each test binary uses its own part")]
 macro_rules! shader {
     ($path:literal) => {{
-        let spirv: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv"));
-        // SAFETY: build.rs compiled it, and the validation layer checks how it is used.
+        let spirv = $crate::common::spirv::of($path);
+        // SAFETY: glslc compiled it, and the validation layer checks how it is used.
         unsafe { glowgraph::gpu::Shader::from_spirv($path, spirv) }
     }};
 }

@@ -37,9 +37,9 @@ fn five_hundred_resizes_and_switches_and_two_thousand_frames_leave_the_counts_fl
 
 /// A shader that differs from every other revision's by the word that names its compiler.
 fn revised(name: String, revision: u32) -> Shader {
-    let mut spirv = include_bytes!(concat!(env!("OUT_DIR"), "/tests/paint.frag.spv")).to_vec();
+    let mut spirv = crate::common::spirv::of("tests/paint.frag");
     spirv[8..10].copy_from_slice(&(revision as u16).to_le_bytes());
-    // SAFETY: build.rs compiled it, and that word means nothing to a driver.
+    // SAFETY: glslc compiled it, and that word means nothing to a driver.
     unsafe { Shader::from_spirv(name, spirv) }
 }
 

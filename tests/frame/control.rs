@@ -68,7 +68,7 @@ fn a_requested_barrier_orders_raw_commands_on_a_buffer_that_the_graph_does_not_k
 fn a_pipeline_of_ones_own_binds_the_passes_set_with_a_raw_import_in_it() {
     use vk::DescriptorType as Kind;
     with_gpu(|gpu| {
-        let (device, code) = (gpu.device(), include_bytes!(concat!(env!("OUT_DIR"), "/tests/count.comp.spv")));
+        let (device, code) = (gpu.device(), crate::common::spirv::of("tests/count.comp"));
         let set = gpu
             .set_layout(&[
                 Kind::STORAGE_BUFFER,

@@ -114,13 +114,16 @@ fn the_whole_frame_is_clean_and_allocates_nothing() {
 }
 
 #[test]
-fn the_layer_is_given_the_same_removals() {
+fn the_layer_sees_each_access_without_its_barrier() {
     // The layer stops repeating a message after ten times. Only the environment can lift that from outside.
     const LIMIT: &str = "VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT";
     if std::env::var_os(LIMIT).is_none() {
         let mut again = Command::new(std::env::current_exe().unwrap());
-        let output =
-            again.args(["the_layer_is_given_the_same_removals", "--nocapture"]).env(LIMIT, "false").output().unwrap();
+        let output = again
+            .args(["the_layer_sees_each_access_without_its_barrier", "--nocapture"])
+            .env(LIMIT, "false")
+            .output()
+            .unwrap();
         let [printed, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
         assert!(output.status.success() && printed.contains("1 passed"), "{printed}{errors}");
         return print!("{printed}");

@@ -2,13 +2,13 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/driver.rs"]
+mod driver;
 #[path = "../common/heap.rs"]
 mod heap;
 #[cfg(feature = "scene")]
 #[path = "../common/lamp.rs"]
 mod lamp;
-#[path = "../common/mock.rs"]
-mod mock;
 #[path = "../common/random/mod.rs"]
 mod random;
 
@@ -47,4 +47,5 @@ mod shaders;
 mod shapes;
 mod support;
 mod switches;
+mod tracer;
 mod trial;

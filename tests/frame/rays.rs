@@ -1,168 +1,130 @@
-//! A frame that builds an acceleration structure and traces rays, under the layer on the mock driver.
+//! A frame that builds acceleration structures, and then traces rays from a pipeline and from a compute shader.
 
-use glowgraph::ash::khr::{acceleration_structure, ray_tracing_pipeline};
-use glowgraph::frame::{FrameGraph, Pass, Runner};
-use glowgraph::gpu::{Buffer, Gpu};
+use glowgraph::frame::{FrameGraph, Runner};
+use glowgraph::gpu::{Features, GpuOptions};
 use glowgraph::graph::{BufferHandle, Import, Plan, State, Use};
 use glowgraph::vk::{self, AccessFlags2 as A, BufferUsageFlags as Usage, PipelineStageFlags2 as S};
-use rspirv::binary::Assemble;
-use rspirv::{dr, spirv};
 
-use crate::common::messages_of;
-use crate::mock;
+use crate::common::{assert_silent, messages_of, shader};
+use crate::driver::where_supported;
+use crate::probe::holding;
 use crate::support::*;
+use crate::tracer::{SIZE, Tracer};
 
 const BUILD: S = S::ACCELERATION_STRUCTURE_BUILD_KHR;
 const TRACE: S = S::RAY_TRACING_SHADER_KHR;
-const SIZE: u64 = 4096;
+const READ: A = A::ACCELERATION_STRUCTURE_READ_KHR;
+const WRITE: A = A::ACCELERATION_STRUCTURE_WRITE_KHR;
 
-/// What an engine makes for itself: a structure in a buffer that it lends, and a pipeline.
-struct Tracer {
-    structures: acceleration_structure::Device,
-    rays: ray_tracing_pipeline::Device,
-    storage: Buffer,
-    structure: vk::AccelerationStructureKHR,
-    layout: vk::PipelineLayout,
-    pipeline: vk::Pipeline,
+fn options() -> GpuOptions {
+    let structures = vk::PhysicalDeviceAccelerationStructureFeaturesKHR::default().acceleration_structure(true);
+    let pipelines = vk::PhysicalDeviceRayTracingPipelineFeaturesKHR::default().ray_tracing_pipeline(true);
+    let mut options = crate::common::options();
+    options.features = Features::default()
+        .with(&[vk::KHR_ACCELERATION_STRUCTURE_NAME, vk::KHR_DEFERRED_HOST_OPERATIONS_NAME], structures)
+        .with(&[vk::KHR_RAY_TRACING_PIPELINE_NAME], pipelines)
+        .with(&[vk::KHR_RAY_QUERY_NAME], vk::PhysicalDeviceRayQueryFeaturesKHR::default().ray_query(true));
+    options.features.vulkan12.buffer_device_address = vk::TRUE;
+    options
 }
 
-/// build.rs compiles no ray-tracing stage, so this turns a compute shader that adds 1 to a word into one.
-fn ray_generation() -> Vec<u32> {
-    let mut module =
-        dr::load_bytes(include_bytes!(concat!(env!("OUT_DIR"), "/tests/passes/increment.comp.spv"))).unwrap();
-    module.entry_points[0].operands[0] = spirv::ExecutionModel::RayGenerationKHR.into();
-    module.execution_modes.clear();
-    let mut builder = dr::Builder::new_from_module(module);
-    builder.capability(spirv::Capability::RayTracingKHR);
-    builder.extension("SPV_KHR_ray_tracing");
-    builder.module().assemble()
+/// A `VkAccelerationStructureInstanceKHR` that puts the triangle before one pixel, at a distance.
+fn instance(tracer: &Tracer, pixel: f32, distance: f32) -> Vec<u32> {
+    let transform = [1.0, 0.0, 0.0, pixel, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, distance].map(f32::to_bits);
+    let address: [u32; 2] = bytemuck::cast(tracer.bottom.address);
+    [&transform[..], &[0xFF << 24, 0], &address].concat()
 }
 
-impl Tracer {
-    fn new(gpu: &Gpu) -> Self {
-        let (device, code) = (gpu.device(), ray_generation());
-        let structures = acceleration_structure::Device::new(gpu.instance(), device);
-        let rays = ray_tracing_pipeline::Device::new(gpu.instance(), device);
-        let usage = Usage::ACCELERATION_STRUCTURE_STORAGE_KHR | Usage::SHADER_DEVICE_ADDRESS;
-        let storage = Buffer::new(gpu, "storage", SIZE, usage).unwrap();
-        let structure = vk::AccelerationStructureCreateInfoKHR::default().buffer(storage.raw()).size(SIZE);
-        let sets = [gpu.set_layout(&[vk::DescriptorType::STORAGE_BUFFER]).unwrap()];
-        let none = vk::SHADER_UNUSED_KHR;
-        let groups = [vk::RayTracingShaderGroupCreateInfoKHR::default()
-            .closest_hit_shader(none)
-            .any_hit_shader(none)
-            .intersection_shader(none)];
-        // SAFETY: each info is complete, and the layer checks them.
-        unsafe {
-            let structure = structure.ty(vk::AccelerationStructureTypeKHR::BOTTOM_LEVEL);
-            let structure = structures.create_acceleration_structure(&structure, None).unwrap();
-            let layout = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets);
-            let layout = device.create_pipeline_layout(&layout, None).unwrap();
-            let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None).unwrap();
-            let stage = vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::RAYGEN_KHR);
-            let stages = [stage.module(module).name(c"main")];
-            let info = vk::RayTracingPipelineCreateInfoKHR::default().stages(&stages).groups(&groups).layout(layout);
-            let pipeline = rays.create_ray_tracing_pipelines(Default::default(), Default::default(), &[info], None);
-            device.destroy_shader_module(module, None);
-            Self { structures, rays, storage, structure, layout, pipeline: pipeline.unwrap()[0] }
-        }
-    }
-
-    fn build(&self, pass: &mut Pass<'_>, boxes: BufferHandle, scratch: BufferHandle) {
-        // The mock driver offers no vertex format for a build, so the geometry is a box.
-        let data = vk::DeviceOrHostAddressConstKHR { device_address: pass.address(boxes) };
-        let aabbs = vk::AccelerationStructureGeometryAabbsDataKHR::default().data(data).stride(24);
-        let geometry = vk::AccelerationStructureGeometryKHR::default().geometry_type(vk::GeometryTypeKHR::AABBS);
-        let geometries = [geometry.geometry(vk::AccelerationStructureGeometryDataKHR { aabbs })];
-        let info = vk::AccelerationStructureBuildGeometryInfoKHR::default()
-            .ty(vk::AccelerationStructureTypeKHR::BOTTOM_LEVEL)
-            .dst_acceleration_structure(self.structure)
-            .geometries(&geometries)
-            .scratch_data(vk::DeviceOrHostAddressKHR { device_address: pass.address(scratch) });
-        let range = vk::AccelerationStructureBuildRangeInfoKHR::default().primitive_count(1);
-        // SAFETY: the pass has declared all three buffers for a build.
-        unsafe { self.structures.cmd_build_acceleration_structures(pass.raw(), &[info], &[&[range]]) };
-    }
-
-    fn trace(&self, pass: &mut Pass<'_>, table: BufferHandle) {
-        let (point, none) = (vk::PipelineBindPoint::RAY_TRACING_KHR, Default::default());
-        let first = vk::StridedDeviceAddressRegionKHR { device_address: pass.address(table), stride: 64, size: 64 };
-        // SAFETY: the pipeline's layout matches the pass's set, and the mock driver reads no table.
-        unsafe {
-            pass.device().cmd_bind_pipeline(pass.raw(), point, self.pipeline);
-            pass.device().cmd_bind_descriptor_sets(pass.raw(), point, self.layout, 0, &[pass.descriptor_set()], &[]);
-            self.rays.cmd_trace_rays(pass.raw(), &first, &none, &none, &none, 1, 1, 1);
-        }
-    }
-
-    fn destroy(self, gpu: &Gpu) {
-        // SAFETY: the frames have finished.
-        unsafe {
-            self.structures.destroy_acceleration_structure(self.structure, None);
-            gpu.device().destroy_pipeline(self.pipeline, None);
-            gpu.device().destroy_pipeline_layout(self.layout, None);
-        }
-    }
-}
-
-/// The graph, and its import for the structure's storage.
-fn graph() -> (FrameGraph<Tracer>, BufferHandle) {
+/// The graph, the imports of its two structures, and its pixels.
+fn graph(tracer: &Tracer) -> (FrameGraph<Tracer>, [BufferHandle; 3]) {
     let mut graph = row::<Tracer>();
-    let (traced, built) =
-        (State::memory(TRACE, A::ACCELERATION_STRUCTURE_READ_KHR), A::ACCELERATION_STRUCTURE_WRITE_KHR);
-    let storage = graph.import_buffer("storage", SIZE, Import::kept_in(traced));
-    let [boxes, scratch, table, hits] = ["boxes", "scratch", "table", "hits"].map(|name| graph.buffer(name, SIZE));
-    graph.buffer_usage(boxes, Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR);
+    let copy_of = |graph: &mut FrameGraph<Tracer>, name: &str, bytes: &[u8], usage| {
+        let (given, copy) = (holding(graph, "given", bytes), graph.buffer(name, bytes.len() as u64));
+        graph.buffer_usage(copy, usage);
+        graph.transfer("fill").copy_buffer(given, copy);
+        copy
+    };
+    let (corners, input) =
+        ([0.0f32, -1.0, 0.0, 1.0, -1.0, 0.0, 0.5, 1.0, 0.0], Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR);
+    let corners = copy_of(&mut graph, "corners", bytemuck::cast_slice(&corners), input);
+    let instances = [instance(tracer, 1.0, 5.0), instance(tracer, 3.0, 7.0)].concat();
+    let instances = copy_of(&mut graph, "instances", bytemuck::cast_slice(&instances), input);
+    let table = copy_of(&mut graph, "table", &tracer.table, Usage::SHADER_BINDING_TABLE_KHR);
+
+    let hits = graph.buffer("hits", 16);
+    graph.transfer("clear").fill(hits, 0);
+
+    let traced = Import::kept_in(State::memory(TRACE | S::COMPUTE_SHADER, READ));
+    let [bottom, top] = ["bottom", "top"].map(|name| graph.import_buffer(name, SIZE, traced));
+    let in_stage = |stage, access| Use::Other(State::memory(stage, access));
+    let scratch = graph.buffer("scratch", SIZE);
     graph.buffer_usage(scratch, Usage::STORAGE_BUFFER);
-    graph.transfer("fill").fill(boxes, 0).fill(table, 0).fill(hits, 0);
+    for (storage, input) in [(bottom, corners), (top, instances)] {
+        let is_top = storage == top;
+        let pass = graph.raw("build").access(input, in_stage(BUILD, A::SHADER_READ)).by_address();
+        let pass = pass.access(scratch, in_stage(BUILD, WRITE | READ)).scratch().by_address();
+        let pass = if is_top { pass.access(bottom, in_stage(BUILD, READ)) } else { pass };
+        pass.access(storage, in_stage(BUILD, WRITE)).record(move |pass, tracer| {
+            tracer.build(pass, if is_top { &tracer.top } else { &tracer.bottom }, input, scratch)
+        });
+    }
 
-    let in_build = |access| Use::Other(State::memory(BUILD, access));
-    let pass = graph.raw("build").access(boxes, in_build(A::SHADER_READ)).by_address().access(storage, in_build(built));
-    let pass = pass.access(scratch, in_build(built | A::ACCELERATION_STRUCTURE_READ_KHR)).scratch().by_address();
-    pass.record(move |pass, tracer| tracer.build(pass, boxes, scratch));
-
-    let pass = graph.raw("trace").access(storage, Use::Other(traced)).read_write(hits).stages(TRACE);
-    let pass = pass.access(table, Use::Other(State::memory(TRACE, A::SHADER_READ))).by_address();
+    let pass = graph.raw("trace").read_write(hits).stages(TRACE);
+    let pass = pass.access(bottom, in_stage(TRACE, READ)).access(top, in_stage(TRACE, READ));
+    let pass = pass.access(table, in_stage(TRACE, A::SHADER_READ)).by_address();
     pass.record(move |pass, tracer| tracer.trace(pass, table));
-    graph.buffer_usage(table, Usage::SHADER_BINDING_TABLE_KHR);
-    let found = graph.readback_buffer("found", 4);
+
+    let queried = in_stage(S::COMPUTE_SHADER, READ);
+    let pass = graph.compute("query").read_write(hits).access(bottom, queried).access(top, queried);
+    pass.shader(shader!("tests/rays/query.comp")).record(|pass, tracer| {
+        pass.push(&tracer.top.address);
+        pass.dispatch([4, 1, 1]);
+    });
+    let found = graph.readback_buffer("found", 16);
     graph.transfer("read").copy_buffer(hits, found);
-    (graph, storage)
+    (graph, [bottom, top, found])
 }
 
-/// How many hazards the checker finds and what the layer reports, without the barrier that `pick` finds.
-fn outcome(pick: impl FnOnce(&Plan) -> Option<usize>) -> (usize, Vec<String>) {
-    messages_of(&mock::options(), |gpu| {
-        let (tracer, (graph, storage)) = (Tracer::new(gpu), graph());
+/// The pixels, the checker's number of hazards and the layer's messages, without the barrier that `pick` finds.
+fn outcome(options: &GpuOptions, pick: impl FnOnce(&Plan) -> Option<usize>) -> ((Vec<Pixel>, usize), Vec<String>) {
+    messages_of(options, |gpu| {
+        let tracer = Tracer::new(gpu);
+        let (graph, [bottom, top, found]) = graph(&tracer);
         let mut compiled = graph.compile(gpu).unwrap();
-        // SAFETY: the mock driver runs nothing.
+        // SAFETY: a software driver runs one command after another.
         pick(compiled.plan()).map(|nth| unsafe { compiled.remove_barrier(nth) });
         let (mut frame, mut runner) = (compiled.build(gpu).unwrap(), Runner::new(gpu).unwrap());
-        frame.import_buffer(storage, &tracer.storage).unwrap();
+        frame.import_buffer(bottom, &tracer.bottom.storage).unwrap();
+        frame.import_buffer(top, &tracer.top.storage).unwrap();
         (0..3).for_each(|_| runner.submit(&mut frame, &tracer).unwrap());
-        runner.wait().unwrap();
-        tracer.destroy(gpu);
-        frame.plan().check().len()
+        (pixels(&mut runner, &frame, found), frame.plan().check().len())
     })
 }
 
 #[test]
-fn a_build_and_a_trace_pass_the_checker_and_the_layer() {
-    mock::in_process(|| assert_eq!(outcome(|_| None), (0, Vec::new())));
+#[ignore = "needs ray tracing: scripts/setup.sh --ci"]
+fn a_pipeline_and_a_query_find_each_triangle_at_its_distance() {
+    where_supported(options, |options| {
+        let (found, messages) = outcome(options, |_| None);
+        assert_silent(&messages);
+        assert_eq!(found, (vec![BLUE, [5, 5, 0, 255], BLUE, [7, 7, 0, 255]], 0));
+    });
 }
 
 #[test]
+#[ignore = "needs ray tracing: scripts/setup.sh --ci"]
 fn the_checker_and_the_layer_see_a_build_or_a_trace_without_its_barrier() {
-    mock::in_process(|| {
+    where_supported(options, |options| {
         for (name, stage, command) in [
-            ("boxes", BUILD, "vkCmdBuildAccelerationStructuresKHR"),
+            ("corners", BUILD, "vkCmdBuildAccelerationStructuresKHR"),
             ("scratch", BUILD, "vkCmdBuildAccelerationStructuresKHR"),
             ("hits", TRACE, "vkCmdTraceRaysKHR"),
             ("hits", S::COPY, "vkCmdCopyBuffer"),
         ] {
-            let (hazards, messages) = outcome(|plan| {
+            let ((_, hazards), messages) = outcome(options, |plan| {
                 let resource = plan.resources.iter().position(|resource| resource.name == name);
-                plan.barriers().position(|barrier| barrier.resource == resource && barrier.after.stages == stage)
+                let barriers: Vec<_> = plan.barriers().collect();
+                barriers.iter().rposition(|barrier| barrier.resource == resource && barrier.after.stages == stage)
             });
             let is_hazard = |message: &String| message.contains("SYNC-HAZARD") && message.contains(command);
             assert!(hazards > 0 && messages.iter().any(is_hazard), "'{name}': {hazards} and {messages:#?}");

@@ -11,8 +11,8 @@ use crate::support::*;
 /// One of the shaders under `shaders/tests/`, under another name.
 macro_rules! named {
     ($name:literal, $path:literal) => {{
-        let spirv: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/tests/", $path, ".spv"));
-        // SAFETY: build.rs compiled it, and the validation layer checks how it is used.
+        let spirv = crate::common::spirv::of(concat!("tests/", $path));
+        // SAFETY: glslc compiled it, and the validation layer checks how it is used.
         unsafe { Shader::from_spirv($name, spirv) }
     }};
 }

@@ -1,7 +1,7 @@
 //! Arrays of bindings, and the descriptor sets of an engine.
 
 use glowgraph::frame::{Pass, Runner};
-use glowgraph::gpu::{Buffer, Gpu, RasterPipeline, SetLayout};
+use glowgraph::gpu::{Buffer, Gpu, GpuOptions, RasterPipeline, SetLayout};
 use glowgraph::graph::{ImageDesc, Import, Load, Sampler, State, Use};
 use glowgraph::vk::{self, DescriptorType as Kind};
 
@@ -119,19 +119,18 @@ fn a_set_of_the_engine_at_zero_holds_the_view_of_an_unbound_image() {
     });
 }
 
-#[test]
-fn a_bindless_table_reaches_transient_persistent_and_imported_images() {
+fn bindless_options() -> GpuOptions {
     let mut options = options();
-    let wanted = &mut options.optional_features.vulkan12;
+    let wanted = &mut options.features.vulkan12;
     (wanted.runtime_descriptor_array, wanted.descriptor_binding_partially_bound) = (vk::TRUE, vk::TRUE);
     wanted.shader_sampled_image_array_non_uniform_indexing = vk::TRUE;
-    with_gpu_options(&options, |gpu| {
-        if gpu.enabled_features().vulkan12.runtime_descriptor_array == vk::FALSE {
-            let mut options = crate::common::options();
-            options.features.vulkan12.runtime_descriptor_array = vk::TRUE;
-            let expected = format!("{} lacks the feature runtimeDescriptorArray", gpu.name());
-            return assert_eq!(Gpu::new(&options).unwrap_err().to_string(), expected);
-        }
+    options
+}
+
+#[test]
+#[ignore = "needs descriptor indexing: scripts/setup.sh --ci"]
+fn a_bindless_table_reaches_transient_persistent_and_imported_images() {
+    let test = |gpu: &Gpu| {
         let own =
             OwnSet::with_flags(gpu, Kind::COMBINED_IMAGE_SAMPLER, 12, vk::DescriptorBindingFlags::PARTIALLY_BOUND);
         let (mut graph, sets, sampler) = (row(), own.sets(), gpu.sampler(Sampler::NEAREST).unwrap());
@@ -154,7 +153,8 @@ fn a_bindless_table_reaches_transient_persistent_and_imported_images() {
         let mut frame = build(gpu, graph);
         frame.import_image(blue, &flat_image(gpu, BLUE)).unwrap();
         assert_eq!(results_of(gpu, frame, [found]), [[BLUE, RED, GREEN, RED]]);
-    });
+    };
+    crate::driver::where_supported(bindless_options, |options| with_gpu_options(options, test));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Builds small scenes, renders them and reads the images back.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use glam::{Quat, Vec2, Vec3, Vec4, vec2};
 use glowgraph::bloom::{Bloom, Settings};
@@ -235,7 +235,9 @@ pub fn assert_near(found: impl Into<Vec4>, expected: impl Into<Vec4>) {
 ///
 /// With `GLOWGRAPH_BLESS` set, the golden image is written instead.
 pub fn assert_golden(name: &str, found: &image::RgbImage) {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/scene/golden/{name}.png"));
+    // The tests may run on another machine than they were built on.
+    let folder = |variable, built_with: &str| PathBuf::from(std::env::var_os(variable).unwrap_or(built_with.into()));
+    let path = folder("CARGO_MANIFEST_DIR", env!("CARGO_MANIFEST_DIR")).join(format!("tests/scene/golden/{name}.png"));
     if std::env::var_os("GLOWGRAPH_BLESS").is_some() {
         found.save(&path).unwrap();
     }
@@ -247,7 +249,7 @@ pub fn assert_golden(name: &str, found: &image::RgbImage) {
         / (errors.len() / 3) as f64;
     println!("{name}: mean error {mean:.2}/255, {:.2}% of pixels off", off * 100.0);
     if mean > 1.0 || off > 0.01 {
-        let actual = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
+        let actual = folder("CARGO_TARGET_TMPDIR", env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
         found.save(&actual).unwrap();
         panic!("{} differs from {}", actual.display(), path.display());
     }

@@ -17,8 +17,7 @@ static REAL: LazyLock<Result<libloading::Library, String>> = LazyLock::new(|| {
         "discrete" => Disguise::DISCRETE,
         "tile" => Disguise::TILE,
         "least" => Disguise::LEAST,
-        "mock" => Disguise::MOCK,
-        other => return Err(format!("STRICT_PROFILE is '{other}', and must be plain, discrete, tile, least or mock")),
+        other => return Err(format!("STRICT_PROFILE is '{other}', and must be plain, discrete, tile or least")),
     };
     let poison = match variable("STRICT_POISON")?.as_str() {
         "clean" => None,

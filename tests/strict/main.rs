@@ -11,8 +11,6 @@ mod example;
 #[cfg(feature = "cli")]
 #[path = "../common/lamp.rs"]
 mod lamp;
-#[path = "../common/mock.rs"]
-mod mock;
 #[path = "../common/random/mod.rs"]
 mod random;
 #[path = "../common/spy.rs"]
@@ -35,13 +33,14 @@ mod support;
 #[path = "../frame/trial.rs"]
 mod trial;
 
+mod binds;
 mod bloom;
 mod bloom_commands;
 mod by_hand;
 mod canaries;
 mod features;
 mod graphs;
-mod meshes;
+mod memory;
 mod profiles;
 #[cfg(feature = "cli")]
 mod scenes;

@@ -7,7 +7,7 @@ use rspirv::spirv::Op;
 #[test]
 fn no_shader_asks_whether_a_value_is_nan_or_infinite() {
     for stage in crate::stages::all() {
-        let spirv = std::fs::read(format!("{}/{stage}.spv", env!("OUT_DIR"))).unwrap();
+        let spirv = crate::common::spirv::of(&stage);
         let module = rspirv::dr::load_bytes(spirv).unwrap();
         let asks = module.all_inst_iter().any(|it| matches!(it.class.opcode, Op::IsNan | Op::IsInf));
         assert!(!asks, "{stage}");

@@ -12,6 +12,8 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 use crate::Result;
 use crate::one_line::one_line;
 
+const LESS_MEMORY: &str = "a smaller picture or --size needs less: half the width and height take about a quarter";
+
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 static NOT_FINITE: Mutex<BTreeMap<PathBuf, u64>> = Mutex::new(BTreeMap::new());
 
@@ -98,6 +100,7 @@ pub fn finish(result: Result) -> ExitCode {
             report("error", format!("the validation layer reported {} problem(s), shown above", messages.len()));
         }
         Some(TooMuchToDraw { .. }) => report("error", format!("{error}; --no-draw-limit draws it all the same")),
+        Some(Gpu(glowgraph::Error::OutOfMemory { .. })) => report("error", format!("{error}; {LESS_MEMORY}")),
         _ => report("error", error),
     }
     ExitCode::FAILURE

@@ -12,7 +12,7 @@ mod render;
 mod sequence;
 mod subject;
 mod view;
-#[path = "../../whole_file.rs"]
+#[path = "../../whole_file/mod.rs"]
 mod whole_file;
 
 use std::process::ExitCode;

@@ -182,7 +182,7 @@ mod tests {
 
     #[test]
     fn damaged_code_is_read_without_a_panic() {
-        let spirv = include_bytes!(concat!(env!("OUT_DIR"), "/tests/bindings/guarded.comp.spv"));
+        let spirv = crate::test_spirv::of("tests/bindings/guarded.comp");
         let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap();
         let read = |words: &[u32]| of("damaged", words, vk::ShaderStageFlags::COMPUTE, &[3]).map(|found| found.len());
         assert_eq!(read(&words), Some(2));

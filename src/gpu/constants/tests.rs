@@ -12,7 +12,7 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn a_wrong_name_type_size_offset_or_count_shows() {
-    let block = block_of(include_bytes!(concat!(env!("OUT_DIR"), "/tests/quad.vert.spv")));
+    let block = block_of(&crate::test_spirv::of("tests/quad.vert"));
     let with_last = |last: Option<Field>| {
         let first = [Field::of::<[f32; 4]>("rect", 0), Field::of::<glam::Vec4>("tint", 16)];
         first.into_iter().chain(last).collect::<Vec<_>>()
@@ -40,11 +40,9 @@ fn every_shader_with_push_constants_is_listed_by_a_struct() {
     let mut checked = 0;
     for path in files_under(&root.join("shaders")) {
         let name = path.strip_prefix(root.join("shaders")).unwrap().to_string_lossy().replace('\\', "/");
-        // Includes are not compiled, and the shaders of tests, examples and peers are held by the pixels that they give.
-        let Ok(spirv) = fs::read(format!("{}/{name}.spv", env!("OUT_DIR"))) else { continue };
-        if !["tests/", "examples/", "bench/dual_"].iter().any(|start| name.starts_with(start))
-            && !block_of(&spirv).is_empty()
-        {
+        // The shaders of tests and examples are held by the pixels that they give.
+        let is_exempt = name.ends_with("lsl") || name.starts_with("tests/") || name.starts_with("examples/");
+        if !is_exempt && !block_of(&crate::test_spirv::of(&name)).is_empty() {
             assert!(listed.contains(&format!("\"{name}\"")), "no `push_constants!` lists {name}");
             checked += 1;
         }

@@ -23,7 +23,7 @@ pub fn first_frame(resources: &[Resource], resting: &Resting, cells: &Cells) -> 
         }
         for (cell, (mip, layer)) in cells.of_resource(index).zip(resource.whole().iter()) {
             let layout = resting.start(cell).layout();
-            let after = State::any_access(if layout == L::UNDEFINED { clear.layout } else { layout });
+            let after = State::any_use_of(if layout == L::UNDEFINED { clear.layout } else { layout });
             first.after.push(step(Subresources::one(mip, layer), clear, after, Reason::ReadAfterWrite));
         }
     }

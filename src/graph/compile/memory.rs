@@ -3,7 +3,7 @@
 //! It is a best-fit allocator run over the frame ahead of time, in O(n log n).
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet};
 
 use crate::graph::{DeviceInfo, GraphError, Heap, Memory, MemoryNeeds, Origin, Placement, Refusal, Resource, Shape};
 
@@ -23,7 +23,12 @@ pub fn place(
     let mut requests = requests(resources, device)?;
     requests.sort_by_key(|request| (request.first_pass, Reverse(request.needs.size)));
     let limit = device.max_allocation();
-    let (apart, together) = (pack(&requests, limit, false), aliasing.then(|| pack(&requests, limit, true)));
+    let packed = |aliasing| {
+        let (heaps, placements) = pack(&requests, limit, aliasing, &HashSet::new());
+        let dedicated = to_dedicate(&requests, &placements);
+        if dedicated.is_empty() { (heaps, placements) } else { pack(&requests, limit, aliasing, &dedicated) }
+    };
+    let (apart, together) = (packed(false), aliasing.then(|| packed(true)));
     let total = |heaps: &[Heap]| heaps.iter().map(|heap| heap.size).sum::<u64>();
     let bytes_without_aliasing = total(&apart.0);
     // Alignment can make sharing come out larger.
@@ -66,9 +71,11 @@ fn ask(resource: &Resource, device: &dyn DeviceInfo) -> Result<MemoryNeeds, Grap
     let needs = match &resource.shape {
         Shape::Image(info, usage) => device.image_memory(info, *usage),
         // A buffer fills whole pages, so that it never shares one with an image.
-        Shape::Buffer(size, usage) => device
-            .buffer_memory(*size, *usage)
-            .map(|needs| MemoryNeeds { alignment: needs.alignment.max(device.granularity()), ..needs }),
+        Shape::Buffer(size, usage) => device.buffer_memory(*size, *usage).map(|needs| MemoryNeeds {
+            alignment: needs.alignment.max(device.granularity()),
+            prefers_dedicated: false,
+            ..needs
+        }),
     };
     // Whole units of its alignment leave no slivers between resources for the allocator to keep track of.
     let padded = |needs: MemoryNeeds| {
@@ -88,9 +95,29 @@ fn ask(resource: &Resource, device: &dyn DeviceInfo) -> Result<MemoryNeeds, Grap
     }
 }
 
-/// Requests come in order of first use, and the placements in the same order.
-fn pack(requests: &[Request], limit: u64, aliasing: bool) -> (Vec<Heap>, Vec<Placement>) {
-    let mut arenas: Vec<Arena> = Vec::new();
+/// The requests that prefer a dedicated allocation and lose nothing by it, since they share no byte.
+fn to_dedicate(requests: &[Request], placements: &[Placement]) -> HashSet<usize> {
+    let mut alone: HashSet<_> = (0..requests.len()).filter(|&index| requests[index].needs.prefers_dedicated).collect();
+    if alone.is_empty() {
+        return alone;
+    }
+    let mut in_order: Vec<_> = placements.iter().enumerate().collect();
+    in_order.sort_unstable_by_key(|(_, place)| (place.heap, place.offset));
+    // The heap and end of the placement that reaches furthest so far, and its request.
+    let mut furthest = ((0, 0), 0);
+    for (index, &Placement { heap, offset, size }) in in_order {
+        if (heap, offset) < furthest.0 {
+            alone.remove(&index);
+            alone.remove(&furthest.1);
+        }
+        furthest = furthest.max(((heap, offset + size), index));
+    }
+    alone
+}
+
+/// Requests come in order of first use, and the placements in the same order. Those in `dedicated` get a heap each.
+fn pack(requests: &[Request], limit: u64, aliasing: bool, dedicated: &HashSet<usize>) -> (Vec<Heap>, Vec<Placement>) {
+    let (mut arenas, mut shared): (Vec<Arena>, Vec<usize>) = Default::default();
     let mut placements: Vec<Placement> = Vec::with_capacity(requests.len());
     let mut by_last_pass: BinaryHeap<Reverse<(usize, usize)>> = BinaryHeap::new();
     for (index, request) in requests.iter().enumerate() {
@@ -101,12 +128,12 @@ fn pack(requests: &[Request], limit: u64, aliasing: bool) -> (Vec<Heap>, Vec<Pla
             let Placement { heap, offset, size } = placements[ended];
             arenas[heap].release(offset, size);
         }
-        let found = arenas
-            .iter_mut()
-            .enumerate()
-            .find_map(|(heap, arena)| Some((heap, arena.take(request.needs, limit, aliasing)?)));
+        let is_dedicated = request.needs.prefers_dedicated && dedicated.contains(&index);
+        let mut candidates = shared.iter().filter(|_| !is_dedicated);
+        let found = candidates.find_map(|&heap| Some((heap, arenas[heap].take(request.needs, limit, aliasing)?)));
         let (heap, offset) = found.unwrap_or_else(|| {
-            arenas.push(Arena::holding(request.needs));
+            shared.extend((!is_dedicated).then_some(arenas.len()));
+            arenas.push(Arena::holding(request.needs, is_dedicated));
             (arenas.len() - 1, 0)
         });
         placements.push(Placement { heap, offset, size: request.needs.size });
@@ -129,9 +156,9 @@ impl Arena {
     /// How many gaps that are large enough but badly aligned to try before growing.
     const TRIES: usize = 16;
 
-    fn holding(MemoryNeeds { size, alignment, memory_types }: MemoryNeeds) -> Self {
+    fn holding(MemoryNeeds { size, alignment, memory_types, .. }: MemoryNeeds, is_dedicated: bool) -> Self {
         Self {
-            heap: Heap { size, alignment, memory_types, is_lazy: false },
+            heap: Heap { size, alignment, memory_types, is_lazy: false, is_dedicated },
             gaps_by_offset: BTreeMap::new(),
             gaps_by_size: BTreeSet::new(),
         }

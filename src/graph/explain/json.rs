@@ -15,6 +15,7 @@ impl Plan {
                 ("alignment", &heap.alignment),
                 ("memory_types", &heap.memory_types),
                 ("lazy", &heap.is_lazy),
+                ("dedicated", &heap.is_dedicated),
             ])
         });
         let memory = object(&[

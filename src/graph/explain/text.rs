@@ -90,9 +90,12 @@ impl Plan {
                 .as_ref()
                 .map_or("unused".into(), |life| format!("passes {}-{}", life.start(), life.end()));
             let place = resource.placement.map_or(resource.origin.name().into(), |place| {
-                let lazy =
-                    if self.memory.heaps.get(place.heap).is_some_and(|heap| heap.is_lazy) { "lazy " } else { "" };
-                format!("{lazy}heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
+                let kind = match self.memory.heaps.get(place.heap) {
+                    Some(heap) if heap.is_lazy => "lazy ",
+                    Some(heap) if heap.is_dedicated => "dedicated ",
+                    _ => "",
+                };
+                format!("{kind}heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
             });
             lines.push(format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary()));
         }

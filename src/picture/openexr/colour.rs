@@ -1,12 +1,14 @@
 //! What an EXR's attributes say of its colours.
 
-use exr::meta::attribute::{AttributeValue, Text};
+use exr::meta::attribute::{AttributeValue, Chromaticities, Text};
 use exr::meta::header::Header;
 use glam::Vec2;
 
 use crate::picture::curve::Curve;
 use crate::picture::primaries::{self, Primaries};
 use crate::picture::profile::Space;
+
+const ACES_FLAG: &str = "acesImageContainerFlag";
 
 /// The space of one part. `colorInteropID` counts before `chromaticities`, which it is to replace.
 pub fn space_of(header: &Header, first: &Header, warnings: &mut Vec<String>) -> Space {
@@ -31,13 +33,28 @@ pub fn space_of(header: &Header, first: &Header, warnings: &mut Vec<String>) -> 
     Space { curve, to_rec_709 }
 }
 
+/// An ACES container holds only half floats, so a rewritten file is none. Its primaries are stated in the flag's place.
+pub fn replace_aces_flag(headers: &mut [Header], part: usize) {
+    if attribute(&headers[part], ACES_FLAG).is_none() {
+        return;
+    }
+    let chromaticities = stated(&headers[part]).map(|primaries| {
+        let [red, green, blue, white] = primaries.map(|xy| (xy.x, xy.y).into());
+        Chromaticities { red, green, blue, white }
+    });
+    for header in headers {
+        header.own_attributes.other.remove(&Text::from(ACES_FLAG));
+        header.shared_attributes.chromaticities = chromaticities;
+    }
+}
+
 fn attribute<'a>(header: &'a Header, name: &str) -> Option<&'a AttributeValue> {
     let name = Text::from(name);
     header.own_attributes.other.get(&name).or_else(|| header.shared_attributes.other.get(&name))
 }
 
 fn stated(header: &Header) -> Option<Primaries> {
-    let is_aces = attribute(header, "acesImageContainerFlag") == Some(&AttributeValue::I32(1));
+    let is_aces = attribute(header, ACES_FLAG) == Some(&AttributeValue::I32(1));
     let stated = header.shared_attributes.chromaticities.map(|it| [it.red, it.green, it.blue, it.white]);
     stated.map(|points| points.map(|xy| Vec2::new(xy.0, xy.1))).or(is_aces.then_some(primaries::ACES_AP0))
 }

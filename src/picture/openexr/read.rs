@@ -61,9 +61,9 @@ pub fn decode(bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> 
     let layer = layers::choose(&layers, request.layer)?.clone();
     let header = &headers[layer.part];
     let (display, data) = (window(header.shared_attributes.display_window), window(header.data_window()));
-    let fits = |window: Window| affordable_extent(window.size().x as u64, window.size().y as u64, bytes.len());
-    let _ = fits(display)?;
-    cost::check(&headers, header, bytes.len() as u64, request.is_rewritten)?;
+    let fits = |window: Window| affordable_extent(window.size().x as u64, window.size().y as u64);
+    cost::check_display(display, data)?;
+    cost::check(&headers, header, bytes.len() as u64)?;
     let mut canvas = if request.overscan { display.joined(data) } else { display };
     if let Err(cause) = fits(canvas) {
         warnings.push(format!("what lies outside its display window is left out, since with it {cause}"));

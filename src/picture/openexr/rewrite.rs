@@ -14,7 +14,7 @@ use glam::I64Vec2;
 use super::bands::{Bands, split};
 use super::read::{Original, window};
 use super::write::{into_io, write_blocks, write_line};
-use crate::allowance::Allowance;
+use super::{colour, cost};
 use crate::picture::{Picture, Window};
 
 const SMALLEST_TILE: usize = 32;
@@ -44,11 +44,10 @@ pub fn rewrite(
     let sources = adapt(&mut headers[part], original, data, warnings).map_err(into_io)?;
     if data != stored && !original.bytes.is_empty() {
         // The other channels fill the new window too, however many there are.
-        let bytes = data.size().element_product() as u64 * headers[part].channels.bytes_per_pixel as u64;
-        let allowed = Allowance::of_process().check_growth(bytes, original.bytes.len() as u64);
-        allowed
-            .map_err(|cause| io::Error::other(format!("with the input's other layers in a larger window, {cause}")))?;
+        cost::check_blocks(&headers[part])
+            .map_err(|cause| io::Error::other(format!("with the input's other layers in a larger window: {cause}")))?;
     }
+    colour::replace_aces_flag(&mut headers, part);
     for header in &mut headers {
         header.shared_attributes.display_window = bounds(display).map_err(into_io)?;
     }

@@ -4,7 +4,7 @@ use ash::vk::{self, ImageUsageFlags as Usage};
 
 use crate::frame::{self, FrameGraph, Runner};
 use crate::gpu::{Gpu, Image, Result, push_constants, shader};
-use crate::graph::{ClearValue, ImageDesc, ImageHandle, ImageInfo, Import, Load, Sampler, State};
+use crate::graph::{ImageDesc, ImageHandle, ImageInfo, Import, Load, Sampler, State};
 use crate::scene::environment::Panorama;
 
 const FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
@@ -60,7 +60,7 @@ impl Surroundings {
             add_prefilter(&mut graph, (source, image.info().extent.width), target);
             imports.push((source, image));
         } else {
-            graph.transfer("clear").clear(target, ClearValue::ZERO);
+            graph.raster("clear").color(target, Load::ZERO);
         }
         let mut frame = graph.compile(gpu)?.build(gpu)?;
         imports.into_iter().try_for_each(|(handle, image)| frame.import_image(handle, image))?;

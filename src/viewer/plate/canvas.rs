@@ -17,8 +17,7 @@ impl Plate {
         // A lamp may lie in the glow's overscan alone.
         if let Some(glow) = glow.as_ref().filter(|glow| glow.display.size() == display.size()) {
             let both = canvas.joined(glow.canvas.moved(display.start - glow.display.start));
-            let bytes = (image.file_bytes + glow.file_bytes) as usize;
-            match affordable_extent(both.size().x as u64, both.size().y as u64, bytes) {
+            match affordable_extent(both.size().x as u64, both.size().y as u64) {
                 Ok(_) => canvas = both,
                 Err(cause) => warn(&self.source, &format!("the glow beyond its own overscan is left out: {cause}")),
             }

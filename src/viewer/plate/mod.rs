@@ -115,7 +115,7 @@ impl Plate {
         let keeps_hidden = look.transparent && [image.picture.encoding(), encoding] == [Encoding::Srgb; 2];
         let hidden = if keeps_hidden { hidden_colours(&image.picture) } else { Vec::new() };
         let scene = Cow::Owned(image.picture.take());
-        let lights = Lights { scene, glow: glow.map(Cow::Owned), overscan, file_bytes: image.file_bytes as usize };
+        let lights = Lights { scene, glow: glow.map(Cow::Owned), overscan };
         image.picture = look.apply_to(gpu, lights, texels)?;
         for (pixel, colour) in image.picture.pixels_mut().iter_mut().zip(hidden).filter(|(pixel, _)| pixel[3] == 0.0) {
             pixel[..3].copy_from_slice(&colour.map(|code| f32::from(code) / 65535.0));

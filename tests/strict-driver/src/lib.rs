@@ -23,7 +23,7 @@ use ash::vk;
 pub use device::Poison;
 pub use disguise::{Chains, Disguise};
 pub use hook::get_instance_proc_addr;
-pub use spy::{NewPipeline, PipelineInfo, Spy, calls, calls_in, census, failing, is_pending, plan, with};
+pub use spy::{NewPipeline, Spy, calls, calls_in, census, failing, is_pending, plan, with};
 
 /// The system's loader, with the strict driver in front of it.
 pub fn entry() -> ash::Entry {

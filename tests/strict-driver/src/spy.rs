@@ -9,8 +9,6 @@ use ash::vk;
 
 use crate::{Disguise, Poison};
 
-type Watcher = Box<dyn FnMut(&NewPipeline<'_>)>;
-
 /// One thread's settings and records.
 #[derive(Default)]
 pub struct Spy {
@@ -24,8 +22,6 @@ pub struct Spy {
     pub is_lost: bool,
     /// The size that a surface reports in place of its own.
     pub surface_size: Option<vk::Extent2D>,
-    /// Is shown each pipeline that is created. Set it before the device is.
-    pub watcher: Option<Watcher>,
     /// Is told the name of each wrapped function that is about to be called. It must not use the spy.
     pub before_call: Option<Box<dyn FnMut(&'static str)>>,
 
@@ -35,12 +31,18 @@ pub struct Spy {
     pub names: HashMap<u64, String>,
     /// The labels begun, while this is set.
     pub labels: Option<Vec<String>>,
+    /// The pipelines created while this is set. Each keeps its statistics, which needs `pipelineExecutableInfo`.
+    pub pipelines: Option<Vec<NewPipeline>>,
+    /// The pipelines bound, while this is set.
+    pub binds: Option<Vec<u64>>,
     /// The render areas begun, while this is set.
     pub render_areas: Option<Vec<vk::Rect2D>>,
     /// For each barrier call while this is set: how many global and how many image barriers it has.
     pub barrier_calls: Option<Vec<[u32; 2]>>,
     /// A bit for each memory type that has been allocated from.
     pub memory_types: u32,
+    /// The images that allocations have been dedicated to.
+    pub dedicated_images: Vec<vk::Image>,
     /// The cache that the last pipeline was created through.
     pub pipeline_cache: u64,
     /// The extensions that the last device was created with.
@@ -53,10 +55,6 @@ pub struct Spy {
     pub wait_stages: Vec<vk::PipelineStageFlags2>,
 
     pub(crate) lists_portability: bool,
-    /// For the watcher, by handle: each module's code, each set layout's types, and each pipeline layout's sets.
-    pub(crate) modules: HashMap<u64, Vec<u32>>,
-    pub(crate) set_layouts: HashMap<u64, Vec<vk::DescriptorType>>,
-    pub(crate) pipeline_layouts: HashMap<u64, Vec<Vec<vk::DescriptorType>>>,
     calls: BTreeMap<&'static str, usize>,
     /// By function: what its next calls answer.
     planned: BTreeMap<&'static str, VecDeque<vk::Result>>,
@@ -65,22 +63,12 @@ pub struct Spy {
     failed: Option<&'static str>,
 }
 
-/// A pipeline that is about to be created, with all that it takes to create it on another device.
-pub struct NewPipeline<'a> {
-    /// What the driver is given.
-    pub info: PipelineInfo<'a>,
-    /// Each stage's debug name and code.
-    pub shaders: Vec<(String, Vec<u32>)>,
-    /// The type of each binding in each set.
-    pub sets: Vec<Vec<vk::DescriptorType>>,
-}
-
-/// Either kind of pipeline.
-#[derive(Clone, Copy)]
-#[expect(missing_docs, reason = "the types say it")]
-pub enum PipelineInfo<'a> {
-    Graphics(&'a vk::GraphicsPipelineCreateInfo<'a>),
-    Compute(&'a vk::ComputePipelineCreateInfo<'a>),
+/// A pipeline that has been created.
+pub struct NewPipeline {
+    /// Its handle.
+    pub pipeline: vk::Pipeline,
+    /// Each stage, with its shader's debug name.
+    pub shaders: Vec<(vk::ShaderStageFlags, String)>,
 }
 
 static DEFAULT: OnceLock<(Disguise, Option<Poison>)> = OnceLock::new();

@@ -19,6 +19,8 @@ use crate::arguments::{DeviceArguments, technique_parser};
 use crate::console::print;
 
 const TRIAL_SIZE: vk::Extent2D = vk::Extent2D { width: 32, height: 32 };
+/// The light that goes into each trial.
+const GREY: f32 = 0.25;
 
 #[derive(Args)]
 pub struct Doctor {
@@ -71,15 +73,15 @@ impl Doctor {
         options.device = Some(device.name.clone());
         let mut works = true;
         let mut trial = |name: &str, needs: &str, draw: &dyn Fn(&Gpu) -> Result<Picture, viewer::Error>| {
-            let outcome = viewer::with_gpu(&options, draw);
+            let outcome = viewer::with_gpu(&options, draw).map_err(|error| error.to_string()).and_then(require_grey);
             works &= outcome.is_ok();
             match outcome {
-                Ok(_) => print(&format!("  {name:<15} works   needs {needs}\n")),
+                Ok(()) => print(&format!("  {name:<15} works   needs {needs}\n")),
                 Err(error) => print(&format!("  {name:<15} FAILS   needs {needs}\n    {error}\n")),
             }
         };
 
-        let grey = vec![[0.5, 0.5, 0.5, 1.0]; (TRIAL_SIZE.width * TRIAL_SIZE.height) as usize];
+        let grey = vec![[GREY, GREY, GREY, 1.0]; (TRIAL_SIZE.width * TRIAL_SIZE.height) as usize];
         let grey = Picture::new(TRIAL_SIZE, Encoding::Linear, grey);
         for &technique in self.techniques() {
             let mut look = Look::default();
@@ -87,12 +89,24 @@ impl Doctor {
             let bloom = |gpu: &Gpu| look.apply(gpu, &grey, None, Encoding::Srgb, Precision::Standard);
             trial(technique.name(), needs(technique), &bloom)?;
         }
-        let mut empty = Viewer::new(Scene::new());
+        let mut empty = Scene::new();
+        empty.lighting.background = glowgraph::glam::Vec3::splat(GREY);
+        let mut empty = Viewer::new(empty);
         empty.look.settings.enabled = false;
         let scene = |gpu: &Gpu| Offscreen::new(gpu, &empty, TRIAL_SIZE, Encoding::Srgb)?.render(0.0);
         trial("scene pass", "RGBA16F and D32 attachments with 4 samples", &scene)?;
         Ok(works)
     }
+}
+
+/// A driver can accept every call and draw nothing. A halo may brighten the grey, but not as far as white.
+fn require_grey(picture: Picture) -> Result<(), String> {
+    let middle = (TRIAL_SIZE.height / 2 * TRIAL_SIZE.width + TRIAL_SIZE.width / 2) as usize;
+    let [red, green, blue, _] = picture.pixels()[middle];
+    if [red, green, blue].iter().all(|value| (0.4..0.98).contains(value) && (value - green).abs() < 0.05) {
+        return Ok(());
+    }
+    Err(format!("every call succeeded, but a pixel that should be grey is ({red:.2}, {green:.2}, {blue:.2})"))
 }
 
 fn needs(technique: Technique) -> &'static str {

@@ -11,9 +11,6 @@ pub enum Chains {
     Real,
     /// Only what Vulkan 1.2 and our two extensions guarantee.
     Least,
-    /// Khronos's mock driver lists every extension, and leaves most of their structs unanswered. This adds the
-    /// features and the least limits that go with dynamic rendering, multiview, mesh shading and ray tracing.
-    Mock,
 }
 
 /// Sets fields of a struct, if it is in the chain. With `only`, all its other fields become zero.
@@ -47,27 +44,12 @@ impl Chains {
             }
             real();
             (*out).p_next = chain;
-            match self {
-                Self::Real => return,
-                Self::Least => {
-                    answer! { only out:
-                        PhysicalDeviceVulkan11Features {}
-                        PhysicalDeviceVulkan12Features {}
-                    }
-                }
-                Self::Mock => {
-                    answer! { out:
-                        PhysicalDeviceVulkan12Features {
-                            buffer_device_address, descriptor_indexing, draw_indirect_count,
-                        }
-                        PhysicalDeviceVulkan13Features { dynamic_rendering, synchronization2, maintenance4 }
-                        PhysicalDeviceBufferDeviceAddressFeatures { buffer_device_address }
-                        PhysicalDeviceMeshShaderFeaturesEXT { task_shader, mesh_shader, multiview_mesh_shader }
-                        PhysicalDeviceAccelerationStructureFeaturesKHR { acceleration_structure }
-                        PhysicalDeviceRayTracingPipelineFeaturesKHR { ray_tracing_pipeline }
-                        PhysicalDeviceRayQueryFeaturesKHR { ray_query }
-                    }
-                }
+            if self == Self::Real {
+                return;
+            }
+            answer! { only out:
+                PhysicalDeviceVulkan11Features {}
+                PhysicalDeviceVulkan12Features {}
             }
             answer! { out:
                 PhysicalDeviceVulkan11Features { multiview }
@@ -107,60 +89,6 @@ impl Chains {
             answer! { out:
                 PhysicalDeviceVulkan11Properties { max_multiview_view_count: 6, max_multiview_instance_index: last }
                 PhysicalDeviceMultiviewProperties { max_multiview_view_count: 6, max_multiview_instance_index: last }
-            }
-            if self == Self::Mock {
-                mock_limits(out);
-            }
-        }
-    }
-}
-
-/// # Safety
-/// `out` must be the start of a valid chain in writable memory.
-unsafe fn mock_limits(out: *mut vk::PhysicalDeviceProperties2<'static>) {
-    // SAFETY: passed on to the caller.
-    unsafe {
-        answer! { out:
-            PhysicalDeviceVulkan11Properties { max_per_set_descriptors: 1024, max_memory_allocation_size: 1 << 30 }
-            PhysicalDeviceVulkan13Properties { max_buffer_size: 1 << 30 }
-            PhysicalDeviceMaintenance4Properties { max_buffer_size: 1 << 30 }
-            PhysicalDeviceMeshShaderPropertiesEXT {
-                max_task_work_group_total_count: 1 << 22,
-                max_task_work_group_count: [65535; 3],
-                max_task_work_group_invocations: 128,
-                max_task_work_group_size: [128; 3],
-                max_task_payload_size: 16384,
-                max_task_shared_memory_size: 32768,
-                max_task_payload_and_shared_memory_size: 32768,
-                max_mesh_work_group_total_count: 1 << 22,
-                max_mesh_work_group_count: [65535; 3],
-                max_mesh_work_group_invocations: 128,
-                max_mesh_work_group_size: [128; 3],
-                max_mesh_shared_memory_size: 28672,
-                max_mesh_payload_and_shared_memory_size: 28672,
-                max_mesh_output_memory_size: 32768,
-                max_mesh_payload_and_output_memory_size: 48128,
-                max_mesh_output_components: 128,
-                max_mesh_output_vertices: 256,
-                max_mesh_output_primitives: 256,
-                max_mesh_output_layers: 8,
-                // Two is more than the least, so that stereo can be tried.
-                max_mesh_multiview_view_count: 2,
-            }
-            PhysicalDeviceAccelerationStructurePropertiesKHR {
-                max_geometry_count: (1 << 24) - 1,
-                max_instance_count: (1 << 24) - 1,
-                max_primitive_count: (1 << 29) - 1,
-                max_per_stage_descriptor_acceleration_structures: 16,
-                max_descriptor_set_acceleration_structures: 16,
-                min_acceleration_structure_scratch_offset_alignment: 256,
-            }
-            PhysicalDeviceRayTracingPipelinePropertiesKHR {
-                max_ray_recursion_depth: 1,
-                max_shader_group_stride: 4096,
-                max_ray_dispatch_invocation_count: 1 << 30,
-                shader_group_handle_alignment: 32,
-                max_ray_hit_attribute_size: 32,
             }
         }
     }

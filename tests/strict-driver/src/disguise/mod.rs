@@ -29,6 +29,8 @@ pub struct Disguise {
     pub max_allocation: u64,
     /// Its heaps and memory types, in place of the real ones.
     pub memory: Option<&'static MemoryModel>,
+    /// The bytes from which it prefers an image to have a dedicated allocation.
+    pub dedicates_from: Option<u64>,
     /// Snaps the taps of shaders to this many bits between one texel and the next.
     pub sub_texel_bits: Option<u32>,
 }
@@ -44,6 +46,7 @@ impl Disguise {
         is_portability: false,
         max_allocation: u64::MAX,
         memory: None,
+        dedicates_from: None,
         sub_texel_bits: None,
     };
 
@@ -82,9 +85,6 @@ impl Disguise {
         sub_texel_bits: Some(least::SUB_TEXEL_BITS),
         ..Self::NONE
     };
-
-    /// For Khronos's mock driver, whose own answers offer every memory type for every resource.
-    pub const MOCK: Self = Self { chains: Chains::Mock, memory: Some(&MemoryModel::LEAST), ..Self::NONE };
 
     /// Holds what the real device allows of an image to the disguise's features and limits.
     pub(crate) fn limit_image(

@@ -5,23 +5,20 @@ use ash::vk::{self, Handle, Result as R};
 use super::items;
 use crate::device::Device;
 use crate::hook::wrappers;
-use crate::spy::{NewPipeline, PipelineInfo, Spy, make, with};
+use crate::spy::{NewPipeline, make, with};
 
-/// Keeps something for the watcher, if there is one.
-fn keep(result: R, note: impl FnOnce(&mut Spy)) -> R {
-    with(|spy| (result == R::SUCCESS && spy.watcher.is_some()).then(|| note(spy)));
-    result
+/// The flag that makes a driver keep its compiler's figures, while the spy lists pipelines.
+fn capture() -> vk::PipelineCreateFlags {
+    with(|spy| spy.pipelines.as_ref().map(|_| vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)).unwrap_or_default()
 }
 
-fn show(info: PipelineInfo<'_>, stages: &[vk::PipelineShaderStageCreateInfo<'_>], layout: vk::PipelineLayout) {
-    let Some(mut watcher) = with(|spy| spy.watcher.take()) else { return };
-    let pipeline = with(|spy| {
-        let shader = |module| (spy.names.get(&module).cloned().unwrap_or_default(), spy.modules[&module].clone());
-        let shaders = stages.iter().map(|stage| shader(stage.module.as_raw())).collect();
-        NewPipeline { info, shaders, sets: spy.pipeline_layouts[&layout.as_raw()].clone() }
+fn list(pipeline: u64, stages: &[vk::PipelineShaderStageCreateInfo<'_>]) {
+    with(|spy| {
+        let Some(pipelines) = spy.pipelines.as_mut().filter(|_| pipeline != 0) else { return };
+        let name = |module: vk::ShaderModule| spy.names.get(&module.as_raw()).cloned().unwrap_or_default();
+        let shaders = stages.iter().map(|stage| (stage.stage, name(stage.module))).collect();
+        pipelines.push(NewPipeline { pipeline: Handle::from_raw(pipeline), shaders });
     });
-    watcher(&pipeline);
-    with(|spy| spy.watcher = Some(watcher));
 }
 
 wrappers! {
@@ -30,34 +27,32 @@ wrappers! {
         let bits = Device::of(device).and_then(|strict| strict.disguise.sub_texel_bits);
         let snapped = bits.map(|bits| crate::snap::snap_taps(code, bits));
         let given = vk::ShaderModuleCreateInfo { ..*info }.code(snapped.as_deref().unwrap_or(code));
-        let result = make(call, out, 0, || real(device, (&raw const given).cast(), host, out));
-        keep(result, |spy| _ = spy.modules.insert(*out, code.to_vec()))
+        make(call, out, 0, || real(device, (&raw const given).cast(), host, out))
     }
-    "vkCreateDescriptorSetLayout"
-    => |call, real; device: usize, info: *const vk::DescriptorSetLayoutCreateInfo<'static>, host: usize, out: *mut u64| -> R {
-        let types = items((*info).p_bindings, (*info).binding_count).iter().map(|binding| binding.descriptor_type);
-        keep(make(call, out, 0, || real(device, info, host, out)), |spy| _ = spy.set_layouts.insert(*out, types.collect()))
+    "vkCreateDescriptorSetLayout" | "vkCreatePipelineLayout"
+    => |call, real; device: usize, info: usize, host: usize, out: *mut u64| -> R {
+        make(call, out, 0, || real(device, info, host, out))
     }
-    "vkCreatePipelineLayout" => |call, real; device: usize, info: *const vk::PipelineLayoutCreateInfo<'static>, host: usize, out: *mut u64| -> R {
-        keep(make(call, out, 0, || real(device, info, host, out)), |spy| {
-            let sets = items((*info).p_set_layouts, (*info).set_layout_count).iter();
-            spy.pipeline_layouts.insert(*out, sets.map(|set| spy.set_layouts[&set.as_raw()].clone()).collect());
-        })
+    "vkCmdBindPipeline" => |call, real; cmd: usize, point: i32, pipeline: u64| {
+        with(|spy| spy.binds.iter_mut().for_each(|binds| binds.push(pipeline)));
+        real(cmd, point, pipeline)
     }
     "vkCreateGraphicsPipelines"
     => |call, real; device: usize, cache: u64, count: u32, infos: *const vk::GraphicsPipelineCreateInfo<'static>, host: usize, out: *mut u64| -> R {
-        for info in items(infos, count) {
-            show(PipelineInfo::Graphics(info), items(info.p_stages, info.stage_count), info.layout);
-        }
+        let infos: Vec<_> = items(infos, count).iter().map(|info| info.flags(info.flags | capture())).collect();
         with(|spy| spy.pipeline_cache = cache);
         out.write_bytes(0, count as usize);
-        make(call, out, 0, || real(device, cache, count, infos, host, out))
+        let result = make(call, out, 0, || real(device, cache, count, infos.as_ptr(), host, out));
+        infos.iter().zip(items(out, count)).for_each(|(info, &made)| list(made, items(info.p_stages, info.stage_count)));
+        result
     }
     "vkCreateComputePipelines"
     => |call, real; device: usize, cache: u64, count: u32, infos: *const vk::ComputePipelineCreateInfo<'static>, host: usize, out: *mut u64| -> R {
-        items(infos, count).iter().for_each(|info| show(PipelineInfo::Compute(info), &[info.stage], info.layout));
+        let infos: Vec<_> = items(infos, count).iter().map(|info| info.flags(info.flags | capture())).collect();
         with(|spy| spy.pipeline_cache = cache);
         out.write_bytes(0, count as usize);
-        make(call, out, 0, || real(device, cache, count, infos, host, out))
+        let result = make(call, out, 0, || real(device, cache, count, infos.as_ptr(), host, out));
+        infos.iter().zip(items(out, count)).for_each(|(info, &made)| list(made, &[info.stage]));
+        result
     }
 }

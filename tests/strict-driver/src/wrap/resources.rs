@@ -33,6 +33,8 @@ wrappers! {
 
     "vkAllocateMemory" => |call, real; device: usize, info: *const vk::MemoryAllocateInfo<'static>, host: usize, out: *mut u64| -> R {
         crate::with(|spy| spy.memory_types |= 1 << (*info).memory_type_index);
+        let dedicated = super::chained::<vk::MemoryDedicatedAllocateInfo>(info.cast_mut());
+        with(|spy| spy.dedicated_images.extend(dedicated.map(|it| it.image)));
         make(call, out, (*info).allocation_size, || match Device::of(device) {
             Some(strict) => strict.allocate(&*info).map(|memory| *out = memory).err().unwrap_or(R::SUCCESS),
             None => real(device, info, host, out),
@@ -84,6 +86,10 @@ wrappers! {
         real(device, info, out);
         let resource = vk::Handle::as_raw((*info).buffer);
         Device::of(device).inspect(|strict| strict.adjust_requirements(resource, &mut (*out).memory_requirements));
+        let least = Device::of(device).and_then(|strict| strict.disguise.dedicates_from).filter(|_| call.contains("Image"));
+        if let Some((least, answer)) = least.zip(super::chained::<vk::MemoryDedicatedRequirements>(out)) {
+            answer.prefers_dedicated_allocation = ((*out).memory_requirements.size >= least).into();
+        }
     }
 
     "vkSetDebugUtilsObjectNameEXT" => |call, real; device: usize, info: *const vk::DebugUtilsObjectNameInfoEXT<'static>| -> R {

@@ -1,5 +1,7 @@
 //! Writes a file whole, or leaves what was there.
 
+mod interrupt;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::Path;
@@ -23,6 +25,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Resu
     static SERIAL: AtomicU32 = AtomicU32::new(0);
     // Writing through a symbolic link keeps the link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let mut cleanup = interrupt::Cleanup::new();
     let (temporary, file) = loop {
         let name = format!(".glowgraph-{}-{}.tmp", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
         let temporary = path.with_file_name(name);
@@ -32,6 +35,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Resu
             created => break (temporary, created?),
         }
     };
+    cleanup.watch(&temporary);
     let finish = || {
         let mut writer = BufWriter::with_capacity(1 << 18, file);
         write(&mut writer)?;

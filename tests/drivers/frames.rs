@@ -1,9 +1,9 @@
-//! Builds the frames whose pipelines are to be compiled. None of them is ever recorded.
+//! Frames that between them have every built-in shader.
 
 use glowgraph::bloom::{Bloom, Border, Composite, Encoding, Profile, Settings, Source, Technique, ToneMap, Tuning};
-use glowgraph::frame::FrameGraph;
-use glowgraph::gpu::{Gpu, RasterPipeline, Shader, VertexLayout};
-use glowgraph::graph::{ImageDesc, Import, Load, Sampler, State};
+use glowgraph::frame::{Frame, FrameGraph, Runner};
+use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader, VertexLayout};
+use glowgraph::graph::{ClearValue, ImageDesc, ImageHandle, ImageInfo, Import, Load, Sampler, State};
 use glowgraph::scene::{AlphaMode, GlowOutput, Material, RenderOptions, SceneRenderer, Shot};
 use glowgraph::{glam::Vec3, vk};
 
@@ -45,6 +45,10 @@ impl Setup {
         }
     }
 
+    pub fn with_settings(settings: Settings) -> Self {
+        Self { settings, ..Self::default_bloom() }
+    }
+
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
         let switches: [fn(&mut Self); 24] = [
@@ -84,23 +88,20 @@ impl Setup {
             switches.iter().for_each(|switch| switch(&mut setup));
             setup
         };
-        choices.flat_map(|switches| Technique::ALL.iter().map(move |&technique| with(technique, switches))).collect()
-    }
-
-    /// From full floats, which some devices cannot filter.
-    pub fn in_full_floats() -> Self {
-        Self { formats: [FULL, SCREEN], has_dirt: true, ..Self::default_bloom() }
+        let all = choices.flat_map(|switches| Technique::ALL.iter().map(move |&technique| with(technique, switches)));
+        all.chain([Self::tall_convolution()]).collect()
     }
 
     /// A convolution whose columns are too long for any device's shared memory.
-    pub fn tall_convolution() -> Self {
+    fn tall_convolution() -> Self {
         let mut setup = Self { size: extent(64, 9000), ..Self::default_bloom() };
         (setup.settings.technique, setup.settings.kernel_divisor, setup.settings.radius) =
             (Technique::Convolution, 1, 0.125);
         setup
     }
 
-    pub fn build(&self, gpu: &Gpu) {
+    /// The frame, and the images that it imports.
+    pub fn build(&self, gpu: &Gpu) -> (Frame, Vec<(ImageHandle, ImageInfo)>) {
         let (mut graph, [input, output]) =
             (FrameGraph::new(self.size), self.formats.map(|format| ImageDesc::color(format).layers(self.layers)));
         let [scene, glow, dirt] = ["scene", "glow", "dirt"].map(|name| graph.import_image(name, input, LENT));
@@ -110,7 +111,27 @@ impl Setup {
         let stretched = |bloom: Bloom<()>| bloom.target_viewport(|_| extent(1920, 1080).into());
         let bloom = if self.has_mask { stretched(bloom).mask(dirt).pre_exposure_image(factor) } else { bloom };
         if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
-        graph.compile(gpu).unwrap().build(gpu).unwrap();
+        let imports = [scene, glow, dirt, target, factor].map(|image| (image, graph.image_info(image).unwrap()));
+        (graph.compile(gpu).unwrap().build(gpu).unwrap(), imports.into())
+    }
+
+    /// Submits three frames.
+    pub fn submit(&self, gpu: &Gpu) {
+        use vk::ImageUsageFlags as Usage;
+        let ((mut frame, imports), mut runner) = (self.build(gpu), Runner::new(gpu).unwrap());
+        assert_eq!(frame.plan().check(), []);
+        for (handle, info) in imports {
+            let usage = Usage::SAMPLED | Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+            let (image, mut graph) = (Image::new(gpu, "lent", info, usage).unwrap(), FrameGraph::new(info.extent));
+            let blank = graph.import_image("lent", info.into(), Import::new(State::UNDEFINED, State::SAMPLED));
+            graph.transfer("clear").clear(blank, ClearValue::ZERO);
+            let mut clear = graph.compile(gpu).unwrap().build(gpu).unwrap();
+            clear.import_image(blank, &image).unwrap();
+            runner.submit(&mut clear, &()).unwrap();
+            frame.import_image(handle, &image).unwrap();
+        }
+        (0..3).for_each(|_| runner.submit(&mut frame, &()).unwrap());
+        runner.wait().unwrap();
     }
 }
 
@@ -160,17 +181,11 @@ pub fn tools(gpu: &Gpu) {
         (plain.format(vk::Format::R32_UINT), fullscreen(shader!("viewer/show_integer.frag"))),
         (plain.samples(vk::SampleCountFlags::TYPE_4), fullscreen(shader!("viewer/show_multisampled.frag"))),
         (plain, fullscreen(shader!("bench/copy.frag"))),
-        (plain, fullscreen(shader!("bench/dual_down.frag"))),
-        (plain, fullscreen(shader!("bench/dual_up.frag"))),
         (plain, fullscreen(shader!("examples/vignette.frag"))),
     ] {
         let (source, target) = (graph.import_image("source", source, LENT), graph.image("target", plain));
         graph.raster("tool").sample(source, Sampler::NEAREST).color(target, Load::Overwrite).pipeline(pipeline).pin();
     }
-    let [scene, halo] = ["scene", "halo"].map(|name| graph.import_image(name, plain, LENT));
-    let target = graph.image("target", plain);
-    let pass = graph.raster("dual composite").sample(scene, Sampler::NEAREST).sample(halo, Sampler::LINEAR);
-    pass.color(target, Load::Overwrite).pipeline(fullscreen(shader!("bench/dual_composite.frag"))).pin();
     let neon = graph.image("neon", plain);
     graph.compute("neon").write(neon).shader(shader!("examples/neon.comp")).pin();
     graph.compile(gpu).unwrap().build(gpu).unwrap();

@@ -1,0 +1,66 @@
+# Tells Cargo which system CMake builds for. It sets:
+#   rust_target         Rust's name for that system, or nothing if it is Cargo's own
+#   linker_flags        What makes rustc link as CMake would
+#   cargo_environment   Variables for Cargo, as NAME=VALUE
+
+set(processor "${CMAKE_SYSTEM_PROCESSOR}")
+if(APPLE AND CMAKE_OSX_ARCHITECTURES)
+    set(processor "${CMAKE_OSX_ARCHITECTURES}")
+    if(processor MATCHES ";")
+        message(FATAL_ERROR "CMAKE_OSX_ARCHITECTURES is \"${processor}\", and glowgraph builds for one architecture "
+            "at a time. Build it once for each, and join the libraries with lipo")
+    endif()
+elseif(MSVC)
+    set(processor "${CMAKE_C_COMPILER_ARCHITECTURE_ID}")
+endif()
+string(TOLOWER "${processor}" processor)
+string(REGEX REPLACE "^(amd64|x64)$" x86_64 processor "${processor}")
+string(REGEX REPLACE "^arm64$" aarch64 processor "${processor}")
+string(REGEX REPLACE "^x86$" i686 processor "${processor}")
+if(MINGW AND NOT processor STREQUAL "aarch64")
+    # A toolchain file need not name the processor, and a 32-bit compiler may run on a 64-bit machine.
+    set(processor x86_64)
+    if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+        set(processor i686)
+    endif()
+endif()
+
+set(rust_target "")
+if(GLOWGRAPH_CARGO_TARGET)
+    set(rust_target "${GLOWGRAPH_CARGO_TARGET}")
+    if(APPLE AND CMAKE_OSX_ARCHITECTURES AND NOT rust_target MATCHES "^${processor}-")
+        message(FATAL_ERROR "GLOWGRAPH_CARGO_TARGET is ${rust_target}, and CMAKE_OSX_ARCHITECTURES is "
+            "${CMAKE_OSX_ARCHITECTURES}. Make them agree, or leave out the first")
+    endif()
+elseif(MSVC)
+    set(rust_target ${processor}-pc-windows-msvc)
+elseif(MINGW AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    set(rust_target ${processor}-pc-windows-gnu)
+elseif(MINGW)
+    set(rust_target ${processor}-pc-windows-gnullvm)
+elseif(ANDROID AND processor MATCHES "^armv7")
+    set(rust_target armv7-linux-androideabi)
+elseif(ANDROID)
+    set(rust_target ${processor}-linux-android)
+elseif(CMAKE_SYSTEM_NAME STREQUAL "Darwin" AND (CMAKE_OSX_ARCHITECTURES OR CMAKE_CROSSCOMPILING))
+    set(rust_target ${processor}-apple-darwin)
+elseif(CMAKE_CROSSCOMPILING)
+    message(FATAL_ERROR "To cross-compile glowgraph, set GLOWGRAPH_CARGO_TARGET, such as to aarch64-unknown-linux-gnu")
+endif()
+
+set(linker_flags "")
+if(NOT MSVC)
+    set(linker_flags "-Clinker=${CMAKE_C_COMPILER}")
+    # One Clang serves every system, as in Android's NDK, so it must be told which.
+    if(CMAKE_C_COMPILER_TARGET AND CMAKE_C_COMPILER_ID MATCHES "Clang")
+        list(APPEND linker_flags "-Clink-arg=--target=${CMAKE_C_COMPILER_TARGET}")
+    endif()
+    if(CMAKE_SYSROOT)
+        list(APPEND linker_flags "-Clink-arg=--sysroot=${CMAKE_SYSROOT}")
+    endif()
+endif()
+
+set(cargo_environment "")
+if(CMAKE_SYSTEM_NAME STREQUAL "Darwin" AND CMAKE_OSX_DEPLOYMENT_TARGET)
+    set(cargo_environment "MACOSX_DEPLOYMENT_TARGET=${CMAKE_OSX_DEPLOYMENT_TARGET}")
+endif()
