@@ -11,7 +11,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-SECTION = re.compile(r'<(section|span) id="([a-z]+)[.-]([^"]*)"[^>]*>(.*?)</\1>', re.DOTALL)
+SECTION = re.compile(r'<(section|span) id="(?!main-)([a-z]+)[.-]([^"]*)"[^>]*>(.*?)</\1>', re.DOTALL)
 HEADER = re.compile(r'<h[34] class="code-header">(.*?)</h[34]>', re.DOTALL)
 LINK = re.compile(r'<a class="(?:struct|enum|trait|type|union)"[^>]*title="[a-z]+ ([\w:]+)">\w+</a>')
 # These follow from private fields, and no program can name them.
@@ -34,7 +34,15 @@ def plain(markup: str) -> str:
 
 
 def without_parameter_names(signature: str) -> str:
-    return re.sub(r"(?<=[(,] )[a-z_]\w*: |(?<=\()[a-z_]\w*: ", "", signature) if "fn " in signature else signature
+    return re.sub(r"(\(|, )([a-z_]\w*|[(\[][a-z_, ]*[)\]]): ", r"\1", signature) if "fn " in signature else signature
+
+
+def without_idle_lifetimes(implementation: str, member: str) -> str:
+    """So that it does not matter which of a type's `impl` blocks a method is in."""
+    for lifetime in set(re.findall(r"'(?!static)[a-z]\w*", implementation)) - set(re.findall(r"'\w+", member)):
+        implementation = re.sub(rf"^(impl<[^>]*?){lifetime}\b(, )?", r"\1", implementation).replace("impl<>", "impl")
+        implementation = re.sub(rf"{lifetime}\b", "'_", implementation)
+    return implementation
 
 
 def declaration(page: str) -> str:
@@ -43,10 +51,12 @@ def declaration(page: str) -> str:
     text = plain(found[1]) if found else ""
     head = text.split(" {")[0].removeprefix("#[non_exhaustive]").strip()
     if " trait " in head:
-        required = page.partition('id="required-')[2].partition('id="provided-')[0].partition('id="implementors')[0]
+        required = re.split('id="(?:provided-|foreign-impls|implementors)', page.partition('id="required-')[2])[0]
         return f"{head} requires {sorted(member[2] for member in SECTION.findall(required))}"
     if " struct " in head and "private fields" in text:
-        return re.split(r"\(", head)[0]
+        return head.removesuffix("(/* private fields */);")
+    if head.startswith("pub const ") and " fn " not in head:
+        return head.split(" = ")[0]
     return head if text.startswith("#[non_exhaustive]") else without_parameter_names(text)
 
 
@@ -68,7 +78,7 @@ def members(page: str) -> Iterator[str]:
             yield f"variant {name.split('.')[0]} {text}"
         elif kind == "associatedtype" or (kind.endswith(("method", "constant")) and " for " not in implementation):
             text = text.split(" = ")[0] if kind == "associatedconstant" else without_parameter_names(text)
-            yield f"{implementation} {{ {text} }}".strip()
+            yield f"{without_idle_lifetimes(implementation, text)} {{ {text} }}".strip()
 
 
 def signatures(pages: Path) -> Iterator[str]:

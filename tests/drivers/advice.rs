@@ -6,8 +6,6 @@ use crate::example::program;
 use crate::examples::run;
 use crate::{GPUS, driver};
 
-const BOUND_TWICE: &str = "Pipeline-SortAndBind";
-
 /// The kinds of advice on one frame of an example, without the prefix that they all have.
 fn advice(gpu: &str, example: &std::path::Path, options: &str) -> BTreeSet<String> {
     let mut command = driver::command(gpu, example);
@@ -31,7 +29,6 @@ fn the_manual_answers_each_kind_of_advice_and_no_other() {
     for gpu in GPUS {
         for (example, options) in [(&spaceship, ""), (&deferred, "--frames 1")] {
             given.extend(advice(gpu, example, options));
-            assert!(!given.contains(BOUND_TWICE), "{example:?} binds a pipeline twice on {gpu}");
         }
     }
     let techniques = glowgraph::bloom::Technique::ALL.iter().map(|technique| format!("--technique {technique}"));

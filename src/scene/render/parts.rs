@@ -88,7 +88,15 @@ impl Parts {
             }
         }
         list.sort_by_key(|part| (part.layer, part.style));
-        Self { list, styles }
+        // A pass starts with its first pipeline bound, so the styles are numbered as they are drawn.
+        let (mut in_order, mut numbers) = (Vec::new(), HashMap::new());
+        for part in &mut list {
+            part.style = *numbers.entry(part.style).or_insert_with(|| {
+                in_order.push(styles[part.style]);
+                in_order.len() - 1
+            });
+        }
+        Self { list, styles: in_order }
     }
 
     pub fn instances(&self) -> usize {

@@ -130,12 +130,15 @@ impl<F> Shared<F> {
     {
         let pass = pass.uniform(self.frame).stages(Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER);
         let pass = pass.read(self.pose).stages(Stages::VERTEX_SHADER).access(self.instances, Use::Vertex);
-        let Pipelines { mut list, steps } = Pipelines::new(&self.uploaded.scene, &self.uploaded.parts.styles, targets);
+        let Pipelines { mut list, mut steps } =
+            Pipelines::new(&self.uploaded.scene, &self.uploaded.parts.styles, targets);
         let draws_scene = matches!(targets, Targets::Scene | Targets::SceneAndGlow | Targets::SceneAndMagnitude);
-        let background = (self.shows_environment && draws_scene).then(|| {
-            list.push(pipelines::background(&self.uploaded.scene, targets));
-            list.len() - 1
-        });
+        let has_background = self.shows_environment && draws_scene;
+        if has_background {
+            // It is drawn first, so it is the pipeline that the pass starts with.
+            list.insert(0, pipelines::background(&self.uploaded.scene, targets));
+            steps.iter_mut().flatten().flatten().for_each(|step| step.pipeline += 1);
+        }
         let shared = self.clone();
         list.into_iter().fold(pass, PassBuilder::pipeline).record(move |pass, world| {
             let shot = (shared.shot)(world);
@@ -147,13 +150,14 @@ impl<F> Shared<F> {
             }
             // Any of the passes may be culled, so each writes the buffers.
             shared.write(pass, shot);
-            background.into_iter().for_each(|pipeline| shared.record_background(pass, pipeline));
+            if has_background {
+                shared.record_background(pass);
+            }
             shared.record(pass, shot, &steps, targets);
         })
     }
 
-    fn record_background(&self, pass: &mut Pass, pipeline: usize) {
-        pass.bind_pipeline(pipeline);
+    fn record_background(&self, pass: &mut Pass) {
         pass.push(&DrawConstants { glow_radius: 1.0, ..bytemuck::Zeroable::zeroed() });
         let (device, sets) = (pass.device(), [self.uploaded.textures.plain]);
         // SAFETY: the set has the layout of the pipeline's set 1, and the vertex shader reads no vertex buffer.
