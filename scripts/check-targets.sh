@@ -13,8 +13,9 @@ fail() { say "$*" >&2; exit 1; }
 
 # Takes a target, then what to check. shaderc is left out, since its build script wants that system's libraries.
 check() {
-    cargo clippy --quiet --locked --no-default-features --target "$@" -- -D warnings
-    say "$* has no warning"
+    cargo check --quiet --locked --no-default-features --target "$@" 2>"$scratch/log" && [ ! -s "$scratch/log" ] ||
+        fail "$*:"$'\n'"$(cat "$scratch/log")"
+    say "$1 compiles with no warning"
 }
 
 # Takes options for CMake. With these, it asks no more of a toolchain than a compiler.
@@ -28,7 +29,7 @@ configure() {
 generates() {
     local pattern
     for pattern; do
-        grep -rqE -- "$pattern" "$scratch/build"/{CMakeFiles/glowgraph_cargo.dir/build.make,glowgraph.pc,package} 2>/dev/null ||
+        grep -rqE -- "$pattern" "$scratch/build"/{CMakeFiles/glowgraph_cargo.dir/build.make,package} ||
             fail "CMake's files lack $pattern:"$'\n'"$(cat "$scratch/log")"
     done
 }
@@ -40,7 +41,7 @@ check_cmake() {
         '-soname,libglowgraph.so ' 'shared_name "libglowgraph.so"' 'Libs.private: -ldl -lm -llog$'
 
     local macos=(-DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=21 -DCMAKE_C_COMPILER_TARGET=arm64-apple-macos12
-        -DCMAKE_INSTALL_NAME_TOOL=true -DCMAKE_OSX_DEPLOYMENT_TARGET=12.0)
+        -DCMAKE_INSTALL_NAME_TOOL=true -DCMAKE_OSX_SYSROOT="$scratch" -DCMAKE_OSX_DEPLOYMENT_TARGET=12.0)
     configure "${macos[@]}" -DCMAKE_OSX_ARCHITECTURES=arm64 || fail "$(cat "$scratch/log")"
     generates '--target aarch64-apple-darwin ' MACOSX_DEPLOYMENT_TARGET=12.0
     configure "${macos[@]}" -DCMAKE_OSX_ARCHITECTURES=x86_64 || fail "$(cat "$scratch/log")"
@@ -52,9 +53,11 @@ check_cmake() {
 
 check_cmake
 # Only the C and C++ of some dependencies is compiled, and never linked, so MinGW can stand in for Microsoft's compiler.
+# Under this name, LLVM's archiver takes Microsoft's options.
+ln -s "$(rustc --print target-libdir)/../bin/llvm-ar" "$scratch/llvm-lib"
 CC_x86_64_pc_windows_msvc=x86_64-w64-mingw32-gcc CXX_x86_64_pc_windows_msvc=x86_64-w64-mingw32-g++ \
-    AR_x86_64_pc_windows_msvc=x86_64-w64-mingw32-ar \
+    AR_x86_64_pc_windows_msvc=llvm-lib PATH=$scratch:$PATH \
     check x86_64-pc-windows-msvc --package glowgraph --package glowgraph-capi --features glowgraph/cli --lib --bins --examples
 export CARGO_UNSTABLE_BUILD_STD=std
 check aarch64-apple-darwin --package glowgraph --package glowgraph-capi --features glowgraph/window
-check aarch64-linux-android --target armv7-linux-androideabi --package glowgraph --package glowgraph-capi
+for android in aarch64-linux-android armv7-linux-androideabi; do check $android --package glowgraph --package glowgraph-capi; done

@@ -9,7 +9,7 @@ readonly TARGET=x86_64-pc-windows-gnu MINGW=x86_64-w64-mingw32
 readonly linux=${CARGO_TARGET_DIR:-$PWD/target}/debug/examples
 readonly kept=${CARGO_TARGET_DIR:-$PWD/target}/check-windows
 scratch=$(mktemp -d)
-trap 'wineserver --kill 2>/dev/null; rm -rf "$scratch"' EXIT
+trap 'wineserver --kill || true; wineserver --wait; rm -rf "$scratch"' EXIT
 export WINEPREFIX=$scratch/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch} CMAKE_BUILD_PARALLEL_LEVEL=2
 WINEPATH="$scratch;$(dirname "$($MINGW-g++ -print-file-name=libstdc++-6.dll)")"
@@ -49,16 +49,22 @@ END
     cat >"$scratch/validated" <<END
 #!/bin/sh
 export VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_KHRONOS_VALIDATION_VALIDATE_SYNC=true
-export VK_KHRONOS_VALIDATION_REPORT_FLAGS=error,warn
+export VK_KHRONOS_VALIDATION_REPORT_FLAGS=error,warn VK_LOADER_DEBUG=layer
 exec wine "\$@"
 END
     chmod +x "$scratch/validated"
 }
 
-# Takes a program for Windows and its arguments. It must say that it wrote a file, and nothing else.
+# Takes a log, which must show that the layer was loaded and had nothing to say.
+is_clean() {
+    grep -q 'Insert instance layer "VK_LAYER_KHRONOS_validation"' "$1" && ! grep -qE 'Validation (Error|Warning)' "$1" ||
+        fail "the layer was not loaded, or not silent:"$'\n'"$(cat "$1")"
+}
+
+# Takes a program for Windows and its arguments.
 run() {
     quietly "$scratch/validated" "$@"
-    [[ $(cat "$scratch/log") == *Wrote* ]] && ! grep -q Validation "$scratch/log" || fail "$*: $(cat "$scratch/log")"
+    is_clean "$scratch/log"
 }
 
 # Takes a PPM file, which must have the pixels of examples/embed.rs. A BMP file has blue, green, red and alpha.
@@ -92,19 +98,22 @@ check_spaceship() {
     cat >"$scratch/spaceship" <<END
 #!/bin/bash
 for argument; do [ "\$argument" = --validate ] || arguments+=("\$argument"); done
-exec "$scratch/validated" "$kept/spaceship.exe" "\${arguments[@]}" >&2
+export DISPLAY=\${DISPLAY:-$DISPLAY}
+exec "$scratch/validated" "$kept/spaceship.exe" "\${arguments[@]}" >>"$scratch/spaceship.log" 2>&1
 END
     chmod +x "$scratch/spaceship"
-    run "$kept/spaceship.exe" --size 640x360 --output "$scratch/windows.png"
-    quietly "$linux/spaceship" --size 640x360 --output "$scratch/linux.png"
-    cp "$scratch"/{windows,linux}.png "$kept"
+    GLOWGRAPH_TEST_EXAMPLES=$scratch quietly cargo test --locked --test scene -- its_golden_image
+    is_clean "$scratch/spaceship.log"
+    rm "$scratch/spaceship.log"
     # The window's test has a display of its own, and Wine keeps to the one that it started on.
-    wineserver --kill && wineserver --wait
+    wineserver --kill || true
+    wineserver --wait
     GLOWGRAPH_TEST_EXAMPLES=$scratch quietly cargo test --locked --test window -- spaceship::
+    is_clean "$scratch/spaceship.log"
     say "the spaceship draws Linux's pixels, to a file and in its window"
 }
 
-quietly cargo build --locked --example embed --example spaceship
+quietly cargo build --locked --example embed
 build
 prepare_wine
 check_files

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Draws the pictures of the spaceship in README.md, docs/bloom.md, docs/glare.md and docs/techniques.md.
+# Draws the pictures of both large examples in README.md and under docs/.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -7,12 +7,13 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p docs/images/{bloom,glare,techniques}
 
-cargo build --bins --example spaceship
+cargo build --bins --example spaceship --example deferred
 readonly BUILT=${CARGO_TARGET_DIR:-target}/debug
 sunrise() { "$BUILT/examples/spaceship" "$@"; }
 # With the sun behind the planet, and the halo alone.
 spaceship() { sunrise --time 20 --set streaks=0 --set ghosts=0 "$@"; }
 
+"$BUILT/examples/deferred" --output docs/images/deferred.jpg
 sunrise --output docs/images/spaceship.jpg
 sunrise --no-bloom --output docs/images/spaceship-no-bloom.jpg
 for preset in clean eye cinema anamorphic neon retro; do

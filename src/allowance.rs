@@ -27,6 +27,12 @@ impl Allowance {
         Self { limit: mapped.min(resident), usable: (mapped - DRIVER.min(mapped / 2)).min(resident) }
     }
 
+    /// The most that files can have.
+    #[cfg(feature = "viewer")]
+    pub fn room(self) -> u64 {
+        self.usable
+    }
+
     /// Says why the process cannot have `cost` bytes. Pictures are held to this alone: a dark one is small on disk.
     pub fn check_room(self, cost: u64) -> Result<(), String> {
         if cost <= self.usable {
@@ -36,18 +42,18 @@ impl Allowance {
         Err(format!("it needs {cost} MiB of memory, and this process has room for {usable}"))
     }
 
-    /// The most memory that a model may cost, if its files have this size.
-    pub fn for_files_of(self, bytes: u64) -> u64 {
-        bytes.saturating_mul(GROWTH).max(self.limit / SHARE).min(self.usable)
+    /// The most memory that a model may cost, if `pixels` of that are for its images and its files have `bytes`.
+    pub fn for_model(self, pixels: u64, bytes: u64) -> u64 {
+        bytes.saturating_mul(GROWTH).max(self.limit / SHARE).saturating_add(pixels).min(self.usable)
     }
 
-    /// Says why a model whose files have `bytes` may not cost `cost`.
-    pub fn check(self, cost: u64, bytes: u64) -> Result<(), String> {
+    /// Says why such a model may not cost `cost`.
+    pub fn check(self, cost: u64, pixels: u64, bytes: u64) -> Result<(), String> {
         self.check_room(cost)?;
-        if cost <= self.for_files_of(bytes) {
+        if cost <= self.for_model(pixels, bytes) {
             return Ok(());
         }
-        let [cost, most, limit] = [cost.div_ceil(MIB), self.for_files_of(bytes) / MIB, self.limit / MIB];
+        let [cost, most, limit] = [cost.div_ceil(MIB), self.for_model(pixels, bytes) / MIB, self.limit / MIB];
         Err(format!(
             "its {bytes} bytes would take {cost} MiB of memory, over the limit of {most} for a file of that size \
              in a process that has {limit}"
@@ -99,9 +105,9 @@ mod tests {
     #[test]
     fn a_small_file_gets_a_quarter_and_a_large_one_all_that_there_is() {
         let capped = Allowance { limit: 4096 * MIB, usable: 3072 * MIB };
-        assert_eq!([500, 2 * MIB, 100 * MIB].map(|bytes| capped.for_files_of(bytes) / MIB), [1024, 2048, 3072]);
-        assert!(capped.check(1024 * MIB, 500).is_ok());
-        assert!(capped.check(1025 * MIB, 500).unwrap_err().contains("over the limit of 1024"));
-        assert!(capped.check(3073 * MIB, 100 * MIB).unwrap_err().contains("has room for 3072"));
+        assert_eq!([500, 2 * MIB, 100 * MIB].map(|bytes| capped.for_model(0, bytes) / MIB), [1024, 2048, 3072]);
+        assert!(capped.check(1024 * MIB, 0, 500).is_ok() && capped.check(3072 * MIB, 2048 * MIB, 500).is_ok());
+        assert!(capped.check(1025 * MIB, 0, 500).unwrap_err().contains("over the limit of 1024"));
+        assert!(capped.check(3073 * MIB, 3000 * MIB, 100 * MIB).unwrap_err().contains("has room for 3072"));
     }
 }

@@ -64,8 +64,10 @@ impl<'a> Pass<'a> {
     /// Notes what the next pass can rely on being bound. A pass with no pipeline of ours binds its own.
     #[inline]
     pub(super) fn leave(&mut self, kind: PassKind) {
-        let uses_only_ours = kind == PassKind::Transfer || kind != PassKind::Raw && self.bound.is_some();
-        if std::mem::take(self.has_gone_raw.get_mut()) || !uses_only_ours {
+        // Under multiview, Vulkan lets a driver lose all state.
+        let keeps_ours = kind == PassKind::Transfer
+            || kind != PassKind::Raw && self.bound.is_some() && self.planned().view_mask == 0;
+        if std::mem::take(self.has_gone_raw.get_mut()) || !keeps_ours {
             self.still_bound = Default::default();
         }
     }
@@ -189,8 +191,7 @@ impl<'a> Pass<'a> {
         }
         let last =
             std::mem::replace(&mut self.still_bound[usize::from(bind_point == vk::PipelineBindPoint::COMPUTE)], raw);
-        // With multiview, Vulkan lets a driver lose all state when rendering begins.
-        let is_bound = last == raw && self.planned().kind != PassKind::Raw && self.planned().view_mask == 0;
+        let is_bound = last == raw && self.planned().kind != PassKind::Raw;
         // SAFETY: the pipeline and the set were made for this pass.
         unsafe {
             if !is_bound {

@@ -49,7 +49,7 @@ impl Resources {
             made._heaps.push(block.transpose()?);
         }
         for resource in &plan.resources {
-            let object = made.place(gpu, resource)?;
+            let object = made.place(gpu, plan, resource)?;
             made.objects.push(object);
             made.host_buffers.push(host_buffers_of(gpu, resource, plan.frames_in_flight)?);
         }
@@ -67,7 +67,7 @@ impl Resources {
         Ok(made)
     }
 
-    fn place(&mut self, gpu: &Gpu, resource: &Resource) -> Result<Object> {
+    fn place(&mut self, gpu: &Gpu, plan: &Plan, resource: &Resource) -> Result<Object> {
         let mut object = Object::default();
         let Some(placement) = resource.placement else { return Ok(object) };
         let (name, heap) = (&resource.name, &mut self._heaps[placement.heap]);
@@ -79,7 +79,8 @@ impl Resources {
                 self._images.push(image);
             }
             (Shape::Image(info, usage), None) => {
-                let (image, memory) = gpu.image_with_memory(name, &info, usage)?;
+                let (image, memory) =
+                    gpu.image_with_memory(name, &info, usage, plan.memory.heaps[placement.heap].memory_types)?;
                 (object.image, *heap) = (*image, Some(memory));
                 self._images.push(image);
             }

@@ -28,7 +28,7 @@ struct Shared {
 impl Image {
     /// An optimally tiled image in `UNDEFINED` layout.
     pub fn new(gpu: &Gpu, name: &str, info: ImageInfo, usage: vk::ImageUsageFlags) -> Result<Self> {
-        let (image, memory) = gpu.image_with_memory(name, &info, usage)?;
+        let (image, memory) = gpu.image_with_memory(name, &info, usage, u32::MAX)?;
         let desc = ViewDesc { usage: gpu.usable_as(info.format, usage), ..ViewDesc::whole(&info) };
         let view = (!desc.usage.is_empty()).then(|| {
             // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
@@ -92,15 +92,18 @@ impl ViewDesc {
 }
 
 impl Gpu {
-    /// An image, and memory that it has to itself. The image must be dropped first.
+    /// An image, and memory of one of these types that it has to itself. The image must be dropped first.
     pub(crate) fn image_with_memory(
         &self,
         name: &str,
         info: &ImageInfo,
         usage: vk::ImageUsageFlags,
+        memory_types: u32,
     ) -> Result<(Owned<vk::Image>, Block)> {
         let image = unbound(self, name, info, usage).map_err(|refusal| refusal.of("vkCreateImage", name))?;
-        let memory = Block::for_image(self, name, *image, needs(&image))?;
+        let mut needs = needs(&image);
+        needs.memory_types &= memory_types;
+        let memory = Block::for_image(self, name, *image, needs)?;
         // SAFETY: the memory meets the image's requirements.
         unsafe { self.device().bind_image_memory(*image, memory.memory, memory.offset) }.call("vkBindImageMemory")?;
         Ok((image, memory))

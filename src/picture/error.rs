@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::limits::MAX_EXR_BYTES;
 use super::{Format, MAX_FILE_BYTES, MAX_PIXELS, MAX_SIDE};
 use crate::one_line::one_line;
 
@@ -57,8 +58,8 @@ pub enum Cause {
         /// The height that was asked for.
         height: u64,
     },
-    /// It is longer than [`MAX_FILE_BYTES`].
-    #[error("the file is over the limit of {} GiB", MAX_FILE_BYTES >> 30)]
+    /// It is longer than [`MAX_FILE_BYTES`], or than an EXR may be.
+    #[error("the file is over the limit of {} GiB, or of {} for an EXR", MAX_FILE_BYTES >> 30, MAX_EXR_BYTES >> 30)]
     FileSize,
     /// Its extension names no format that we write.
     #[error("the name must end in .png, .jpg, .exr or .hdr, which picks the format")]

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use image::ImageFormat;
 
-use super::limits::require_memory;
+use super::limits::{MAX_EXR_BYTES, require_memory};
 use super::{Cause, Format, MAX_FILE_BYTES};
+use crate::allowance::Allowance;
 use crate::input_file;
 
 const SIGNATURE_BYTES: u64 = 32;
@@ -18,13 +19,13 @@ pub(super) fn read(path: &Path) -> Result<(Format, Vec<u8>), Cause> {
     file.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut bytes).map_err(Cause::Read)?;
     let format = recognise(&bytes)?;
     let length = file.get_ref().1.metadata().map_err(Cause::Read)?.len();
-    if length <= MAX_FILE_BYTES {
-        require_memory(length, "to be read")?;
-        bytes.reserve(length as usize);
-        // A pipe has no length, so the limit is held here as well.
-        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Cause::Read)?;
-    }
-    if length.max(bytes.len() as u64) > MAX_FILE_BYTES { Err(Cause::FileSize) } else { Ok((format, bytes)) }
+    let most = if format == Format::Exr { MAX_EXR_BYTES } else { MAX_FILE_BYTES };
+    let check = |length| if length > most { Err(Cause::FileSize) } else { require_memory(length, "to be read") };
+    check(length)?;
+    bytes.try_reserve(length as usize).map_err(|error| Cause::Read(error.into()))?;
+    // A pipe has no length, so the limits are held while it is read, and afterwards.
+    file.take(most.min(Allowance::of_process().room())).read_to_end(&mut bytes).map_err(Cause::Read)?;
+    check(bytes.len() as u64).map(|()| (format, bytes))
 }
 
 fn recognise(start: &[u8]) -> Result<Format, Cause> {

@@ -11,8 +11,11 @@ use crate::allowance::Allowance;
 pub const MAX_SIDE: u32 = 16_384;
 /// The most pixels in a picture: as many as 8192x8192.
 pub const MAX_PIXELS: u64 = 1 << 26;
-/// The largest file that is read, in bytes.
+/// The largest PNG, JPEG or Radiance file that is read, in bytes. An EXR may have 128 GiB, for its layers.
 pub const MAX_FILE_BYTES: u64 = 1 << 31;
+/// The largest EXR file, and the most that one of its parts may unpack to. 8192x8192 pixels in 100 layers of four
+/// full floats are 100 GiB.
+pub(super) const MAX_EXR_BYTES: u64 = 128 << 30;
 /// The memory that a pixel takes at most, between its file and the file with its bloom.
 pub(super) const PIXEL_BYTES: u64 = 48;
 

@@ -16,7 +16,6 @@ pub(super) const USUAL_FRAME: vk::Extent2D = vk::Extent2D { width: 1280, height:
 /// The seconds for one of each kind of work on a software driver. `docs/gltf.md` says how they were measured.
 const STYLE: f64 = 0.1;
 const IMAGE: f64 = 2.5e-4;
-const TEXEL: f64 = 1.5e-8;
 const DRAW: f64 = 1.7e-5;
 const VERTEX: f64 = 2e-7;
 const PIXEL: f64 = 3.6e-8;
@@ -53,15 +52,10 @@ impl DrawLimit {
         check(32).or_else(|_| check(1))
     }
 
-    fn check(
-        &self,
-        Effort { styles, images, texels, draws, vertices, layers }: Effort,
-        pixels: f64,
-    ) -> Result<(), Error> {
+    fn check(&self, Effort { styles, images, draws, vertices, layers }: Effort, pixels: f64) -> Result<(), Error> {
         let parts = [
             (styles * STYLE, styles, "kinds of material to compile"),
             (images * IMAGE, images, "images to upload"),
-            (texels * TEXEL, texels, "texels to upload"),
             (draws * DRAW, draws, "draw calls"),
             (vertices * VERTEX, vertices, "vertices to draw"),
             (layers * pixels * PIXEL, layers, "layers of surfaces over each pixel"),

@@ -2,8 +2,10 @@
 
 use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, Image, Layer, LayerAttributes, WritableImage, f16};
 use image::{ColorType, ImageFormat};
+use serde_json::json;
 
 use crate::fixtures::Scratch;
+use crate::lamp;
 use crate::limits::capped;
 
 /// Black but for one spark in each channel.
@@ -60,4 +62,22 @@ fn slow_a_spark_in_30_layers_opens_at_1080p_and_4k_under_that_cap() {
         layered_exr(&scratch, size, 30);
         assert_opens_under_the_cap(&scratch, "in.exr");
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn slow_a_model_with_two_dark_8k_textures_is_drawn_under_that_cap() {
+    let (scratch, mut model) = (Scratch::new(), lamp::lamp([1.0; 3]));
+    let name = dark_picture(&scratch, (8192, 8192), ImageFormat::Png);
+    let accessors = model["accessors"].as_array_mut().unwrap();
+    accessors.push(json!({ "type": "VEC2", "componentType": 5126, "count": 4 }));
+    model["meshes"][1]["primitives"][0]["attributes"]["TEXCOORD_0"] = json!(accessors.len() - 1);
+    model["meshes"][1]["primitives"][0]["material"] = json!(0);
+    model["images"] = json!([{ "uri": name }, { "uri": name }]);
+    model["textures"] = json!([{ "source": 0 }, { "source": 1 }]);
+    model["materials"][0]["emissiveTexture"] = json!({ "index": 0 });
+    model["materials"][0]["occlusionTexture"] = json!({ "index": 1 });
+    lamp::write(&scratch.path(""), "dark.gltf", &model);
+    let output = capped(&scratch, &["render", "dark.gltf", "-o", "out.png", "--size=64x64"]).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

@@ -53,7 +53,8 @@ fn with_no_display_it_says_where_the_picture_is_and_only_the_time_changes_it() {
 }
 
 #[test]
-fn without_bloom_it_matches_its_golden_image() {
+fn with_and_without_bloom_it_matches_its_golden_image() {
+    assert_golden("spaceship", &render("--size 384x216 --time 1.25"));
     assert_golden("spaceship-no-bloom", &render("--size 384x216 --time 1.25 --no-bloom"));
 }
 

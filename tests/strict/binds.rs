@@ -10,6 +10,8 @@ use crate::rig::HALF;
 use crate::spy::{self, Disguise, with_strict_gpu};
 use crate::support::*;
 
+type Declare = fn(&mut FrameGraph);
+
 fn binds(gpu: &Gpu, graph: FrameGraph) -> Vec<u64> {
     let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
     spy::with(|spy| spy.binds = Some(Vec::new()));
@@ -19,7 +21,7 @@ fn binds(gpu: &Gpu, graph: FrameGraph) -> Vec<u64> {
 
 #[test]
 fn passes_share_a_binding_unless_one_takes_the_command_buffer() {
-    let betweens: [(fn(&mut FrameGraph), usize); 4] = [
+    let betweens: [(Declare, usize); 4] = [
         (|_| {}, 1),
         (|graph| _ = graph.transfer("between").pin().record(|_, _| {}), 1),
         (|graph| _ = graph.transfer("between").pin().record(|pass, _| _ = pass.raw()), 2),

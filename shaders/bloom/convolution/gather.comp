@@ -6,7 +6,7 @@
 
 #include "bloom/source.glsl"
 
-layout(local_size_x_id = 0) in;
+layout(local_size_x = 64, local_size_x_id = 0) in;
 
 // A row's errors stay below these shares of its own peak, of the frame's peak, and of the mean of all rows' peaks.
 const vec3 ERROR_SHARES = vec3(2e-7, 6e-8, 1.5e-7);

@@ -8,7 +8,7 @@
 #include "bloom/border.glsl"
 #include "fourier.glsl"
 
-layout(local_size_x_id = 0) in;
+layout(local_size_x = 64, local_size_x_id = 0) in;
 
 // Loads real cells from the glow. Without it, the line comes from `planes`.
 const uint STEP_READ_GLOW = 1u;

@@ -3,11 +3,10 @@
 use exr::compression::Compression;
 use exr::meta::header::Header;
 
-use crate::picture::limits::{PIXEL_BYTES, require_memory};
-use crate::picture::{Cause, Format, MAX_FILE_BYTES, Window, checked_extent};
+use crate::picture::limits::{MAX_EXR_BYTES, PIXEL_BYTES, require_memory};
+use crate::picture::{Cause, Format, Window, checked_extent};
 
-/// The most that one part may unpack to. 8192x8192 pixels in 100 layers of four full floats are 100 GiB.
-const MOST_UNPACKED: u64 = 128 << 30;
+const MOST_BLOCK_BYTES: u64 = 2 << 30;
 /// One channel of one row of a block takes as long as this many more bytes of pixels.
 const LINE_BYTES: u64 = 4;
 /// PIZ builds tables of 65,536 entries for each block, however small, so there is a limit on blocks under this area.
@@ -42,15 +41,15 @@ pub fn check_blocks(part: &Header) -> Result<(), Cause> {
     let (block, pixel_bytes) = (part.max_block_pixel_size().min(size), part.channels.bytes_per_pixel as u64);
     let [across, down] = [(size.0, block.0), (size.1, block.1)].map(|(all, each)| all.div_ceil(each.max(1)) as u64);
     let unpacked = size.area() as u64 * pixel_bytes + across * size.1 as u64 * channels * LINE_BYTES;
-    let refusal = if unpacked > MOST_UNPACKED {
-        let [needed, most] = [unpacked.div_ceil(1 << 30), MOST_UNPACKED >> 30];
+    let refusal = if unpacked > MAX_EXR_BYTES {
+        let [needed, most] = [unpacked.div_ceil(1 << 30), MAX_EXR_BYTES >> 30];
         format!(
             "{channels} channels of {}x{} pixels: that is {needed} GiB to unpack, and the limit for one part is \
              {most}; save fewer layers, or each as a part of its own",
             size.0, size.1
         )
-    } else if block.area() as u64 * pixel_bytes > MAX_FILE_BYTES {
-        format!("blocks of over {} GiB; save it with smaller tiles", MAX_FILE_BYTES >> 30)
+    } else if block.area() as u64 * pixel_bytes > MOST_BLOCK_BYTES {
+        format!("blocks of over {} GiB; save it with smaller tiles", MOST_BLOCK_BYTES >> 30)
     } else if part.compression == Compression::PIZ && block.area() < TINY_BLOCK && across * down > MOST_TINY_PIZ_BLOCKS
     {
         format!(

@@ -15,6 +15,7 @@ use half::f16;
 
 use super::layers::{self, Layer};
 use super::{colour, cost};
+use crate::picture::limits::require_memory;
 use crate::picture::profile::Space;
 use crate::picture::shape::Shape;
 use crate::picture::{Cause, Encoding, Format, Picture, Precision, Request, Window, affordable_extent};
@@ -94,7 +95,11 @@ pub fn decode(bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> 
     };
 
     let mut original = Original { layer_names: layers::names(&layers), headers, layer, bytes, space, display, canvas };
-    if !(request.is_rewritten && original.holds_more()) {
+    if request.is_rewritten && original.holds_more() {
+        // Its blocks are copied out of the file while the new one is written.
+        let bytes = 2 * original.bytes.len() + size_of_val(picture.pixels());
+        require_memory(bytes as u64, "to keep its other layers")?;
+    } else {
         original.bytes = Vec::new();
     }
     Ok((picture, original))

@@ -94,11 +94,7 @@ impl<'a> Images<'a> {
             let [width, height] = encoded.size;
             at_most(ledger.limits.image_size, width.max(height).into(), "pixels along a side")?;
             let pixels = u64::from(width) * u64::from(height);
-            let overhead = pixels * PIXEL_OVERHEAD + decoding;
-            // An image that does not fit is not counted, which leaves room for its fallback.
-            ledger.foresee(4 * pixels, 4 * pixels + overhead)?;
-            ledger.reserve(width as usize, height as usize * 4)?;
-            ledger.add_overhead(overhead)?;
+            ledger.reserve_image(4 * pixels, pixels * PIXEL_OVERHEAD, decoding)?;
             Ok(encoded)
         });
         self.placed(number, measured)

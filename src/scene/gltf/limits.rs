@@ -53,6 +53,8 @@ pub struct Ledger {
     data: Cell<u64>,
     /// The memory that drawing that data will take as well.
     overhead: Cell<u64>,
+    /// The part of both that is for pixels. Dark ones are tiny on disk, so the size of the files does not bound it.
+    pixels: Cell<u64>,
     /// The bytes of the model's files, each counted once.
     file_bytes: Cell<u64>,
     counted: RefCell<HashSet<PathBuf>>,
@@ -68,6 +70,7 @@ impl Ledger {
             allowance: Allowance::of_process(),
             data: Cell::new(0),
             overhead: Cell::new(0),
+            pixels: Cell::new(0),
             file_bytes: Cell::new(given as u64),
             counted: RefCell::default(),
             warnings: RefCell::default(),
@@ -87,15 +90,26 @@ impl Ledger {
         self.foresee(0, 0)
     }
 
+    /// Call before decoding an image to `data` bytes. Its pixels take `copies` more, and its decoder `decoding`.
+    /// An image that does not fit is not counted, which leaves room for its fallback.
+    pub fn reserve_image(&self, data: u64, copies: u64, decoding: u64) -> Result<()> {
+        let before = self.pixels.replace(self.pixels.get() + data + copies);
+        self.foresee(data, data + copies + decoding).inspect_err(|_| self.pixels.set(before))?;
+        self.data.update(|all| all + data);
+        self.add_overhead(copies + decoding)
+    }
+
     /// Checks that there is room for data that is still to be reserved, of which there is from `least` to `most`.
     pub fn foresee(&self, least: u64, most: u64) -> Result<()> {
         at_most(self.limits.total_bytes, self.data.get().saturating_add(least), "bytes of data in all")?;
         let memory = self.data.get().saturating_add(most).saturating_add(self.overhead.get());
-        self.allowance.check(memory, self.file_bytes.get()).map_err(|cause| fault!(TooLarge, "{cause}"))
+        let checked = self.allowance.check(memory, self.pixels.get(), self.file_bytes.get());
+        checked.map_err(|cause| fault!(TooLarge, "{cause}"))
     }
 
     pub fn bytes_left(&self) -> u64 {
-        let memory = self.allowance.for_files_of(self.file_bytes.get()).saturating_sub(self.overhead.get());
+        let memory =
+            self.allowance.for_model(self.pixels.get(), self.file_bytes.get()).saturating_sub(self.overhead.get());
         self.limits.total_bytes.min(memory).saturating_sub(self.data.get())
     }
 

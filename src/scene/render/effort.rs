@@ -27,8 +27,6 @@ pub struct Effort {
     pub styles: f64,
     /// Images to upload.
     pub images: f64,
-    /// Their pixels.
-    pub texels: f64,
     /// Draw calls.
     pub draws: f64,
     /// Vertices, as plain ones.
@@ -41,8 +39,7 @@ impl Effort {
     /// All that does not depend on the camera.
     pub fn of(scene: &Scene) -> Self {
         let parts = Parts::of(scene);
-        let texels = scene.images.iter().map(|image| f64::from(image.width) * f64::from(image.height)).sum();
-        let mut effort = Self { images: scene.images.len() as f64, texels, ..Self::default() };
+        let mut effort = Self { images: scene.images.len() as f64, ..Self::default() };
         let mut compiled = HashSet::new();
         for part in &parts.list {
             let (style, instances) = (parts.styles[part.style], part.nodes.len() as f64);
