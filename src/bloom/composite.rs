@@ -188,7 +188,7 @@ impl<'a> Composite<'a> {
         });
         let bindings = bindings.into_iter().map(|binding| binding.unwrap_or(spare));
         let pass = bindings.fold(context.output_pass(name), |pass, (image, sampler)| pass.sample(image, sampler));
-        pass.pipeline(pipeline).record(commands);
+        pass.pipeline(pipeline).record_ours(commands);
     }
 
     fn reading<W: 'static>(&self, context: &Context<'_, W>, mode: Mode) -> Scene {

@@ -16,9 +16,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             pass.declare_blit(source, target, filter).record_built_in(move |pass, _| {
                 let [source, target] = resources.map(|resource| pass.recording.objects[resource].image);
                 // SAFETY: compiling checked both handles, and the graph put the images in these layouts.
-                unsafe {
-                    pass.device().cmd_blit_image(pass.recording.cmd, source, SOURCE, target, TARGET, &region, filter)
-                };
+                unsafe { pass.device().cmd_blit_image(pass.cmd(), source, SOURCE, target, TARGET, &region, filter) };
             })
         })
     }

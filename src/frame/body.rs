@@ -21,6 +21,8 @@ pub(super) type Region<W> = Box<dyn Fn(&W) -> vk::Rect2D + Send + Sync>;
 pub struct Body<W> {
     pub(super) programs: Vec<Program>,
     pub(super) commands: Vec<Commands<W>>,
+    /// Whether any of the commands were written outside this crate.
+    pub(super) runs_callers_code: bool,
     pub(super) region: Option<Region<W>>,
     pub(super) own_sets: Vec<(u32, SetLayout)>,
     /// All that a step before the passes has.
@@ -29,7 +31,8 @@ pub struct Body<W> {
 
 impl<W> Default for Body<W> {
     fn default() -> Self {
-        Self { programs: Vec::new(), commands: Vec::new(), region: None, own_sets: Vec::new(), preparation: None }
+        let (programs, commands, runs_callers_code, region, own_sets, preparation) = Default::default();
+        Self { programs, commands, runs_callers_code, region, own_sets, preparation }
     }
 }
 
@@ -39,6 +42,12 @@ impl<W> PassBuilder<'_, Body<W>> {
     /// They find the barriers done, rendering begun, the viewport set, and the first pipeline bound
     /// with the pass's descriptor set. What they capture lives until the device has finished with it.
     pub fn record(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
+        self.body().runs_callers_code = true;
+        self.record_ours(commands)
+    }
+
+    /// For this crate's own passes, which bind pipelines only through [`Pass::bind_pipeline`].
+    pub(crate) fn record_ours(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
         self.note_own_commands();
         self.record_built_in(commands)
     }
@@ -108,7 +117,7 @@ impl<W> PassBuilder<'_, Body<W>> {
         constants: impl Fn(&W) -> C + Send + Sync + 'static,
     ) -> Self {
         let index = self.body().programs.len();
-        self.pipeline(RasterPipeline::fullscreen(fragment)).record(move |pass, world| {
+        self.pipeline(RasterPipeline::fullscreen(fragment)).record_ours(move |pass, world| {
             pass.bind_pipeline(index);
             pass.push(&constants(world));
             pass.draw_fullscreen();

@@ -82,6 +82,7 @@ pub(super) struct Step {
     pub barriers: Call,
     /// How many of the frame's commands are this pass's.
     pub commands: u32,
+    pub runs_callers_code: bool,
 }
 
 impl<W> Compiled<Body<W>> {
@@ -130,6 +131,7 @@ impl<W> Compiled<Body<W>> {
             condition: pass.condition,
             barriers: barriers.add_own(&plan, &objects, &pass.barriers, pass.condition),
             commands: body.commands.len() as u32,
+            runs_callers_code: body.runs_callers_code,
         };
         let steps = plan.passes.iter().zip(&bodies).map(step).collect();
         let first_frame = barriers.add_first_frame(&plan, &objects);

@@ -52,7 +52,7 @@ impl Pass<'_> {
             self.misuse(format!("binds vertex buffer {binding}, and the device has {most}"));
         } else if let Some((buffer, bytes)) = self.declared_bytes(buffer, |access| access.usage == Use::Vertex) {
             // SAFETY: the buffer has vertex usage, and the offset is within it.
-            unsafe { self.device().cmd_bind_vertex_buffers(self.recording.cmd, binding, &[buffer], &[bytes.start]) };
+            unsafe { self.device().cmd_bind_vertex_buffers(self.cmd(), binding, &[buffer], &[bytes.start]) };
         }
     }
 
@@ -67,7 +67,7 @@ impl Pass<'_> {
         if let Some((buffer, bytes)) = self.aligned(buffer, size, |access| access.usage == Use::Index) {
             self.indices = Some((bytes.end - bytes.start) / size);
             // SAFETY: the buffer has index usage, and the offset is aligned and within it.
-            unsafe { self.device().cmd_bind_index_buffer(self.recording.cmd, buffer, bytes.start, kind) };
+            unsafe { self.device().cmd_bind_index_buffer(self.cmd(), buffer, bytes.start, kind) };
         }
     }
 
@@ -80,7 +80,7 @@ impl Pass<'_> {
     pub fn draw(&mut self, vertices: u32, instances: u32) {
         if self.is_ready_for(Work::Draw) && self.allows_instances(&(0..instances)) {
             // SAFETY: rendering has begun, and a pipeline is bound whose shaders were vouched for.
-            unsafe { self.device().cmd_draw(self.recording.cmd, vertices, instances, 0, 0) };
+            unsafe { self.device().cmd_draw(self.cmd(), vertices, instances, 0, 0) };
         }
     }
 
@@ -92,14 +92,7 @@ impl Pass<'_> {
             let [count, copies] = [&indices, &instances].map(|range| range.len() as u32);
             // SAFETY: as in `draw`, and the indices are within the bound buffer.
             unsafe {
-                self.device().cmd_draw_indexed(
-                    self.recording.cmd,
-                    count,
-                    copies,
-                    indices.start,
-                    vertex_offset,
-                    instances.start,
-                )
+                self.device().cmd_draw_indexed(self.cmd(), count, copies, indices.start, vertex_offset, instances.start)
             };
         }
     }
@@ -109,7 +102,7 @@ impl Pass<'_> {
     pub fn draw_indirect(&mut self, commands: BufferHandle, count: u32) {
         if let Some(Commands { buffer, offset, count, stride }) = self.commands(Work::Draw, commands, Some(count)) {
             // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { self.device().cmd_draw_indirect(self.recording.cmd, buffer, offset, count, stride) };
+            unsafe { self.device().cmd_draw_indirect(self.cmd(), buffer, offset, count, stride) };
         }
     }
 
@@ -119,7 +112,7 @@ impl Pass<'_> {
             self.commands(Work::IndexedDraw, commands, Some(count))
         {
             // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { self.device().cmd_draw_indexed_indirect(self.recording.cmd, buffer, offset, count, stride) };
+            unsafe { self.device().cmd_draw_indexed_indirect(self.cmd(), buffer, offset, count, stride) };
         }
     }
 
@@ -147,7 +140,7 @@ impl Pass<'_> {
             self.misuse(format!("draws {groups:?} workgroups, and the device allows {in_all} in all"));
         } else if self.allows(groups, most, "draws") {
             // SAFETY: as in `draw`, and the counts are within the limits.
-            unsafe { mesh.cmd_draw_mesh_tasks(self.recording.cmd, groups[0], groups[1], groups[2]) };
+            unsafe { mesh.cmd_draw_mesh_tasks(self.cmd(), groups[0], groups[1], groups[2]) };
         }
     }
 
@@ -157,7 +150,7 @@ impl Pass<'_> {
             self.commands(Work::MeshDraw, commands, Some(count)).zip(self.gpu.mesh_commands())
         {
             // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { mesh.cmd_draw_mesh_tasks_indirect(self.recording.cmd, it.buffer, it.offset, it.count, it.stride) };
+            unsafe { mesh.cmd_draw_mesh_tasks_indirect(self.cmd(), it.buffer, it.offset, it.count, it.stride) };
         }
     }
 
@@ -166,7 +159,7 @@ impl Pass<'_> {
         let most = self.gpu.properties().limits.max_compute_work_group_count;
         if self.allows(groups, most, "dispatches") && self.is_ready_for(Work::Dispatch) {
             // SAFETY: a compute pipeline is bound whose shader was vouched for.
-            unsafe { self.device().cmd_dispatch(self.recording.cmd, groups[0], groups[1], groups[2]) };
+            unsafe { self.device().cmd_dispatch(self.cmd(), groups[0], groups[1], groups[2]) };
         }
     }
 
@@ -180,7 +173,7 @@ impl Pass<'_> {
     pub fn dispatch_indirect(&mut self, command: BufferHandle) {
         if let Some(Commands { buffer, offset, .. }) = self.commands(Work::Dispatch, command, Some(1)) {
             // SAFETY: as in `dispatch`, and `commands` checked the rest.
-            unsafe { self.device().cmd_dispatch_indirect(self.recording.cmd, buffer, offset) };
+            unsafe { self.device().cmd_dispatch_indirect(self.cmd(), buffer, offset) };
         }
     }
 
@@ -277,7 +270,7 @@ impl Pass<'_> {
         let Some((counter, at, _)) = self.indirect(count, 4, 1) else { return };
         if let Some(Commands { buffer, offset, count: most, stride }) = self.commands(work, commands, None) {
             // SAFETY: as in `draw`, and both buffers were checked.
-            unsafe { draw(self.device(), self.recording.cmd, buffer, offset, counter, at, most, stride) };
+            unsafe { draw(self.device(), self.cmd(), buffer, offset, counter, at, most, stride) };
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use ash::vk;
 use bytemuck::NoUninit;
 
-use super::build::Built;
+use super::build::{Built, Step};
 use super::pipelines::BuiltPipeline;
 use super::prepare::{Prepared, Value};
 use super::resources::Object;
@@ -42,8 +42,8 @@ pub struct Pass<'a> {
     pub(super) bound: Option<&'a BuiltPipeline>,
     /// The graphics and the compute pipeline that the command buffer is known to have bound, by earlier passes too.
     still_bound: [vk::Pipeline; 2],
-    /// Whether this pass's commands have asked for the command buffer, and so may have bound anything.
-    has_gone_raw: AtomicBool,
+    /// Whether the caller lent the command buffer or has asked for it, so that their commands may bind anything.
+    caller_has_cmd: AtomicBool,
     /// How many indices the bound index buffer has.
     pub(super) indices: Option<u64>,
     error: Option<Error>,
@@ -51,9 +51,14 @@ pub struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
-    pub(super) fn new<W>(Built { gpu, plan, shared, .. }: &'a Built<W>, recording: Recording<'a>) -> Self {
-        let (index, region, bound, still_bound, has_gone_raw, indices, error) = Default::default();
-        Self { gpu, plan, recording, shared, index, region, bound, still_bound, has_gone_raw, indices, error }
+    pub(super) fn new<W>(
+        Built { gpu, plan, shared, .. }: &'a Built<W>,
+        recording: Recording<'a>,
+        is_lent: bool,
+    ) -> Self {
+        let (index, region, bound, still_bound, indices, error) = Default::default();
+        let caller_has_cmd = AtomicBool::new(is_lent);
+        Self { gpu, plan, recording, shared, index, region, bound, still_bound, caller_has_cmd, indices, error }
     }
 
     #[inline]
@@ -61,13 +66,12 @@ impl<'a> Pass<'a> {
         (self.index, self.bound, self.region, self.indices) = (index, None, None, None);
     }
 
-    /// Notes what the next pass can rely on being bound. A pass with no pipeline of ours binds its own.
+    /// Notes what the next pass can rely on being bound.
     #[inline]
-    pub(super) fn leave(&mut self, kind: PassKind) {
+    pub(super) fn leave(&mut self, step: &Step) {
+        let may_have_bound_others = step.runs_callers_code && *self.caller_has_cmd.get_mut();
         // Under multiview, Vulkan lets a driver lose all state.
-        let keeps_ours = kind == PassKind::Transfer
-            || kind != PassKind::Raw && self.bound.is_some() && self.planned().view_mask == 0;
-        if std::mem::take(self.has_gone_raw.get_mut()) || !keeps_ours {
+        if may_have_bound_others || step.kind == PassKind::Raster && self.planned().view_mask != 0 {
             self.still_bound = Default::default();
         }
     }
@@ -88,11 +92,16 @@ impl<'a> Pass<'a> {
         self.shared.require_uploads_written(self.plan)
     }
 
-    /// The command buffer. Take it from here if you bind pipelines of your own, so that the next pass binds its
-    /// pipeline again, even if that is the one that this pass had.
+    /// The command buffer.
     #[inline]
     pub fn raw(&self) -> vk::CommandBuffer {
-        self.has_gone_raw.store(true, Relaxed);
+        self.caller_has_cmd.store(true, Relaxed);
+        self.cmd()
+    }
+
+    /// The command buffer, for this crate's own commands.
+    #[inline]
+    pub(crate) fn cmd(&self) -> vk::CommandBuffer {
         self.recording.cmd
     }
 
@@ -195,18 +204,11 @@ impl<'a> Pass<'a> {
         // SAFETY: the pipeline and the set were made for this pass.
         unsafe {
             if !is_bound {
-                self.device().cmd_bind_pipeline(self.recording.cmd, bind_point, raw);
+                self.device().cmd_bind_pipeline(self.cmd(), bind_point, raw);
             }
             // All of a pass's layouts agree up to its own set, so that stays bound.
             if let Some(set) = made.set.for_slot(self.slot()).filter(|_| before.is_none()) {
-                self.device().cmd_bind_descriptor_sets(
-                    self.recording.cmd,
-                    bind_point,
-                    layout,
-                    made.set_number,
-                    &[set],
-                    &[],
-                );
+                self.device().cmd_bind_descriptor_sets(self.cmd(), bind_point, layout, made.set_number, &[set], &[]);
             }
         }
     }
@@ -222,14 +224,7 @@ impl<'a> Pass<'a> {
         };
         // SAFETY: passed on to the caller.
         unsafe {
-            self.device().cmd_bind_descriptor_sets(
-                self.recording.cmd,
-                bind_point,
-                layout,
-                number,
-                &[set],
-                dynamic_offsets,
-            )
+            self.device().cmd_bind_descriptor_sets(self.cmd(), bind_point, layout, number, &[set], dynamic_offsets)
         };
     }
 
@@ -243,13 +238,7 @@ impl<'a> Pass<'a> {
             let stages = Pipeline::PUSH_CONSTANTS.stage_flags;
             // SAFETY: every layout has this range, and the size was checked above.
             unsafe {
-                self.device().cmd_push_constants(
-                    self.recording.cmd,
-                    pipeline.layout,
-                    stages,
-                    0,
-                    bytemuck::bytes_of(constants),
-                )
+                self.device().cmd_push_constants(self.cmd(), pipeline.layout, stages, 0, bytemuck::bytes_of(constants))
             };
         }
     }
@@ -270,15 +259,15 @@ impl<'a> Pass<'a> {
         };
         // SAFETY: the rectangle is within the render area.
         unsafe {
-            self.device().cmd_set_viewport(self.recording.cmd, 0, &[viewport]);
-            self.device().cmd_set_scissor(self.recording.cmd, 0, &[rect]);
+            self.device().cmd_set_viewport(self.cmd(), 0, &[viewport]);
+            self.device().cmd_set_scissor(self.cmd(), 0, &[rect]);
         }
     }
 
     /// Sets the colour behind the `CONSTANT_*` blend factors. A pipeline that uses them needs it before it draws.
     pub fn set_blend_constants(&mut self, color: [f32; 4]) {
         // SAFETY: the command buffer is recording, and any values are allowed.
-        unsafe { self.device().cmd_set_blend_constants(self.recording.cmd, &color) };
+        unsafe { self.device().cmd_set_blend_constants(self.cmd(), &color) };
     }
 
     /// Makes the recording fail, unless it already has.

@@ -22,17 +22,17 @@ impl<W> Frame<W> {
         // SAFETY: passed on to the caller.
         unsafe {
             self.release_ancestors();
-            self.record_uncounted(cmd, world)?;
+            self.record_uncounted(cmd, true, world)?;
         }
         self.count_recording();
         Ok(())
     }
 
-    /// Leaves the frame as it was, in case the recording cannot be submitted.
+    /// Leaves the frame as it was, in case the recording cannot be submitted. `is_lent` says that `cmd` is the caller's.
     ///
     /// # Safety
     /// As for [`record`](Self::record).
-    pub(super) unsafe fn record_uncounted(&mut self, cmd: vk::CommandBuffer, world: &W) -> Result<()> {
+    pub(super) unsafe fn record_uncounted(&mut self, cmd: vk::CommandBuffer, is_lent: bool, world: &W) -> Result<()> {
         let slot = self.slot_of(self.count);
         // SAFETY: the caller vouches for `cmd`, and for the slot being free.
         unsafe {
@@ -45,7 +45,7 @@ impl<W> Frame<W> {
             if self.count == 0 {
                 self.record_first_frame(cmd);
             }
-            self.record_passes(cmd, slot, world)?;
+            self.record_passes(cmd, is_lent, slot, world)?;
             self.barriers.record(&self.built.gpu, cmd, &self.built.exit, &self.truth);
         }
         Ok(())
@@ -92,12 +92,12 @@ impl<W> Frame<W> {
 
     /// # Safety
     /// As for [`record`](Self::record), after `look_up`.
-    unsafe fn record_passes(&mut self, cmd: vk::CommandBuffer, slot: usize, world: &W) -> Result<()> {
+    unsafe fn record_passes(&mut self, cmd: vk::CommandBuffer, is_lent: bool, slot: usize, world: &W) -> Result<()> {
         let built = &*self.built;
         let (gpu, debug) = (&built.gpu, built.gpu.debug());
         let Self { objects, views, truth, switches, prepared, pipelines, .. } = self;
         let recording = Recording { cmd, slot, objects, views, truth, switches, prepared, pipelines };
-        let (mut pass, mut later_commands) = (Pass::new(built, recording), &built.commands[..]);
+        let (mut pass, mut later_commands) = (Pass::new(built, recording, is_lent), &built.commands[..]);
         for (index, step) in built.steps.iter().enumerate() {
             let commands;
             (commands, later_commands) = later_commands.split_at(step.commands as usize);
@@ -137,7 +137,7 @@ impl<W> Frame<W> {
                     timing.mark(cmd, slot, index + 1);
                 }
             }
-            pass.leave(step.kind);
+            pass.leave(step);
             if pass.has_failed() {
                 break;
             }

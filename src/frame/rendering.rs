@@ -62,7 +62,7 @@ impl Pass<'_> {
             }
         }
         // SAFETY: passed on to the caller; the views are this recording's.
-        unsafe { (self.gpu.commands().begin_rendering)(self.recording.cmd, &info) };
+        unsafe { (self.gpu.commands().begin_rendering)(self.cmd(), &info) };
     }
 }
 

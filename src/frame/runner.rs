@@ -73,7 +73,7 @@ impl Runner {
             device.reset_fences(&[*slot.fence]).call("vkResetFences")?;
             device.reset_command_pool(*slot.pool, vk::CommandPoolResetFlags::empty()).call("vkResetCommandPool")?;
             device.begin_command_buffer(slot.cmd, &begin).call("vkBeginCommandBuffer")?;
-            frame.record_uncounted(slot.cmd, world)?;
+            frame.record_uncounted(slot.cmd, false, world)?;
             device.end_command_buffer(slot.cmd).call("vkEndCommandBuffer")?;
         }
         let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(slot.cmd)];

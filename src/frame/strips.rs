@@ -36,7 +36,7 @@ pub(crate) fn upload_strips(
         (if rows.start == 0 { pass } else { pass.partial() }).record(move |pass, ()| {
             let (source, target) = (pass.buffer(source), pass.image(target));
             // SAFETY: the graph put the image in this layout, and the buffer was checked to hold these rows.
-            unsafe { pass.device().cmd_copy_buffer_to_image(pass.recording.cmd, source, target, TARGET, &[region]) };
+            unsafe { pass.device().cmd_copy_buffer_to_image(pass.cmd(), source, target, TARGET, &[region]) };
         });
         let mut frame = graph.compile(gpu)?.build(gpu)?;
         frame.import_buffer(source, &staging)?;
@@ -61,7 +61,7 @@ pub(crate) fn download_strips(image: &Image, mut take: impl FnMut(&[u8])) -> Res
         pass.record(move |pass, ()| {
             let (source, target) = (pass.image(source), pass.buffer(target));
             // SAFETY: the graph put the image in this layout, and the buffer was made for these rows.
-            unsafe { pass.device().cmd_copy_image_to_buffer(pass.recording.cmd, source, SOURCE, target, &[region]) };
+            unsafe { pass.device().cmd_copy_image_to_buffer(pass.cmd(), source, SOURCE, target, &[region]) };
         });
         let mut frame = graph.compile_with(gpu, Options { frames_in_flight: 1, ..Default::default() })?.build(gpu)?;
         frame.import_image(source, image)?;

@@ -47,7 +47,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             pass.declare_copy(source.into(), target.into(), false).record_built_in(move |pass, _| {
                 let (source, target) = (pass.image(source), pass.image(target));
                 // SAFETY: the graph put both in these layouts, and they were checked to match.
-                unsafe { pass.device().cmd_copy_image(pass.recording.cmd, source, SOURCE, target, TARGET, &[region]) };
+                unsafe { pass.device().cmd_copy_image(pass.cmd(), source, SOURCE, target, TARGET, &[region]) };
             })
         })
     }
@@ -61,9 +61,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             pass.declare_copy(source.into(), target.into(), spare_bytes > 0).record_built_in(move |pass, _| {
                 let (source, target) = (pass.image(source), pass.buffer(target));
                 // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
-                unsafe {
-                    pass.device().cmd_copy_image_to_buffer(pass.recording.cmd, source, SOURCE, target, &[region])
-                };
+                unsafe { pass.device().cmd_copy_image_to_buffer(pass.cmd(), source, SOURCE, target, &[region]) };
             })
         })
     }
@@ -81,9 +79,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             pass.declare_copy(source.into(), target.into(), is_partial).record_built_in(move |pass, _| {
                 let (source, target) = (pass.buffer(source), pass.image(target));
                 // SAFETY: the graph put the image in this layout, and the buffer was checked to be large enough.
-                unsafe {
-                    pass.device().cmd_copy_buffer_to_image(pass.recording.cmd, source, target, TARGET, &[region])
-                };
+                unsafe { pass.device().cmd_copy_buffer_to_image(pass.cmd(), source, target, TARGET, &[region]) };
             })
         })
     }
@@ -100,7 +96,7 @@ impl<W> PassBuilder<'_, Body<W>> {
             pass.declare_copy(source.into(), target.into(), false).record_built_in(move |pass, _| {
                 let (source, target) = (pass.buffer(source), pass.buffer(target));
                 // SAFETY: the region was checked to be within both, and ranges of one buffer not to overlap.
-                unsafe { pass.device().cmd_copy_buffer(pass.recording.cmd, source, target, &[region]) };
+                unsafe { pass.device().cmd_copy_buffer(pass.cmd(), source, target, &[region]) };
             })
         })
     }
@@ -134,7 +130,7 @@ impl<W> PassBuilder<'_, Body<W>> {
         }
         self.access(target, Use::Clear).record_built_in(move |pass, _| {
             // SAFETY: the graph put the resource in the state for a clear.
-            unsafe { clear(pass.gpu, pass.recording.cmd, pass.recording.objects[target.index], &part, value) };
+            unsafe { clear(pass.gpu, pass.cmd(), pass.recording.objects[target.index], &part, value) };
         })
     }
 

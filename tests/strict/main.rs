@@ -18,6 +18,9 @@ mod spy;
 #[path = "../common/stages.rs"]
 mod stages;
 
+#[allow(dead_code, reason = "the tests of faults use the rest")]
+#[path = "../faults/engine.rs"]
+mod engine;
 #[allow(dead_code, reason = "the bloom's tests use the rest")]
 #[path = "../bloom/light.rs"]
 mod light;

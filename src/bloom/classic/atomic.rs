@@ -43,7 +43,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         pass.dispatch(groups.into());
     });
     let pass = context.graph.compute("bloom stamp radius").sample(glow, Sampler::NEAREST).read_write(radii);
-    pass.shader(stamp).record(commands);
+    pass.shader(stamp).record_ours(commands);
 
     let mut halo = glow;
     for (axis, direction) in [("x", Vec2::X), ("y", Vec2::Y)] {
@@ -59,7 +59,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
             .raster(format!("bloom spread {axis}"))
             .sample(halo, Sampler::LINEAR)
             .sample(radii, Sampler::NEAREST);
-        pass.color(spread, Load::Overwrite).pipeline(spreading.clone()).record(commands);
+        pass.color(spread, Load::Overwrite).pipeline(spreading.clone()).record_ours(commands);
         halo = spread;
     }
     blur::binomial(context, "spread", halo, size);

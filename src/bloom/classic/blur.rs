@@ -46,7 +46,7 @@ impl Taps {
             .sample(from, Sampler::LINEAR)
             .color(to, Load::Overwrite)
             .pipeline(pipeline)
-            .record(commands);
+            .record_ours(commands);
     }
 }
 

@@ -50,7 +50,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         let pipeline = context.covering(read.clone().specialized([u32::from(true)]));
         let pass =
             context.raster("bloom copy scene").sample(inputs.shown, Sampler::NEAREST).color(blended, Load::Overwrite);
-        pass.pipeline(pipeline).record(commands);
+        pass.pipeline(pipeline).record_ours(commands);
     }
     let commands = context.commands(move |pass, view| {
         // The composite applies the gain to a halo by itself, which covers all of its image.
@@ -67,7 +67,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     });
     let pipeline = context.covering(read).blend(ADD_WEIGHTED);
     let pass = context.raster("bloom blend").sample(copies, Sampler::LINEAR);
-    pass.color(blended, if keeps_apart { Load::ZERO } else { Load::Keep }).pipeline(pipeline).record(commands);
+    pass.color(blended, if keeps_apart { Load::ZERO } else { Load::Keep }).pipeline(pipeline).record_ours(commands);
     if keeps_apart {
         Composite { gain: Some(1.0 / APART_GAIN), ..Composite::of(&[blended]) }.add_pass(context, "output");
     } else {

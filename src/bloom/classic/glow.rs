@@ -66,7 +66,7 @@ fn extract<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle, shrink
     });
     let switches = context.source_constants(HALF_FLOAT, &[shrinks.into()]);
     let pipeline = context.covering(shader_for!(context, "bloom/classic/extract.frag").specialized(switches));
-    context.source_pass("bloom extract").color(target, Load::Overwrite).pipeline(pipeline).record(commands);
+    context.source_pass("bloom extract").color(target, Load::Overwrite).pipeline(pipeline).record_ours(commands);
 }
 
 /// Reads all of an image of the bloom's own, as a glow with no threshold and no limit.
@@ -87,5 +87,5 @@ fn filter<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageH
     let pipeline = context.covering(fragment);
     // The shader has specialized three of its four bindings away.
     let pass = (0..4).fold(context.raster(name), |pass, _| pass.sample(source, Sampler::NEAREST));
-    pass.color(target, Load::Overwrite).pipeline(pipeline).record(commands);
+    pass.color(target, Load::Overwrite).pipeline(pipeline).record_ours(commands);
 }

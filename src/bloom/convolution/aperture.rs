@@ -78,7 +78,11 @@ pub fn add_passes<W: 'static>(
         });
         pass.dispatch_over(extent(UVec2::splat(points)), GROUP);
     });
-    graph.compute("bloom aperture").write(opening).shader(shader!("bloom/convolution/aperture.comp")).record(commands);
+    graph
+        .compute("bloom aperture")
+        .write(opening)
+        .shader(shader!("bloom/convolution/aperture.comp"))
+        .record_ours(commands);
     for (axis, name) in ["bloom aperture rows", "bloom aperture columns"].into_iter().enumerate() {
         transform
             .add_pass(graph, name, opening, [spare; 2], move |_| Lines::whole(Steps::FORWARD, axis, points, points));
@@ -92,6 +96,6 @@ pub fn add_passes<W: 'static>(
         pass.dispatch_over(extent(UVec2::new(side, side.div_ceil(2))), GROUP);
     });
     let pass = graph.compute("bloom starburst").sample(opening, Sampler::NEAREST).write(kernel);
-    pass.shader(shader!("bloom/convolution/starburst.comp")).record(commands);
+    pass.shader(shader!("bloom/convolution/starburst.comp")).record_ours(commands);
     kernel
 }

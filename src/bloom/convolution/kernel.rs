@@ -74,7 +74,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule
         });
         let pass = graph.compute("bloom kernel cells");
         let pass = [kernel, blocks, total].into_iter().fold(pass, |pass, image| pass.sample(image, Sampler::NEAREST));
-        pass.write(spectrum).shader(shader!("bloom/convolution/place.comp")).record(commands);
+        pass.write(spectrum).shader(shader!("bloom/convolution/place.comp")).record_ours(commands);
 
         transform.add_pass(graph, "bloom kernel rows", spectrum, [total; 2], |layout| {
             Lines::whole(Steps::TWIST | Steps::FORWARD, 0, layout.points.x, rows_of(layout))
@@ -140,6 +140,6 @@ fn add_up<W: 'static>(
         pass.dispatch_over(size, GROUP);
     });
     let pass = graph.compute(name).sample(source, Sampler::NEAREST).write(sums);
-    pass.shader(shader!("bloom/convolution/blocks.comp")).record(commands);
+    pass.shader(shader!("bloom/convolution/blocks.comp")).record_ours(commands);
     sums
 }

@@ -85,7 +85,7 @@ fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepar
         };
         view.draw(pass, corner(layout.held()), &constants);
     });
-    context.source_pass("bloom shrink").color(glow, Load::Overwrite).pipeline(pipeline).record(commands);
+    context.source_pass("bloom shrink").color(glow, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     glow
 }
 
@@ -138,7 +138,7 @@ fn gather<W: 'static>(
     });
     let gather = shader!("bloom/convolution/gather.comp").specialized([invocations_for(context.tuning)]);
     let pass = context.graph.compute("bloom gather").sample(planes, Sampler::NEAREST);
-    pass.write(halo.view(vk::ImageViewType::TYPE_2D_ARRAY)).shader(gather).record(commands);
+    pass.write(halo.view(vk::ImageViewType::TYPE_2D_ARRAY)).shader(gather).record_ours(commands);
     halo
 }
 

@@ -152,6 +152,6 @@ impl<'a> Transform<'a> {
         let arrays = sampled.map(|image| image.view(vk::ImageViewType::TYPE_2D_ARRAY));
         let pass = arrays.into_iter().fold(pass, |pass, image| pass.sample(image, Sampler::NEAREST));
         let pass = workspace.into_iter().fold(pass, |pass, workspace| pass.read_write(workspace).scratch());
-        pass.shader(shader).record(commands);
+        pass.shader(shader).record_ours(commands);
     }
 }

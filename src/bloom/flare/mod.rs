@@ -108,6 +108,6 @@ fn add<W: 'static>(
     let pipeline = RasterPipeline::new(shader_for!(context, "bloom/flare/add.vert"), fragment);
     let pass = context.raster("bloom add flare").sample(halo, Sampler::NEAREST);
     let pass = pass.sample(streaks, of_streaks.sampler).sample(ghosts, of_ghosts.sampler);
-    pass.color(sum, Load::Overwrite).pipeline(pipeline).record(commands);
+    pass.color(sum, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     sum
 }

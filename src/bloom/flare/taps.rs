@@ -25,6 +25,6 @@ pub fn add_pass<W: 'static>(
     let pipeline = context.covering(fragment.specialized(switches));
     // It is cleared, because a tap at the edge of what is drawn also touches what lies beyond it.
     let pass = context.raster(name).sample(source, filtering.sampler).color(target, Load::ZERO);
-    pass.pipeline(pipeline).record(commands_with(schedule, draws));
+    pass.pipeline(pipeline).record_ours(commands_with(schedule, draws));
     target
 }

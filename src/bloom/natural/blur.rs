@@ -85,7 +85,7 @@ impl Blur {
         let is_any_width = matches!(self.kernel, Kernel::AnyWidth | Kernel::QuadsShareEleven);
         let vertex =
             shader_for!(context, "bloom/natural/blur.vert").specialized([context.tap_margin(), is_any_width.into()]);
-        self.declare(context, name, vertex).record(commands);
+        self.declare(context, name, vertex).record_ours(commands);
     }
 
     /// Starts the pass, with its images and its pipeline.

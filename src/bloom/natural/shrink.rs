@@ -113,7 +113,7 @@ fn extract<W: 'static>(
         };
         schedule.view.draw(pass, corner(grid.count), &constants);
     });
-    context.source_pass(name).color(image, Load::Overwrite).pipeline(pipeline).record(commands);
+    context.source_pass(name).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     image
 }
 
@@ -148,7 +148,7 @@ fn filter<W: 'static>(
         let grid = grid_in(&schedule.geometry);
         schedule.view.draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
     });
-    context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record(commands);
+    context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     image
 }
 
@@ -165,6 +165,6 @@ fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHan
     });
     let pass = context.raster("bloom quarter").sample(half, filtering.sampler);
     let pass = pass.sample(pre_exposure.unwrap_or(half), Sampler::NEAREST).color(quarter, Load::Overwrite);
-    pass.pipeline(pipeline).record(commands);
+    pass.pipeline(pipeline).record_ours(commands);
     quarter
 }

@@ -70,7 +70,7 @@ fn halve<W: 'static>(chain: &mut Chain<'_, '_, W>, source: ImageHandle) -> Image
             let count = schedule.geometry.tiles.source.count;
             pass.blit(source, target, (corner(count * 2), corner(count)));
         });
-        chain.context.graph.transfer(name).blits(source, target, vk::Filter::LINEAR).record(commands);
+        chain.context.graph.transfer(name).blits(source, target, vk::Filter::LINEAR).record_ours(commands);
     }
     target
 }
@@ -104,7 +104,7 @@ fn blur<W: 'static>(chain: &mut Chain<'_, '_, W>, axis: usize, source: ImageHand
     });
     let vertex = shader!("bloom/natural/tiles.vert").specialized([context.tap_margin(), axis as u32]);
     let blur = Blur { axis, kernel: Kernel::AnyWidth, borders, takes_share, source, target, below: None };
-    blur.declare(context, format!("bloom blur {} tiles", AXES[axis]), vertex).record(commands);
+    blur.declare(context, format!("bloom blur {} tiles", AXES[axis]), vertex).record_ours(commands);
     target
 }
 
@@ -122,6 +122,6 @@ fn add<W: 'static>(chain: &mut Chain<'_, '_, W>, tiles: ImageHandle) -> ImageHan
     let switches = [context.tap_margin(), filtering.by_hand.into()];
     let pipeline = context.covering(shader_for!(context, "bloom/natural/add_tiles.frag").specialized(switches));
     let pass = context.raster("bloom add tiles").sample(tiles, filtering.sampler).color(sum, Load::Overwrite);
-    pass.pipeline(pipeline).record(commands);
+    pass.pipeline(pipeline).record_ours(commands);
     sum
 }

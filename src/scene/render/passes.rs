@@ -140,7 +140,7 @@ impl<F> Shared<F> {
             steps.iter_mut().flatten().flatten().for_each(|step| step.pipeline += 1);
         }
         let shared = self.clone();
-        list.into_iter().fold(pass, PassBuilder::pipeline).record(move |pass, world| {
+        list.into_iter().fold(pass, PassBuilder::pipeline).record_ours(move |pass, world| {
             let shot = (shared.shot)(world);
             if !std::ptr::eq(shot.owner.as_ptr(), Arc::as_ptr(&shared.uploaded)) {
                 return pass.fail(Error::bad_argument("the shot was made by another scene's renderer"));
@@ -162,8 +162,8 @@ impl<F> Shared<F> {
         let (device, sets) = (pass.device(), [self.uploaded.textures.plain]);
         // SAFETY: the set has the layout of the pipeline's set 1, and the vertex shader reads no vertex buffer.
         unsafe {
-            device.cmd_bind_descriptor_sets(pass.raw(), vk::PipelineBindPoint::GRAPHICS, pass.layout(), 1, &sets, &[]);
-            device.cmd_draw(pass.raw(), 3, 1, 0, 0);
+            device.cmd_bind_descriptor_sets(pass.cmd(), vk::PipelineBindPoint::GRAPHICS, pass.layout(), 1, &sets, &[]);
+            device.cmd_draw(pass.cmd(), 3, 1, 0, 0);
         }
     }
 
@@ -176,7 +176,7 @@ impl<F> Shared<F> {
 
     fn record(&self, pass: &mut Pass, shot: &Shot, steps: &[[Vec<Step>; 2]], targets: Targets) {
         let Uploaded { scene, geometry, textures, parts, .. } = &*self.uploaded;
-        let (device, cmd) = (pass.device(), pass.raw());
+        let (device, cmd) = (pass.device(), pass.cmd());
         // SAFETY: the buffers have these usages, and the pass's commands keep them alive.
         unsafe {
             device.cmd_bind_vertex_buffers(cmd, 0, &[geometry.vertices.raw(), pass.buffer(self.instances)], &[0, 0]);

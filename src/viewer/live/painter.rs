@@ -134,7 +134,7 @@ pub fn add_pass<W: 'static>(
 
 impl Drawing {
     fn record(&self, pass: &mut Pass<'_>, vertices: BufferHandle, indices: BufferHandle) {
-        let (device, cmd) = (pass.device(), pass.raw());
+        let (device, cmd) = (pass.device(), pass.cmd());
         // SAFETY: the pass declared both buffers for these uses.
         unsafe {
             device.cmd_bind_vertex_buffers(cmd, 0, &[pass.buffer(vertices)], &[0]);
