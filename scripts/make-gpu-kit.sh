@@ -16,21 +16,23 @@ readonly kit=$scratch/glowgraph-gpu-kit
 
 fail() { echo "kit: $*" >&2; exit 1; }
 
-# Takes a name in the kit, then the arguments with which cargo builds one program.
+# Takes the arguments with which cargo builds some programs, and notes where it put them.
+build() { cargo "$@" --quiet --locked --message-format json-render-diagnostics >"$scratch/built.json"; }
+
+# Takes a program's name in the last build, and its name in the kit.
 add_program() {
-    local built
-    built=$(cargo "${@:2}" --quiet --locked --message-format json-render-diagnostics |
-        grep -E "\"name\":\"${*: -1}\"" | grep -oP '"executable":"\K[^"]+')
-    install -D --strip "$built" "$kit/bin/$1"
+    install -D --strip "$(grep -F "\"name\":\"$1\"" "$scratch/built.json" | grep -oP '"executable":"\K[^"]+')" "$kit/bin/$2"
 }
 
 add_programs() {
     local suite
-    add_program glowgraph build --release --bin glowgraph
-    add_program dual-filter bench --no-run --bench bloom
+    build build --release --bin glowgraph --example spaceship --bench bloom
+    add_program glowgraph glowgraph
+    add_program spaceship spaceship
+    add_program bloom dual-filter
     # The tests keep their debug assertions.
-    add_program spaceship build --example spaceship
-    for suite in frame bloom scene; do add_program "test-$suite" test --no-run --test $suite; done
+    build test --no-run --test frame --test bloom --test scene
+    for suite in frame bloom scene; do add_program $suite test-$suite; done
 }
 
 add_data() {
@@ -60,7 +62,7 @@ add_programs
 add_data
 add_vulkan
 mkdir -p "${archive%/*}"
-tar -c -C "$scratch" --owner 0 --group 0 glowgraph-gpu-kit | xz >"$archive.partial"
+tar -c -C "$scratch" --owner 0 --group 0 glowgraph-gpu-kit | xz --x86 --lzma2=dict=32MiB >"$archive.partial"
 bytes=$(stat -c %s "$archive.partial")
 ((bytes < MOST_BYTES)) || fail "the archive has $bytes bytes, and must have under $MOST_BYTES"
 mv "$archive.partial" "$archive"
