@@ -37,4 +37,10 @@ case $1 in
     honeykrisp) without_gpu asahi asahi ;;
     *) usage ;;
 esac
+
+# Without this folder Mesa makes one itself, and fails if another thread or process does so at the same moment.
+if [ -z "${XDG_RUNTIME_DIR:-}" ]; then
+    export XDG_RUNTIME_DIR=${TMPDIR:-/tmp}/glowgraph-runtime-$UID
+    (umask 077 && mkdir -p "$XDG_RUNTIME_DIR")
+fi
 exec "${launcher[@]}" "${@:2}"
