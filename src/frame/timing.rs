@@ -9,6 +9,10 @@ use super::Frame;
 use super::build::InUse;
 use crate::gpu::{Call, Owned, Result};
 
+/// Unused queries after each slot's own. After a multiview pass has ended, lavapipe 26.2 still writes each timestamp once
+/// for every view, and crashes where that runs past the pool. A view mask has 32 bits.
+const SPARE_QUERIES: usize = 31;
+
 /// One timestamp before the first pass and one after each, for every frame in flight.
 pub(super) struct Timing {
     pool: Arc<Owned<vk::QueryPool>>,
@@ -33,7 +37,7 @@ impl<W> Frame<W> {
         let (passes, slots) = (plan.passes.len(), plan.frames_in_flight);
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(vk::QueryType::TIMESTAMP)
-            .query_count(((passes + 1) * slots) as u32);
+            .query_count(((passes + 1 + SPARE_QUERIES) * slots) as u32);
         // SAFETY: `info` is complete, and `held` keeps the pool until the device is done.
         let pool = unsafe {
             Owned::new(gpu, gpu.device().create_query_pool(&info, None).call("vkCreateQueryPool")?, "pass times")
@@ -60,7 +64,7 @@ impl Timing {
     /// The slot's last recording must have finished, and `cmd` must be recording, outside rendering.
     pub unsafe fn begin(&mut self, cmd: vk::CommandBuffer, slot: usize) {
         let (gpu, count) = (self.pool.gpu(), self.ticks.len() as u32);
-        let first = slot as u32 * count;
+        let first = self.query(slot, 0);
         let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WITH_AVAILABILITY;
         // SAFETY: the queries were reset, and `ticks` has room for them.
         let read = |ticks| unsafe { gpu.device().get_query_pool_results(**self.pool, first, ticks, flags) };
@@ -90,11 +94,15 @@ impl Timing {
     /// # Safety
     /// `cmd` must be recording, after `begin` for this slot.
     pub unsafe fn mark(&self, cmd: vk::CommandBuffer, slot: usize, nth: usize) {
-        let query = (slot * self.ticks.len() + nth) as u32;
+        let query = self.query(slot, nth);
         // SAFETY: passed on to the caller.
         unsafe {
             (self.pool.gpu().commands().write_timestamp)(cmd, vk::PipelineStageFlags2::ALL_COMMANDS, **self.pool, query)
         };
+    }
+
+    fn query(&self, slot: usize, nth: usize) -> u32 {
+        (slot * (self.ticks.len() + SPARE_QUERIES) + nth) as u32
     }
 
     pub fn set_pending(&mut self, slot: usize) {
