@@ -4,7 +4,7 @@ use glowgraph::frame::{Frame, Runner};
 use glowgraph::gpu::{Gpu, Shader};
 use glowgraph::graph::{BufferHandle, Load};
 
-use crate::common::with_gpu;
+use crate::common::{options, with_gpu, with_gpu_options};
 use crate::probe::*;
 use crate::support::*;
 
@@ -95,7 +95,8 @@ fn a_compute_shader_that_fits_one_pass_and_not_the_next_changes_neither() {
 
 #[test]
 fn frames_in_flight_keep_the_pipelines_that_they_were_recorded_with() {
-    with_gpu(|gpu| {
+    // A device of its own, since it counts all of the device's pipelines.
+    with_gpu_options(&options(), |gpu| {
         let ((mut frame, found), mut runner) = (painting(gpu), Runner::new(gpu).unwrap());
         runner.submit(&mut frame, &()).unwrap();
         frame.replace_shader(&named!("edited", "passes/green.frag")).unwrap();
