@@ -4,7 +4,6 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
 use std::ffi::OsStr;
-use std::path::Path;
 use std::process::Command;
 
 use glowgraph::gpu::{Gpu, GpuOptions};
@@ -14,9 +13,7 @@ const CHOSEN: &str = "GLOWGRAPH_TEST_DRIVER";
 
 /// A program on that driver, whatever this process was told to use.
 pub fn command(driver: &str, program: impl AsRef<OsStr>) -> Command {
-    // Read as the test runs: the archive for GPUs must not find the checkout that built it, and pass on another driver.
-    let project = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
-    let mut script = Command::new(Path::new(&project).join("scripts/driver.sh"));
+    let mut script = Command::new(crate::common::project().join("scripts/driver.sh"));
     script.arg(driver).arg(program).env_remove("GLOWGRAPH_TEST_DEVICE");
     script
 }

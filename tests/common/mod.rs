@@ -78,6 +78,12 @@ pub fn extent(width: u32, height: u32) -> vk::Extent2D {
     vk::Extent2D { width, height }
 }
 
+/// The project's folder, as of this run. The archive for GPUs names its own, so that its tests neither need nor use
+/// the checkout that built them.
+pub fn project() -> std::path::PathBuf {
+    std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into()).into()
+}
+
 /// The folder of public sample files, for tests marked `#[ignore = "needs GLOWGRAPH_SAMPLES"]`.
 pub fn samples() -> std::path::PathBuf {
     std::env::var_os("GLOWGRAPH_SAMPLES").expect("GLOWGRAPH_SAMPLES is not set").into()

@@ -11,7 +11,7 @@ use glowgraph::scene::*;
 use glowgraph::vk;
 use half::f16;
 
-use crate::common::extent;
+use crate::common::{extent, project};
 
 /// Linear RGBA pixels.
 #[derive(Clone, PartialEq)]
@@ -235,9 +235,7 @@ pub fn assert_near(found: impl Into<Vec4>, expected: impl Into<Vec4>) {
 ///
 /// With `GLOWGRAPH_BLESS` set, the golden image is written instead.
 pub fn assert_golden(name: &str, found: &image::RgbImage) {
-    // The tests may run on another machine than they were built on.
-    let folder = |variable, built_with: &str| PathBuf::from(std::env::var_os(variable).unwrap_or(built_with.into()));
-    let path = folder("CARGO_MANIFEST_DIR", env!("CARGO_MANIFEST_DIR")).join(format!("tests/scene/golden/{name}.png"));
+    let path = project().join(format!("tests/scene/golden/{name}.png"));
     if std::env::var_os("GLOWGRAPH_BLESS").is_some() {
         found.save(&path).unwrap();
     }
@@ -249,7 +247,9 @@ pub fn assert_golden(name: &str, found: &image::RgbImage) {
         / (errors.len() / 3) as f64;
     println!("{name}: mean error {mean:.2}/255, {:.2}% of pixels off", off * 100.0);
     if mean > 1.0 || off > 0.01 {
-        let actual = folder("CARGO_TARGET_TMPDIR", env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
+        // The tests may run on another machine than they were built on.
+        let folder = std::env::var_os("CARGO_TARGET_TMPDIR").unwrap_or(env!("CARGO_TARGET_TMPDIR").into());
+        let actual = PathBuf::from(folder).join(format!("{name}.png"));
         found.save(&actual).unwrap();
         panic!("{} differs from {}", actual.display(), path.display());
     }
