@@ -24,7 +24,7 @@ pub extern "C" fn glowgraph_last_error() -> *const c_char {
 
 /// Does the work of the C function with this name.
 pub(crate) fn boundary(function: &str, work: impl FnOnce() -> Outcome) -> glowgraph_result {
-    let _call = messages::Call::begin();
+    let _call = messages::ApiCall::begin();
     // What a panic can leave half changed is a recorder, and its mutex remembers the panic.
     let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(bug(&*panic)));
     let Err(Failure { code, message }) = outcome else { return GLOWGRAPH_SUCCESS };

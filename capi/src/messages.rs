@@ -48,17 +48,17 @@ impl Listener {
 }
 
 /// One call from C, which starts with no listener. It may be nested in the callback of another call.
-pub(crate) struct Call {
+pub(crate) struct ApiCall {
     outer: Option<Listener>,
 }
 
-impl Call {
+impl ApiCall {
     pub fn begin() -> Self {
         Self { outer: LISTENER.take() }
     }
 }
 
-impl Drop for Call {
+impl Drop for ApiCall {
     fn drop(&mut self) {
         LISTENER.set(self.outer);
     }

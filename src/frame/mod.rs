@@ -1,42 +1,35 @@
 //! Give a plan its resources, and record it into a command buffer.
 
-mod barriers;
-mod blits;
-mod body;
-mod build;
-mod declared;
-mod descriptors;
-mod draws;
-mod fit;
-mod imports;
-mod inherit;
-mod lent;
-mod lookup;
-mod pass;
-mod pipelines;
-mod pixels;
-mod prepare;
-mod record;
-mod rendering;
-mod resources;
-mod runner;
-mod shared;
-#[cfg(feature = "viewer")]
-mod strips;
-mod timing;
-mod transfers;
+// Each imports only from those before it.
+mod compiled;
 
-pub use body::{Body, FrameGraph};
-pub use build::Frame;
-pub use lent::{Borrows, Lent};
+mod storage;
+
+mod transfer;
+
+mod state;
+
+mod context;
+
+mod prepare;
+
+mod pass;
+
+mod declare;
+
+mod run;
+
+pub use declare::body::{Body, FrameGraph};
+pub use declare::lent::{Borrows, Lent};
 pub use pass::Pass;
-#[cfg(feature = "viewer")]
-pub(crate) use pixels::begin_upload;
-pub use pixels::{download, upload};
 pub use prepare::{Prepare, Prepared};
-pub use runner::Runner;
+pub use run::frame::Frame;
 #[cfg(feature = "viewer")]
-pub(crate) use strips::{download_strips, upload_strips};
+pub(crate) use run::pixels::begin_upload;
+pub use run::pixels::{download, upload};
+pub use run::runner::Runner;
+#[cfg(feature = "viewer")]
+pub(crate) use run::strips::{download_strips, upload_strips};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/graph.md")]

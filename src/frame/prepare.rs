@@ -2,16 +2,14 @@
 
 use std::any::Any;
 use std::marker::PhantomData;
-use std::sync::{Mutex, PoisonError};
 
 use ash::vk;
 use bytemuck::NoUninit;
 
-use super::lookup::Imports;
-use super::shared::Shared;
-use super::{Body, Frame, FrameGraph};
-use crate::gpu::{Error, Gpu, Result};
-use crate::graph::{BufferHandle, Handle, Origin, Plan, Switch};
+use super::context::FrameContext;
+use super::state::{Imports, Recordings};
+use crate::gpu::{Error, Result};
+use crate::graph::{BufferHandle, Handle, ImageHandle, Origin, Switch};
 
 /// An `Option` of what a preparation returns. Its box is made once, so that recording allocates nothing.
 pub(super) type Value = Box<dyn Any + Send + Sync>;
@@ -22,7 +20,7 @@ pub(super) struct Preparation<W> {
     pub value: Value,
 }
 
-/// Stands for what a [preparation](FrameGraph::prepare) returns in each frame.
+/// Stands for what a [preparation](super::FrameGraph::prepare) returns in each frame.
 /// [`Pass::prepared`](super::Pass::prepared) gives the value.
 #[derive(Debug)]
 pub struct Prepared<T> {
@@ -40,6 +38,10 @@ impl<T> Clone for Prepared<T> {
 impl<T> Copy for Prepared<T> {}
 
 impl<T: 'static> Prepared<T> {
+    pub(super) fn new(graph: u64, index: usize) -> Self {
+        Self { graph, index, kind: PhantomData }
+    }
+
     pub(super) fn among(self, graph: u64, values: &[Value]) -> Result<&T, String> {
         let value = values.get(self.index).filter(|_| self.graph == graph);
         let value = value.and_then(|value| value.downcast_ref::<Option<T>>()?.as_ref());
@@ -47,59 +49,24 @@ impl<T: 'static> Prepared<T> {
     }
 }
 
-impl<W> FrameGraph<W> {
-    /// Adds a step that runs on the host in each frame, before any pass is recorded. It can fill upload
-    /// buffers and set switches, and passes can read what it returns.
-    ///
-    /// Such steps run in the order in which they were added. They are never culled, and no switch turns them off.
-    pub fn prepare<T: Send + Sync + 'static>(
-        &mut self,
-        name: impl Into<String>,
-        step: impl FnMut(&mut Prepare<'_>, &W) -> T + Send + 'static,
-    ) -> Prepared<T> {
-        // Only the frame's one recording ever takes the lock. It is there so that the step need not be `Sync`.
-        let step = Mutex::new(step);
-        let routine: Routine<W> = Box::new(move |prepare, world, value| {
-            let result = step.lock().unwrap_or_else(PoisonError::into_inner)(prepare, world);
-            if let Some(value) = value.downcast_mut() {
-                *value = Some(result);
-            }
-        });
-        let preparation = Some(Box::new(Preparation { routine, value: Box::new(None::<T>) }));
-        let (graph, index) = self.add_preparation(name.into(), Body { preparation, ..Body::default() });
-        Prepared { graph, index, kind: PhantomData }
-    }
-
-    /// Adds a [switch](Self::switch), and the preparation that sets it from the caller's state in each frame.
-    pub fn switch_if(&mut self, name: impl Into<String>, is_on: impl Fn(&W) -> bool + Send + 'static) -> Switch {
-        let name = name.into();
-        let switch = self.switch(name.clone());
-        self.prepare(name, move |prepare, world| prepare.set(switch, is_on(world)));
-        switch
-    }
-}
-
-/// What a [preparation](FrameGraph::prepare) works through.
+/// What a [preparation](super::FrameGraph::prepare) works through.
 ///
 /// A call that it has no right to does nothing, and makes the recording fail with [`Error::BadCommand`].
 pub struct Prepare<'a> {
-    name: &'a str,
-    gpu: &'a Gpu,
-    plan: &'a Plan,
-    shared: &'a Shared,
-    imports: &'a Imports,
-    recording: u64,
-    slot: usize,
-    switches: &'a mut [bool],
-    earlier: &'a [Value],
-    has_switched: &'a mut bool,
-    error: Option<Error>,
+    pub(super) name: &'a str,
+    pub(super) context: FrameContext<'a>,
+    pub(super) imports: &'a Imports,
+    pub(super) recordings: Recordings,
+    pub(super) switches: &'a mut [bool],
+    pub(super) earlier: &'a [Value],
+    pub(super) has_switched: &'a mut bool,
+    pub(super) error: Option<Error>,
 }
 
 impl<'a> Prepare<'a> {
     /// Makes a switch hold, or not, from this frame on.
     pub fn set(&mut self, switch: Switch, holds: bool) {
-        if switch.graph != self.shared.graph {
+        if switch.graph != self.context.graph {
             return self.misuse("sets a switch of another graph".into());
         }
         let is_on = holds != switch.is_inverted;
@@ -110,9 +77,7 @@ impl<'a> Prepare<'a> {
     /// Each frame in flight has a copy of its own, so write all that the passes read in every frame.
     pub fn write<T: NoUninit>(&mut self, buffer: BufferHandle, offset: u64, values: &[T]) {
         let Some(handle) = self.resolve(buffer.into()) else { return };
-        // SAFETY: the device is done with this slot.
-        let written = unsafe { self.shared.upload(self.plan, self.slot, handle, offset, bytemuck::cast_slice(values)) };
-        written.unwrap_or_else(|reason| self.misuse(reason));
+        self.context.upload(handle, offset, bytemuck::cast_slice(values)).unwrap_or_else(|reason| self.misuse(reason));
     }
 
     /// The device address of the first byte of a buffer or a range, in this frame. Each pass whose shaders
@@ -121,44 +86,60 @@ impl<'a> Prepare<'a> {
     /// It is 0 for a buffer that only culled passes use, and for an import that has not been supplied.
     pub fn address(&mut self, buffer: BufferHandle) -> vk::DeviceAddress {
         let Some(handle) = self.resolve(buffer.into()) else { return 0 };
-        let is_used = self.plan.resources[handle.index].lifetime.is_some();
-        let object = self.imports.object(self.plan, &self.shared.resources, handle.index, self.recording);
+        let is_used = self.context.plan().resources[handle.index].lifetime.is_some();
+        let object = self.imports.object(self.context.plan(), self.context.storage, handle.index, self.recordings);
         let buffer = if is_used { object.buffer } else { vk::Buffer::null() };
         // SAFETY: the buffer is null, or this recording's object for the handle.
-        let address = unsafe { Shared::address(self.gpu, self.plan, handle, buffer) };
+        let address = unsafe { self.context.address(handle, buffer) };
         address.map_err(|reason| self.misuse(reason)).unwrap_or(0)
     }
 
     /// Whether a persistent resource, or a history through either of its halves, starts this frame as
-    /// zeros: this is the first recording, and it [inherits](Frame::inherit) nothing for it.
+    /// zeros: this is the first recording, and it [inherits](super::Frame::inherit) nothing for it.
     pub fn is_blank(&mut self, resource: impl Into<Handle>) -> bool {
         let Some(Handle { index, .. }) = self.resolve(resource.into()) else { return false };
-        let index = match self.plan.resources[index].origin {
+        let index = match self.context.plan().resources[index].origin {
             Origin::HistoryCurrent(previous) => previous,
             Origin::HistoryPrevious(_) | Origin::Persistent => index,
             _ => {
-                let name = &self.plan.resources[index].name;
+                let name = &self.context.plan().resources[index].name;
                 self.misuse(format!("asks whether '{name}' is blank, which is neither persistent nor a history"));
                 return false;
             }
         };
-        self.recording == 0 && self.plan.first_frame.inherited.iter().all(|inherited| inherited.resource != index)
+        self.recordings.is_first()
+            && self.context.plan().first_frame.inherited.iter().all(|inherited| inherited.resource != index)
+    }
+
+    /// The number that a pass last [set](super::Pass::set_version) for a persistent resource, in a recording that
+    /// counted. It stays with the contents across a rebuild, so a step can tell whether they are to be made again.
+    ///
+    /// It is `None` until one is set, and after a resize.
+    pub fn version(&mut self, resource: impl Into<Handle>) -> Option<u64> {
+        let index = self.resolve(resource.into())?.index;
+        self.context.versions.get(index)
+    }
+
+    /// What has been supplied for an imported image, or null.
+    pub(crate) fn supplied(&mut self, image: ImageHandle) -> vk::Image {
+        let supplied = self.resolve(image.into()).and_then(|handle| self.imports.supplied[handle.index].as_ref());
+        supplied.map(|supplied| supplied.object.image).unwrap_or_default()
     }
 
     /// What an earlier preparation returned in this frame. For any other it is `None`, and the recording fails.
     pub fn prepared<T: 'static>(&mut self, prepared: Prepared<T>) -> Option<&'a T> {
-        prepared.among(self.shared.graph, self.earlier).map_err(|reason| self.misuse(reason)).ok()
+        prepared.among(self.context.graph, self.earlier).map_err(|reason| self.misuse(reason)).ok()
     }
 
     /// Which of the frames in flight this is, for picking among copies of one's own.
     pub fn slot(&self) -> usize {
-        self.slot
+        self.context.slot
     }
 
-    /// How many recordings of this frame came before this one. One that failed does not count, so a step can
-    /// tell from this whether the work that it last asked for was submitted.
+    /// How many recordings of this frame came before this one. One that failed or was taken back does
+    /// not count, so a step can tell from this whether the work that it last asked for was submitted.
     pub fn recordings(&self) -> u64 {
-        self.recording
+        self.recordings.of_this_graph()
     }
 
     /// Makes the recording fail, unless it already has. No pass is recorded then.
@@ -172,42 +153,10 @@ impl<'a> Prepare<'a> {
 
     /// A handle from `either` follows the switches as they are now.
     fn resolve(&mut self, handle: Handle) -> Option<Handle> {
-        let resolved = self.shared.resolve(handle, self.switches);
+        let resolved = self.context.resolve(handle, self.switches);
         if resolved.is_none() {
             self.misuse("uses another graph's resource".into());
         }
         resolved
-    }
-}
-
-impl<W> Frame<W> {
-    /// Runs the preparations, and works out the conditions again if a switch has changed.
-    ///
-    /// # Safety
-    /// The last recording in this slot must have finished.
-    pub(super) unsafe fn prepare(&mut self, slot: usize, world: &W) -> Result<()> {
-        let built = &*self.built;
-        for (index, (routine, name)) in built.preparations.iter().zip(&built.plan.preparations).enumerate() {
-            let (earlier, own) = self.prepared.split_at_mut(index);
-            let mut prepare = Prepare {
-                name,
-                gpu: &built.gpu,
-                plan: &built.plan,
-                shared: &built.shared,
-                imports: &self.imports,
-                recording: self.count,
-                slot,
-                switches: &mut self.switches,
-                earlier,
-                has_switched: &mut self.has_switched,
-                error: None,
-            };
-            routine(&mut prepare, world, &mut own[0]);
-            prepare.error.map_or(Ok(()), Err)?;
-        }
-        if std::mem::take(&mut self.has_switched) {
-            built.plan.evaluate(&self.switches, &mut self.truth);
-        }
-        Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 
-use super::{Block, Call, Features, Gpu, MemoryLocation, Owned, Result};
+use super::{Block, CheckCall, Features, Gpu, MemoryLocation, Owned, Result};
 use crate::graph::Refusal;
 
 /// The most that a device may ask of the address of an acceleration structure, of its scratch space or of a

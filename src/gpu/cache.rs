@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::layout::Identity;
-use super::{Call, Gpu, Program, Result, SetLayout, Shader, ShaderBinding};
+use super::{CheckCall, Gpu, Program, Result, SetLayout, Shader, ShaderBinding};
 use crate::graph::Sampler;
 
 /// The fewest that a device may have.

@@ -127,11 +127,11 @@ impl From<GraphError> for Error {
 }
 
 /// Names the Vulkan call behind a result.
-pub(crate) trait Call<T> {
+pub(crate) trait CheckCall<T> {
     fn call(self, name: &'static str) -> Result<T>;
 }
 
-impl<T> Call<T> for ash::prelude::VkResult<T> {
+impl<T> CheckCall<T> for ash::prelude::VkResult<T> {
     fn call(self, name: &'static str) -> Result<T> {
         self.map_err(|result| Error::of_call(name, result))
     }

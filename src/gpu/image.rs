@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk;
 
-use super::{Block, Call, Gpu, Owned, Result, label};
+use super::{Block, CheckCall, Gpu, Owned, Result, label};
 use crate::graph::{DeviceInfo, ImageInfo, MemoryNeeds, Refusal, Subresources, aspects, features_for};
 
 /// An image with memory of its own, to import into frames. Clones share it, and a frame keeps it
@@ -16,6 +16,7 @@ use crate::graph::{DeviceInfo, ImageInfo, MemoryNeeds, Refusal, Subresources, as
 pub struct Image(Arc<Shared>);
 
 struct Shared {
+    views: ViewCache,
     view: Option<Owned<vk::ImageView>>,
     image: Owned<vk::Image>,
     _memory: Block,
@@ -34,8 +35,10 @@ impl Image {
             // SAFETY: the image is bound, has a usage that allows views, and is dropped after the view.
             unsafe { gpu.view(*image, &desc, &label(name)) }
         });
+        // Room for the views that frames are likely to want, so that recording need not make any.
+        let views = ViewCache::with_room((4 * info.mips * info.layers).min(1024) as usize + 4);
         let layout = Mutex::new(Some(vk::ImageLayout::UNDEFINED));
-        Ok(Self(Arc::new(Shared { view: view.transpose()?, image, _memory: memory, info, usage, layout })))
+        Ok(Self(Arc::new(Shared { views, view: view.transpose()?, image, _memory: memory, info, usage, layout })))
     }
 
     /// The image, for raw commands. From then on frames take the caller's word for its layout.
@@ -63,6 +66,15 @@ impl Image {
         *self.0.image
     }
 
+    /// A view that lives as long as the image does.
+    ///
+    /// # Safety
+    /// The image must allow it.
+    pub(crate) unsafe fn kept_view(&self, desc: &ViewDesc, name: &CStr) -> Result<vk::ImageView> {
+        // SAFETY: passed on to the caller, and the cache drops before the image.
+        unsafe { self.0.views.get(&self.0.image, desc, name) }
+    }
+
     pub(crate) fn layout(&self) -> MutexGuard<'_, Option<vk::ImageLayout>> {
         self.0.layout.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -88,6 +100,31 @@ impl ViewDesc {
     pub fn whole(info: &ImageInfo) -> Self {
         let (format, usage) = (info.format, vk::ImageUsageFlags::empty());
         Self { kind: info.view_type(), format, range: info.whole(), aspects: aspects(format), usage }
+    }
+}
+
+/// The views of one image, each made when it is first wanted. They are in the order of their descriptions.
+#[derive(Default)]
+pub(crate) struct ViewCache(Mutex<Vec<(ViewDesc, Owned<vk::ImageView>)>>);
+
+impl ViewCache {
+    fn with_room(views: usize) -> Self {
+        Self(Mutex::new(Vec::with_capacity(views)))
+    }
+
+    /// # Safety
+    /// It must always be given the same image, which allows such a view and outlives the cache.
+    pub unsafe fn get(&self, image: &Owned<vk::Image>, desc: &ViewDesc, name: &CStr) -> Result<vk::ImageView> {
+        let key = |&ViewDesc { kind, format, range: it, aspects, usage }: &ViewDesc| {
+            ([it.first_mip, it.mips, it.first_layer, it.layers], kind, format, aspects, usage)
+        };
+        let mut views = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = views.partition_point(|(known, _)| key(known) < key(desc));
+        if views.get(place).is_none_or(|(known, _)| known != desc) {
+            // SAFETY: passed on to the caller.
+            views.insert(place, (*desc, unsafe { image.gpu().view(**image, desc, name) }?));
+        }
+        Ok(*views[place].1)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::{ext, khr, vk};
 
 use super::validation::{LAYER, layer_settings};
-use super::{Call, Error, Features, Result, Validation, device_list, loader};
+use super::{CheckCall, Error, Features, Result, Validation, device_list, loader};
 
 /// The first layer that takes its settings through `VK_EXT_layer_settings`. It also follows
 /// dynamic rendering, which 1.3.239 does not.

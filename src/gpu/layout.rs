@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 
 use ash::vk::{self, DescriptorType as Kind};
 
-use super::{Call, Error, Gpu, Pipeline, PipelineKey, Program, Result};
+use super::{CheckCall, Error, Gpu, Pipeline, PipelineKey, Program, Result};
 
 /// The least `maxPerSetDescriptors` of any device. Larger sets need the driver's consent.
 const SMALL_SET: u64 = 1024;

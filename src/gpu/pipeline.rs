@@ -2,7 +2,7 @@
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 
-use super::{Blend, Call, DepthBias, Gpu, Result, Shader, Stencil, Targets, VertexLayout, shader};
+use super::{Blend, CheckCall, DepthBias, Gpu, Result, Shader, Stencil, Targets, VertexLayout, shader};
 
 /// The shaders and fixed-function state of a draw. Viewport, scissor and blend constants are dynamic.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

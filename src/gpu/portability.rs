@@ -4,7 +4,7 @@ use ash::vk::PhysicalDevicePortabilitySubsetFeaturesKHR as Features;
 use ash::{khr, vk};
 
 use super::instance::has_extension;
-use super::{Call, Gpu, Result};
+use super::{CheckCall, Gpu, Result};
 
 /// The parts of `VK_KHR_portability_subset` that a device supports. A device of our own enables all of them.
 pub(super) struct Portability {

@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use ash::{khr, vk};
 
 use super::instance::{has_extension, version_text, without_patch};
-use super::{Call, Error, Result};
+use super::{CheckCall, Error, Result};
 
 /// The extensions and features to create a device with, so that it can be [adopted](super::Gpu::adopt).
 ///

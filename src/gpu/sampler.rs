@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{Call, Error, Gpu, Result};
+use super::{CheckCall, Error, Gpu, Result};
 use crate::graph::Sampler;
 
 impl Gpu {

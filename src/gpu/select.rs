@@ -4,7 +4,7 @@ use ash::vk;
 
 use super::features::Agreement;
 use super::requirements::device_name;
-use super::{Adopt, Call, Error, Gpu, Instance, Result, device_list};
+use super::{Adopt, CheckCall, Error, Gpu, Instance, Result, device_list};
 
 /// A physical device, and whether it can be used.
 #[derive(Clone, Debug)]

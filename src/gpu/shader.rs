@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use ash::vk;
 
-use super::{Call, Error, Gpu, Owned, Result, ShaderBinding, bindings};
+use super::{CheckCall, Error, Gpu, Owned, Result, ShaderBinding, bindings};
 
 /// One shader stage, whose entry point is `main`. It is plain data: equal shaders share pipelines.
 #[derive(Clone, PartialEq, Eq)]

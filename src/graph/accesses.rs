@@ -6,28 +6,14 @@ use ash::vk;
 
 use super::pass::Declared;
 use super::{
-    Access, Condition, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, State, Subresources, Use, View, aspects,
+    Access, Condition, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, Resource, State, Subresources, Use,
+    View, aspects,
 };
 
 impl<B> PassBuilder<'_, B> {
-    /// Calls `declare` for each resource that a handle can stand for. The accesses that it adds happen
-    /// only while the handle stands for that resource.
-    pub(crate) fn for_each_of(mut self, handle: Handle, declare: impl Fn(Self, Handle) -> Self) -> Self {
-        let mut last = None;
-        for (only_if, handle) in self.graph.alternatives(handle) {
-            self = declare(Self { only_if, ..self }, handle);
-            last.get_or_insert(self.last);
-        }
-        Self { only_if: Condition::ALWAYS, last: last.unwrap_or(self.last), ..self }
-    }
-
-    /// Within `for_each_of`, an access that happens just when what is being declared does.
-    pub(crate) fn witness(&self) -> Option<usize> {
-        (self.only_if != Condition::ALWAYS).then_some(self.last)
-    }
-
-    /// Adds an access for each resource that a handle can stand for.
+    /// Adds an access. Compiling gives a handle from `either` one for each resource that it can stand for.
     pub(super) fn add(&mut self, handle: Handle, usage: Use) {
+        let stages = self.pass().planned.kind.usual_stages();
         let Some((resource, _)) = self.find(handle) else { return };
         if handle.choice.is_some() && (usage.writes() || usage.is_attachment()) {
             let (resource, value) = (
@@ -36,37 +22,16 @@ impl<B> PassBuilder<'_, B> {
             );
             return self.fail(|pass| GraphError::BadValue { pass, resource, value });
         }
-        for (condition, handle) in self.graph.alternatives(handle) {
-            let condition = self.graph.switching.logic.and(self.only_if, condition);
-            self.add_one(handle, usage, condition);
+        let access = Access::new(resource, handle, usage, stages);
+        if let Some(error) = needless_view(resource, handle, &access) {
+            self.fail(error);
         }
-    }
-
-    fn add_one(&mut self, handle: Handle, usage: Use, condition: Condition) {
-        let Some((resource, range)) = self.find(handle) else { return };
-        let (aspects, view) =
-            resource.shape.image().map(|info| seen_as(handle, info, range, usage)).unwrap_or_default();
-        if view.is_none() && (handle.kind.is_some() || handle.format.is_some()) {
-            let (resource, reason) = (resource.name.clone(), format!("as {}, which takes no view", usage.name()));
-            self.fail(|pass| GraphError::BadView { pass, resource, reason });
-        }
-        let Declared { planned, byte_ranges, .. } = self.pass();
+        let Declared { planned, byte_ranges, choices, .. } = self.pass();
         byte_ranges.extend(handle.bytes.map(|(start, end)| (planned.accesses.len(), start..end)));
-        let state = State::memory(planned.kind.usual_stages(), vk::AccessFlags2::NONE);
-        let (resource, keeps_contents) = (handle.index, usage.reads());
+        choices.extend(handle.choice.map(|_| (planned.accesses.len(), handle.in_graph(0))));
         // Most passes have few, and large graphs compile at the speed of their memory.
         planned.accesses.reserve_exact(usize::from(planned.accesses.len() < 4));
-        planned.accesses.push(Access {
-            resource,
-            range,
-            usage,
-            state,
-            keeps_contents,
-            aspects,
-            view,
-            binding: None,
-            condition,
-        });
+        planned.accesses.push(access);
     }
 
     pub(super) fn add_attachment(&mut self, image: ImageHandle, usage: Use) -> Option<usize> {
@@ -83,6 +48,39 @@ impl<B> PassBuilder<'_, B> {
         }
         last
     }
+}
+
+impl Access {
+    /// As declared: its state holds only its shader stages.
+    pub(super) fn new(resource: &Resource, handle: Handle, usage: Use, stages: vk::PipelineStageFlags2) -> Self {
+        let range = handle.select(resource.shape.whole());
+        let (aspects, view) =
+            resource.shape.image().map(|info| seen_as(handle, info, range, usage)).unwrap_or_default();
+        Self {
+            resource: handle.index,
+            range,
+            usage,
+            state: State::memory(stages, vk::AccessFlags2::NONE),
+            keeps_contents: usage.reads(),
+            aspects,
+            view,
+            binding: None,
+            condition: Condition::ALWAYS,
+            alternative: None,
+        }
+    }
+}
+
+/// The error, given the pass's name, if a handle states a view for a use that takes none.
+pub(super) fn needless_view(
+    resource: &Resource,
+    handle: Handle,
+    access: &Access,
+) -> Option<impl FnOnce(String) -> GraphError + use<>> {
+    (access.view.is_none() && (handle.kind.is_some() || handle.format.is_some())).then(|| {
+        let (resource, reason) = (resource.name.clone(), format!("as {}, which takes no view", access.usage.name()));
+        |pass| GraphError::BadView { pass, resource, reason }
+    })
 }
 
 /// The aspects and the view of an access: as its handle states them, and otherwise as its use suggests.

@@ -27,6 +27,9 @@ pub struct Barrier {
     pub needed_by: Party,
     /// When it is recorded.
     pub condition: Condition,
+    /// Whether it is recorded, or is this wide, even with some switches that do not need that. Telling them all
+    /// apart would have taken too many barriers.
+    pub may_be_needless: bool,
 }
 
 impl Barrier {
@@ -41,6 +44,7 @@ impl Barrier {
             waits_for: Party::Everything,
             needed_by: Party::Everything,
             condition: Condition::ALWAYS,
+            may_be_needless: false,
         }
     }
 
@@ -55,6 +59,23 @@ impl Barrier {
         let chained = State::memory(self.before.stages, vk::AccessFlags2::NONE);
         self.flushes_alias.then(|| Self { condition: self.condition, ..Self::global(self.before, chained) })
     }
+}
+
+/// Joins neighbours that differ only in their mips and layers. Each must be for one subresource.
+pub(super) fn join_neighbours(barriers: &mut Vec<Barrier>) {
+    let alike = |a: &Barrier, b: &Barrier| Barrier { range: a.range, ..*b } == *a;
+    barriers.dedup_by(|next, run| {
+        let (a, b) = (run.range, next.range);
+        let joins = alike(run, next) && a.first_mip == b.first_mip && a.first_layer + a.layers == b.first_layer;
+        run.range.layers += u32::from(joins);
+        joins
+    });
+    barriers.dedup_by(|next, run| {
+        let below = Subresources { first_mip: run.range.first_mip + run.range.mips, mips: 1, ..run.range };
+        let joins = alike(run, next) && next.range == below;
+        run.range.mips += u32::from(joins);
+        joins
+    });
 }
 
 /// Why a barrier is there.
@@ -96,4 +117,10 @@ pub enum Party {
     Exit,
     /// All work within the barrier's scope.
     Everything,
+}
+
+impl Party {
+    pub(super) fn pass(self) -> Option<usize> {
+        if let Self::Access { pass, .. } = self { Some(pass) } else { None }
+    }
 }

@@ -85,13 +85,14 @@ impl<B> PassBuilder<'_, B> {
     pub fn by_address(mut self) -> Self {
         for access in self.last_accesses("by_address") {
             let Access { usage, resource, .. } = self.pass().planned.accesses[access];
-            let target = &mut self.graph.resources[resource];
             // A uniform read is not the access that a shader makes through an address.
-            if let (Shape::Buffer(_, flags), false) = (&mut target.shape, usage == Use::Uniform) {
-                *flags |= vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS;
+            if let (Shape::Buffer(..), false) = (self.graph.resources[resource].shape, usage == Use::Uniform) {
+                let choice = self.pass().choices.iter().rfind(|(nth, _)| *nth == access).map(|&(_, handle)| handle);
+                let buffer = BufferHandle(choice.unwrap_or(Handle::new(0, resource)).in_graph(self.graph.id));
+                self.graph.buffer_usage(buffer, vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS);
             } else {
-                let (resource, value) =
-                    (target.name.clone(), "`by_address`, which is not for images or uniforms".into());
+                let resource = self.graph.resources[resource].name.clone();
+                let value = "`by_address`, which is not for images or uniforms".into();
                 self.fail(|pass| GraphError::BadValue { pass, resource, value });
             }
         }

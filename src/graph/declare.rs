@@ -184,10 +184,10 @@ impl<B> Graph<B> {
 
     /// Changes each resource that a handle can stand for, and both halves of a history.
     pub(super) fn change(&mut self, handle: Handle, change: impl Fn(&mut Resource)) {
-        for (_, handle) in self.alternatives(handle) {
+        for handle in self.alternatives(handle) {
             let Some(origin) = self.origin(handle) else { return self.refuse_foreign(handle) };
             change(&mut self.resources[handle.index]);
-            if let Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other) = origin {
+            if let Some(other) = origin.other_half() {
                 change(&mut self.resources[other]);
             }
         }
@@ -204,9 +204,19 @@ impl<B> Graph<B> {
     }
 
     fn add(&mut self, name: String, shape: Shape, origin: Origin) -> Handle {
-        let (lifetime, placement, cuts, resize) = Default::default();
+        let (lifetime, placement, cuts, resize, ping_pong) = Default::default();
         let kept_when_off = origin == Origin::Persistent;
-        self.resources.push(Resource { name, shape, origin, lifetime, placement, cuts, resize, kept_when_off });
+        self.resources.push(Resource {
+            name,
+            shape,
+            origin,
+            lifetime,
+            placement,
+            cuts,
+            resize,
+            kept_when_off,
+            ping_pong,
+        });
         Handle::new(self.id, self.resources.len() - 1)
     }
 

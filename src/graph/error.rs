@@ -147,6 +147,10 @@ pub enum GraphError {
     /// A handle selects bytes that the buffer lacks, or none.
     #[error("pass '{pass}' uses bytes {start}..{end} of '{resource}', which has {size}")]
     BytesOutOfRange { pass: String, resource: String, start: u64, end: u64, size: u64 },
+
+    /// Choices that nest in so many ways that compiling stopped, rather than take exponential time.
+    #[error("the graph's switches and `either`s combine in too many ways to compile; share fewer switches among them")]
+    TangledSwitches,
 }
 
 /// What is wrong with the stages that were given to `PassBuilder::stages`.

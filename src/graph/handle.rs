@@ -45,8 +45,8 @@ pub struct Handle {
     pub(crate) graph: u64,
     pub(crate) index: usize,
     /// First and count; `None` is all of them.
-    mips: Option<(u32, u32)>,
-    layers: Option<(u32, u32)>,
+    pub(super) mips: Option<(u32, u32)>,
+    pub(super) layers: Option<(u32, u32)>,
     /// Start and end.
     pub(crate) bytes: Option<(u64, u64)>,
     pub(crate) kind: Option<vk::ImageViewType>,
@@ -54,6 +54,13 @@ pub struct Handle {
     pub(crate) aspects: Option<vk::ImageAspectFlags>,
     /// Its place among the graph's choices, if it came from `either`.
     pub(crate) choice: Option<u32>,
+}
+
+/// The part of a handle that says which resource it is. It is small, for commands to capture.
+#[derive(Clone, Copy)]
+pub(crate) struct ResourceRef {
+    pub index: u32,
+    pub choice: Option<u32>,
 }
 
 impl Handle {
@@ -71,19 +78,49 @@ impl Handle {
         }
     }
 
-    /// Narrowed in each way in which `after` was narrowed from `before`.
-    pub(super) fn narrowed_like(self, before: Self, after: Self) -> Self {
-        fn pick<T: PartialEq>(own: T, before: T, after: T) -> T {
-            if before == after { own } else { after }
-        }
+    /// The same part of another resource.
+    pub(crate) fn of_resource(self, index: usize) -> Self {
+        Self { index, ..self }
+    }
+
+    /// The same handle in another graph of the same structure.
+    pub(super) fn in_graph(self, graph: u64) -> Self {
+        Self { graph, ..self }
+    }
+
+    pub(crate) fn target(self) -> ResourceRef {
+        ResourceRef { index: self.index as u32, choice: self.choice }
+    }
+
+    /// Whether it has not been narrowed in any way.
+    pub(super) fn is_whole(self) -> bool {
+        self == Self { choice: self.choice, ..Self::new(self.graph, self.index) }
+    }
+
+    /// With all that `other` states about the part and the view, in place of its own.
+    #[inline]
+    pub(super) fn narrowed_by(self, other: Self) -> Self {
         Self {
-            mips: pick(self.mips, before.mips, after.mips),
-            layers: pick(self.layers, before.layers, after.layers),
-            bytes: pick(self.bytes, before.bytes, after.bytes),
-            kind: pick(self.kind, before.kind, after.kind),
-            format: pick(self.format, before.format, after.format),
-            aspects: pick(self.aspects, before.aspects, after.aspects),
+            mips: other.mips.or(self.mips),
+            layers: other.layers.or(self.layers),
+            bytes: other.bytes.or(self.bytes),
+            kind: other.kind.or(self.kind),
+            format: other.format.or(self.format),
+            aspects: other.aspects.or(self.aspects),
             ..self
+        }
+    }
+
+    /// A handle that states only what this one states differently from `before`.
+    pub(super) fn narrowing_since(self, before: Self) -> Self {
+        Self {
+            mips: self.mips.filter(|_| self.mips != before.mips),
+            layers: self.layers.filter(|_| self.layers != before.layers),
+            bytes: self.bytes.filter(|_| self.bytes != before.bytes),
+            kind: self.kind.filter(|_| self.kind != before.kind),
+            format: self.format.filter(|_| self.format != before.format),
+            aspects: self.aspects.filter(|_| self.aspects != before.aspects),
+            ..Self::new(self.graph, self.index)
         }
     }
 

@@ -1,8 +1,10 @@
 //! How histories and persistent resources start: as zeros, or with what an earlier frame's held.
 
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+
 use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
-use super::compile::merged;
+use super::barrier::join_neighbours;
 use super::{Barrier, Condition, Origin, Plan, Reason, Resource, Shape, State, Subresources};
 
 /// What a history or a persistent resource inherits from one of another size.
@@ -29,7 +31,7 @@ pub struct FirstFrame {
     pub clears: Vec<usize>,
     /// One call between the clears and the copies.
     pub between: Vec<Barrier>,
-    /// What is then copied from the frame that this one [inherits](crate::frame::Frame::inherit) from.
+    /// What is then copied or moved from the frame that this one [inherits](crate::frame::Frame::inherit) from.
     pub inherited: Vec<Inherited>,
     /// One call after the clears and copies.
     pub after: Vec<Barrier>,
@@ -43,89 +45,152 @@ pub struct Inherited {
     pub resource: usize,
     /// The earlier frame's resource.
     pub from: Resource,
-    /// One call on that resource before the copy. What these barriers cover is what is copied.
+    /// One call on that resource. What these barriers cover is what is copied or moved.
     pub barriers: Vec<Barrier>,
     /// Whether the copy is a blit to another size.
     pub stretches: bool,
-    /// The place of `from` among the earlier frame's bequests.
-    pub(crate) bequest: usize,
+    /// Whether the earlier frame's image or buffer itself goes on, so that nothing is cleared or copied.
+    pub is_moved: bool,
+    /// Its place among the [`LastingContents`] that the earlier frame left.
+    pub(crate) source: usize,
 }
 
-/// What a frame that has run can leave to another.
+/// What a persistent resource, or the previous half of a history, holds between two frames.
 #[derive(Clone)]
-pub(crate) struct Bequest {
-    /// A persistent resource or the previous half of a history, with its index.
-    pub resource: (usize, Resource),
-    /// Each mip and layer that has contents, with its layout between frames.
-    places: Vec<((u32, u32), L)>,
+pub(crate) struct LastingContents {
+    pub index: usize,
+    resource: Resource,
+    /// Each mip and layer that has contents, with its layout.
+    layouts: Vec<((u32, u32), L)>,
 }
 
 impl Plan {
-    pub(crate) fn bequests(&self) -> Vec<Bequest> {
-        let bequest = |&index: &usize| {
-            let resource = &self.resources[index];
-            // Only the part of a history that is read is sure to have been written and stored.
-            let reads = self.passes.iter().flat_map(|pass| &pass.accesses).filter(|access| access.resource == index);
-            let reads: Vec<_> =
-                reads.filter(|access| access.condition != Condition::NEVER).map(|access| access.range).collect();
-            let has_contents = |&((mip, layer), _): &_| {
-                resource.origin == Origin::Persistent
-                    || reads.iter().any(|it| it.overlaps(Subresources::one(mip, layer)))
-            };
-            let resting = self.first_frame.after.iter().filter(|barrier| barrier.resource == Some(index));
-            let places = resting.flat_map(|barrier| barrier.range.iter().map(|place| (place, barrier.after.layout)));
-            Bequest { resource: (index, resource.clone()), places: places.filter(has_contents).collect() }
+    /// What a frame that has run leaves to the one that replaces it.
+    pub(crate) fn contents(&self) -> Vec<LastingContents> {
+        let first = &self.first_frame;
+        let moves = first.inherited.iter().filter(|inherited| inherited.is_moved).flat_map(|it| &it.barriers);
+        let mut layouts = BTreeMap::<usize, Vec<_>>::new();
+        for Barrier { resource, range, after, .. } in first.after.iter().chain(moves) {
+            resource.iter().for_each(|&index| {
+                layouts
+                    .entry(index)
+                    .or_default()
+                    .extend(range.iter().map(|mip_and_layer| (mip_and_layer, after.layout)))
+            });
+        }
+        // Only the part of a history that is read is sure to have been written and stored.
+        let accesses = self.passes.iter().flat_map(|pass| &pass.accesses).filter(|it| it.condition != Condition::NEVER);
+        let reads =
+            accesses.filter(|access| matches!(self.resources[access.resource].origin, Origin::HistoryPrevious(_)));
+        let read: HashSet<_> =
+            reads.flat_map(|it| it.range.iter().map(|mip_and_layer| (it.resource, mip_and_layer))).collect();
+        let contents = |(index, mut layouts): (usize, Vec<_>)| {
+            let resource = self.resources[index].clone();
+            layouts.retain(|&(mip_and_layer, _)| {
+                resource.origin == Origin::Persistent || read.contains(&(index, mip_and_layer))
+            });
+            LastingContents { index, resource, layouts }
         };
-        self.first_frame.clears.iter().map(bequest).collect()
+        layouts.into_iter().map(contents).collect()
     }
 
-    /// Makes the first frame copy from the bequests that have the names of its own resources.
-    pub(crate) fn inherit(&mut self, bequests: &[Bequest]) {
+    /// Makes the first frame take over, or copy, the contents that have the names of its own resources.
+    pub(crate) fn inherit<'a>(&mut self, sources: impl Iterator<Item = &'a LastingContents>) {
+        let key = |resource: &Resource| (resource.name.clone(), resource.origin == Origin::Persistent);
+        let mut unclaimed = HashMap::<_, VecDeque<_>>::new();
+        sources.enumerate().for_each(|source| unclaimed.entry(key(&source.1.resource)).or_default().push_back(source));
         let first = &mut self.first_frame;
-        let mut unclaimed: Vec<_> = bequests.iter().enumerate().collect();
         for &index in &first.clears {
-            let heir = &self.resources[index];
-            let is_namesake = |(_, bequest): &(_, &Bequest)| {
-                let old = &bequest.resource.1;
-                old.name == heir.name && (old.origin == Origin::Persistent) == (heir.origin == Origin::Persistent)
-            };
-            let Some(nth) = unclaimed.iter().position(is_namesake) else { continue };
-            first.inherited.extend(inheritance((index, heir), unclaimed.remove(nth)));
+            let own = &self.resources[index];
+            let Some((source, contents)) = unclaimed.get_mut(&key(own)).and_then(VecDeque::pop_front) else { continue };
+            let resting = first.after.iter().filter(|barrier| barrier.resource == Some(index));
+            let is_moved = contents.can_move_to(own);
+            let mut barriers = if is_moved { contents.moving(resting) } else { contents.copying(index, own) };
+            join_neighbours(&mut barriers);
+            let (from, stretches) = (contents.resource.clone(), !is_moved && contents.stretches_to(own));
+            first.inherited.extend((!barriers.is_empty()).then_some(Inherited {
+                resource: index,
+                from,
+                barriers,
+                stretches,
+                is_moved,
+                source,
+            }));
         }
-        if first.inherited.is_empty() {
-            return;
+        let moved: HashSet<_> = first.inherited.iter().filter(|it| it.is_moved).map(|it| Some(it.resource)).collect();
+        first.clears.retain(|&index| !moved.contains(&Some(index)));
+        [&mut first.before, &mut first.after]
+            .into_iter()
+            .for_each(|call| call.retain(|it| !moved.contains(&it.resource)));
+        if moved.len() < first.inherited.len() {
+            let (clears, copies) = (S::CLEAR, S::COPY | S::BLIT);
+            let [before, after] = [clears, copies].map(|stages| State::memory(stages, A::TRANSFER_WRITE));
+            first.between.push(Barrier { reason: Reason::WriteAfterWrite, ..Barrier::global(before, after) });
+            first.after.iter_mut().for_each(|barrier| barrier.before.stages |= copies);
         }
-        let (clears, copies) = (S::CLEAR, S::COPY | S::BLIT);
-        let [before, after] = [clears, copies].map(|stages| State::memory(stages, A::TRANSFER_WRITE));
-        first.between.push(Barrier { reason: Reason::WriteAfterWrite, ..Barrier::global(before, after) });
-        first.after.iter_mut().for_each(|barrier| barrier.before.stages |= copies);
+    }
+
+    /// Makes the first frame wait for all earlier work, for when it is given memory that an earlier frame used.
+    pub(crate) fn wait_for_earlier_frames(&mut self) {
+        let everything = State::any_access(L::UNDEFINED);
+        let wait = Barrier { reason: Reason::MemoryReuse, ..Barrier::global(everything, everything) };
+        if !self.first_frame.before.contains(&wait) {
+            self.first_frame.before.push(wait);
+        }
     }
 }
 
-fn inheritance((index, heir): (usize, &Resource), (bequest, left): (usize, &Bequest)) -> Option<Inherited> {
-    let from = &left.resource.1;
-    let (is_same_size, layout) = match (from.shape, heir.shape) {
-        (Shape::Buffer(old, _), Shape::Buffer(new, _)) => (old == new, L::UNDEFINED),
-        (Shape::Image(old, _), Shape::Image(new, _))
-            if (old.format, old.samples, old.is_volume()) == (new.format, new.samples, new.is_volume()) =>
-        {
-            (old.mip_volume(0) == new.mip_volume(0), L::TRANSFER_SRC_OPTIMAL)
-        }
-        _ => return None,
-    };
-    if !is_same_size && heir.resize == Resize::Clear {
-        return None;
-    }
-    let stretches = !is_same_size && heir.resize == Resize::Stretch;
-    let after = State::new(layout, if stretches { S::BLIT } else { S::COPY }, A::TRANSFER_READ);
-    let barrier = |&((mip, layer), layout): &_| {
-        let (range, before) = (Subresources::one(mip, layer), State::any_use_of(layout));
-        let is_shared = match heir.shape {
-            Shape::Buffer(size, _) => from.bytes(range).start < size,
-            _ => heir.whole().overlaps(range),
+impl LastingContents {
+    /// Whether the same object can stand for another resource, with contents in all of it.
+    fn can_move_to(&self, other: &Resource) -> bool {
+        let suits = match (self.resource.shape, other.shape) {
+            (Shape::Buffer(old, has), Shape::Buffer(new, needs)) => old == new && has.contains(needs),
+            (Shape::Image(old, has), Shape::Image(new, needs)) => old == new && has.contains(needs),
+            _ => false,
         };
-        is_shared.then(|| Barrier::on(index, range, [before, after], Reason::ReadAfterWrite))
-    };
-    let barriers: Vec<_> = merged(&mut left.places.iter().filter_map(barrier).collect()).collect();
-    (!barriers.is_empty()).then(|| Inherited { resource: index, from: from.clone(), barriers, stretches, bequest })
+        suits && self.layouts.len() == self.resource.whole().iter().count()
+    }
+
+    /// The barriers that take each subresource to where `resting` would have left it.
+    fn moving<'a>(&self, resting: impl Iterator<Item = &'a Barrier>) -> Vec<Barrier> {
+        let layouts: HashMap<_, _> = self.layouts.iter().copied().collect();
+        let barrier = |resting: &Barrier, (mip, layer)| {
+            // Only a buffer can be cut into other pieces than before, and it has no layout.
+            let before = State::any_use_of(layouts.get(&(mip, layer)).copied().unwrap_or_default());
+            Barrier { range: Subresources::one(mip, layer), before, ..*resting }
+        };
+        resting
+            .flat_map(|resting| resting.range.iter().map(move |mip_and_layer| barrier(resting, mip_and_layer)))
+            .collect()
+    }
+
+    fn has_size_of(&self, other: &Resource) -> bool {
+        match (self.resource.shape, other.shape) {
+            (Shape::Image(old, _), Shape::Image(new, _)) => old.mip_volume(0) == new.mip_volume(0),
+            _ => self.resource.bytes(self.resource.whole()) == other.bytes(other.whole()),
+        }
+    }
+
+    fn stretches_to(&self, other: &Resource) -> bool {
+        !self.has_size_of(other) && other.resize == Resize::Stretch
+    }
+
+    /// The barriers before a copy of each subresource that both have. There are none if nothing is inherited.
+    fn copying(&self, index: usize, to: &Resource) -> Vec<Barrier> {
+        let kind = |shape: Shape| shape.image().map(|info| (info.format, info.samples, info.is_volume()));
+        if kind(self.resource.shape) != kind(to.shape) || !self.has_size_of(to) && to.resize == Resize::Clear {
+            return Vec::new();
+        }
+        let stages = if self.stretches_to(to) { S::BLIT } else { S::COPY };
+        let after = to.fitted(State::new(L::TRANSFER_SRC_OPTIMAL, stages, A::TRANSFER_READ));
+        let barrier = |&((mip, layer), layout): &_| {
+            let (range, before) = (Subresources::one(mip, layer), State::any_use_of(layout));
+            let is_shared = match to.shape {
+                Shape::Buffer(size, _) => self.resource.bytes(range).start < size,
+                _ => to.whole().overlaps(range),
+            };
+            is_shared.then(|| Barrier::on(index, range, [before, after], Reason::ReadAfterWrite))
+        };
+        self.layouts.iter().filter_map(barrier).collect()
+    }
 }

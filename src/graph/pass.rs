@@ -24,12 +24,17 @@ pub enum PassKind {
 }
 
 /// A pass as declared: the start of its plan, and the wishes that compiling settles.
+#[derive(Clone, PartialEq)]
 pub(super) struct Declared {
     /// Until compiled, an access's state holds only its shader stages, and its condition lacks the pass's.
     pub planned: PlannedPass,
     pub pinned: bool,
     /// Accesses that keep earlier contents if there are any.
     pub partial: Vec<usize>,
+    /// Accesses that find no contents, since they are the first of an output that takes turns with others.
+    pub starts_blank: Vec<usize>,
+    /// The accesses through a handle from `either`, with that handle.
+    pub choices: Vec<(usize, Handle)>,
     /// The accesses that are for a range of a buffer, with their bytes.
     pub byte_ranges: Vec<(usize, Range<u64>)>,
     /// Attachments, by access, whose ops were set by hand.
@@ -75,9 +80,22 @@ impl Declared {
             has_region,
             view_mask,
             condition,
+            joins_batch: false,
         };
         let (pinned, partial, byte_ranges, load_ops, store_ops, awaits_commands, has_own_commands) = Default::default();
-        Self { planned, pinned, partial, byte_ranges, load_ops, store_ops, awaits_commands, has_own_commands }
+        let (starts_blank, choices) = Default::default();
+        Self {
+            planned,
+            pinned,
+            partial,
+            starts_blank,
+            choices,
+            byte_ranges,
+            load_ops,
+            store_ops,
+            awaits_commands,
+            has_own_commands,
+        }
     }
 
     /// The warning for a pass whose `record` was forgotten.
@@ -98,13 +116,11 @@ pub struct PassBuilder<'g, B = ()> {
     pub(super) last: usize,
     /// How many bindings are taken.
     pub(super) bindings: u32,
-    /// When the accesses that are being added happen, within the pass.
-    pub(super) only_if: Condition,
 }
 
 impl<'g, B> PassBuilder<'g, B> {
     pub(super) fn of_last_pass(graph: &'g mut Graph<B>) -> Self {
-        Self { index: graph.passes.len() - 1, graph, last: 0, bindings: 0, only_if: Condition::ALWAYS }
+        Self { index: graph.passes.len() - 1, graph, last: 0, bindings: 0 }
     }
 
     /// Renders to a colour attachment.

@@ -49,7 +49,8 @@ impl Plan {
             let accesses = accesses.iter_mut().map(|access| &mut access.condition);
             [condition].into_iter().chain(accesses).chain(barriers.iter_mut().map(|barrier| &mut barrier.condition))
         });
-        in_passes.chain(self.exit_barriers.iter_mut().map(|barrier| &mut barrier.condition))
+        let turns = self.resources.iter_mut().filter_map(|resource| Some(&mut resource.ping_pong.as_mut()?.is_first));
+        in_passes.chain(self.exit_barriers.iter_mut().map(|barrier| &mut barrier.condition)).chain(turns)
     }
 
     /// Takes out the nth of [`barriers`](Self::barriers), to see what then goes wrong.
@@ -74,11 +75,13 @@ pub struct PlannedPass {
     pub kind: PassKind,
     /// Its place among the declared passes.
     pub declared: usize,
-    /// One call before the pass, or none if this is empty. See also [`Barrier::flushes_alias`].
+    /// What must come before it. Those of all passes in a [batch](super::Batch) are one call.
+    /// See also [`Barrier::flushes_alias`].
     pub barriers: Vec<Barrier>,
     /// What it uses, in declaration order. A handle from `either` gives one access for each resource.
     pub accesses: Vec<Access>,
-    /// Its attachments, in declaration order.
+    /// Its attachments, in declaration order. One that [takes turns](super::PingPong) is here for each of its
+    /// two images, and its access says when.
     pub attachments: Vec<Attachment>,
     /// A raster pass's size, which is its render area unless it has a region.
     pub area: vk::Extent2D,
@@ -88,6 +91,23 @@ pub struct PlannedPass {
     pub view_mask: u32,
     /// When it runs.
     pub condition: Condition,
+    /// Whether it is in the same [batch](super::Batch) as the pass before it.
+    pub joins_batch: bool,
+}
+
+impl PlannedPass {
+    /// How many subresources it uses, each as often as it does.
+    pub(super) fn size(&self) -> usize {
+        self.accesses.iter().map(|access| access.range.mips as usize * access.range.layers as usize).sum()
+    }
+
+    /// The access of each attachment as declared. Of one that takes turns, the first image stands for both.
+    pub(crate) fn attached(&self) -> impl Iterator<Item = &Access> + Clone {
+        self.attachments
+            .iter()
+            .map(|attachment| &self.accesses[attachment.access])
+            .filter(|it| it.is_first_alternative())
+    }
 }
 
 /// One use of a resource by a pass.
@@ -112,9 +132,15 @@ pub struct Access {
     pub binding: Option<Binding>,
     /// When it happens. That is never while its pass is off.
     pub condition: Condition,
+    /// Its place among the accesses that came from one handle, if that can stand for several resources.
+    pub(crate) alternative: Option<u32>,
 }
 
 impl Access {
+    pub(crate) fn is_first_alternative(&self) -> bool {
+        self.alternative.is_none_or(|nth| nth == 0)
+    }
+
     /// How many layers it has as an attachment. The slices of a 3D image are attached as layers.
     pub(crate) fn attached_layers(&self, info: &ImageInfo) -> u32 {
         self.range.layers * info.mip_volume(self.range.first_mip).depth

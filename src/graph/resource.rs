@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use ash::vk;
 
-use super::{ImageInfo, Import, Resize, Subresources};
+use super::{Condition, ImageInfo, Import, Resize, State, Subresources};
 
 /// An image or a buffer.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,23 @@ pub struct Resource {
     pub resize: Resize,
     /// Whether its readers get what was there before, when a pass that writes it is switched off.
     pub kept_when_off: bool,
+    /// The two resources that stand in for it, if it has no memory of its own. The accesses name those.
+    pub ping_pong: Option<PingPong>,
+}
+
+/// Where the output of one effect lies, in a chain of effects that each end in
+/// [`either`](super::Graph::either). The first two outputs of each shape have memory. A later one lies in
+/// whichever of those does not hold its effect's input, and so its image and views change with the switches.
+///
+/// A chain keeps a resource for each output if any of them is used `unbound`, `by_address`, by `Use::Other`,
+/// by a raw pass or in a resolve, and if [`Options::aliasing`](super::Options::aliasing) is off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PingPong {
+    /// Indices into [`Plan::resources`](super::Plan::resources).
+    pub pair: [usize; 2],
+    /// When it lies in the first of them.
+    pub is_first: Condition,
 }
 
 impl Resource {
@@ -55,6 +72,15 @@ impl Resource {
     /// Notes that a pass uses it. Passes come in order.
     pub(super) fn extend_life(&mut self, pass: usize) {
         self.lifetime = Some(self.lifetime.as_ref().map_or(pass, |life| *life.start())..=pass);
+    }
+
+    /// A state as it applies to this resource: a buffer has no layout.
+    pub(super) fn fitted(&self, state: State) -> State {
+        if self.shape.image().is_some() { state } else { State::memory(state.stages, state.access) }
+    }
+
+    pub(crate) fn has_address(&self) -> bool {
+        matches!(self.shape, Shape::Buffer(_, usage) if usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS))
     }
 
     pub(crate) fn is_depth(&self) -> bool {
@@ -109,8 +135,17 @@ pub enum Origin {
 
 impl Origin {
     /// Whether the graph carries its contents from one frame to the next.
-    pub(super) fn lasts(self) -> bool {
+    pub(crate) fn lasts(self) -> bool {
         matches!(self, Self::Persistent | Self::HistoryCurrent(_) | Self::HistoryPrevious(_))
+    }
+
+    /// The index of a history's other half.
+    pub(crate) fn other_half(self) -> Option<usize> {
+        if let Self::HistoryCurrent(other) | Self::HistoryPrevious(other) = self { Some(other) } else { None }
+    }
+
+    pub(crate) fn import(self) -> Option<Import> {
+        if let Self::Imported(import) = self { Some(import) } else { None }
     }
 
     /// Whether the same Vulkan object stands for it in every frame.

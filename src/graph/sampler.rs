@@ -16,13 +16,13 @@ pub struct Sampler {
     pub filter: vk::Filter,
     /// The address mode. It serves all axes, unless the others are set apart.
     pub address: vk::SamplerAddressMode,
-    min_filter: Choice,
-    mip_filter: Choice,
-    address_v: Choice,
-    address_w: Choice,
-    compare: Choice,
-    reduction: Choice,
-    border: Choice,
+    min_filter: EnumByte,
+    mip_filter: EnumByte,
+    address_v: EnumByte,
+    address_w: EnumByte,
+    compare: EnumByte,
+    reduction: EnumByte,
+    border: EnumByte,
     anisotropy: u8,
     /// The bits of the bias, the lowest and the highest level of detail.
     lod: [u32; 3],
@@ -30,9 +30,9 @@ pub struct Sampler {
 
 /// An optional value of a Vulkan enum in one byte. Every access of a plan has room for a sampler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Choice(i8);
+struct EnumByte(i8);
 
-impl Choice {
+impl EnumByte {
     const UNSET: Self = Self(-1);
 
     /// A number that does not fit is none that glowgraph takes, and stays so.
@@ -53,7 +53,7 @@ impl Sampler {
 
     /// Any filter and address mode.
     pub const fn new(filter: vk::Filter, address: vk::SamplerAddressMode) -> Self {
-        let [min_filter, mip_filter, address_v, address_w, compare, reduction, border] = [Choice::UNSET; 7];
+        let [min_filter, mip_filter, address_v, address_w, compare, reduction, border] = [EnumByte::UNSET; 7];
         let (anisotropy, lod) = (1, [0, 0, vk::LOD_CLAMP_NONE.to_bits()]);
         Self {
             filter,
@@ -72,34 +72,34 @@ impl Sampler {
 
     /// With another filter for minifying.
     pub const fn min_filter(self, filter: vk::Filter) -> Self {
-        Self { min_filter: Choice::of(filter.as_raw()), ..self }
+        Self { min_filter: EnumByte::of(filter.as_raw()), ..self }
     }
 
     /// With another filter between mips.
     pub const fn mip_filter(self, mode: vk::SamplerMipmapMode) -> Self {
-        Self { mip_filter: Choice::of(mode.as_raw()), ..self }
+        Self { mip_filter: EnumByte::of(mode.as_raw()), ..self }
     }
 
     /// With other address modes for the second and the third axis.
     pub const fn address_vw(self, v: vk::SamplerAddressMode, w: vk::SamplerAddressMode) -> Self {
-        Self { address_v: Choice::of(v.as_raw()), address_w: Choice::of(w.as_raw()), ..self }
+        Self { address_v: EnumByte::of(v.as_raw()), address_w: EnumByte::of(w.as_raw()), ..self }
     }
 
     /// With this colour beyond every edge.
     pub const fn border(self, color: vk::BorderColor) -> Self {
-        let (address, [address_v, address_w]) = (vk::SamplerAddressMode::CLAMP_TO_BORDER, [Choice::UNSET; 2]);
-        Self { address, address_v, address_w, border: Choice::of(color.as_raw()), ..self }
+        let (address, [address_v, address_w]) = (vk::SamplerAddressMode::CLAMP_TO_BORDER, [EnumByte::UNSET; 2]);
+        Self { address, address_v, address_w, border: EnumByte::of(color.as_raw()), ..self }
     }
 
     /// Compares a reference with each depth before filtering, for a shadow sampler.
     pub const fn compare(self, op: vk::CompareOp) -> Self {
-        Self { compare: Choice::of(op.as_raw()), ..self }
+        Self { compare: EnumByte::of(op.as_raw()), ..self }
     }
 
     /// Takes the `MIN` or the `MAX` of the texels that the filter would average. The device needs the
     /// feature `samplerFilterMinmax`.
     pub const fn reduction(self, mode: vk::SamplerReductionMode) -> Self {
-        Self { reduction: Choice::of(mode.as_raw()), ..self }
+        Self { reduction: EnumByte::of(mode.as_raw()), ..self }
     }
 
     /// Filters anisotropically, with up to this many taps. A device that has fewer, or none, uses what it has.
@@ -121,7 +121,7 @@ impl Sampler {
     pub(crate) fn info(self) -> vk::SamplerCreateInfo<'static> {
         let linear = self.filter == vk::Filter::LINEAR;
         let between = if linear { vk::SamplerMipmapMode::LINEAR } else { vk::SamplerMipmapMode::NEAREST };
-        let address = |axis: Choice| axis.get(vk::SamplerAddressMode::from_raw).unwrap_or(self.address);
+        let address = |axis: EnumByte| axis.get(vk::SamplerAddressMode::from_raw).unwrap_or(self.address);
         let ([bias, lowest, highest], compare) = (self.lod.map(f32::from_bits), self.comparison());
         vk::SamplerCreateInfo::default()
             .mag_filter(self.filter)

@@ -2,11 +2,8 @@
 
 use std::ops::Not;
 
-use super::condition::{Logic, evaluate};
-use super::{Barrier, BufferHandle, Condition, Graph, GraphError, Handle, ImageHandle, Origin, Party, Plan};
-
-/// Conditions are walked recursively, one switch at each level.
-const MAX_SWITCHES: usize = 1024;
+use super::condition::{Logic, MAX_SWITCHES, evaluate};
+use super::{Barrier, Choices, Condition, Graph, GraphError, Handle, Party, Plan, batches};
 
 /// Something that is on or off in each frame. `!switch` holds while it is off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,22 +37,6 @@ pub(super) struct Switching {
     pub choices: Choices,
 }
 
-/// For each call of `either`: its switch, and the handles for while that holds and while it does not.
-#[derive(Default)]
-pub(crate) struct Choices(Vec<(Switch, [Handle; 2])>);
-
-impl Choices {
-    /// What one of the graph's handles stands for, given which switches are on.
-    pub fn resolve(&self, mut handle: Handle, switches: &[bool]) -> Handle {
-        while let Some(choice) = handle.choice {
-            let (switch, options) = self.0[choice as usize];
-            handle =
-                options[usize::from(switches[switch.index()] == switch.is_inverted)].narrowed_like(options[0], handle);
-        }
-        handle
-    }
-}
-
 impl Default for Switching {
     fn default() -> Self {
         Self { names: Vec::new(), logic: Logic::default(), scope: Condition::ALWAYS, choices: Choices::default() }
@@ -86,7 +67,7 @@ impl<B> Graph<B> {
 
     /// When the first pass that uses an image runs.
     #[cfg(feature = "viewer")]
-    pub(crate) fn first_use_of(&self, image: ImageHandle) -> Condition {
+    pub(crate) fn first_use_of(&self, image: super::ImageHandle) -> Condition {
         let mut passes = self.passes.iter().map(|pass| &pass.planned);
         let user = passes.find(|pass| pass.accesses.iter().any(|access| access.resource == image.index()));
         user.map_or(Condition::ALWAYS, |pass| pass.condition)
@@ -99,17 +80,6 @@ impl<B> Graph<B> {
         let result = declare(self);
         self.switching.scope = outer;
         result
-    }
-
-    /// A handle that stands for one image while a switch holds, and for another while it does not.
-    /// Nothing is copied, and the two may differ in size and format. Passes can read it, but not write or attach it.
-    pub fn either(&mut self, switch: Switch, if_on: ImageHandle, if_off: ImageHandle) -> ImageHandle {
-        ImageHandle(self.choose(switch, [if_on.0, if_off.0]))
-    }
-
-    /// Like [`either`](Self::either), for buffers.
-    pub fn either_buffer(&mut self, switch: Switch, if_on: BufferHandle, if_off: BufferHandle) -> BufferHandle {
-        BufferHandle(self.choose(switch, [if_on.0, if_off.0]))
     }
 
     /// Says that when a pass which writes this resource is off, its readers get what was there before.
@@ -129,54 +99,6 @@ impl<B> Graph<B> {
         }
         let holds = self.switching.logic.switch_is(switch.index, !switch.is_inverted);
         self.switching.logic.and(condition, holds)
-    }
-
-    fn choose(&mut self, switch: Switch, handles: [Handle; 2]) -> Handle {
-        if let Some(&foreign) = handles.iter().find(|handle| handle.graph != self.id) {
-            self.refuse_foreign(foreign);
-            return foreign;
-        }
-        self.narrow(Condition::ALWAYS, switch);
-        if self.first_error.is_some() {
-            return handles[0];
-        }
-        self.switching.choices.0.push((switch, handles));
-        let mut choice = handles[0];
-        choice.choice = Some(self.switching.choices.0.len() as u32 - 1);
-        choice
-    }
-
-    /// Each resource that a handle can stand for, with when it does.
-    pub(super) fn alternatives(&mut self, handle: Handle) -> impl Iterator<Item = (Condition, Handle)> + use<B> {
-        let is_plain = handle.choice.is_none() || handle.graph != self.id;
-        let mut pending = Vec::from_iter((!is_plain).then_some((Condition::ALWAYS, handle)));
-        let mut found: Vec<(Condition, Handle)> = Vec::new();
-        let Switching { logic, choices, .. } = &mut self.switching;
-        // Choices refer to earlier ones, so taking the latest first visits each once, however they share.
-        while let Some(latest) = (0..pending.len()).max_by_key(|&nth| pending[nth].1.choice) {
-            let (when, handle) = pending.swap_remove(latest);
-            let Some(choice) = handle.choice else {
-                found.push((when, handle));
-                continue;
-            };
-            let (switch, options) = choices.0[choice as usize];
-            let condition = logic.switch_is(switch.index, !switch.is_inverted);
-            for (when, option) in [logic.and(when, condition), logic.without(when, condition)].into_iter().zip(options)
-            {
-                let option = option.narrowed_like(options[0], handle);
-                match pending.iter_mut().find(|(_, other)| *other == option) {
-                    Some((other, _)) => *other = logic.or(*other, when),
-                    None => pending.extend((when != Condition::NEVER).then_some((when, option))),
-                }
-            }
-        }
-        is_plain.then_some((Condition::ALWAYS, handle)).into_iter().chain(found)
-    }
-
-    /// Each image that a handle can stand for, with whether the caller supplies it.
-    pub(crate) fn images_behind(&mut self, image: ImageHandle) -> Vec<(ImageHandle, bool)> {
-        let is_imported = |graph: &Self, handle| matches!(graph.origin(handle), Some(Origin::Imported(_)));
-        self.alternatives(image.0).map(|(_, handle)| (ImageHandle(handle), is_imported(self, handle))).collect()
     }
 }
 
@@ -198,7 +120,9 @@ impl Plan {
 
     /// What is recorded with these switches on: a plan without the passes, accesses and barriers that are off.
     pub fn with_switches(&self, switches: &[bool]) -> Self {
-        let holds = |condition| self.holds(condition, switches);
+        let mut truth = Vec::new();
+        self.evaluate(switches, &mut truth);
+        let holds = |condition: Condition| truth.get(condition.number()) == Some(&true);
         // For each item that stays, its new index.
         fn renumbered(stays: impl Iterator<Item = bool>) -> Vec<Option<usize>> {
             let mut next = 0..;
@@ -221,15 +145,21 @@ impl Plan {
         let mut plan = Self { switches: Vec::new(), decisions: Vec::new(), ..self.clone() };
         for (pass, accesses) in plan.passes.iter_mut().zip(&accesses) {
             thin(&mut pass.barriers);
+            pass.attachments.retain(|attachment| accesses.get(attachment.access) != Some(&None));
             pass.accesses.retain(|access| holds(access.condition));
             let moved = |access: usize| accesses.get(access).copied().flatten().unwrap_or(access);
             for attachment in &mut pass.attachments {
                 (attachment.access, attachment.resolve) = (moved(attachment.access), attachment.resolve.map(moved));
             }
         }
+        for batch in batches(&self.passes) {
+            if let Some(first) = plan.passes[batch].iter_mut().find(|pass| holds(pass.condition)) {
+                first.joins_batch = false;
+            }
+        }
         plan.passes.retain(|pass| holds(pass.condition));
         thin(&mut plan.exit_barriers);
-        plan.conditions_mut().for_each(|condition| *condition = Condition::ALWAYS);
+        plan.conditions_mut().for_each(|condition| *condition = Condition::of(holds(*condition)));
         plan.resources.iter_mut().for_each(|resource| resource.lifetime = None);
         for (index, pass) in plan.passes.iter().enumerate() {
             for access in &pass.accesses {

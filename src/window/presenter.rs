@@ -8,7 +8,7 @@ use winit::window::Window;
 use super::surface::{Surface, with_extensions};
 use super::swapchain::Swapchain;
 use crate::frame::{Frame, Runner};
-use crate::gpu::{Call, Error, Gpu, GpuOptions, Instance, Result};
+use crate::gpu::{CheckCall, Error, Gpu, GpuOptions, Instance, Result};
 use crate::graph::{ImageHandle, ImageInfo, Import, Origin, Shape, State};
 
 /// A hidden window may never give an image back, and the caller has events to handle.

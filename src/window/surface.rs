@@ -6,7 +6,7 @@ use ash::{khr, vk};
 use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use winit::window::Window;
 
-use crate::gpu::{Call, Error, GpuOptions, Instance, Result};
+use crate::gpu::{CheckCall, Error, GpuOptions, Instance, Result};
 
 /// It keeps its window and instance alive.
 pub(super) struct Surface {

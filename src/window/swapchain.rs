@@ -6,7 +6,7 @@ use ash::{khr, vk};
 
 use super::surface::Surface;
 use crate::frame::Runner;
-use crate::gpu::{Call, Gpu, Owned, Result, device_list};
+use crate::gpu::{CheckCall, Gpu, Owned, Result, device_list};
 use crate::graph::ImageInfo;
 
 /// UNORM comes first: interfaces blend in sRGB values, and the bloom encodes for either.

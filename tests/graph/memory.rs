@@ -108,8 +108,12 @@ fn histories_share_with_nothing() {
 fn offsets_keep_each_alignment() {
     let adjust =
         |format, needs: MemoryNeeds| Ok(MemoryNeeds::new(needs.size + 4, if format == R32 { 1 << 16 } else { 4 }, 1));
-    let plan = plan_on(&Device { adjust, ..Device::PLAIN }, chain([RGBA8, ImageDesc::color(R32), RGBA8]));
-    assert_eq!((place(&plan, "b").offset, plan.memory.heaps[0].alignment), (1 << 16, 1 << 16));
+    let large = ImageDesc::color(vk::Format::R32G32B32A32_SFLOAT);
+    let plan =
+        plan_on(&Device { adjust, ..Device::PLAIN }, chain([large, ImageDesc::color(R32), ImageDesc::color(R32)]));
+    let offsets = ["b", "c"].map(|name| place(&plan, name).offset);
+    assert!(offsets[0] != offsets[1] && offsets.iter().all(|offset| offset.is_multiple_of(1 << 16)), "{offsets:?}");
+    assert_eq!(plan.memory.heaps[0].alignment, 1 << 16);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use glowgraph::graph::{Condition, DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
 use glowgraph::vk;
 
-use crate::random::{RandomGraph, options};
+use crate::random::{CROWDED, RandomGraph, options};
 use crate::support::Device;
 
 const GRAPHS: u64 = 10_000;
@@ -79,6 +79,18 @@ fn the_first_half_of_the_random_graphs_is_free_of_hazards() {
 #[test]
 fn the_second_half_of_the_random_graphs_is_free_of_hazards() {
     check_all(GRAPHS / 2..GRAPHS);
+}
+
+#[test]
+fn crowded_graphs_are_free_of_hazards_and_reach_every_way_of_staying_small() {
+    let seeds = CROWDED..CROWDED + 150;
+    check_all(seeds.clone());
+    let plans: Vec<_> = seeds.take(40).map(|seed| plan_of(seed).0).collect();
+    let count = |has: fn(&Plan) -> bool| plans.iter().filter(|plan| has(plan)).count();
+    assert!(count(|plan| plan.barriers().any(|barrier| barrier.may_be_needless)) > 10);
+    assert!(count(|plan| plan.resources.iter().any(|resource| resource.ping_pong.is_some())) > 10);
+    assert!(count(|plan| plan.passes.iter().any(|pass| pass.joins_batch)) > 5);
+    assert_eq!(count(|plan| plan.warnings.iter().any(|warning| warning.contains("too many switches"))), 0);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use glowgraph::graph::{Barrier, Condition, NominalDevice, Options, Origin, Plan};
 use glowgraph::vk;
 
-use crate::random::{RandomGraph, Switching, options};
+use crate::random::{CROWDED, RandomGraph, Switching, options};
 
 fn compiled(seed: u64, switching: Switching, options: Options) -> Plan {
     let graph = RandomGraph::generate(seed, false, switching).graph;
@@ -28,6 +28,30 @@ fn each_combination_is_sound_by_itself() {
             assert_eq!(plan.with_switches(&switches).check(), [], "seed {seed}, {switches:?}");
         }
     }
+}
+
+/// With this many switches, the checker and the compiler both forget things. A single combination needs neither to.
+#[test]
+fn sampled_combinations_of_crowded_graphs_are_sound_and_hide_no_lost_barrier_from_the_checker() {
+    let mut found = 0;
+    for seed in CROWDED..CROWDED + 25 {
+        let (plan, mut rng) =
+            (compiled(seed, Switching::Changing, options(seed, false)), fastrand::Rng::with_seed(seed));
+        for _ in 0..3 {
+            let switches: Vec<_> = plan.switches.iter().map(|_| rng.bool()).collect();
+            assert_eq!(plan.with_switches(&switches).check(), [], "seed {seed}, {switches:?}");
+
+            let recorded = plan.barriers().enumerate().filter(|(_, barrier)| plan.holds(barrier.condition, &switches));
+            let mut broken = plan.clone();
+            let lost =
+                broken.remove_barrier(rng.choice(recorded.map(|(nth, _)| nth).collect::<Vec<_>>()).unwrap()).unwrap();
+            if !broken.with_switches(&switches).check().is_empty() {
+                assert_ne!(broken.check(), [], "seed {seed}: {}", plan.describe(&lost));
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 40, "{found}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::Schedule;
+use super::Cells;
 use super::transform::{Lines, Steps, Transform, planes_desc};
 use crate::bloom::Settings;
 use crate::bloom::context::{FULL_FLOAT, commands_with};
@@ -39,7 +39,7 @@ push_constants! {
 }
 
 /// The settings that the kernel depends on.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aperture([u32; 2], [f32; 5]);
 
 impl Aperture {
@@ -59,7 +59,7 @@ impl Aperture {
 pub fn add_passes<W: 'static>(
     graph: &mut FrameGraph<W>,
     transform: Transform<'_>,
-    schedule: Prepared<Schedule>,
+    schedule: Prepared<Cells>,
     spare: ImageHandle,
     side: u32,
 ) -> ImageHandle {

@@ -1,11 +1,12 @@
 //! From a kernel image to its spectrum, in the frames in which that has changed.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::fmt::{self, Write};
+use std::hash::{DefaultHasher, Hasher};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::Schedule;
+use super::Cells;
 use super::aperture::{self, Aperture, GROUP};
 use super::layout::{Layout, kernel_softness};
 use super::room::Room;
@@ -44,9 +45,10 @@ push_constants! {
 }
 
 /// Returns the spectrum, which lasts from frame to frame.
-pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>) -> ImageHandle {
+pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>) -> ImageHandle {
     let spectrum = context.graph.persistent_image("bloom spectrum", planes_desc(room.largest.points, 3));
-    let ((is_stale, has_run), given) = (switch_when_stale(context, schedule), context.inputs.kernel);
+    let ((is_stale, version), given) =
+        (switch_when_stale(context, (spectrum, room.kernel), schedule), context.inputs.kernel);
     let transform = Transform::new(context.gpu, context.tuning, room, schedule);
     context.graph.when(is_stale, |graph| {
         let kernel = match given {
@@ -58,8 +60,8 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule
         let total =
             add_up(graph, "bloom kernel total", (blocks, BRIGHTEST[1]), 1, schedule, |_| Vec2::splat(BLOCKS as f32));
 
-        let commands = commands_with(schedule, move |pass, Schedule { layout, .. }| {
-            has_run.store(true, Ordering::Relaxed);
+        let commands = commands_with(schedule, move |pass, Cells { layout, .. }| {
+            pass.prepared(version).into_iter().for_each(|&version| pass.set_version(spectrum, version));
             let reads_blocks = layout.kernel_cell.max_element() > WIDEST_CELL;
             let cell = if reads_blocks { layout.kernel_cell / block_in(layout) } else { layout.kernel_cell };
             pass.push(&Place {
@@ -99,29 +101,40 @@ fn counted_texels(layout: &Layout, kernel: UVec2) -> Vec2 {
     if layout.is_open() { kernel.as_vec2() } else { kernel.as_vec2().min(reached) }
 }
 
-/// A switch that is on until a recording has made the spectrum that this frame needs, and a flag for the passes
-/// behind it to set. They may not run even so, if the whole bloom is behind a switch of the caller's.
+/// A switch that is on until a recording has made the spectrum that this frame needs, and that spectrum's version.
 fn switch_when_stale<W: 'static>(
     context: &mut Context<'_, W>,
-    schedule: Prepared<Schedule>,
-) -> (Switch, Arc<AtomicBool>) {
-    let (switch, live, has_run) =
-        (context.graph.switch("bloom new kernel"), context.live.clone(), Arc::<AtomicBool>::default());
-    let (has_image, flag) = (context.inputs.kernel.is_some(), has_run.clone());
-    // What the spectrum on the device was made from, what the last recording wanted, and that recording's number.
-    let (mut made, mut wanted, mut wanted_in) = (None, None, 0);
-    context.graph.prepare("bloom kernel", move |prepare, world| {
-        let Some(Schedule { view, layout }) = prepare.prepared(schedule) else { return };
-        // A recording that failed is not counted, and was never submitted.
-        if has_run.swap(false, Ordering::Relaxed) && prepare.recordings() > wanted_in {
-            made = wanted;
-        }
-        let version = live.kernel_version.as_ref().filter(|_| has_image).map(|version| version(world));
-        (wanted, wanted_in) =
-            (Some((*layout, version, (!has_image).then(|| Aperture::of(&view.settings)))), prepare.recordings());
-        prepare.set(switch, made != wanted);
+    (spectrum, kernel_size): (ImageHandle, UVec2),
+    schedule: Prepared<Cells>,
+) -> (Switch, Prepared<u64>) {
+    static BUILDS: AtomicU64 = AtomicU64::new(0);
+    let (switch, live, given) = (context.graph.switch("bloom new kernel"), context.live.clone(), context.inputs.kernel);
+    // Without `kernel_version`, nothing says that an image still holds what it did before a rebuild.
+    let build = live.kernel_version.is_none().then(|| BUILDS.fetch_add(1, Ordering::Relaxed));
+    let version = context.graph.prepare("bloom kernel", move |prepare, world| {
+        let Some(Cells { view, layout }) = prepare.prepared(schedule) else { return 0 };
+        let image =
+            given.map(|image| (prepare.supplied(image), build, live.kernel_version.as_ref().map(|it| it(world))));
+        let wanted = digest(&(layout, kernel_size, image, given.is_none().then(|| Aperture::of(&view.settings))));
+        let is_stale = prepare.version(spectrum) != Some(wanted);
+        prepare.set(switch, is_stale);
+        wanted
     });
-    (switch, flag)
+    (switch, version)
+}
+
+/// A hash of something with floats in it, made with no allocation.
+fn digest(value: &impl fmt::Debug) -> u64 {
+    struct Digest(DefaultHasher);
+    impl Write for Digest {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0.write(text.as_bytes());
+            Ok(())
+        }
+    }
+    let mut digest = Digest(DefaultHasher::new());
+    let _ = write!(digest, "{value:?}");
+    digest.0.finish()
 }
 
 /// Adds a pass and its image of `side` blocks a side, both with this name.
@@ -130,7 +143,7 @@ fn add_up<W: 'static>(
     name: &str,
     (source, brightest): (ImageHandle, f32),
     side: u32,
-    schedule: Prepared<Schedule>,
+    schedule: Prepared<Cells>,
     block_in: impl Fn(&Layout) -> Vec2 + Send + Sync + 'static,
 ) -> ImageHandle {
     let size = extent(UVec2::splat(side));

@@ -45,7 +45,7 @@ push_constants! {
 }
 
 /// One frame's numbers, prepared before its passes.
-struct Schedule {
+struct Cells {
     view: View,
     layout: Layout,
 }
@@ -54,7 +54,7 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
     let view = context.view;
     let schedule = context.graph.prepare("bloom cells", move |prepare, _| {
         let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
-        Schedule { view, layout: room.layout_of(&view) }
+        Cells { view, layout: room.layout_of(&view) }
     });
     let spectrum = kernel::add_passes(context, room, schedule);
     let glow = shrink(context, room, schedule);
@@ -68,13 +68,13 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
     composite(context, room, schedule, halo);
 }
 
-fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>) -> ImageHandle {
+fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>) -> ImageHandle {
     let (format, glow_scale) = (context.format_for_source(), context.glow_mapping().scale());
     let glow = context.image("bloom glow cells", format, room.largest.held());
     let ([across, down], rows) = (context.built().borders(), context.built().kernel_divisor.min(4));
     let switches = context.source_constants(format, &[across as u32, down as u32, rows]);
     let pipeline = context.covering(shader_for!(context, "bloom/convolution/shrink.frag").specialized(switches));
-    let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
+    let commands = commands_with(schedule, move |pass, Cells { view, layout }| {
         let constants = Shrink {
             limits: view.limits(0.0),
             view: floats(view.rect()),
@@ -93,7 +93,7 @@ fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepar
 fn convolve<W: 'static>(
     context: &mut Context<'_, W>,
     room: Room,
-    schedule: Prepared<Schedule>,
+    schedule: Prepared<Cells>,
     glow: ImageHandle,
     spectrum: ImageHandle,
 ) -> ImageHandle {
@@ -121,13 +121,13 @@ fn convolve<W: 'static>(
 fn gather<W: 'static>(
     context: &mut Context<'_, W>,
     room: Room,
-    schedule: Prepared<Schedule>,
+    schedule: Prepared<Cells>,
     planes: ImageHandle,
 ) -> ImageHandle {
     // Full floats, because the tail of a dim lamp's halo is below what half floats hold.
     let (halo, halo_only) = (context.image("bloom halo", FULL_FLOAT, room.largest.held()), context.inputs.halo_only);
     let layers = context.layers();
-    let commands = commands_with(schedule, move |pass, Schedule { view, layout }| {
+    let commands = commands_with(schedule, move |pass, Cells { view, layout }| {
         pass.push(&Gather {
             gain: tinted_intensity(&view.settings, view.settings.composite, halo_only),
             first_cell: layout.first_of_halo().x as i32,
@@ -142,7 +142,7 @@ fn gather<W: 'static>(
     halo
 }
 
-fn composite<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Schedule>, halo: ImageHandle) {
+fn composite<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>, halo: ImageHandle) {
     let (settings, is_scaled) = (context.built(), context.live.scales());
     let is_aligned = !context.live.has_viewport() && !is_scaled && room.largest.cell == Vec2::splat(4.0);
     let filter = match context.tuning {

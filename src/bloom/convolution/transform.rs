@@ -5,7 +5,7 @@ use std::ops::{BitOr, Range};
 use ash::vk;
 use glam::UVec2;
 
-use super::Schedule;
+use super::Cells;
 use super::layout::{Layout, radices};
 use super::room::{Room, shared_capacity};
 use crate::bloom::context::commands_with;
@@ -101,11 +101,11 @@ pub struct Transform<'a> {
     gpu: &'a Gpu,
     invocations: u32,
     room: Room,
-    schedule: Prepared<Schedule>,
+    schedule: Prepared<Cells>,
 }
 
 impl<'a> Transform<'a> {
-    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, schedule: Prepared<Schedule>) -> Self {
+    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, schedule: Prepared<Cells>) -> Self {
         Self { gpu, invocations: invocations_for(tuning), room, schedule }
     }
 

@@ -16,19 +16,15 @@ struct Inputs {
     viewport: vk::Rect2D,
     target_viewport: vk::Rect2D,
     pre_exposure: f32,
-    kernel_changes: u64,
+    kernel_version: u64,
 }
 
+/// What a frame was built for, and its handles.
 struct Built {
-    frame: Frame<Inputs>,
     handles: [Option<ImageHandle>; IMAGES.len()],
     buffer: Option<BufferHandle>,
     shape: Shape,
     settings: Settings,
-    /// The last kernel's handles and version, and how often they have changed.
-    kernel: (Option<(vk::Image, vk::ImageView, u64)>, u64),
-    /// The number of the recorder's last recording of it, if there was one.
-    last_used: Option<u64>,
 }
 
 /// Records the bloom for one view. It never submits or waits.
@@ -37,9 +33,9 @@ struct Built {
 /// frames in flight are done with it. Recorders on one [`Gpu`] share their pipelines, and a recorder
 /// can move between threads. `docs/embedding.md` walks through it.
 pub struct BloomRecorder {
-    current: Option<Built>,
-    retired: Vec<Built>,
-    recordings: u64,
+    /// Both are set by the first build that succeeds.
+    frame: Option<Frame<Inputs>>,
+    built: Option<Built>,
     frames_in_flight: usize,
     gpu: Gpu,
 }
@@ -47,19 +43,13 @@ pub struct BloomRecorder {
 impl BloomRecorder {
     /// A recorder of which up to `frames_in_flight` recordings are unfinished at once.
     pub fn new(gpu: &Gpu, frames_in_flight: usize) -> Self {
-        Self {
-            current: None,
-            retired: Vec::new(),
-            recordings: 0,
-            frames_in_flight: frames_in_flight.max(1),
-            gpu: gpu.clone(),
-        }
+        Self { frame: None, built: None, frames_in_flight: frames_in_flight.max(1), gpu: gpu.clone() }
     }
 
     /// Builds the images and pipelines for these settings and images now, so that
     /// [`record`](Self::record) need not. After an error, what was built before still draws.
     pub fn prepare(&mut self, settings: &Settings, images: &BloomImages) -> Result<&Plan> {
-        Ok(self.built_for(settings, images)?.frame.plan())
+        Ok(self.built_for(settings, images)?.0.plan())
     }
 
     /// Records the bloom. It binds its own pipelines, descriptor sets, push constants, viewport and
@@ -72,47 +62,39 @@ impl BloomRecorder {
     /// - The recording `frames_in_flight` before this one must have finished, and all must have
     ///   finished before the recorder is dropped.
     pub unsafe fn record(&mut self, cmd: vk::CommandBuffer, settings: &Settings, images: &BloomImages) -> Result<()> {
-        let (this, in_flight) = (self.recordings, self.frames_in_flight as u64);
-        self.retired.retain(|old| old.last_used.is_some_and(|last| last + in_flight > this));
-        let built = self.built_for(settings, images)?;
-        let kernel = images.kernel.map(|kernel| (kernel.image, kernel.view, images.kernel_version));
-        built.kernel = (kernel, built.kernel.1 + u64::from(kernel != built.kernel.0));
+        let (frame, built) = self.built_for(settings, images)?;
         let inputs = Inputs {
-            kernel_changes: built.kernel.1,
+            kernel_version: images.kernel_version,
             settings: *settings,
             viewport: images.viewport.unwrap_or_default(),
             target_viewport: images.target_viewport.unwrap_or_default(),
             pre_exposure: images.pre_exposure.unwrap_or(1.0),
         };
-        // SAFETY: passed on to the caller, and a frame that is replaced lives on in `retired`.
+        // SAFETY: passed on to the caller.
         unsafe {
             for (handle, image) in built.handles.into_iter().flatten().zip(images.each().into_iter().flatten()) {
-                built.frame.import_raw_image(handle, image.image, image.view)?;
+                frame.import_raw_image(handle, image.image, image.view)?;
             }
             if let Some((handle, lent)) = built.buffer.zip(images.pre_exposure_buffer) {
-                built.frame.import_raw_buffer(handle, lent.buffer)?;
+                frame.import_raw_buffer(handle, lent.buffer)?;
             }
-            built.frame.record(cmd, &inputs)?;
+            frame.record(cmd, &inputs)
         }
-        built.last_used = Some(this);
-        self.recordings += 1;
-        Ok(())
     }
 
-    fn built_for(&mut self, settings: &Settings, images: &BloomImages) -> Result<&mut Built> {
+    fn built_for(&mut self, settings: &Settings, images: &BloomImages) -> Result<(&mut Frame<Inputs>, &Built)> {
         settings.validate()?;
         images.check()?;
         let shape = images.shape();
-        let built = match self.current.take_if(|built| built.shape == shape && !built.settings.needs_rebuild(settings))
-        {
-            Some(built) => built,
-            None => self.build(settings, shape)?,
-        };
-        self.retired.extend(self.current.take().filter(|old| old.last_used.is_some()));
-        Ok(self.current.insert(built))
+        if self.built.as_ref().is_none_or(|built| built.shape != shape || built.settings.needs_rebuild(settings)) {
+            let (mut frame, built) = self.build(settings, shape)?;
+            frame.inherit(&mut self.frame)?;
+            (self.frame, self.built) = (Some(frame), Some(built));
+        }
+        Ok(self.frame.as_mut().zip(self.built.as_ref()).expect("both have been set"))
     }
 
-    fn build(&self, settings: &Settings, shape: Shape) -> Result<Built> {
+    fn build(&self, settings: &Settings, shape: Shape) -> Result<(Frame<Inputs>, Built)> {
         let mut graph = FrameGraph::new(shape.images[0].map(|scene| scene.extent).unwrap_or_default());
         let mut names = IMAGES.into_iter();
         let handles = shape.images.map(|image| {
@@ -136,7 +118,7 @@ impl BloomRecorder {
             bloom = bloom.pre_exposure(|inputs| inputs.pre_exposure);
         }
         bloom = pre_exposure.into_iter().fold(bloom, Bloom::pre_exposure_image);
-        bloom = kernel.into_iter().fold(bloom, Bloom::kernel).kernel_version(|inputs| inputs.kernel_changes);
+        bloom = kernel.into_iter().fold(bloom, Bloom::kernel).kernel_version(|inputs| inputs.kernel_version);
         let mut buffer = None;
         if let Some((offset, import)) = shape.buffer {
             let float = offset..offset.saturating_add(size_of::<f32>() as u64);
@@ -151,6 +133,6 @@ impl BloomRecorder {
         let frame = graph.compile_with(&self.gpu, options)?.build(&self.gpu)?;
         let Plan { extent: vk::Extent2D { width, height }, passes, memory, .. } = frame.plan();
         log::info!("built the bloom for {width}x{height}: {} passes, {} bytes of memory", passes.len(), memory.bytes);
-        Ok(Built { frame, handles, buffer, shape, settings: *settings, kernel: (None, 0), last_used: None })
+        Ok((frame, Built { handles, buffer, shape, settings: *settings }))
     }
 }

@@ -8,7 +8,7 @@ use super::group::Raw;
 use super::{Features, Group};
 use crate::gpu::instance::has_extension;
 use crate::gpu::requirements::device_name;
-use crate::gpu::{Call, Error, Instance, Portability, Requirements, Result, device_list};
+use crate::gpu::{CheckCall, Error, Instance, Portability, Requirements, Result, device_list};
 
 /// What the options ask for and one device supports.
 pub struct Agreement {

@@ -9,7 +9,7 @@ use super::scopes::{self, Accesses, Stages, bits};
 use crate::graph::{PassKind, PlannedPass, Use};
 
 /// Accesses of some kinds in some stages.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Touch {
     pub stages: Stages,
     pub access: Accesses,
@@ -43,7 +43,6 @@ pub struct Effect {
 impl Effect {
     pub const CLEAR: Self = Self::writing(touch!(CLEAR, TRANSFER_WRITE), &[L::TRANSFER_DST_OPTIMAL]);
     pub const INHERIT: Self = Self::writing(touch!(COPY | BLIT, TRANSFER_WRITE), &[L::TRANSFER_DST_OPTIMAL]);
-    pub const HOST_READ: Self = Self::reading(touch!(HOST, HOST_READ), &[]);
 
     const fn reading(touch: Touch, layouts: &'static [L]) -> Self {
         Self {

@@ -59,6 +59,16 @@ pub enum HazardKind {
     Misplaced,
     /// The plan refers to a resource, mip, layer, access or condition that it lacks.
     Malformed,
+    /// The checker stopped without a verdict, since the plan's conditions would have taken it exponential time.
+    Unproven,
+}
+
+impl Hazard {
+    /// One that has nothing to do with frames, subresources or switches.
+    pub(super) fn at(kind: HazardKind, pass: &str, resource: &str) -> Self {
+        let (pass, resource) = (pass.to_owned(), resource.to_owned());
+        Self { kind, frame: 0, pass, resource, mip: 0, layer: 0, other: None, when: String::new() }
+    }
 }
 
 impl fmt::Display for Hazard {
@@ -89,6 +99,7 @@ impl fmt::Display for HazardKind {
             Self::BrokenHandover => "its exit state does not cover an access",
             Self::Misplaced => "has no place inside a heap",
             Self::Malformed => "an index or a range is out of bounds",
+            Self::Unproven => "the conditions are too tangled to check",
         })
     }
 }

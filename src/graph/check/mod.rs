@@ -1,18 +1,19 @@
 //! The hazard checker: replays a plan under the rules of Vulkan's synchronization chapter.
 //!
 //! It is a second opinion, so it takes nothing from the compiler but the plan, and from the plan
-//! only what is recorded: barriers, uses, stages, layouts, conditions, ops and placements. It has its own
+//! only what is recorded: batches, barriers, uses, stages, layouts, conditions, ops and placements. It has its own
 //! table of what each use does, and ignores lifetimes and the reasons that barriers give.
 
 mod call;
 mod effects;
 mod frames;
 mod hazard;
+mod in_flight;
 mod operation;
 mod replay;
 mod scopes;
-mod slot;
 mod structure;
+mod subresource;
 
 pub use hazard::{Hazard, HazardKind};
 
@@ -23,10 +24,10 @@ impl Plan {
     /// memory, within a frame and from one frame to the next. Empty if the plan is sound.
     ///
     /// It covers every combination of switches, and every sequence of combinations from frame to frame.
-    /// It does not try them one by one: it follows the few states that each mip and layer can be in.
+    /// It does not try them one by one: it follows a few facts about each mip and layer, each with its condition.
     ///
-    /// Each fault is listed once, though it may bring others after it. The time taken grows with the
-    /// number of barriers times the number of mips and layers.
+    /// Each fault is listed once, though it may bring others after it. For a sound plan it takes a few times as long
+    /// as compiling did. In a very large plan, a barrier on one resource is not counted towards another's.
     #[must_use]
     pub fn check(&self) -> Vec<Hazard> {
         if let Some(malformed) = structure::dangling_index(self) {

@@ -1,27 +1,8 @@
-//! One read or write in flight, and how barriers order, flush and reveal it.
+//! One read or write in flight, and how barriers order and flush it.
 
+use super::call::Dependency;
 use super::effects::Touch;
-use super::scopes::{self, Stages, within};
-use crate::graph::Barrier;
-
-/// A barrier's scopes.
-pub struct Dependency {
-    first: Stages,
-    second: Stages,
-    source: Touch,
-    target: Touch,
-}
-
-impl Dependency {
-    pub fn of(Barrier { before, after, .. }: &Barrier) -> Self {
-        Self {
-            first: scopes::first_scope(before.stages),
-            second: scopes::second_scope(after.stages),
-            source: Touch { stages: scopes::named(before.stages), access: scopes::accesses(before.access) },
-            target: Touch { stages: scopes::named(after.stages), access: scopes::accesses(after.access) },
-        }
-    }
-}
+use super::scopes::{self, Accesses, Stages, within};
 
 /// Where an operation was recorded.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,148 +14,118 @@ pub enum Site {
 }
 
 /// A site, and the resource as it was known there.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Author {
     pub site: Site,
     pub resource: usize,
 }
 
-#[derive(Clone)]
-pub struct Read {
-    pub author: Author,
-    pub stages: Stages,
-    /// The stages that a chain of execution dependencies makes wait for it.
+/// Whose bytes an operation reached, as seen from a subresource.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Owner {
+    Own,
+    /// The same resource in an earlier frame, in memory that others use too.
+    EarlierFrame,
+    /// Another resource in the same memory.
+    Alias,
+}
+
+/// Something that is about to write.
+#[derive(Clone, Copy)]
+pub enum Writer<'a> {
+    Access(Touch),
+    Transition(&'a Dependency),
+}
+
+/// All that decides what can still race with an operation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Operation {
+    pub is_write: bool,
+    pub owner: Owner,
+    /// Those of the access. A layout transition has none.
+    stages: Stages,
+    access: Accesses,
+    /// Whether it is a write that no barrier has made available yet, or a read that came with such a write.
+    pub is_unflushed: bool,
+    /// Whether anything has read what it wrote.
+    pub has_readers: bool,
+    /// The stages that a chain of execution dependencies makes wait for a read, or for a write's being available.
     waiting: Stages,
-    /// What that will be after the call under way, whose barriers do not chain with each other.
-    waiting_soon: Stages,
 }
 
-impl Read {
-    pub fn new(author: Author, stages: Stages) -> Self {
-        Self { author, stages, waiting: 0, waiting_soon: 0 }
-    }
-
-    /// Whether it is in a first synchronization scope, itself or through a chain.
-    pub fn is_in(&self, scope: Stages) -> bool {
-        within(self.stages, scope) || self.waiting & scope != 0
-    }
-
-    pub fn precedes(&self, stages: Stages) -> bool {
-        within(stages, self.waiting)
-    }
-
-    pub fn precedes_transition(&self, dependency: &Dependency) -> bool {
-        self.is_in(dependency.first)
-    }
-
-    /// Execution dependencies hold for all resources, whichever one a barrier names.
-    pub fn gains_from(&self, dependency: &Dependency) -> bool {
-        !within(dependency.second, self.waiting_soon) && self.is_in(dependency.first)
-    }
-
-    /// Passes one barrier of the call under way.
-    pub fn pass(&mut self, dependency: &Dependency) {
-        if self.is_in(dependency.first) {
-            self.waiting_soon |= dependency.second;
+impl Operation {
+    pub fn read(stages: Stages) -> Self {
+        Self {
+            is_write: false,
+            owner: Owner::Own,
+            stages,
+            access: 0,
+            is_unflushed: false,
+            has_readers: false,
+            waiting: 0,
         }
     }
 
-    pub fn end_call(&mut self) {
-        self.waiting = self.waiting_soon;
+    /// Whatever waits for the write that it comes with is meant to wait for it too.
+    pub fn read_beside_write(stages: Stages) -> Self {
+        Self { is_unflushed: true, ..Self::read(stages) }
     }
 
-    pub fn digest(&self) -> u64 {
-        self.stages.wrapping_mul(self.waiting_soon | 1)
+    pub fn write(Touch { stages, access }: Touch) -> Self {
+        Self { is_write: true, access, is_unflushed: true, ..Self::read(stages) }
     }
 
-    pub fn is_like(&self, other: &Self) -> bool {
-        let essence = |it: &Self| (it.stages, it.waiting, it.waiting_soon, it.author.site == Site::Entry);
-        essence(self) == essence(other)
-    }
-}
-
-#[derive(Clone)]
-pub struct Write {
-    pub author: Author,
-    /// `None` for one that needs no flush: a layout transition, or a write before the frame.
-    touch: Option<Touch>,
-    /// Once it is available, the stages that wait for that.
-    available: Option<Stages>,
-    /// What that will be after the call under way.
-    available_soon: Option<Stages>,
-    visible: Vec<Touch>,
-}
-
-impl Write {
-    pub fn new(author: Author, touch: Touch) -> Self {
-        Self { author, touch: Some(touch), available: None, available_soon: None, visible: Vec::new() }
+    /// A write that needs no flush: a layout transition, or one that a barrier or semaphore has already handed over.
+    pub fn available_to(waiting: Stages) -> Self {
+        Self { is_write: true, waiting, ..Self::read(0) }
     }
 
-    /// One that an earlier barrier or semaphore has already handed to `target`.
-    pub fn handed_over(author: Author, waiting: Stages, target: Touch) -> Self {
-        Self { author, touch: None, available: Some(waiting), available_soon: Some(waiting), visible: vec![target] }
+    pub fn seen_as(self, owner: Owner) -> Self {
+        Self { owner, has_readers: false, ..self }
     }
 
-    /// A transition's writes are available by themselves, and visible to its barrier's second scope.
-    pub fn transition(author: Author, dependency: &Dependency) -> Self {
-        Self::handed_over(author, dependency.second, dependency.target)
+    pub fn once_read(self) -> Self {
+        Self { has_readers: true, ..self }
     }
 
-    pub fn is_visible_to(&self, touch: Touch) -> bool {
-        let mut stages = 0;
-        for visible in &self.visible {
-            if within(touch.access, visible.access) {
-                stages |= visible.stages;
-            }
-        }
-        within(touch.stages, stages)
+    pub fn is_read_in(self, stages: Stages) -> bool {
+        !self.is_write && self.stages == stages
     }
 
-    pub fn is_available_before(&self, stages: Stages) -> bool {
-        self.available.is_some_and(|waiting| within(stages, waiting))
+    /// Whether a barrier with this first synchronization scope, and no access flags, waits for it.
+    pub fn is_in(self, scope: Stages) -> bool {
+        let is_in_itself = if self.is_write { within(scopes::QUEUE, scope) } else { within(self.stages, scope) };
+        !(self.is_write && self.is_unflushed) && (is_in_itself || self.waiting & scope != 0)
     }
 
-    /// Whether it is available to whatever waits for a first synchronization scope.
-    pub fn is_available_in(&self, scope: Stages) -> bool {
-        self.available.is_some_and(|waiting| waiting & scope != 0 || within(scopes::QUEUE, scope))
-    }
-
-    /// `covered`: whether the barrier's access scopes include the memory written.
+    /// Whether a barrier waits for it, with a write made available.
     ///
     /// A transition needs this of an earlier transition too. Transitions do run in submission order, but
     /// the specification forbids relying on that to order anything else, such as the writes before them.
-    pub fn is_available_to(&self, dependency: &Dependency, covered: bool) -> bool {
-        let source = dependency.source;
-        let flushed = |own: Touch| within(own.stages, source.stages) && within(own.access, source.access);
-        self.is_available_in(dependency.first) || (covered && self.touch.is_some_and(flushed))
+    pub fn precedes(self, dependency: &Dependency) -> bool {
+        let is_covered = dependency.resource.is_none() || dependency.covers && self.owner != Owner::Alias;
+        let Touch { stages, access } = dependency.source;
+        let is_flushed = self.access != 0 && within(self.stages, stages) && within(self.access, access);
+        self.is_in(dependency.first) || is_covered && is_flushed
     }
 
-    pub fn gains_from(&self, dependency: &Dependency, covered: bool) -> bool {
-        let is_known = self.available_soon.is_some_and(|waiting| within(dependency.second, waiting));
-        self.is_available_to(dependency, covered) && (!is_known || covered && !self.is_visible_to(dependency.target))
-    }
-
-    /// Passes one barrier of the call under way.
-    pub fn pass(&mut self, dependency: &Dependency, covered: bool) {
-        if self.is_available_to(dependency, covered) {
-            self.available_soon = Some(self.available_soon.unwrap_or(0) | dependency.second);
-            if covered && !self.is_visible_to(dependency.target) {
-                self.visible.push(dependency.target);
-            }
+    /// Whether it has finished, with a write made available, before another write begins.
+    pub fn is_done_before(self, writer: Writer) -> bool {
+        match writer {
+            Writer::Access(touch) => !self.is_unflushed && within(touch.stages, self.waiting),
+            // Each barrier of a call is a dependency of its own, so a transition has only its own barrier's flush.
+            Writer::Transition(dependency) => self.precedes(dependency),
         }
     }
 
-    pub fn end_call(&mut self) {
-        self.available = self.available_soon;
+    /// After a barrier that it [precedes](Self::precedes).
+    pub fn after(self, dependency: &Dependency) -> Self {
+        Self { is_unflushed: false, waiting: self.waiting | dependency.second, ..self }
     }
 
-    pub fn digest(&self) -> u64 {
-        self.available_soon.unwrap_or(0).rotate_left(32)
-    }
-
-    pub fn is_like(&self, other: &Self) -> bool {
-        let essence = |it: &Self| (it.touch, it.available, it.available_soon, it.author.site == Site::Entry);
-        let covers = |a: &Self, b: &Self| b.visible.iter().all(|&touch| a.is_visible_to(touch));
-        essence(self) == essence(other) && covers(self, other) && covers(other, self)
+    /// Whether all that can race with `other` can race with it too.
+    pub fn is_no_safer_than(self, other: Self) -> bool {
+        let kind = |it: Self| (it.is_write, it.owner, it.stages, it.access, it.is_unflushed, it.has_readers);
+        kind(self) == kind(other) && within(self.waiting, other.waiting)
     }
 }

@@ -1,18 +1,15 @@
 //! Faults that show without a replay: indices out of range, and placements.
 
 use super::{Hazard, HazardKind};
-use crate::graph::{Access, Barrier, Condition, Origin, Placement, Plan, Resource, Subresources};
-
-fn hazard(kind: HazardKind, pass: &str, resource: &str) -> Hazard {
-    let (pass, resource) = (pass.to_owned(), resource.to_owned());
-    Hazard { kind, frame: 0, pass, resource, mip: 0, layer: 0, other: None, when: String::new() }
-}
+use crate::graph::heap_map::HeapMap;
+use crate::graph::schedule::batch_numbers;
+use crate::graph::{Access, Barrier, Condition, Origin, Plan, Resource, Subresources};
 
 /// A plan's fields are public, so an edited one can point anywhere.
 pub fn dangling_index(plan: &Plan) -> Option<Hazard> {
     let malformed = |pass: &str, index: usize| {
         let name = plan.resources.get(index).map_or_else(|| format!("#{index}"), |resource| resource.name.clone());
-        hazard(HazardKind::Malformed, pass, &name)
+        Hazard::at(HazardKind::Malformed, pass, &name)
     };
     let is_outside = |index: usize, range: Subresources| {
         let fits = |first: u32, count: u32, all: u32| first.checked_add(count).is_some_and(|end| end <= all);
@@ -22,7 +19,7 @@ pub fn dangling_index(plan: &Plan) -> Option<Hazard> {
     };
     let stray_condition = |pass: &str, conditions: &mut dyn Iterator<Item = Condition>| {
         let highest = conditions.map(Condition::number).max()?;
-        (highest >= plan.decisions.len() + 2).then(|| hazard(HazardKind::Malformed, pass, "(condition)"))
+        (highest >= plan.decisions.len() + 2).then(|| Hazard::at(HazardKind::Malformed, pass, "(condition)"))
     };
     let in_call = |pass: &str, call: &[Barrier]| {
         let index = call.iter().find_map(|barrier| barrier.resource.filter(|&index| is_outside(index, barrier.range)));
@@ -34,7 +31,7 @@ pub fn dangling_index(plan: &Plan) -> Option<Hazard> {
         let mut attached = pass.attachments.iter().flat_map(|attachment| [Some(attachment.access), attachment.resolve]);
         let lacks_access = attached.any(|nth| nth.is_some_and(|nth| nth >= pass.accesses.len()));
         (access.map(|access| malformed(&pass.name, access.resource)))
-            .or_else(|| lacks_access.then(|| hazard(HazardKind::Malformed, &pass.name, "(attachment)")))
+            .or_else(|| lacks_access.then(|| Hazard::at(HazardKind::Malformed, &pass.name, "(attachment)")))
             .or_else(|| stray_condition(&pass.name, &mut pass.accesses.iter().map(|access| access.condition)))
             .or_else(|| in_call(&pass.name, &pass.barriers))
     });
@@ -56,15 +53,13 @@ pub fn dangling_index(plan: &Plan) -> Option<Hazard> {
         .or_else(|| in_call("(first frame)", &first.before))
         .or_else(|| in_call("(first frame)", &first.between))
         .or_else(|| in_call("(first frame)", &first.after))
+        .or_else(|| {
+            first.inherited.iter().filter(|it| it.is_moved).find_map(|it| in_call("(first frame)", &it.barriers))
+        })
         .or_else(|| lone_half.or(stray_clear).map(|index| malformed("(first frame)", index)))
 }
 
-pub fn share_memory(a: Option<Placement>, b: Option<Placement>) -> bool {
-    let (Some(a), Some(b)) = (a, b) else { return false };
-    a.heap == b.heap && a.offset < b.offset.saturating_add(b.size) && b.offset < a.offset.saturating_add(a.size)
-}
-
-/// Resources outside their heap, and resources that overlap while both are in use.
+/// Resources outside their heap, and resources that overlap while both are in use. The passes of a batch may run at once.
 pub fn placement_faults(plan: &Plan) -> Vec<Hazard> {
     // The first and last pass in which each resource must keep its bytes.
     let persists = |resource: &Resource| (resource.origin == Origin::Persistent).then_some((0, usize::MAX));
@@ -82,24 +77,31 @@ pub fn placement_faults(plan: &Plan) -> Vec<Hazard> {
             }
         }
     }
-    let live: Vec<_> =
-        plan.resources.iter().zip(spans).filter_map(|(resource, span)| Some((resource, span?))).collect();
-    let mut hazards = Vec::new();
-    for (nth, &(resource, (first, last))) in live.iter().enumerate() {
+    let mut live: Vec<_> = spans.iter().enumerate().filter_map(|(index, span)| Some(((*span)?, index))).collect();
+    live.sort_unstable_by_key(|&((first, _), index)| (first, index));
+    let batch_numbers = batch_numbers(&plan.passes);
+    let batch_of = |pass: usize| batch_numbers.get(pass).copied().unwrap_or(pass);
+    // In each byte, the span and index of the resource so far that needs it longest.
+    let (mut users, mut hazards) = (HeapMap::<Option<((usize, usize), usize)>>::default(), Vec::new());
+    for (span @ (first, last), index) in live {
+        let resource = &plan.resources[index];
         let is_inside = resource.placement.is_some_and(|placement| {
             let end = placement.offset.saturating_add(placement.size);
             plan.memory.heaps.get(placement.heap).is_some_and(|heap| end <= heap.size)
         });
         if !is_inside {
-            hazards.push(hazard(HazardKind::Misplaced, name(first), &resource.name));
+            hazards.push(Hazard::at(HazardKind::Misplaced, name(first), &resource.name));
         }
-        for &(other, (other_first, other_last)) in &live[..nth] {
-            if first <= other_last && other_first <= last && share_memory(resource.placement, other.placement) {
-                let pass = name(first.max(other_first));
-                let other = Some((name(other_first).to_owned(), other.name.clone()));
-                hazards.push(Hazard { other, ..hazard(HazardKind::LiveOverlap, pass, &resource.name) });
-            }
+        let Some(placement) = resource.placement else { continue };
+        let mut others: Vec<_> =
+            users.within(placement).flatten().filter(|((_, until), _)| batch_of(*until) >= batch_of(first)).collect();
+        others.sort_unstable();
+        others.dedup();
+        for &((other_first, _), other) in others {
+            let other = Some((name(other_first).to_owned(), plan.resources[other].name.clone()));
+            hazards.push(Hazard { other, ..Hazard::at(HazardKind::LiveOverlap, name(first), &resource.name) });
         }
+        users.change(placement, |user| *user = user.filter(|((_, until), _)| *until > last).or(Some((span, index))));
     }
     hazards
 }

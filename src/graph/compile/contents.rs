@@ -1,15 +1,15 @@
-//! Follows which mips and layers have contents, and with which switches, to settle load ops and each access's state.
+//! Follows which subresources have contents, and with which switches, to settle load ops and each access's state.
 
 use std::ops::Range;
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
-use super::Cells;
-use crate::graph::condition::{Logic, example};
+use crate::graph::condition::{Logic, Search, in_words};
+use crate::graph::numbering::Numbering;
 use crate::graph::pass::Declared;
 use crate::graph::{Access, Condition, GraphError, Origin, Resource, State, Subresources, Use, aspects};
 
-/// What is known of one mip and layer so far.
+/// What is known of one subresource so far.
 #[derive(Clone, Copy)]
 struct Contents {
     /// When it has any.
@@ -20,20 +20,22 @@ struct Contents {
 
 struct Walk<'a> {
     resources: &'a [Resource],
-    cells: &'a Cells,
+    numbering: &'a Numbering,
     logic: &'a mut Logic,
     switches: &'a [String],
     contents: Vec<Contents>,
+    warnings: Vec<String>,
 }
 
+/// Returns warnings.
 pub fn settle(
     resources: &[Resource],
     passes: &mut [Declared],
-    cells: &Cells,
+    numbering: &Numbering,
     logic: &mut Logic,
     switches: &[String],
-) -> Result<(), GraphError> {
-    let mut contents = Vec::with_capacity(cells.count());
+) -> Result<Vec<String>, GraphError> {
+    let mut contents = Vec::with_capacity(numbering.count());
     for (index, resource) in resources.iter().enumerate() {
         let is_written = match resource.origin {
             Origin::Imported(import) => {
@@ -43,24 +45,34 @@ pub fn settle(
             _ => false,
         };
         let written = if is_written { Condition::ALWAYS } else { Condition::NEVER };
-        contents.resize(cells.of_resource(index).end, Contents { written, current: Condition::ALWAYS });
+        contents.resize(numbering.of_resource(index).end, Contents { written, current: Condition::ALWAYS });
     }
-    let mut walk = Walk { resources, cells, logic, switches, contents };
+    let mut walk = Walk { resources, numbering, logic, switches, contents, warnings: Vec::new() };
     passes.iter_mut().try_for_each(|pass| walk.pass(pass))?;
     // Last frame's history holds what this frame's holds at the end, whatever the switches were then.
     for Declared { planned, .. } in passes.iter() {
         for access in planned.accesses.iter().filter(|access| access.condition != Condition::NEVER) {
             if let Origin::HistoryPrevious(current) = resources[access.resource].origin {
                 let names = (planned.name.as_str(), access.resource);
-                access.range.iter().try_for_each(|place| walk.require(names, (current, place), Condition::ALWAYS))?;
+                access
+                    .range
+                    .iter()
+                    .try_for_each(|mip_and_layer| walk.require(names, (current, mip_and_layer), Condition::ALWAYS))?;
             }
         }
     }
-    walk.exit()
+    walk.exit()?;
+    walk.warnings.dedup();
+    Ok(walk.warnings)
 }
 
 impl Walk<'_> {
     fn pass(&mut self, pass: &mut Declared) -> Result<(), GraphError> {
+        for access in pass.starts_blank.iter().map(|&index| &pass.planned.accesses[index]) {
+            for Contents { written, .. } in &mut self.contents[self.numbering.of_resource(access.resource)] {
+                *written = self.logic.without(*written, access.condition);
+            }
+        }
         for index in 0..pass.planned.accesses.len() {
             let access @ Access { resource, condition, .. } = pass.planned.accesses[index];
             let target = &self.resources[resource];
@@ -68,38 +80,42 @@ impl Walk<'_> {
             // So does an aspect that is not attached.
             let spares_part = (pass.planned.has_region && access.usage.is_attachment())
                 || target.shape.image().is_some_and(|info| aspects(info.format) != access.aspects);
-            let is_partial = pass.partial.contains(&index);
-            let has_contents =
-                (spares_part || is_partial) && access.range.iter().any(|place| self.has_contents(&access, place));
+            let is_partial = pass.partial.binary_search(&index).is_ok();
+            let has_contents = (spares_part || is_partial)
+                && access.range.iter().any(|mip_and_layer| self.has_contents(&access, mip_and_layer));
             let reads = settle_access(pass, index, target, is_partial && has_contents);
             pass.planned.accesses[index].keeps_contents |= spares_part && has_contents;
-            for place in access.range.iter() {
-                let is_kept = pass.planned.accesses[index].keeps_contents && self.has_contents(&access, place);
+            for mip_and_layer in access.range.iter() {
+                let is_kept = pass.planned.accesses[index].keeps_contents && self.has_contents(&access, mip_and_layer);
                 if reads || is_kept {
-                    self.require((&pass.planned.name, resource), (resource, place), condition)?;
+                    self.require((&pass.planned.name, resource), (resource, mip_and_layer), condition)?;
                 }
             }
         }
         for (index, access) in pass.planned.accesses.iter().enumerate().filter(|(_, access)| access.usage.writes()) {
             let is_dropped = last_set(&pass.store_ops, index).is_some_and(|op| op != StoreOp::STORE);
-            self.cells.of_access(access).for_each(|cell| self.write(cell, access.condition, is_dropped));
+            self.write(access, is_dropped);
         }
         Ok(())
     }
 
-    fn has_contents(&mut self, access: &Access, place: (u32, u32)) -> bool {
-        self.logic.overlap(self.contents[self.cells.at(access.resource, place)].written, access.condition)
+    fn has_contents(&mut self, access: &Access, mip_and_layer: (u32, u32)) -> bool {
+        let written = self.contents[self.numbering.at(access.resource, mip_and_layer)].written;
+        let both = self.logic.and(written, access.condition);
+        self.logic.can_hold(both)
     }
 
-    fn write(&mut self, cell: usize, when: Condition, is_dropped: bool) {
-        if when == Condition::NEVER {
-            return;
+    fn write(&mut self, access: &Access, is_dropped: bool) {
+        let (logic, when, is_kept) =
+            (&mut *self.logic, access.condition, self.resources[access.resource].kept_when_off);
+        for subresource in self.numbering.of_access(access).filter(|_| when != Condition::NEVER) {
+            let Contents { written, current } = &mut self.contents[subresource];
+            *written = logic.choose(when, Condition::of(!is_dropped), *written);
+            // A writer that can run when the latest ones do not is their stand-in. Any other replaces them.
+            // Of what is kept, it only matters whether any writer is switched.
+            let alone = if is_kept { Condition::NEVER } else { logic.without(when, *current) };
+            *current = if logic.can_hold(alone) { logic.or(*current, when) } else { when };
         }
-        let (logic, Contents { written, current }) = (&mut *self.logic, &mut self.contents[cell]);
-        *written = if is_dropped { logic.without(*written, when) } else { logic.or(*written, when) };
-        // A writer that can run when the latest ones do not is their stand-in. Any other replaces them.
-        let either = logic.or(*current, when);
-        *current = if either == *current { when } else { either };
     }
 
     /// `names` are the pass and the resource that an error is about.
@@ -110,25 +126,33 @@ impl Walk<'_> {
         when: Condition,
     ) -> Result<(), GraphError> {
         let (target, logic) = (&self.resources[resource], &mut *self.logic);
-        let Contents { written, current } = self.contents[self.cells.at(resource, (mip, layer))];
+        let Contents { written, current } = self.contents[self.numbering.at(resource, (mip, layer))];
         let unwritten = logic.without(when, written);
         // A reader that never runs together with the latest writers is not theirs.
-        let is_settled = target.kept_when_off || !logic.overlap(when, current);
-        let outdated = if is_settled { Condition::NEVER } else { logic.without(when, current) };
-        if unwritten == Condition::NEVER && outdated == Condition::NEVER {
-            return Ok(());
+        let together = if target.kept_when_off { Condition::NEVER } else { logic.and(when, current) };
+        let outdated = if logic.can_hold(together) { logic.without(when, current) } else { Condition::NEVER };
+        let mut failing = None;
+        for fault in [outdated, unwritten].into_iter().filter(|&fault| fault != Condition::NEVER) {
+            match logic.search(fault) {
+                Search::Found(combination) => failing = failing.or(Some(combination)),
+                Search::Impossible => {}
+                Search::GaveUp => self.warnings.push(format!(
+                    "pass '{pass}' needs '{}', whose writers have too many switches to prove that one always runs first",
+                    self.resources[named].name
+                )),
+            }
         }
-        let (pass, resource) = (pass.to_owned(), self.resources[named].name.clone());
-        let example = |when| example(when, logic.decisions(), self.switches);
+        let Some(failing) = failing else { return Ok(()) };
+        let (pass, resource, when) =
+            (pass.to_owned(), self.resources[named].name.clone(), in_words(&failing, self.switches));
         Err(if written == Condition::NEVER && !target.cuts.is_empty() {
             let Range { start, end } = target.bytes(Subresources::one(mip, layer));
             GraphError::ReadOfUnwrittenBytes { pass, resource, start, end }
         } else if written == Condition::NEVER {
             GraphError::ReadOfUnwritten { pass, resource, mip, layer }
         } else if target.kept_when_off {
-            GraphError::NothingToKeep { pass, resource, when: example(unwritten) }
+            GraphError::NothingToKeep { pass, resource, when }
         } else {
-            let when = example(if outdated == Condition::NEVER { unwritten } else { outdated });
             GraphError::NoFallback { pass, resource, when }
         })
     }
@@ -136,15 +160,15 @@ impl Walk<'_> {
     /// What comes after the frame is a reader too, of all that a switched pass writes and of what persists.
     fn exit(&mut self) -> Result<(), GraphError> {
         for (index, resource) in self.resources.iter().enumerate().filter(|(_, it)| it.outlasts_the_frame()) {
-            for place in resource.whole().iter() {
-                let is_switched = self.contents[self.cells.at(index, place)].current != Condition::ALWAYS;
+            for mip_and_layer in resource.whole().iter() {
+                let is_switched = self.contents[self.numbering.at(index, mip_and_layer)].current != Condition::ALWAYS;
                 let is_needed = match resource.origin {
                     Origin::Persistent => true,
                     Origin::Readback => is_switched && !resource.kept_when_off,
                     _ => is_switched,
                 };
                 if is_needed {
-                    self.require(("(exit)", index), (index, place), Condition::ALWAYS)?;
+                    self.require(("(exit)", index), (index, mip_and_layer), Condition::ALWAYS)?;
                 }
             }
         }

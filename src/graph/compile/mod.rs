@@ -1,76 +1,38 @@
 //! From declarations to a plan, one step a file.
 
-mod aliases;
+mod alternatives;
 mod barriers;
-mod call;
-mod cells;
 mod contents;
+mod copies;
 mod cull;
-mod first_frame;
+mod links;
 mod memory;
 mod order;
 mod pieces;
-mod predecessors;
-mod resting;
+mod ping_pong;
+mod restate;
 mod scopes;
-mod tracker;
 mod usage;
 mod validate;
 mod views;
 
 use std::collections::BTreeMap;
 
+use links::Links;
+
 use super::condition::Logic;
+use super::numbering::Numbering;
 use super::pass::Declared;
-use super::switch::Switching;
-use super::{Choices, Condition, DeviceInfo, Graph, GraphError, Origin, Plan, Resource};
-pub(super) use call::merged;
-use cells::Cells;
+use super::{Declaration, DeviceInfo, Graph, GraphError, Options, Order, Origin, Payload, Plan, Resource};
 
 /// Each one has its own host buffers and descriptor sets.
 const MAX_FRAMES_IN_FLIGHT: usize = 64;
 
-/// How to compile. The defaults are the fast ones; the others are for hunting bugs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The order of the passes.
-    pub order: Order,
-    /// Whether transients whose lifetimes do not overlap share memory.
-    pub aliasing: bool,
-    /// Whether every pass waits for all work before it.
-    pub full_barriers: bool,
-    /// How many recordings may be unfinished at once, from 1 to 64.
-    pub frames_in_flight: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { order: Order::Declared, aliasing: true, full_barriers: false, frames_in_flight: 2 }
-    }
-}
-
-/// The order in which passes run. Every order gives the same results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Order {
-    /// As declared.
-    Declared,
-    /// Independent chains interleaved, so that the device can overlap them. It can cost memory.
-    Interleaved,
-    /// A legal order picked by this seed, to shake out undeclared dependencies.
-    Shuffled(u64),
-}
-
 /// A plan, with what its passes carry.
 pub struct Compiled<B = ()> {
-    pub(crate) graph: u64,
     pub(crate) plan: Plan,
-    /// In the order of the plan's passes.
-    pub(crate) bodies: Vec<B>,
-    /// In the order of the plan's preparations.
-    pub(crate) preparations: Vec<B>,
-    pub(crate) choices: Choices,
+    pub(crate) declaration: Declaration,
+    pub(crate) payload: Payload<B>,
     /// The upload buffers that passes read and that a culled pass could have written, each with that pass's name.
     pub(crate) orphaned_uploads: Vec<(usize, String)>,
 }
@@ -90,64 +52,119 @@ impl<B> Graph<B> {
 
     /// Works out order, barriers, load and store ops and memory, or names the first mistake.
     pub fn compile_with(self, device: &dyn DeviceInfo, options: Options) -> Result<Compiled<B>, GraphError> {
-        let Self { id, extent, mut resources, mut passes, bodies, preparations, switching, first_error } = self;
-        if let Some(error) = first_error {
-            return Err(error);
+        let (declaration, payload) = self.split(options)?;
+        declaration.compile(payload, device)
+    }
+}
+
+impl Declaration {
+    pub(crate) fn compile<B>(self, payload: Payload<B>, device: &dyn DeviceInfo) -> Result<Compiled<B>, GraphError> {
+        let count = self.options.frames_in_flight;
+        if !(1..=MAX_FRAMES_IN_FLIGHT).contains(&count) {
+            return Err(GraphError::FramesInFlight { count, most: MAX_FRAMES_IN_FLIGHT });
         }
-        let frames_in_flight = options.frames_in_flight;
-        if !(1..=MAX_FRAMES_IN_FLIGHT).contains(&frames_in_flight) {
-            return Err(GraphError::FramesInFlight { count: frames_in_flight, most: MAX_FRAMES_IN_FLIGHT });
-        }
-        let Switching { names: switches, mut logic, choices, .. } = switching;
-        apply_pass_conditions(&mut passes, &mut logic);
-        pieces::cut(&mut resources, &mut passes)?;
-        validate::all(&resources, &mut passes, device, &mut logic)?;
-        let mut warnings = Vec::new();
-        scopes::drop_impossible_accesses(&mut resources, &mut passes, &mut warnings);
-        let cells = Cells::new(&resources);
-        contents::settle(&resources, &mut passes, &cells, &mut logic, &switches)?;
-        let (live, culled) = cull::split(&resources, passes, &cells, &mut logic);
+        let mut draft = Draft::of(&self);
+        let with_turns =
+            (self.options.aliasing && draft.take_turns()).then(|| std::mem::replace(&mut draft, Draft::of(&self)));
+        // An error is reported of the graph as it was declared, in which every output has its own name.
+        let with_turns = with_turns.and_then(|draft| draft.compile(device).ok());
+        let (plan, orphaned_uploads) = with_turns.map_or_else(|| draft.compile(device), Ok)?;
+        plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(Compiled { plan, declaration: self, payload, orphaned_uploads })
+    }
+}
+
+/// What compiling works on.
+struct Draft<'a> {
+    declaration: &'a Declaration,
+    resources: Vec<Resource>,
+    passes: Vec<Declared>,
+    logic: Logic,
+    links: Links,
+}
+
+impl<'a> Draft<'a> {
+    fn of(declaration: &'a Declaration) -> Self {
+        let Declaration { resources, passes, logic, choices, .. } = declaration;
+        let (resources, mut passes, mut logic) = (resources.clone(), passes.clone(), logic.clone());
+        let links = Links::find(&resources, &mut passes, choices, &mut logic);
+        Self { declaration, resources, passes, logic, links }
+    }
+
+    /// Lets the outputs of chained effects take turns, and returns whether any do.
+    fn take_turns(&mut self) -> bool {
+        let choices = (&self.declaration.choices, &self.links);
+        ping_pong::assign(&mut self.resources, &mut self.passes, choices, &mut self.logic);
+        self.resources.iter().any(|resource| resource.ping_pong.is_some())
+    }
+
+    /// Returns the plan and [`Compiled::orphaned_uploads`].
+    fn compile(mut self, device: &dyn DeviceInfo) -> Result<(Plan, Vec<(usize, String)>), GraphError> {
+        let settled = self.settle(device);
+        let Self { declaration, mut resources, passes, mut logic, .. } = self;
+        let &Declaration { extent, options, ref switches, ref preparations, .. } = declaration;
+        let (numbering, mut warnings) = if logic.is_exhausted() { Err(GraphError::TangledSwitches) } else { settled }?;
+
+        let (live, culled) = cull::split(&resources, passes, &numbering, &mut logic);
         warnings.extend(live.iter().filter_map(Declared::idleness));
-        let mut passes = order::arrange(live, &cells, options.order);
+        let mut passes = order::arrange(live, &numbering, options.order);
+        if options.order == Order::Interleaved && !options.full_barriers {
+            order::batch(&mut passes, &numbering);
+        }
         usage::infer(&mut resources, &mut passes);
         let orphaned_uploads = orphaned_uploads(&resources, &culled);
-        let culled = culled.into_iter().map(|pass| pass.planned.name).collect();
-
-        let memory = memory::place(&mut resources, device, options.aliasing, frames_in_flight)?;
+        let memory = memory::place(&mut resources, &passes, device, options.aliasing, options.frames_in_flight)?;
+        if switches.len() > copies::WINDOW {
+            copies::assign(passes.iter_mut(), &resources, &numbering, &mut logic);
+        }
         let (exit_barriers, first_frame) =
-            barriers::insert(&resources, &mut passes, &cells, &mut logic, options.full_barriers);
-
-        let mut bodies: Vec<_> = bodies.into_iter().map(Some).collect();
-        let bodies = passes.iter().filter_map(|pass| bodies[pass.declared].take()).collect();
-        warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        let (names, preparations) = preparations.into_iter().unzip();
+            barriers::insert(&resources, &mut passes, &numbering, &mut logic, options.full_barriers);
+        if logic.is_exhausted() {
+            return Err(GraphError::TangledSwitches);
+        }
         let mut plan = Plan {
             extent,
             resources,
             passes,
-            culled,
+            culled: culled.into_iter().map(|pass| pass.planned.name).collect(),
             exit_barriers,
             first_frame,
             memory,
-            frames_in_flight,
+            frames_in_flight: options.frames_in_flight,
             warnings,
-            switches,
-            preparations: names,
+            switches: switches.clone(),
+            preparations: preparations.clone(),
             decisions: Vec::new(),
         };
-        plan.decisions = logic.keep_only(plan.conditions_mut());
-        Ok(Compiled { graph: id, plan, bodies, preparations, choices, orphaned_uploads })
+        plan.decisions = logic.keep_only(0, plan.conditions_mut());
+        Ok((plan, orphaned_uploads))
     }
-}
 
-/// `when` may come anywhere in a pass's chain, so only now is it known when its accesses and barriers happen.
-fn apply_pass_conditions(passes: &mut [Declared], logic: &mut Logic) {
-    for Declared { planned, .. } in passes.iter_mut().filter(|pass| pass.planned.condition != Condition::ALWAYS) {
-        planned
-            .accesses
-            .iter_mut()
-            .for_each(|access| access.condition = logic.and(access.condition, planned.condition));
-        planned.barriers.iter_mut().for_each(|barrier| barrier.condition = planned.condition);
+    /// Gives each access its resource, range and state, and finds the mistakes. Also returns the warnings.
+    fn settle(&mut self, device: &dyn DeviceInfo) -> Result<(Numbering, Vec<String>), GraphError> {
+        let Self { declaration: Declaration { switches, choices, .. }, resources, passes, logic, links } = self;
+        logic.limit_for(choices.0.len().saturating_mul(8));
+        alternatives::expand(resources, passes, (choices, &links.tests), switches.len() > copies::WINDOW, logic)?;
+        if logic.is_exhausted() {
+            return Err(GraphError::TangledSwitches);
+        }
+        pieces::cut(resources, passes)?;
+        validate::all(resources, passes, device, logic)?;
+        let mut warnings = Vec::new();
+        scopes::drop_impossible_accesses(resources, passes, &mut warnings);
+        let numbering = Numbering::new(resources);
+        logic.limit_for(passes.iter().map(|pass| pass.planned.size()).sum());
+
+        // Copies suit one order of the passes, so those for the declared order last only for this walk.
+        let mut plain = Vec::new();
+        if switches.len() > copies::WINDOW {
+            plain.extend(passes.iter().flat_map(|pass| &pass.planned.accesses).map(|access| access.condition));
+            copies::assign(passes.iter_mut().map(|pass| &mut pass.planned), resources, &numbering, logic);
+        }
+        warnings.extend(contents::settle(resources, passes, &numbering, logic, switches)?);
+        let accesses = passes.iter_mut().flat_map(|pass| &mut pass.planned.accesses);
+        accesses.zip(plain).for_each(|(access, plain)| access.condition = plain);
+        Ok((numbering, warnings))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Every later step then treats a piece as it treats a layer of an image.
 
 use crate::graph::pass::Declared;
-use crate::graph::{GraphError, Origin, Resource, Shape};
+use crate::graph::{GraphError, Resource, Shape};
 
 pub fn cut(resources: &mut [Resource], passes: &mut [Declared]) -> Result<(), GraphError> {
     if passes.iter().all(|pass| pass.byte_ranges.is_empty()) {
@@ -22,7 +22,7 @@ pub fn cut(resources: &mut [Resource], passes: &mut [Declared]) -> Result<(), Gr
             let inside = || [start, end].into_iter().filter(|&cut| cut != 0 && cut != size);
             resources[index].cuts.extend(inside());
             // A history's halves trade places.
-            if let Origin::HistoryCurrent(other) | Origin::HistoryPrevious(other) = resources[index].origin {
+            if let Some(other) = resources[index].origin.other_half() {
                 resources[other].cuts.extend(inside());
             }
         }

@@ -9,8 +9,8 @@ use super::{scopes, views};
 use crate::graph::condition::Logic;
 use crate::graph::pass::Declared;
 use crate::graph::{
-    Access, Attachment, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resize, Resource, Shape, Use,
-    texel_bytes,
+    Access, Attachment, Condition, DeviceInfo, GraphError, ImageInfo, Origin, PassKind, PlannedPass, Resize, Resource,
+    Shape, Use, texel_bytes,
 };
 
 /// Far above any device's `maxImageArrayLayers`; it bounds the compiler's own memory.
@@ -30,13 +30,12 @@ pub fn all(
             return Err(GraphError::BadResource { resource: resource.name.clone(), reason });
         }
     }
+    let mut order = Vec::new();
     for Declared { planned, load_ops, store_ops, .. } in passes {
         let check = Check { pass: planned, resources };
         check.values(load_ops, store_ops)?;
-        for (index, access) in planned.accesses.iter().enumerate() {
-            check.access(access, &mut features)?;
-            planned.accesses[..index].iter().try_for_each(|earlier| check.pair(earlier, access, logic))?;
-        }
+        planned.accesses.iter().try_for_each(|access| check.access(access, &mut features))?;
+        check.pairs(&mut order, logic)?;
         let (area, layers) = if matches!(planned.kind, PassKind::Raster | PassKind::Raw) {
             check.attachments()?
         } else {
@@ -54,7 +53,7 @@ pub fn all(
     Ok(())
 }
 
-fn flaw(resource: &Resource) -> Option<String> {
+pub fn flaw(resource: &Resource) -> Option<String> {
     let info = match resource.shape {
         Shape::Buffer(size, _) if resource.origin == Origin::Persistent && !size.is_multiple_of(4) => {
             return Some(format!("is persistent and has {size} bytes, but only whole words can start as zeros"));
@@ -210,8 +209,29 @@ impl Check<'_> {
         self.fail(access, |pass, resource| GraphError::SampleCountMismatch { pass, resource, expected, found })
     }
 
+    /// Holds each two accesses that overlap against each other. `order` is room to work in.
+    fn pairs(&self, order: &mut Vec<usize>, logic: &mut Logic) -> Result<(), GraphError> {
+        let accesses = &self.pass.accesses;
+        order.clear();
+        order.extend(0..accesses.len());
+        order.sort_by_key(|&nth| (accesses[nth].resource, accesses[nth].range.first_layer));
+        for group in order.chunk_by(|&a, &b| accesses[a].resource == accesses[b].resource) {
+            let usage = accesses[group[0]].usage;
+            if !usage.writes() && group.iter().all(|&nth| accesses[nth].usage == usage) {
+                continue;
+            }
+            for (place, &a) in group.iter().enumerate() {
+                let end = accesses[a].range.first_layer + accesses[a].range.layers;
+                let mut others = group[place + 1..].iter().take_while(|&&b| accesses[b].range.first_layer < end);
+                others.try_for_each(|&b| self.pair(&accesses[a.min(b)], &accesses[a.max(b)], logic))?;
+            }
+        }
+        Ok(())
+    }
+
     fn pair(&self, a: &Access, b: &Access, logic: &mut Logic) -> Result<(), GraphError> {
-        if a.resource != b.resource || !a.range.overlaps(b.range) || !logic.overlap(a.condition, b.condition) {
+        let both = if a.range.overlaps(b.range) { logic.and(a.condition, b.condition) } else { Condition::NEVER };
+        if !logic.can_hold(both) {
             return Ok(());
         }
         let (first, second) = (a.usage, b.usage);
@@ -230,7 +250,8 @@ impl Check<'_> {
     fn attachments(&self) -> Result<(vk::Extent2D, Option<u32>), GraphError> {
         let info_of = |access: &Access| self.resources[access.resource].shape.image().copied();
         let format_of = |access: &Access| access.view.map(|view| view.format);
-        let attached = || self.pass.accesses.iter().filter(|access| access.usage.is_attachment());
+        let attached =
+            || self.pass.accesses.iter().filter(|access| access.usage.is_attachment() && access.is_first_alternative());
         let mut area = Some(self.pass.area).filter(|area| area.width > 0 && area.height > 0);
         let (mut layers, mut samples) = (None, None);
         for (access, info) in attached().filter_map(|access| Some((access, info_of(access)?))) {

@@ -1,6 +1,6 @@
 //! Conditions in words.
 
-use crate::graph::condition::{Decision, setting};
+use crate::graph::condition::{Decision, in_words};
 use crate::graph::{Condition, Plan};
 
 /// How many switches are named. Written out in full, a condition can be far longer than its diagram.
@@ -34,11 +34,11 @@ impl Plan {
         let mut joined = |is_on: bool, word: &'static str, rest: Condition| {
             let (rest, top) = self.phrase(rest, room);
             let rest = if top.is_some_and(|top| top != word) { format!("({rest})") } else { rest };
-            (format!("{} {word} {rest}", setting(switch, is_on, &self.switches)), Some(word))
+            (format!("{} {word} {rest}", in_words(&[(switch, is_on)], &self.switches)), Some(word))
         };
         match (if_on, if_off) {
-            (Condition::ALWAYS, Condition::NEVER) => (setting(switch, true, &self.switches), None),
-            (Condition::NEVER, Condition::ALWAYS) => (setting(switch, false, &self.switches), None),
+            (Condition::ALWAYS, Condition::NEVER) => (in_words(&[(switch, true)], &self.switches), None),
+            (Condition::NEVER, Condition::ALWAYS) => (in_words(&[(switch, false)], &self.switches), None),
             (rest, Condition::NEVER) => joined(true, "and", rest),
             (Condition::NEVER, rest) => joined(false, "and", rest),
             (Condition::ALWAYS, rest) => joined(true, "or", rest),

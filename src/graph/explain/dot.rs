@@ -1,7 +1,7 @@
 //! The plan for Graphviz.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Condition, Inherited, Origin, PassKind, Plan};
+use crate::graph::{Barrier, Condition, Inherited, Origin, PassKind, Plan, batches};
 
 impl Plan {
     /// A Graphviz graph: passes as boxes, resources between them, and each barrier on the edge that
@@ -63,7 +63,7 @@ impl Plan {
                 let mut notes = self.particulars(access);
                 let whole = &self.resources[access.resource];
                 notes.extend((!whole.cuts.is_empty()).then(|| format!("bytes {:?}", whole.bytes(access.range))));
-                notes.extend((access.condition != pass.condition).then(|| self.describe_condition(access.condition)));
+                notes.extend(access.alternative.map(|_| self.describe_condition(access.condition)));
                 notes.extend(ops);
                 let style = self.edge_style(notes, access.condition, pass.barriers.iter().filter(covers));
                 let (pass, resource) = (format!("p{index}"), format!("r{}", access.resource));
@@ -71,14 +71,18 @@ impl Plan {
                 lines.push(format!("{from} -> {to} [{style}];"));
             }
         }
+        for (number, batch) in batches(&self.passes).enumerate().filter(|(_, batch)| batch.len() > 1) {
+            let passes: String = batch.map(|pass| format!(" p{pass};")).collect();
+            lines.push(format!("subgraph cluster{number} {{ label=\"batch {number}\"; style=dotted;{passes} }}"));
+        }
         for barrier in &self.exit_barriers {
             let style = self.edge_style(Vec::new(), barrier.condition, [barrier]);
             let from = barrier.resource.map_or("exit".into(), |resource| format!("r{resource}"));
             lines.push(format!("{from} -> exit [{style}];"));
         }
-        for Inherited { resource, from, stretches, .. } in &self.first_frame.inherited {
+        for inherited @ Inherited { resource, from, .. } in &self.first_frame.inherited {
             let label = quoted(&format!("{} before the rebuild\n{}", from.name, from.shape.summary()));
-            let how = if *stretches { "stretched" } else { "copied" };
+            let how = inherited.verb();
             lines.push(format!("old{resource} [label={label}, style=\"rounded,dotted\", fontsize=9];"));
             lines.push(format!("old{resource} -> r{resource} [label=\" {how} in the first frame\", style=dotted];"));
         }

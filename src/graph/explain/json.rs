@@ -1,12 +1,13 @@
 //! The plan for scripts. Written by hand, so that the graph needs no serialiser in an engine's build.
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use super::flags;
-use crate::graph::{Barrier, Condition, Party, Plan, PlannedPass, Resource, State, Subresources};
+use crate::graph::{Barrier, Batch, Condition, Party, Plan, PlannedPass, Resource, State, Submission, Subresources};
 
 impl Plan {
-    /// All of the plan as one JSON object. `docs/graph.md` lists the keys.
+    /// The plan as one JSON object. `docs/graph.md` lists the keys.
     pub fn to_json(&self) -> String {
         let barriers = |barriers: &[Barrier]| array(barriers.iter().map(|barrier| self.barrier_json(barrier)));
         let heaps = self.memory.heaps.iter().map(|heap| {
@@ -29,6 +30,7 @@ impl Plan {
                 ("resource", &string(&self.resources[inherited.resource].name)),
                 ("from", &string(inherited.from.shape.summary())),
                 ("stretches", &inherited.stretches),
+                ("moved", &inherited.is_moved),
                 ("barriers", &barriers(&inherited.barriers)),
             ])
         });
@@ -56,12 +58,20 @@ impl Plan {
                 ],
             )
         });
+        let span = |passes: &Range<usize>| array(passes.clone().map(|pass| pass.to_string()));
+        let batch = |batch: &Batch| {
+            let renderings = batch.renderings.iter().map(|rendering| object(&[("passes", &span(&rendering.passes))]));
+            object(&[("passes", &span(&batch.passes)), ("renderings", &array(renderings))])
+        };
+        let submission = |it: Submission| object(&[("batches", &array(it.batches.iter().map(batch)))]);
         object(&[
             ("width", &self.extent.width),
             ("height", &self.extent.height),
             ("switches", &array(self.switches.iter().map(string))),
             ("conditions", &array(conditions)),
             ("preparations", &array(self.preparations.iter().map(string))),
+            ("frames_in_flight", &self.frames_in_flight),
+            ("submissions", &array(self.submissions().into_iter().map(submission))),
             ("passes", &array(passes)),
             ("exit_barriers", &barriers(&self.exit_barriers)),
             ("first_frame", &first_frame),
@@ -125,19 +135,18 @@ impl Plan {
                 if let Party::Access { pass, .. } = party { Some(string(&self.passes[pass].name)) } else { None };
             object(&[("pass", &or_null(pass)), ("access", &string(self.party(party, barrier)))])
         };
-        self.conditional(
-            barrier.condition,
-            &[
-                ("resource", &or_null(barrier.resource.map(|resource| string(&self.resources[resource].name)))),
-                ("range", &or_null(barrier.resource.map(|resource| self.range_json(resource, barrier.range)))),
-                ("reason", &string(barrier.reason.name())),
-                ("waits_for", &party(barrier.waits_for)),
-                ("needed_by", &party(barrier.needed_by)),
-                ("before", &state_json(barrier.before)),
-                ("after", &state_json(barrier.after)),
-                ("flushes_alias", &barrier.flushes_alias),
-            ],
-        )
+        let fields: [(_, &dyn Display); 9] = [
+            ("resource", &or_null(barrier.resource.map(|resource| string(&self.resources[resource].name)))),
+            ("range", &or_null(barrier.resource.map(|resource| self.range_json(resource, barrier.range)))),
+            ("reason", &string(barrier.reason.name())),
+            ("waits_for", &party(barrier.waits_for)),
+            ("needed_by", &party(barrier.needed_by)),
+            ("before", &state_json(barrier.before)),
+            ("after", &state_json(barrier.after)),
+            ("flushes_alias", &barrier.flushes_alias),
+            ("may_be_needless", &true),
+        ];
+        self.conditional(barrier.condition, &fields[..8 + usize::from(barrier.may_be_needless)])
     }
 }
 
@@ -145,6 +154,9 @@ fn resource_json(resource: &Resource) -> String {
     let place = resource
         .placement
         .map(|place| object(&[("heap", &place.heap), ("offset", &place.offset), ("bytes", &place.size)]));
+    let turns = resource.ping_pong.map(|turns| {
+        object(&[("pair", &array(turns.pair.iter().map(usize::to_string))), ("is_first", &turns.is_first.number())])
+    });
     object(&[
         ("name", &string(&resource.name)),
         ("origin", &string(resource.origin.name())),
@@ -153,6 +165,7 @@ fn resource_json(resource: &Resource) -> String {
         ("first_pass", &or_null(resource.lifetime.as_ref().map(|life| life.start()))),
         ("last_pass", &or_null(resource.lifetime.as_ref().map(|life| life.end()))),
         ("placement", &or_null(place)),
+        ("ping_pong", &or_null(turns)),
     ])
 }
 

@@ -10,7 +10,8 @@ use std::fmt::Debug;
 use ash::vk;
 
 use super::{
-    Access, Barrier, Binding, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources, Use, aspects,
+    Access, Barrier, Binding, Inherited, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources, Use,
+    aspects,
 };
 
 impl Plan {
@@ -18,7 +19,8 @@ impl Plan {
     pub fn describe(&self, barrier: &Barrier) -> String {
         let what = barrier.resource.map_or("all memory".into(), |resource| self.part(resource, barrier.range));
         let (first, second) = (self.party(barrier.waits_for, barrier), self.party(barrier.needed_by, barrier));
-        format!("{what}: {}, from {first} to {second}{}", barrier.reason.name(), self.suffix(barrier.condition))
+        let doubt = if barrier.may_be_needless { " (with some switches, more than is needed)" } else { "" };
+        format!("{what}: {}, from {first} to {second}{}{doubt}", barrier.reason.name(), self.suffix(barrier.condition))
     }
 
     /// A resource's name, with the mips and layers, or the bytes, unless they are all of them.
@@ -87,6 +89,16 @@ impl Reason {
             Self::MemoryReuse => "memory reuse",
             Self::Handover => "handover",
             Self::Requested => "requested",
+        }
+    }
+}
+
+impl Inherited {
+    fn verb(&self) -> &'static str {
+        match self {
+            Self { is_moved: true, .. } => "move",
+            Self { stretches: true, .. } => "stretch",
+            _ => "copy",
         }
     }
 }

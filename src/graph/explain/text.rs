@@ -1,7 +1,7 @@
 //! The plan for reading in a terminal.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Inherited, Plan, PlannedPass};
+use crate::graph::{Barrier, FirstFrame, Inherited, Plan, PlannedPass, batches};
 
 impl Plan {
     /// Every pass, barrier, load and store op, what was culled, and the memory map.
@@ -9,6 +9,10 @@ impl Plan {
         let (passes, barriers) = (self.passes.len(), self.barriers().count());
         let mut lines =
             vec![format!("{}x{}: {passes} passes, {barriers} barriers", self.extent.width, self.extent.height)];
+        for (number, submission) in self.submissions().iter().enumerate() {
+            let renderings: usize = submission.batches.iter().map(|batch| batch.renderings.len()).sum();
+            lines.push(format!("submission {number}: {} batches, {renderings} renderings", submission.batches.len()));
+        }
         lines.extend(self.warnings.iter().map(|warning| format!("warning: {warning}")));
         if !self.switches.is_empty() {
             lines.push(format!("switches: {}", self.switches.join(", ")));
@@ -16,15 +20,15 @@ impl Plan {
         if !self.preparations.is_empty() {
             lines.push(format!("prepared on the host: {}", self.preparations.join(", ")));
         }
-        if !self.first_frame.clears.is_empty() {
+        if self.first_frame != FirstFrame::default() {
             lines.push("\nfirst frame only".into());
             self.barrier_lines(&self.first_frame.before, &mut lines);
             lines.extend(
                 self.first_frame.clears.iter().map(|&index| format!("    clear '{}'", self.resources[index].name)),
             );
             self.barrier_lines(&self.first_frame.between, &mut lines);
-            for Inherited { resource, from, barriers, stretches, .. } in &self.first_frame.inherited {
-                let (verb, name) = (if *stretches { "stretch" } else { "copy" }, &self.resources[*resource].name);
+            for inherited @ Inherited { resource, from, barriers, .. } in &self.first_frame.inherited {
+                let (verb, name) = (inherited.verb(), &self.resources[*resource].name);
                 lines.push(format!(
                     "    {verb} '{name}' from the frame before the rebuild, where it is {}",
                     from.shape.summary()
@@ -34,14 +38,28 @@ impl Plan {
             }
             self.barrier_lines(&self.first_frame.after, &mut lines);
         }
-        for (index, pass) in self.passes.iter().enumerate() {
-            let region = if pass.has_region { ", in a region that each frame chooses" } else { "" };
-            let views =
-                if pass.view_mask == 0 { String::new() } else { format!(", {} views", pass.view_mask.count_ones()) };
-            let when = self.suffix(pass.condition);
-            lines.push(format!("\n{index}. {} ({}){region}{views}{when}", pass.name, pass.kind.name()));
-            self.barrier_lines(&pass.barriers, &mut lines);
-            self.access_lines(pass, &mut lines);
+        for (number, batch) in batches(&self.passes).enumerate() {
+            let passes = &self.passes[batch.clone()];
+            if passes.len() > 1 {
+                lines.push(format!(
+                    "\nbatch {number}: one call, after which passes {}-{} may overlap",
+                    batch.start,
+                    batch.end - 1
+                ));
+                passes.iter().for_each(|pass| self.barrier_lines(&pass.barriers, &mut lines));
+            }
+            for (index, pass) in batch.zip(passes) {
+                let region = if pass.has_region { ", in a region that each frame chooses" } else { "" };
+                let views = if pass.view_mask == 0 {
+                    String::new()
+                } else {
+                    format!(", {} views", pass.view_mask.count_ones())
+                };
+                let when = self.suffix(pass.condition);
+                lines.push(format!("\n{index}. {} ({}){region}{views}{when}", pass.name, pass.kind.name()));
+                self.barrier_lines(if passes.len() > 1 { &[] } else { &pass.barriers }, &mut lines);
+                self.access_lines(pass, &mut lines);
+            }
         }
         if !self.exit_barriers.is_empty() {
             lines.push("\nexit".into());
@@ -74,7 +92,7 @@ impl Plan {
                 attachment.map(|attachment| format!(", load {:?}, store {:?}", attachment.load, attachment.store));
             let part = self.part(access.resource, access.range);
             let particulars: String = self.particulars(access).iter().map(|words| format!(", {words}")).collect();
-            let when = if access.condition == pass.condition { String::new() } else { self.suffix(access.condition) };
+            let when = if access.alternative.is_some() { self.suffix(access.condition) } else { String::new() };
             lines.push(format!("    {} {part}{particulars}{}{when}", access.usage.name(), ops.unwrap_or_default()));
         }
     }
@@ -88,8 +106,13 @@ impl Plan {
             let passes = resource
                 .lifetime
                 .as_ref()
-                .map_or("unused".into(), |life| format!("passes {}-{}", life.start(), life.end()));
-            let place = resource.placement.map_or(resource.origin.name().into(), |place| {
+                .map_or(if resource.ping_pong.is_some() { "takes turns" } else { "unused" }.into(), |life| {
+                    format!("passes {}-{}", life.start(), life.end())
+                });
+            let turns = resource.ping_pong.map(|turns| turns.pair.map(|index| &self.resources[index].name));
+            let unplaced =
+                turns.map_or(resource.origin.name().into(), |[first, second]| format!("in '{first}' or '{second}'"));
+            let place = resource.placement.map_or(unplaced, |place| {
                 let kind = match self.memory.heaps.get(place.heap) {
                     Some(heap) if heap.is_lazy => "lazy ",
                     Some(heap) if heap.is_dedicated => "dedicated ",

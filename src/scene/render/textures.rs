@@ -9,7 +9,7 @@ use glam::{Vec2, Vec4};
 use super::environment::{CUBE_SAMPLER, PANORAMA_SAMPLER, Surroundings};
 use super::geometry::upload_buffer;
 use crate::frame;
-use crate::gpu::{Buffer, Call, Gpu, Image, Owned, Result};
+use crate::gpu::{Buffer, CheckCall, Gpu, Image, Owned, Result};
 use crate::graph::{ImageInfo, State};
 use crate::scene::{ImageId, Material, Sampler, Scene, Texture};
 

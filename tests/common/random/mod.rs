@@ -3,6 +3,7 @@
 //! No result depends on undefined contents, so any two sound plans of one graph give the same bytes.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+mod effects;
 mod pool;
 mod shading;
 mod shapes;
@@ -23,6 +24,9 @@ use crate::common::extent;
 
 /// An indexed draw, a dispatch and three indices, as `buffer.comp` lays them out.
 pub const COMMANDS: [u32; 12] = [3, 1, 8, 0, 0, 1, 1, 1, 0, 1, 2, 0];
+
+/// Seeds from this one on give graphs with up to 32 switches and many passes, most of them behind a switch or a pair.
+pub const CROWDED: u64 = 1 << 32;
 
 /// Passes are given the frame's number.
 pub struct RandomGraph {
@@ -82,7 +86,7 @@ impl RandomGraph {
             buffer: graph.import_buffer("buffer filler", 48, Import::kept_in(State::UNDEFINED)),
         };
         let (mut rng, (images, buffers, wholes, taken)) = (Rng::with_seed(seed), Default::default());
-        let switches = switches::Switches::new(&mut graph, &mut rng, switching);
+        let switches = switches::Switches::new(&mut graph, &mut rng, switching, seed >= CROWDED);
         let mut random = Self {
             graph,
             images,
@@ -97,7 +101,10 @@ impl RandomGraph {
             taken,
         };
         random.add_sources();
-        for _ in 0..random.rng.u32(1..=16) {
+        for _ in 0..random.rng.u32(if seed >= CROWDED { 20..=80 } else { 1..=16 }) {
+            if seed >= CROWDED && random.chance(6) {
+                random.pick(&[Self::chain_of_effects as fn(&mut Self), Self::many_readers])(&mut random);
+            }
             random.taken.clear();
             let step = match random.rng.u32(0..23) {
                 0..=6 => Self::draw,

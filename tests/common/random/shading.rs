@@ -174,6 +174,18 @@ impl RandomGraph {
         tested.into_iter().fold(pass, |pass, part| pass.depth_read(part.handle));
     }
 
+    /// A draw or a dispatch that samples `source` and overwrites `target`, an RGBA8 image.
+    pub(super) fn filter(&mut self, source: ImageHandle, target: ImageHandle) {
+        let inputs = Inputs { plain: source, mips: 1, ..self.inputs(None, None, [false; 3]) };
+        if self.rng.bool() {
+            let pass = inputs.declare(self.pass(|graph, name| graph.raster(name), "effect"), true);
+            pass.pipeline(pipeline(shader!("tests/random/draw1.frag"))).color(target, Load::Overwrite);
+        } else {
+            let pass = inputs.declare(self.pass(|graph, name| graph.compute(name), "effect"), false);
+            pass.shader(shader!("tests/random/image.comp")).write(target);
+        }
+    }
+
     /// A raster pass with no attachment, which writes from its fragment shader.
     pub(super) fn accumulate(&mut self) {
         let target = self.target_buffer(48, |buffer| buffer.written);

@@ -19,7 +19,7 @@ pub enum Switching {
 }
 
 /// A switch by its number, and whether it is to be on.
-type Literal = (usize, bool);
+pub type Literal = (usize, bool);
 
 #[derive(Clone, Copy)]
 pub enum Written {
@@ -39,8 +39,12 @@ pub struct Switches {
 }
 
 impl Switches {
-    pub fn new(graph: &mut FrameGraph<u32>, rng: &mut Rng, switching: Switching) -> Self {
-        let count = if rng.bool() { 0 } else { rng.u32(1..=4) };
+    pub fn new(graph: &mut FrameGraph<u32>, rng: &mut Rng, switching: Switching, is_crowded: bool) -> Self {
+        let count = match is_crowded {
+            true => rng.u32(7..=32),
+            false if rng.bool() => 0,
+            false => rng.u32(1..=4),
+        };
         let switch = |nth| {
             let pattern = rng.u32(..);
             graph.switch_if(format!("switch {nth}"), move |frame| match switching {
@@ -83,13 +87,10 @@ impl RandomGraph {
     /// Runs a step always, or behind one or two switches.
     pub(super) fn maybe_switched(&mut self, step: fn(&mut Self)) {
         let count = self.switches.all.len();
-        if count == 0 || self.chance(55) {
+        if count == 0 || self.chance(if count > 4 { 20 } else { 55 }) {
             return step(self);
         }
-        let mut scope = vec![(self.rng.usize(0..count), self.chance(75))];
-        if count > 1 && self.chance(25) {
-            scope.push(((scope[0].0 + self.rng.usize(1..count)) % count, self.chance(75)));
-        }
+        let scope = self.any_scope();
         let old_images = self.images.len();
         (self.switches.scope, self.switches.written) = (scope.clone(), Vec::new());
         step(self);
@@ -106,6 +107,31 @@ impl RandomGraph {
             }
         }
         self.switches.scope.clear();
+    }
+
+    /// One switch, or a pair.
+    pub(super) fn any_scope(&mut self) -> Vec<Literal> {
+        let count = self.switches.all.len();
+        let mut scope = vec![(self.rng.usize(0..count), self.chance(75))];
+        if count > 1 && self.chance(if count > 4 { 50 } else { 25 }) {
+            scope.push(((scope[0].0 + self.rng.usize(1..count)) % count, self.chance(75)));
+        }
+        scope
+    }
+
+    /// Runs `step` behind the switches of `scope`, with no fallback for what it writes.
+    pub(super) fn behind(&mut self, scope: &[Literal], step: impl FnOnce(&mut Self)) {
+        self.switches.scope = scope.to_vec();
+        step(self);
+        self.switches.scope.clear();
+    }
+
+    /// One image while a switch holds, and another while it does not.
+    pub(super) fn either(&mut self, literal: Literal, image: ImageHandle, otherwise: ImageHandle) -> ImageHandle {
+        match self.switches.known(literal) {
+            None => self.graph.either(self.switches.switch(literal), image, otherwise),
+            Some(holds) => [otherwise, image][usize::from(holds)],
+        }
     }
 
     fn may_stay_unwritten(&mut self, part: Part, old_images: usize) -> bool {
@@ -136,10 +162,7 @@ impl RandomGraph {
     pub(super) fn maybe_either(&mut self, mut otherwise: ImageHandle, suits: impl Fn(Shape) -> bool) -> ImageHandle {
         for (part, literal) in self.switches.sometimes.clone() {
             if suits(part.shape) && !part.shape.multisampled && self.chance(70) {
-                otherwise = match self.switches.known(literal) {
-                    None => self.graph.either(self.switches.switch(literal), part.handle, otherwise),
-                    Some(holds) => [otherwise, part.handle][usize::from(holds)],
-                };
+                otherwise = self.either(literal, part.handle, otherwise);
             }
         }
         otherwise

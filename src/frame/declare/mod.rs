@@ -1,0 +1,7 @@
+//! What a graph gains when its passes carry commands.
+
+mod blits;
+pub(super) mod body;
+pub(super) mod lent;
+mod preparations;
+mod transfers;
