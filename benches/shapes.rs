@@ -13,26 +13,27 @@ fn switches(graph: &mut Graph, name: &str, count: usize) -> Vec<Switch> {
     (0..count).map(|nth| graph.switch(format!("{name} {nth}"))).collect()
 }
 
-fn show(mut graph: Graph, picture: ImageHandle) -> Graph {
-    let screen = graph.import_image("screen", HDR, Import::new(State::UNDEFINED, State::SAMPLED));
-    graph.raster("show").sample(picture, Sampler::NEAREST).color(screen, Load::Overwrite);
+pub fn lights(count: usize) -> Graph {
+    let mut graph = graph();
+    let switches = switches(&mut graph, "switch", 2 * count);
+    add_lights(&mut graph, &switches);
     graph
 }
 
 /// Each visible light is culled. Then each that is dirty too draws its shadow into one atlas.
-pub fn lights(count: usize) -> Graph {
-    let mut graph = graph();
-    let (visible, dirty) = (switches(&mut graph, "visible", count), switches(&mut graph, "dirty", count));
+/// The first half of the switches say which are visible, and the second which are dirty.
+pub fn add_lights<B: Default>(graph: &mut Graph<B>, switches: &[Switch]) {
+    let (visible, dirty) = switches.split_at(switches.len() / 2);
     let atlas = graph.persistent_image("atlas", ImageDesc::depth());
-    let casters: Vec<_> = (0..count).map(|nth| graph.buffer(format!("casters {nth}"), 4096)).collect();
-    for nth in 0..count {
-        graph.compute(format!("cull {nth}")).when(visible[nth]).write(casters[nth]);
+    let casters: Vec<_> = (0..visible.len()).map(|nth| graph.buffer(format!("casters {nth}"), 4096)).collect();
+    for (nth, &casters) in casters.iter().enumerate() {
+        graph.compute(format!("cull {nth}")).when(visible[nth]).write(casters);
     }
-    for nth in 0..count {
+    for (nth, &casters) in casters.iter().enumerate() {
         let pass = graph.raster(format!("shadow {nth}")).when(visible[nth]).when(dirty[nth]);
-        pass.indirect(casters[nth]).depth(atlas, Load::Keep);
+        pass.indirect(casters).depth(atlas, Load::Keep);
     }
-    show(graph, atlas)
+    graph.compute("shade").sample(atlas, Sampler::NEAREST).pin();
 }
 
 /// A chain of post effects, each behind its own switch.
@@ -46,7 +47,9 @@ pub fn effects(count: usize) -> Graph {
         pass.sample(picture, Sampler::NEAREST).color(output, Load::Overwrite);
         picture = graph.either(switch, output, picture);
     }
-    show(graph, picture)
+    let screen = graph.import_image("screen", HDR, Import::new(State::UNDEFINED, State::SAMPLED));
+    graph.raster("show").sample(picture, Sampler::NEAREST).color(screen, Load::Overwrite);
+    graph
 }
 
 /// One buffer with switched readers, which take turns through 24 pairs of a stage and an access.
@@ -115,7 +118,8 @@ pub fn long_frame(passes: usize, switch_count: usize, rng: &mut fastrand::Rng) -
 
 /// Transients of mixed sizes, each written by a pass of its own and last read by any of the next twenty.
 pub fn mixed_lives(count: usize, rng: &mut fastrand::Rng) -> Graph {
-    const FORMATS: [vk::Format; 3] = [vk::Format::R8_UNORM, vk::Format::R8G8B8A8_UNORM, vk::Format::R16G16B16A16_SFLOAT];
+    const FORMATS: [vk::Format; 3] =
+        [vk::Format::R8_UNORM, vk::Format::R8G8B8A8_UNORM, vk::Format::R16G16B16A16_SFLOAT];
     let mut graph = graph();
     let mut images: Vec<(ImageHandle, usize)> = Vec::new();
     for nth in 0..count {

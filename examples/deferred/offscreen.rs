@@ -20,10 +20,10 @@ pub fn declare(graph: &mut Graph, gpu: &Gpu, renderer: &Renderer, size: vk::Exte
 }
 
 pub fn picture(gpu: &Gpu, renderer: &mut Renderer, arguments: &Arguments) -> Result<Picture> {
-    let build = |renderer: &Renderer, mut earlier| -> Result<_> {
+    let build = |renderer: &Renderer, earlier| -> Result<_> {
         let mut graph = renderer.graph(arguments.size);
         let buffers = declare(&mut graph, gpu, renderer, arguments.size)?;
-        Ok((rebuild(gpu, graph, &mut earlier)?, buffers))
+        Ok((rebuild(gpu, graph, earlier)?, buffers))
     };
     let mut runner = Runner::new(gpu)?;
     let (mut frame, [mut pixels, mut drawn]) = build(renderer, None)?;

@@ -86,10 +86,12 @@ impl Renderer {
     }
 }
 
-/// Builds a graph to take the place of the frame, if there is one, with its histories and persistent resources.
-pub fn rebuild(gpu: &Gpu, graph: Graph, earlier: &mut Option<StreetFrame>) -> Result<StreetFrame> {
-    let mut frame = graph.compile(gpu)?.build(gpu)?;
+/// Makes the graph's frame. If there is one already it is rebuilt, and keeps its histories and persistent resources.
+pub fn rebuild(gpu: &Gpu, graph: Graph, earlier: Option<StreetFrame>) -> Result<StreetFrame> {
+    let frame = match earlier {
+        Some(mut frame) => frame.rebuild(graph).map(|()| frame)?,
+        None => graph.compile(gpu)?.build(gpu)?,
+    };
     frame.plan().warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-    frame.inherit(earlier)?;
     Ok(frame)
 }

@@ -62,7 +62,7 @@ impl App<'_> {
             let mut graph = renderer.graph(screen.extent);
             let target = graph.import_image("screen", screen.into(), Import::SWAPCHAIN);
             frame::declare(&mut graph, presenter.gpu(), renderer, target)?;
-            self.frame = Some(rebuild(presenter.gpu(), graph, &mut self.frame)?);
+            self.frame = Some(rebuild(presenter.gpu(), graph, self.frame.take())?);
             self.target = Some((screen, target));
         }
         let (Some(frame), Some((_, target))) = (&mut self.frame, self.target) else { return Ok(()) };

@@ -156,7 +156,7 @@ fn it_measures_its_frame() {
     // A clear takes the place of the pass that is off.
     assert!(on[0] > 30.0 && on[0] == off[0] && on[1] > on[0] && memory[0] < memory[1], "{printed}");
     assert_eq!(numbers("culling off:")[0], on[0] - 3.0);
-    assert!(["declare:", "compile:", "build:", "inherit:", "record:"].iter().all(|step| numbers(step).len() == 2));
+    assert!(["declare:", "compile:", "build:", "rebuild:", "record:"].iter().all(|step| numbers(step).len() == 2));
 }
 
 #[test]

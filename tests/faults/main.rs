@@ -18,4 +18,5 @@ mod endurance;
 mod engine;
 mod failures;
 mod rebuilds;
+mod reuse;
 mod threads;

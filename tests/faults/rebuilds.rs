@@ -10,7 +10,7 @@ use crate::engine::Engine;
 use crate::{heap, spy};
 
 /// A frame that counts its recordings in a history, beside one that is stretched to each new size.
-fn counting(gpu: &Gpu, side: u32) -> (Frame, BufferHandle) {
+pub fn counting(gpu: &Gpu, side: u32) -> (Frame, BufferHandle) {
     let mut graph = FrameGraph::new(extent(side, side));
     let (count, found) = (graph.history_buffer("count", 4), graph.readback_buffer("found", 4));
     let glow = graph.history_image("glow", ImageDesc::color(vk::Format::R8G8B8A8_UNORM));
@@ -28,11 +28,11 @@ fn rebuild(gpu: &Gpu, mut submit: impl FnMut(&mut Frame)) -> (Frame, BufferHandl
     const RECORDINGS: [u32; 10] = [1, 1, 1, 1, 0, 1, 3, 1, 1, 1];
     let (mut last, mut found, mut total, mut first) = (None, None, 0, None);
     for step in 0..500 {
-        let (mut heir, readback) = counting(gpu, 4 + step % 5);
-        heir.inherit(&mut last).unwrap();
+        let (mut next, readback) = counting(gpu, 4 + step % 5);
+        next.inherit(&mut last).unwrap();
         let recordings = RECORDINGS[step as usize % RECORDINGS.len()];
-        (0..recordings).for_each(|_| submit(&mut heir));
-        (last, found, total) = (Some(heir), Some(readback), total + recordings);
+        (0..recordings).for_each(|_| submit(&mut next));
+        (last, found, total) = (Some(next), Some(readback), total + recordings);
         if step % 10 == 9 && step > 20 {
             let (objects, bytes) = first.get_or_insert_with(|| (spy::census(), heap::bytes()));
             assert_eq!(spy::census(), *objects, "at step {step}");
@@ -44,7 +44,7 @@ fn rebuild(gpu: &Gpu, mut submit: impl FnMut(&mut Frame)) -> (Frame, BufferHandl
 }
 
 #[test]
-fn five_hundred_heirs_through_a_runner_leave_the_counts_flat() {
+fn five_hundred_rebuilds_through_a_runner_leave_the_counts_flat() {
     spy::with_gpu(&options(), |gpu| {
         let mut runner = Runner::new(gpu).unwrap();
         let (frame, found, total) = rebuild(gpu, |frame| runner.submit(frame, &()).unwrap());
@@ -53,10 +53,10 @@ fn five_hundred_heirs_through_a_runner_leave_the_counts_flat() {
 }
 
 #[test]
-fn five_hundred_heirs_in_an_engines_command_buffers_leave_the_counts_flat() {
+fn five_hundred_rebuilds_in_an_engines_command_buffers_leave_the_counts_flat() {
     spy::with_gpu(&options(), |gpu| {
         let mut engine = Engine::new(gpu);
-        // SAFETY: the engine keeps two frames in flight, in order, and each heir keeps the frames before it.
+        // SAFETY: the engine keeps two frames in flight, in order, and each frame keeps the frames before it.
         let (frame, found, total) =
             rebuild(gpu, |frame| engine.frame(|cmd| unsafe { frame.record(cmd, &()) }).unwrap());
         engine.wait();

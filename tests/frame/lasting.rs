@@ -39,12 +39,12 @@ impl Counter {
         Self { frame: build(gpu, graph), found }
     }
 
-    fn heir_of(gpu: &Gpu, earlier: Self) -> Self {
-        let (mut heir, mut earlier) = (Self::new(gpu), Some(earlier.frame));
-        heir.frame.inherit(&mut earlier).unwrap();
+    fn replacing(gpu: &Gpu, earlier: Self) -> Self {
+        let (mut next, mut earlier) = (Self::new(gpu), Some(earlier.frame));
+        next.frame.inherit(&mut earlier).unwrap();
         assert!(earlier.is_none());
-        assert_eq!(heir.frame.plan().check(), []);
-        heir
+        assert_eq!(next.frame.plan().check(), []);
+        next
     }
 
     #[track_caller]
@@ -59,7 +59,7 @@ fn counting_goes_on_through_rebuilds_after_odd_and_even_frames_and_after_none() 
     with_gpu(|gpu| {
         let (mut runner, mut counter, mut total) = (Runner::new(gpu).unwrap(), Counter::new(gpu), 0);
         for frames in [0, 1, 2, 3, 0, 0, 1, 1, 4] {
-            counter = Counter::heir_of(gpu, counter);
+            counter = Counter::replacing(gpu, counter);
             for _ in 0..frames {
                 runner.submit(&mut counter.frame, &(total == 0)).unwrap();
                 total += 1;
@@ -78,9 +78,9 @@ fn counting_goes_on_through_rebuilds_after_odd_and_even_frames_and_after_none() 
 fn a_frame_inherits_once_before_it_runs_and_from_its_own_device() {
     with_gpu(|gpu| {
         let (mut runner, mut earlier) = (Runner::new(gpu).unwrap(), Some(Counter::new(gpu).frame));
-        let (mut recorded, heir) = (Counter::new(gpu), Counter::heir_of(gpu, Counter::new(gpu)));
+        let (mut recorded, next) = (Counter::new(gpu), Counter::replacing(gpu, Counter::new(gpu)));
         runner.submit(&mut recorded.frame, &true).unwrap();
-        for mut late in [recorded, heir] {
+        for mut late in [recorded, next] {
             let found = late.frame.inherit(&mut earlier).unwrap_err().to_string();
             assert_eq!(found, "a frame can inherit only once, before its first recording");
         }
@@ -95,11 +95,11 @@ fn each_format_of_the_plan_shows_what_is_inherited() {
     let plan = with_gpu(|gpu| {
         let mut earlier = Counter::new(gpu);
         Runner::new(gpu).unwrap().submit(&mut earlier.frame, &true).unwrap();
-        Counter::heir_of(gpu, earlier).frame.plan().clone()
+        Counter::replacing(gpu, earlier).frame.plan().clone()
     });
     let json: serde_json::Value = serde_json::from_str(&plan.to_json()).unwrap();
     for (nth, name) in ["count (previous)", "glow (previous)", "word", "image"].into_iter().enumerate() {
-        assert!(plan.to_text().contains(&format!("copy '{name}' from the frame before the rebuild")), "{name}");
+        assert!(plan.to_text().contains(&format!("move '{name}' from the frame before the rebuild")), "{name}");
         assert_eq!(json["first_frame"]["inherited"][nth]["resource"], name);
         assert!(plan.to_dot().contains(&format!("{name} before the rebuild")), "{name}");
     }
@@ -124,15 +124,15 @@ fn inherited(gpu: &Gpu, (old, mips): (ImageDesc, &[Vec<Pixel>]), new: ImageDesc,
 
     let mut graph = row();
     let ([current, kept], found) = lasting(&mut graph, new);
-    // The heir has a usage that the earlier frame's resources lack.
+    // The new frame has a usage that the earlier frame's resources lack.
     graph.image_usage(kept, vk::ImageUsageFlags::SAMPLED);
     graph.transfer("clear").clear(current, ClearValue::ZERO);
-    let mut heir = build(gpu, graph);
-    heir.inherit(&mut Some(earlier)).unwrap();
-    assert_eq!(heir.plan().check(), []);
-    runner.submit(&mut heir, &()).unwrap();
+    let mut next = build(gpu, graph);
+    next.inherit(&mut Some(earlier)).unwrap();
+    assert_eq!(next.plan().check(), []);
+    runner.submit(&mut next, &()).unwrap();
     let agreed = |buffers: [BufferHandle; 2]| {
-        let [history, kept] = buffers.map(|buffer| pixels(&mut runner, &heir, buffer));
+        let [history, kept] = buffers.map(|buffer| pixels(&mut runner, &next, buffer));
         assert_eq!(history, kept);
         kept
     };
@@ -202,9 +202,9 @@ fn a_buffer_with_ranges_is_cropped_or_cleared_even_through_a_frame_that_does_not
             last.transfer("read").copy_buffer(buffer, found);
             let mut frame = None;
             for graph in [first, idle, last] {
-                let mut heir = build(gpu, graph);
-                heir.inherit(&mut frame).unwrap();
-                runner.submit(frame.insert(heir), &()).unwrap();
+                let mut next = build(gpu, graph);
+                next.inherit(&mut frame).unwrap();
+                runner.submit(frame.insert(next), &()).unwrap();
             }
             assert_eq!(words(&pixels(&mut runner, &frame.unwrap(), found)), expected);
         }

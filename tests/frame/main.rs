@@ -37,6 +37,7 @@ mod property;
 mod ranges;
 mod raw;
 mod rays;
+mod rebuilds;
 mod reinterpreted;
 mod reload;
 mod replay;

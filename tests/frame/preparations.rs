@@ -169,9 +169,9 @@ fn recording_allocates_nothing_from_the_first_frame_of_an_heir_on() {
         let (mut runner, mut frame, settings) = (Runner::new(gpu).unwrap(), None, Settings::default());
         for total in [30, 60] {
             let (graph, found) = everything();
-            let (mut heir, numbers) = (build(gpu, graph), vec![1, 2, 3]);
-            heir.inherit(&mut frame).unwrap();
-            let (frame, view) = (frame.insert(heir), View { settings: &settings, numbers: &numbers });
+            let (mut next, numbers) = (build(gpu, graph), vec![1, 2, 3]);
+            next.inherit(&mut frame).unwrap();
+            let (frame, view) = (frame.insert(next), View { settings: &settings, numbers: &numbers });
             for count in [2, 3] {
                 let submit = || (0..count).for_each(|_| runner.submit(frame, Lent::of(&view)).unwrap());
                 assert_eq!(allocations_in(submit), 0);

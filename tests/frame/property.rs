@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use glowgraph::graph::{Options, Reason};
 
 use crate::common::with_gpu;
-use crate::random::options;
+use crate::random::{CROWDED, options};
 use crate::trial::Bench;
 
 const GRAPHS: u64 = 200;
@@ -18,7 +18,7 @@ fn random_graphs_give_the_same_bytes_as_with_full_barriers_and_no_aliasing() {
     let (mut aliased, mut distinct) = (0, HashSet::new());
     with_gpu(|gpu| {
         let mut bench = Bench::new(gpu);
-        for seed in 0..GRAPHS {
+        for seed in (0..GRAPHS).chain(CROWDED..CROWDED + 60) {
             let trial = bench.prepare(seed, options(seed, false));
             let plan = trial.frame.plan().clone();
             let found = bench.outputs(trial);
@@ -31,6 +31,6 @@ fn random_graphs_give_the_same_bytes_as_with_full_barriers_and_no_aliasing() {
             distinct.extend(found);
         }
     });
-    println!("{aliased} of {GRAPHS} graphs share memory, and they give {} distinct outputs", distinct.len());
+    println!("{aliased} graphs share memory, and they give {} distinct outputs", distinct.len());
     assert!(aliased > GRAPHS / 3 && distinct.len() as u64 > 2 * GRAPHS, "the graphs prove too little");
 }

@@ -3,12 +3,12 @@
 use glowgraph::Error;
 use glowgraph::bloom::{Bloom, Encoding, Settings, Technique};
 use glowgraph::frame::{FrameGraph, Runner};
-use glowgraph::graph::{ClearValue, Import, Load, Options, Sampler, State};
+use glowgraph::graph::{ClearValue, Import, Load, Options, Order, Sampler, State};
 use glowgraph::vk;
 
 use crate::common::{extent, shader, with_gpu};
 use crate::heap::allocations_in;
-use crate::random::{Switching, options};
+use crate::random::{CROWDED, Switching, options};
 use crate::support::*;
 use crate::trial::Bench;
 
@@ -150,7 +150,7 @@ fn random_graphs_give_the_same_bytes_as_when_written_out_for_one_combination() {
     let mut with_passes_off = 0;
     with_gpu(|gpu| {
         let mut bench = Bench::new(gpu);
-        for seed in 0..100 {
+        for seed in (0..100).chain(CROWDED..CROWDED + 40) {
             let bits = fastrand::Rng::with_seed(seed).u32(..);
             let trial = bench.prepare_with(seed, options(seed, false), Switching::Held(bits));
             let plan = trial.frame.plan().clone();
@@ -165,4 +165,41 @@ fn random_graphs_give_the_same_bytes_as_when_written_out_for_one_combination() {
         }
     });
     assert!(with_passes_off > 25, "{with_passes_off}");
+}
+
+#[test]
+fn twenty_switched_effects_give_the_product_of_those_that_are_on() {
+    // Each doubles or halves one channel, which is exact.
+    let factors =
+        |nth: usize| std::array::from_fn(|channel| if channel == nth % 3 { [2.0f32, 0.5][nth / 3 % 2] } else { 1.0 });
+    let mut interleaved = Options::default();
+    interleaved.order = Order::Interleaved;
+    with_gpu(|gpu| {
+        for options in [Options::default(), interleaved] {
+            let (mut graph, float) = (row::<u32>(), RGBA8.format(vk::Format::R32G32B32A32_SFLOAT));
+            let mut picture = graph.image("scene", float);
+            graph.transfer("scene").clear(picture, ClearValue::Float([1.0; 4]));
+            for nth in 0..20 {
+                let (is_on, output) =
+                    (graph.switch_if("on", move |bits| bits >> nth & 1 == 1), graph.image("out", float));
+                let pass = graph.raster("effect").when(is_on).sample(picture, Sampler::NEAREST);
+                pass.color(output, Load::Overwrite)
+                    .fullscreen(shader!("tests/tint.frag"), move |_| -> [f32; 4] { factors(nth) });
+                picture = graph.either(is_on, output, picture);
+            }
+            let found = graph.readback_buffer("found", 64);
+            graph.transfer("read").copy_to_buffer(picture, found);
+            let (mut frame, mut runner) =
+                (graph.compile_with(gpu, options).unwrap().build(gpu).unwrap(), Runner::new(gpu).unwrap());
+            assert!(frame.plan().resources.iter().filter(|resource| resource.placement.is_some()).count() <= 3);
+            let mut rng = fastrand::Rng::with_seed(1);
+            for bits in [0, u32::MAX].into_iter().chain((0..20).map(|nth| 1 << nth)).chain((0..40).map(|_| rng.u32(..)))
+            {
+                runner.submit(&mut frame, &bits).unwrap();
+                let on = (0..20).filter(|nth| bits >> nth & 1 == 1);
+                let expected = [0, 1, 2, 3].map(|channel| on.clone().map(|nth| factors(nth)[channel]).product::<f32>());
+                assert_eq!(runner.read(&frame, found).unwrap()[..16], *bytemuck::bytes_of(&expected), "{bits:b}");
+            }
+        }
+    });
 }

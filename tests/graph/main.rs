@@ -4,6 +4,8 @@
 mod common;
 #[path = "../common/random/mod.rs"]
 mod random;
+#[path = "../../benches/shapes.rs"]
+mod shapes;
 
 mod barriers;
 mod checker;
@@ -13,6 +15,8 @@ mod memory;
 mod passes;
 mod property;
 mod ranges;
+mod scale;
+mod schedule;
 mod support;
 mod switched_plans;
 mod switches;

@@ -61,11 +61,13 @@ impl RandomGraph {
         let mut sometimes = |percent, suits: fn(Shape) -> bool| self.chance(percent).then(|| self.source(suits))?;
         let layered = sometimes(60, |shape| shape.layers == 2 && !shape.multisampled && shape.format == RGBA8);
         let stored = sometimes(35, |shape| shape.layers == 1 && !shape.multisampled && shape.format == RGBA8);
-        let buffers = [(50, false), (30, false), (60, true), (30, false), (60, true)].map(|(percent, commands)| {
+        let mut buffers = [(50, false), (30, false), (60, true), (30, false), (60, true)].map(|(percent, commands)| {
             let found =
                 self.source_buffer(|index, buffer| Some(index) != written_buffer && (buffer.has_commands || !commands));
             found.filter(|_| self.chance(percent))
         });
+        // In an indirect draw, lavapipe 22.3 gets indices wrong that are bound at an offset.
+        buffers[4].take_if(|indices| self.is_for_device && indices.start > 0);
         let mips = plain.map_or(1, |part| part.range.mips);
         let plain = plain.map_or(fillers.sampled.layer(0), |part| part.handle);
         let (indirect, start) = buffers[2].map_or((fillers.buffer, 0), |buffer| (buffer.handle, buffer.start));
