@@ -5,10 +5,10 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::context::{Context, shader_for};
 use super::output::display;
-use super::view::{View, across, corner, floats};
+use super::view::{Framing, across, corner, floats};
 use super::{Composite as Mode, Settings, Source};
 use crate::frame::Pass;
-use crate::gpu::{Blend, RasterPipeline, push_constants};
+use crate::gpu::{Blend, RasterPipeline, push_constants, specialization};
 use crate::graph::{ImageHandle, Sampler};
 
 /// All of an image, as a corner and a size.
@@ -29,6 +29,24 @@ push_constants! {
         halo_size: Vec2,
         pre_exposure: f32,
         _padding: f32,
+    }
+}
+
+specialization! {
+    struct CompositeVariant specializes ["bloom/composite.frag"], tested by composite_variant_matches {
+        output: super::output::OutputVariant,
+        mode: u32,
+        scene: u32,
+        source: u32,
+        halos: i32,
+        halo_filter: u32,
+        has_gain: bool,
+        halo_adds_alpha: bool,
+        dirt: u32,
+        mask: u32,
+        is_pre_exposed: bool,
+        reads_pre_exposure: bool,
+        limits_highlights: bool,
     }
 }
 
@@ -113,7 +131,7 @@ impl<'a> Composite<'a> {
         self,
         context: &mut Context<'_, W>,
         name: &str,
-        halo_rect: impl Fn(&mut Pass<'_>, &View) -> Vec4 + Send + Sync + 'static,
+        halo_rect: impl Fn(&mut Pass<'_>, &Framing) -> Vec4 + Send + Sync + 'static,
     ) {
         let (inputs, target_size) = (context.inputs, context.live.target_size);
         let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
@@ -146,21 +164,21 @@ impl<'a> Composite<'a> {
         let by_hand = |image: Option<ImageHandle>| image.is_some_and(|image| context.filtering(image).by_hand);
         let optional = |image: Option<ImageHandle>| u32::from(image.is_some()) + u32::from(by_hand(image));
         let reads_pre_exposure = inputs.pre_exposure.is_some();
-        let switches = context.output_constants(&[
-            if clamps { CLAMPED } else { mode as u32 },
-            reading as u32,
-            if gives { context.source() as u32 } else { 0 },
-            self.halos.len() as u32,
-            self.filter as u32,
-            self.gain.is_some().into(),
-            self.adds_alpha.into(),
-            optional(self.dirt),
-            if is_mask_exact { 1 } else { optional(mask) },
-            (reads_pre_exposure || context.live.pre_exposure.is_some()).into(),
-            reads_pre_exposure.into(),
-            (gives && context.built().highlight_limit.is_some()).into(),
-        ]);
-        let fragment = shader_for!(context, "bloom/composite.frag").specialized(switches);
+        let fragment = shader_for!(context, "bloom/composite.frag").specialized(CompositeVariant {
+            output: context.output_variant(),
+            mode: if clamps { CLAMPED } else { mode as u32 },
+            scene: reading as u32,
+            source: if gives { context.source() as u32 } else { 0 },
+            halos: self.halos.len() as i32,
+            halo_filter: self.filter as u32,
+            has_gain: self.gain.is_some(),
+            halo_adds_alpha: self.adds_alpha,
+            dirt: optional(self.dirt),
+            mask: if is_mask_exact { 1 } else { optional(mask) },
+            is_pre_exposed: reads_pre_exposure || context.live.pre_exposure.is_some(),
+            reads_pre_exposure,
+            limits_highlights: gives && context.built().highlight_limit.is_some(),
+        });
         let pipeline =
             RasterPipeline::new(shader_for!(context, "bloom/composite.vert"), fragment).blend(reading.blend());
 

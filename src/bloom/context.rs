@@ -6,7 +6,7 @@ use ash::vk;
 use glam::UVec2;
 
 use super::inputs::Inputs;
-use super::view::{Live, View, extent, size};
+use super::view::{Framing, Live, extent, size};
 use super::{Settings, Tuning};
 use crate::frame::{Body, FrameGraph, Pass, Prepared};
 use crate::gpu::{Gpu, RasterPipeline, Shader};
@@ -35,7 +35,7 @@ pub(super) struct Context<'a, W> {
     pub gpu: &'a Gpu,
     pub live: Arc<Live<W>>,
     /// This frame's view. Passes can trust it, because nothing is recorded if it fails its check.
-    pub view: Prepared<View>,
+    pub view: Prepared<Framing>,
     pub inputs: Inputs,
     pub tuning: Tuning,
 }
@@ -83,7 +83,7 @@ impl<W: 'static> Context<'_, W> {
         if is_layered { pass.multiview() } else { pass }
     }
 
-    /// A pipeline that runs a fragment shader over what [`View::draw`] covers.
+    /// A pipeline that runs a fragment shader over what [`Framing::draw`] covers.
     pub fn covering(&self, fragment: Shader) -> RasterPipeline {
         RasterPipeline::new(shader_for!(self, "bloom/cover.vert"), fragment)
     }
@@ -95,7 +95,7 @@ impl<W: 'static> Context<'_, W> {
     /// Commands that are given the frame's view.
     pub fn commands<F>(&self, commands: F) -> impl Fn(&mut Pass<'_>, &W) + Send + Sync + use<W, F>
     where
-        F: Fn(&mut Pass<'_>, &View) + Send + Sync,
+        F: Fn(&mut Pass<'_>, &Framing) + Send + Sync,
     {
         commands_with(self.view, commands)
     }
@@ -115,10 +115,10 @@ impl<W: 'static> Context<'_, W> {
 
     /// How far a bilinear tap keeps from the centre of the last texel that was written, as a specialization
     /// constant. A tap at that centre would also read the next texel, and a NaN there survives a weight of 0.
-    pub fn tap_margin(&self) -> u32 {
+    pub fn tap_margin(&self) -> f32 {
         // Two of the steps to which the device rounds a tap's position.
         let bits = self.gpu.properties().limits.sub_texel_precision_bits.clamp(4, 8);
-        (2.0 / (1 << bits) as f32).to_bits()
+        2.0 / (1 << bits) as f32
     }
 }
 

@@ -8,8 +8,22 @@ use super::Settings;
 use super::context::Context;
 use super::source::largest_in;
 use crate::frame::Body;
-use crate::gpu::{Error, Result};
+use crate::gpu::{Error, Result, specialization};
 use crate::graph::{Load, PassBuilder, is_srgb};
+
+specialization! {
+    /// The constants of `output.glsl`.
+    pub struct OutputVariant {
+        encoding: u32,
+        tone_map: u32,
+        steps: u32,
+        dither: bool,
+        target_encodes_srgb: bool,
+        premultiplied: bool,
+        largest: f32,
+        straight_alpha: bool,
+    }
+}
 
 /// What the target's values mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,15 +83,19 @@ pub(super) fn display(settings: &Settings) -> Vec3 {
 }
 
 impl<W: 'static> Context<'_, W> {
-    /// The output's specialization constants, then the composite's own.
-    pub fn output_constants(&self, own: &[u32]) -> Vec<u32> {
+    pub fn output_variant(&self) -> OutputVariant {
         let (settings, format) = (self.built(), self.info(self.inputs.target).format);
         let (encoding, premultiplied) = (self.inputs.encoding_for(format), self.inputs.premultiplied);
-        let is_straight = self.inputs.straight_alpha && premultiplied && encoding == Encoding::Srgb;
-        let [dither, srgb, premultiplied, is_straight] =
-            [settings.dither, is_srgb(format), premultiplied, is_straight].map(u32::from);
-        let (tone_map, largest) = (settings.tone_map as u32, largest_in(format).to_bits());
-        [&[encoding as u32, tone_map, steps(format), dither, srgb, premultiplied, largest, is_straight], own].concat()
+        OutputVariant {
+            encoding: encoding as u32,
+            tone_map: settings.tone_map as u32,
+            steps: steps(format),
+            dither: settings.dither,
+            target_encodes_srgb: is_srgb(format),
+            premultiplied,
+            largest: largest_in(format),
+            straight_alpha: self.inputs.straight_alpha && premultiplied && encoding == Encoding::Srgb,
+        }
     }
 
     /// Starts the pass that writes the target, and leaves alone what lies outside a viewport.

@@ -5,10 +5,21 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::Source;
 use super::context::{Context, FULL_FLOAT, HALF_FLOAT};
-use super::view::{View, rect};
+use super::view::{Framing, rect};
 use crate::frame::Body;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, specialization};
 use crate::graph::{DeviceInfo, ImageHandle, PassBuilder, Sampler};
+
+specialization! {
+    /// The constants of `sources.glsl`.
+    pub struct SourceVariant {
+        source: u32,
+        has_radius_map: bool,
+        reads_pre_exposure: bool,
+        largest: f32,
+        limits_highlights: bool,
+    }
+}
 
 /// The largest value that a float format holds.
 pub(super) fn largest_in(format: vk::Format) -> f32 {
@@ -44,7 +55,7 @@ impl GlowMapping {
     }
 
     /// The whole texels within the view, or the one at its centre.
-    pub fn texels(self, view: &View) -> vk::Rect2D {
+    pub fn texels(self, view: &Framing) -> vk::Rect2D {
         let (scene, glow, origin) = (self.scene.as_u64vec2(), self.glow.as_u64vec2(), view.origin.as_u64vec2());
         let end = ((origin + view.size.as_u64vec2()) * glow / scene).max(glam::U64Vec2::ONE);
         let start = ((origin * glow + scene - 1) / scene).min(end - 1);
@@ -77,11 +88,15 @@ impl<W: 'static> Context<'_, W> {
         self.inputs.pre_exposure_image().filter(|_| has_limit).map(|image| self.for_every_view(image))
     }
 
-    /// The specialization constants of `sources.glsl` for a target of this format, then the shader's own.
-    pub fn source_constants(&self, format: vk::Format, own: &[u32]) -> Vec<u32> {
-        let (has_map, reads_pre_exposure) = (self.inputs.radius_map.is_some(), self.pre_exposure_of_limits().is_some());
-        let (largest, has_limit) = (largest_in(format).to_bits(), self.built().highlight_limit.is_some());
-        [&[self.source() as u32, has_map.into(), reads_pre_exposure.into(), largest, has_limit.into()], own].concat()
+    /// For a pass that writes an image of this format.
+    pub fn source_variant(&self, format: vk::Format) -> SourceVariant {
+        SourceVariant {
+            source: self.source() as u32,
+            has_radius_map: self.inputs.radius_map.is_some(),
+            reads_pre_exposure: self.pre_exposure_of_limits().is_some(),
+            largest: largest_in(format),
+            limits_highlights: self.built().highlight_limit.is_some(),
+        }
     }
 
     /// Starts a pass with the bindings of `sources.glsl`. Those that it has specialized away are given an

@@ -16,7 +16,7 @@ const PRE_EXPOSURES: RangeInclusive<f32> = 1e-9..=1e9;
 type SettingsOf<W> = Box<dyn Fn(&W) -> &Settings + Send + Sync>;
 type Getter<W, T> = Box<dyn Fn(&W) -> T + Send + Sync>;
 
-/// Where each frame's [`View`] comes from.
+/// Where each frame's [`Framing`] comes from.
 pub(super) struct Live<W> {
     /// What the passes were chosen by.
     pub built: Settings,
@@ -34,7 +34,7 @@ pub(super) struct Live<W> {
 
 /// One frame's settings, and its rectangles of the scene and the target.
 #[derive(Clone, Copy)]
-pub(super) struct View {
+pub(super) struct Framing {
     pub settings: Settings,
     pub origin: IVec2,
     pub size: UVec2,
@@ -44,7 +44,7 @@ pub(super) struct View {
     covering_vertices: u32,
 }
 
-impl View {
+impl Framing {
     pub fn rect(&self) -> vk::Rect2D {
         rect(self.origin, self.size)
     }
@@ -88,9 +88,9 @@ impl<W> Live<W> {
         }
     }
 
-    pub fn view(&self, world: &W) -> View {
+    pub fn view(&self, world: &W) -> Framing {
         let in_scene = self.rect_in_scene(world);
-        View {
+        Framing {
             settings: *self.settings.as_ref().map_or(&self.built, |settings| settings(world)),
             origin: origin(in_scene),
             size: size(in_scene.extent),
@@ -126,10 +126,10 @@ impl<W> Live<W> {
         self.viewport.is_some() || self.target_viewport.is_some()
     }
 
-    pub fn check(&self, view: &View) -> Result<()> {
+    pub fn check(&self, view: &Framing) -> Result<()> {
         view.settings.validate()?;
         let problem = if self.built.needs_rebuild(&view.settings) {
-            "the bloom's switches or choices have changed; build the graph again".into()
+            "the bloom's flags or choices have changed; build the graph again".into()
         } else if !is_within(view.rect(), self.scene_size) || view.size.cmpgt(self.size).any() {
             let (wanted, largest, scene) = (place_text(view.rect()), size_text(self.size), size_text(self.scene_size));
             format!("the viewport is {wanted}; it must be 1x1 to {largest}, within a scene of {scene}")

@@ -32,13 +32,13 @@ mod tests;
 mod validation;
 
 pub use adopt::Adopt;
-pub(crate) use bindings::{Descriptor, Reach, ShaderBinding, View};
+pub(crate) use bindings::{Descriptor, ImageType, Reach, ShaderBinding};
 pub use buffer::Buffer;
 pub(crate) use cache::{Lease, Pipeline, PipelineKey, Targets};
 pub(crate) use capabilities::is_enumerant;
-pub(crate) use constants::push_constants;
 #[cfg(test)]
 pub(crate) use constants::reflect;
+pub(crate) use constants::{Specialization, push_constants, specialization};
 pub use device::Gpu;
 pub(crate) use device::label;
 pub(crate) use error::CheckCall;

@@ -6,7 +6,7 @@ use glam::Vec2;
 use super::curve::Curve;
 use super::primaries;
 use super::profile::Space;
-use super::shape::{Orientation, Shape};
+use super::shape::{Orientation, PixelShape};
 use super::tiff::Tiff;
 
 /// What a JPEG puts before the data. Some programs leave it there in a PNG.
@@ -27,7 +27,7 @@ const UNCALIBRATED: u32 = 0xffff;
 #[derive(Default)]
 pub(super) struct Exif {
     pub orientation: Orientation,
-    pub shape: Option<Shape>,
+    pub shape: Option<PixelShape>,
     /// Unless it is sRGB.
     pub space: Option<Space>,
 }
@@ -56,11 +56,11 @@ impl Exif {
             }
             _ => None,
         };
-        let unit = Shape::unit(tiff.whole(RESOLUTION_UNIT).unwrap_or(2).wrapping_sub(1));
+        let unit = PixelShape::unit(tiff.whole(RESOLUTION_UNIT).unwrap_or(2).wrapping_sub(1));
         let [across, down] = RESOLUTIONS.map(|tag| tiff.fraction(tag, 0));
         Self {
             orientation: tiff.whole(ORIENTATION).map(Orientation::of_exif).unwrap_or_default(),
-            shape: across.zip(down).and_then(|(across, down)| Shape::of_density(across, down, unit)),
+            shape: across.zip(down).and_then(|(across, down)| PixelShape::of_density(across, down, unit)),
             space: space
                 .and_then(|(primaries, curve)| Some(Space { curve, to_rec_709: primaries::to_rec_709(primaries)? })),
         }

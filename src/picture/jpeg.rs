@@ -15,7 +15,7 @@ use super::icc::{self, Model};
 use super::notes::{Block, Notes};
 use super::profile::Profile;
 use super::raster::{self, Samples};
-use super::shape::Shape;
+use super::shape::PixelShape;
 use super::{Cause, Format, Picture, affordable_extent};
 
 const QUALITY: u8 = 95;
@@ -56,8 +56,9 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
         picture.pixels.iter_mut().for_each(|pixel| *pixel = inks(*pixel, stored));
     }
     // Writers that know nothing of the pixels say that they are square, with no unit.
-    picture.shape =
-        exif.orientation.shape(jfif.filter(|&it| it != Shape::SQUARE).or(exif.shape).unwrap_or(Shape::SQUARE));
+    picture.shape = exif
+        .orientation
+        .shape(jfif.filter(|&it| it != PixelShape::SQUARE).or(exif.shape).unwrap_or(PixelShape::SQUARE));
     picture.profile = Arc::new(match (reading, exif.space) {
         (Some(reading), _) => raster::apply_icc(reading, &mut picture, Format::Jpeg, warnings)?,
         (None, Some(space)) => Profile::of(space),
@@ -83,7 +84,7 @@ fn inks([first, second, third, black]: [f32; 4], stored: ColorSpace) -> [f32; 4]
 
 /// Follows the markers to the end of the image, stepping over segments: a thumbnail in one has an
 /// end marker of its own. Names the kinds of JPEG that the decoder cannot read, and returns what JFIF says of the pixels.
-fn check_markers(bytes: &[u8], notes: &mut Notes) -> Result<Option<Shape>, Cause> {
+fn check_markers(bytes: &[u8], notes: &mut Notes) -> Result<Option<PixelShape>, Cause> {
     let unsupported = |kind: &str| Err(Cause::Unsupported(format!("{kind} JPEG; save it as baseline or progressive")));
     let (mut at, mut shape) = (2, None);
     while at + 1 < bytes.len() {
@@ -93,7 +94,7 @@ fn check_markers(bytes: &[u8], notes: &mut Notes) -> Result<Option<Shape>, Cause
         }
         if let [_, 0xE0, _, _, b'J', b'F', b'I', b'F', 0, _, _, unit, x_high, x_low, y_high, y_low, ..] = bytes[at..] {
             let [across, down] = [[x_high, x_low], [y_high, y_low]].map(|density| u16::from_be_bytes(density).into());
-            shape = shape.or(Shape::of_density(across, down, Shape::unit(unit.into())));
+            shape = shape.or(PixelShape::of_density(across, down, PixelShape::unit(unit.into())));
         }
         match bytes[at + 1] {
             0xD9 => return Ok(shape),

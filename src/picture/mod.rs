@@ -49,7 +49,7 @@ use notes::Notes;
 pub(crate) use primaries::convert as convert_primaries;
 use profile::Profile;
 pub(crate) use request::Request;
-use shape::Shape;
+use shape::PixelShape;
 pub(crate) use stored::{Stored, warn};
 pub(crate) use window::Window;
 
@@ -83,7 +83,7 @@ pub struct Picture {
     precision: Precision,
     /// What its values mean whenever they are not linear.
     profile: Arc<Profile>,
-    shape: Shape,
+    shape: PixelShape,
 }
 
 impl Picture {
@@ -100,7 +100,7 @@ impl Picture {
             encoding,
             precision: Precision::Standard,
             profile: Arc::new(Profile::SRGB),
-            shape: Shape::SQUARE,
+            shape: PixelShape::SQUARE,
         }
     }
 

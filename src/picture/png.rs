@@ -13,7 +13,7 @@ use super::icc::{self, Model, Reading};
 use super::notes::Notes;
 use super::profile::{Profile, Space};
 use super::raster::{self, Samples};
-use super::shape::Shape;
+use super::shape::PixelShape;
 use super::{Cause, Format, Picture, Precision, affordable_extent, primaries};
 
 /// The chunks on colour, from the one that counts most.
@@ -50,9 +50,9 @@ pub(super) fn decode(bytes: &[u8], notes: &mut Notes, warnings: &mut Vec<String>
     let (channels, is_wide) = (frame.color_type.samples(), frame.bit_depth == BitDepth::Sixteen);
     let mut picture = Samples { extent, channels, is_wide, bytes: samples }.into_picture(exif.orientation);
     let stated = info.pixel_dims.and_then(|PixelDimensions { xppu, yppu, unit }| {
-        Shape::of_density(xppu as f32, yppu as f32, (unit == Unit::Meter).then_some(1.0))
+        PixelShape::of_density(xppu as f32, yppu as f32, (unit == Unit::Meter).then_some(1.0))
     });
-    picture.shape = exif.orientation.shape(stated.or(exif.shape).unwrap_or(Shape::SQUARE));
+    picture.shape = exif.orientation.shape(stated.or(exif.shape).unwrap_or(PixelShape::SQUARE));
     let profile = read_colour(info, &chunks, &mut picture, warnings)?;
     picture.profile = Arc::new(profile.or(exif.space.map(Profile::of)).unwrap_or(Profile::SRGB));
     Ok(picture)

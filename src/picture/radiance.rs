@@ -7,7 +7,7 @@ use image::codecs::hdr::{HdrDecoder, HdrEncoder};
 use image::{ImageDecoder, Rgb};
 
 use super::profile::Space;
-use super::shape::{Orientation, Shape};
+use super::shape::{Orientation, PixelShape};
 use super::{Cause, Encoding, Format, Picture, affordable_extent, primaries, raster};
 use crate::one_line::one_line;
 
@@ -107,7 +107,7 @@ pub(super) fn decode(bytes: &[u8], warnings: &mut Vec<String>) -> Result<(Pictur
     let (colours, gain) = (colours.as_slice(), header.gain.to_array());
     let light = |at: usize| [colours[at][0] / gain[0], colours[at][1] / gain[1], colours[at][2] / gain[2], 1.0];
     let (extent, pixels) = orientation.arrange(stored, light);
-    let shape = Shape { aspect: header.aspect, per_metre: None };
+    let shape = PixelShape { aspect: header.aspect, per_metre: None };
     Ok((Picture { shape, ..Picture::new(extent, Encoding::Linear, pixels) }, header))
 }
 

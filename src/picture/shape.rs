@@ -6,14 +6,14 @@ const METRES_PER_INCH: f32 = 0.0254;
 
 /// How large a pixel is when it is shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shape {
+pub(crate) struct PixelShape {
     /// Its width over its height.
     pub aspect: f32,
     /// The pixels in a metre of a row.
     pub per_metre: Option<f32>,
 }
 
-impl Shape {
+impl PixelShape {
     pub const SQUARE: Self = Self { aspect: 1.0, per_metre: None };
 
     /// From the pixels in some length along a row and down a column, and that length in metres if it is known.
@@ -68,10 +68,10 @@ impl Orientation {
         }
     }
 
-    pub fn shape(self, stored: Shape) -> Shape {
-        let Shape { aspect, per_metre } = stored;
+    pub fn shape(self, stored: PixelShape) -> PixelShape {
+        let PixelShape { aspect, per_metre } = stored;
         if self.transposes {
-            Shape { aspect: 1.0 / aspect, per_metre: per_metre.map(|it| it * aspect) }
+            PixelShape { aspect: 1.0 / aspect, per_metre: per_metre.map(|it| it * aspect) }
         } else {
             stored
         }

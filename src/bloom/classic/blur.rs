@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2};
 
 use crate::bloom::context::{Context, shader_for};
 use crate::bloom::view::corner;
-use crate::gpu::push_constants;
+use crate::gpu::{push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -13,6 +13,12 @@ push_constants! {
         offsets: [f32; 3],
         centre_weight: f32,
         side_weight: f32,
+    }
+}
+
+specialization! {
+    struct BlurVariant specializes ["bloom/classic/blur.frag"], tested by blur_variant_matches {
+        side_taps: i32,
     }
 }
 
@@ -38,7 +44,8 @@ impl Taps {
     ) {
         let offsets = std::array::from_fn(|tap| self.offsets.get(tap).copied().unwrap_or(0.0));
         let constants = Blur { step, offsets, centre_weight: self.centre_weight, side_weight: self.side_weight };
-        let fragment = shader_for!(context, "bloom/classic/blur.frag").specialized([self.offsets.len() as u32]);
+        let variant = BlurVariant { side_taps: self.offsets.len() as i32 };
+        let fragment = shader_for!(context, "bloom/classic/blur.frag").specialized(variant);
         let (pipeline, area) = (context.covering(fragment), corner(context.size_of(to)));
         let commands = context.commands(move |pass, view| view.draw(pass, area, &constants));
         context

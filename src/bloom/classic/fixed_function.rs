@@ -8,7 +8,7 @@ use crate::bloom::Composite as Mode;
 use crate::bloom::composite::{Composite, WHOLE, tinted_intensity};
 use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::view::{across, corner, divided_up, extent, floats};
-use crate::gpu::{Blend, push_constants};
+use crate::gpu::{Blend, push_constants, specialization};
 use crate::graph::{ImageInfo, Load, Sampler};
 
 /// Of the 1/2, 1/4, 1/8 and 1/16 copies.
@@ -22,6 +22,12 @@ push_constants! {
         rect: Vec4,
         mip: f32,
         _padding: [f32; 3],
+    }
+}
+
+specialization! {
+    struct ReadVariant specializes ["bloom/classic/read.frag"], tested by read_variant_matches {
+        drops_nan: bool,
     }
 }
 
@@ -47,7 +53,7 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
             let rect = across(scene_size, floats(view.rect()));
             view.draw(pass, corner(view.size), &Read { rect, mip: 0.0, _padding: [0.0; 3] });
         });
-        let pipeline = context.covering(read.clone().specialized([u32::from(true)]));
+        let pipeline = context.covering(read.clone().specialized(ReadVariant { drops_nan: true }));
         let pass =
             context.raster("bloom copy scene").sample(inputs.shown, Sampler::NEAREST).color(blended, Load::Overwrite);
         pass.pipeline(pipeline).record_ours(commands);

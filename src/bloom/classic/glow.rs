@@ -5,9 +5,10 @@ use glam::{Vec2, Vec4};
 
 use crate::bloom::Source;
 use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
+use crate::bloom::source::SourceVariant;
 use crate::bloom::source::largest_in;
 use crate::bloom::view::{corner, floats};
-use crate::gpu::push_constants;
+use crate::gpu::{push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -17,6 +18,13 @@ push_constants! {
         limits: Vec4,
         scene_size: Vec2,
         target_size: Vec2,
+    }
+}
+
+specialization! {
+    struct ExtractVariant specializes ["bloom/classic/extract.frag"], tested by extract_variant_matches {
+        source: SourceVariant,
+        shrinks: bool,
     }
 }
 
@@ -64,8 +72,8 @@ fn extract<W: 'static>(context: &mut Context<'_, W>, target: ImageHandle, shrink
             &Extract { scene_rect, glow_rect, limits, scene_size, target_size: size.as_vec2() },
         );
     });
-    let switches = context.source_constants(HALF_FLOAT, &[shrinks.into()]);
-    let pipeline = context.covering(shader_for!(context, "bloom/classic/extract.frag").specialized(switches));
+    let variant = ExtractVariant { source: context.source_variant(HALF_FLOAT), shrinks };
+    let pipeline = context.covering(shader_for!(context, "bloom/classic/extract.frag").specialized(variant));
     context.source_pass("bloom extract").color(target, Load::Overwrite).pipeline(pipeline).record_ours(commands);
 }
 
@@ -80,9 +88,15 @@ fn filter<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageH
         scene_size: source_size.as_vec2(),
         target_size: target_size.as_vec2(),
     };
-    let switches =
-        [Source::Glow as u32, 0, 0, largest_in(HALF_FLOAT).to_bits(), 0, (source_size != target_size).into()];
-    let fragment = shader_for!(context, "bloom/classic/extract.frag").specialized(switches);
+    let plain = SourceVariant {
+        source: Source::Glow as u32,
+        has_radius_map: false,
+        reads_pre_exposure: false,
+        largest: largest_in(HALF_FLOAT),
+        limits_highlights: false,
+    };
+    let variant = ExtractVariant { source: plain, shrinks: source_size != target_size };
+    let fragment = shader_for!(context, "bloom/classic/extract.frag").specialized(variant);
     let commands = context.commands(move |pass, view| view.draw(pass, corner(target_size), &constants));
     let pipeline = context.covering(fragment);
     // The shader has specialized three of its four bindings away.

@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::Cells;
+use super::ConvolutionNumbers;
 use super::transform::{Lines, Steps, Transform, planes_desc};
 use crate::bloom::Settings;
 use crate::bloom::context::{FULL_FLOAT, commands_with};
@@ -59,14 +59,14 @@ impl Aperture {
 pub fn add_passes<W: 'static>(
     graph: &mut FrameGraph<W>,
     transform: Transform<'_>,
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
     spare: ImageHandle,
     side: u32,
 ) -> ImageHandle {
     let (points, radius) = (side + 1, OPENING * (side + 1) as f32);
     let opening = graph.image("bloom aperture", planes_desc(UVec2::splat(points), 1));
-    let commands = commands_with(schedule, move |pass, schedule| {
-        let settings = &schedule.view.settings;
+    let commands = commands_with(numbers, move |pass, numbers| {
+        let settings = &numbers.view.settings;
         pass.push(&Opening {
             radius,
             blades: settings.aperture_blades as f32,
@@ -89,8 +89,8 @@ pub fn add_passes<W: 'static>(
     }
 
     let kernel = graph.image("bloom starburst", ImageDesc::color(FULL_FLOAT).extent(extent(UVec2::splat(side))));
-    let commands = commands_with(schedule, move |pass, schedule| {
-        let (radix, dispersion) = ((points as f32).cbrt().round() as i32, schedule.view.settings.aperture_dispersion);
+    let commands = commands_with(numbers, move |pass, numbers| {
+        let (radix, dispersion) = ((points as f32).cbrt().round() as i32, numbers.view.settings.aperture_dispersion);
         // Far from the centre, the diffracted light is in proportion to the length of the blades' edges.
         pass.push(&Starburst { radix, dispersion, ray_gain: RAY_GAIN / radius });
         pass.dispatch_over(extent(UVec2::new(side, side.div_ceil(2))), GROUP);

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::Cells;
+use super::ConvolutionNumbers;
 use super::aperture::{self, Aperture, GROUP};
 use super::layout::{Layout, kernel_softness};
 use super::room::Room;
@@ -45,22 +45,26 @@ push_constants! {
 }
 
 /// Returns the spectrum, which lasts from frame to frame.
-pub fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>) -> ImageHandle {
+pub fn add_passes<W: 'static>(
+    context: &mut Context<'_, W>,
+    room: Room,
+    numbers: Prepared<ConvolutionNumbers>,
+) -> ImageHandle {
     let spectrum = context.graph.persistent_image("bloom spectrum", planes_desc(room.largest.points, 3));
     let ((is_stale, version), given) =
-        (switch_when_stale(context, (spectrum, room.kernel), schedule), context.inputs.kernel);
-    let transform = Transform::new(context.gpu, context.tuning, room, schedule);
+        (switch_when_stale(context, (spectrum, room.kernel), numbers), context.inputs.kernel);
+    let transform = Transform::new(context.gpu, context.tuning, room, numbers);
     context.graph.when(is_stale, |graph| {
         let kernel = match given {
             Some(kernel) => kernel.mip(0),
-            None => aperture::add_passes(graph, transform, schedule, spectrum, room.kernel.y),
+            None => aperture::add_passes(graph, transform, numbers, spectrum, room.kernel.y),
         };
         let block_in = move |layout: &Layout| counted_texels(layout, room.kernel) / BLOCKS as f32;
-        let blocks = add_up(graph, "bloom kernel blocks", (kernel, BRIGHTEST[0]), BLOCKS, schedule, block_in);
+        let blocks = add_up(graph, "bloom kernel blocks", (kernel, BRIGHTEST[0]), BLOCKS, numbers, block_in);
         let total =
-            add_up(graph, "bloom kernel total", (blocks, BRIGHTEST[1]), 1, schedule, |_| Vec2::splat(BLOCKS as f32));
+            add_up(graph, "bloom kernel total", (blocks, BRIGHTEST[1]), 1, numbers, |_| Vec2::splat(BLOCKS as f32));
 
-        let commands = commands_with(schedule, move |pass, Cells { layout, .. }| {
+        let commands = commands_with(numbers, move |pass, ConvolutionNumbers { layout, .. }| {
             pass.prepared(version).into_iter().for_each(|&version| pass.set_version(spectrum, version));
             let reads_blocks = layout.kernel_cell.max_element() > WIDEST_CELL;
             let cell = if reads_blocks { layout.kernel_cell / block_in(layout) } else { layout.kernel_cell };
@@ -105,14 +109,14 @@ fn counted_texels(layout: &Layout, kernel: UVec2) -> Vec2 {
 fn switch_when_stale<W: 'static>(
     context: &mut Context<'_, W>,
     (spectrum, kernel_size): (ImageHandle, UVec2),
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
 ) -> (Switch, Prepared<u64>) {
     static BUILDS: AtomicU64 = AtomicU64::new(0);
     let (switch, live, given) = (context.graph.switch("bloom new kernel"), context.live.clone(), context.inputs.kernel);
     // Without `kernel_version`, nothing says that an image still holds what it did before a rebuild.
     let build = live.kernel_version.is_none().then(|| BUILDS.fetch_add(1, Ordering::Relaxed));
     let version = context.graph.prepare("bloom kernel", move |prepare, world| {
-        let Some(Cells { view, layout }) = prepare.prepared(schedule) else { return 0 };
+        let Some(ConvolutionNumbers { view, layout }) = prepare.prepared(numbers) else { return 0 };
         let image =
             given.map(|image| (prepare.supplied(image), build, live.kernel_version.as_ref().map(|it| it(world))));
         let wanted = digest(&(layout, kernel_size, image, given.is_none().then(|| Aperture::of(&view.settings))));
@@ -143,13 +147,13 @@ fn add_up<W: 'static>(
     name: &str,
     (source, brightest): (ImageHandle, f32),
     side: u32,
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
     block_in: impl Fn(&Layout) -> Vec2 + Send + Sync + 'static,
 ) -> ImageHandle {
     let size = extent(UVec2::splat(side));
     let sums = graph.image(name, ImageDesc::color(FULL_FLOAT).extent(size));
-    let commands = commands_with(schedule, move |pass, schedule| {
-        pass.push(&Blocks { block: block_in(&schedule.layout), brightest });
+    let commands = commands_with(numbers, move |pass, numbers| {
+        pass.push(&Blocks { block: block_in(&numbers.layout), brightest });
         pass.dispatch_over(size, GROUP);
     });
     let pass = graph.compute(name).sample(source, Sampler::NEAREST).write(sums);

@@ -15,10 +15,10 @@ use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
 use super::composite::{Composite, Filter, tinted_intensity};
 use super::context::{Context, FULL_FLOAT, commands_with, shader_for};
-use super::view::{View, across, corner, floats};
+use super::view::{Framing, across, corner, floats};
 use super::{Tuning, flare};
 use crate::frame::Prepared;
-use crate::gpu::{push_constants, shader};
+use crate::gpu::{push_constants, shader, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 use layout::{Layout, softness};
 pub(super) use room::Room;
@@ -44,37 +44,47 @@ push_constants! {
     }
 }
 
+specialization! {
+    struct ShrinkVariant specializes ["bloom/convolution/shrink.frag"], tested by shrink_variant_matches {
+        source: crate::bloom::source::SourceVariant,
+        border_x: u32,
+        border_y: u32,
+        rows: i32,
+    }
+}
+
 /// One frame's numbers, prepared before its passes.
-struct Cells {
-    view: View,
+struct ConvolutionNumbers {
+    view: Framing,
     layout: Layout,
 }
 
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
     let view = context.view;
-    let schedule = context.graph.prepare("bloom cells", move |prepare, _| {
+    let numbers = context.graph.prepare("bloom cells", move |prepare, _| {
         let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
-        Cells { view, layout: room.layout_of(&view) }
+        ConvolutionNumbers { view, layout: room.layout_of(&view) }
     });
-    let spectrum = kernel::add_passes(context, room, schedule);
-    let glow = shrink(context, room, schedule);
-    let planes = convolve(context, room, schedule, glow, spectrum);
-    let halo = gather(context, room, schedule, planes);
+    let spectrum = kernel::add_passes(context, room, numbers);
+    let glow = shrink(context, room, numbers);
+    let planes = convolve(context, room, numbers, glow, spectrum);
+    let halo = gather(context, room, numbers, planes);
     let halo = flare::add_passes(context, glow, halo, move |prepare| {
-        let layout = prepare.prepared(schedule).expect("the cells are prepared first, by the same graph").layout;
+        let layout = prepare.prepared(numbers).expect("the cells are prepared first, by the same graph").layout;
         let view = layout.cells.as_vec2();
         flare::Placement { view, in_glow: Vec2::ONE, in_halo: Vec2::ONE, halo_texels: layout.held() }
     });
-    composite(context, room, schedule, halo);
+    composite(context, room, numbers, halo);
 }
 
-fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>) -> ImageHandle {
+fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, numbers: Prepared<ConvolutionNumbers>) -> ImageHandle {
     let (format, glow_scale) = (context.format_for_source(), context.glow_mapping().scale());
     let glow = context.image("bloom glow cells", format, room.largest.held());
-    let ([across, down], rows) = (context.built().borders(), context.built().kernel_divisor.min(4));
-    let switches = context.source_constants(format, &[across as u32, down as u32, rows]);
-    let pipeline = context.covering(shader_for!(context, "bloom/convolution/shrink.frag").specialized(switches));
-    let commands = commands_with(schedule, move |pass, Cells { view, layout }| {
+    let [border_x, border_y] = context.built().borders().map(|border| border as u32);
+    let rows = context.built().kernel_divisor.min(4) as i32;
+    let variant = ShrinkVariant { source: context.source_variant(format), border_x, border_y, rows };
+    let pipeline = context.covering(shader_for!(context, "bloom/convolution/shrink.frag").specialized(variant));
+    let commands = commands_with(numbers, move |pass, ConvolutionNumbers { view, layout }| {
         let constants = Shrink {
             limits: view.limits(0.0),
             view: floats(view.rect()),
@@ -93,14 +103,14 @@ fn shrink<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepar
 fn convolve<W: 'static>(
     context: &mut Context<'_, W>,
     room: Room,
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
     glow: ImageHandle,
     spectrum: ImageHandle,
 ) -> ImageHandle {
     // One more column holds each row's peak.
     let size = UVec2::new(room.largest.points.x + 1, room.largest.held().y);
     let planes = context.graph.image("bloom planes", planes_desc(size, 3 * context.layers()));
-    let (graph, transform) = (&mut *context.graph, Transform::new(context.gpu, context.tuning, room, schedule));
+    let (graph, transform) = (&mut *context.graph, Transform::new(context.gpu, context.tuning, room, numbers));
     let rows = |layout: &Layout, steps| Lines::whole(steps, 0, layout.points.x, layout.held().y);
 
     transform.add_pass(graph, "bloom rows", planes, [glow, spectrum], move |layout| Lines {
@@ -121,13 +131,13 @@ fn convolve<W: 'static>(
 fn gather<W: 'static>(
     context: &mut Context<'_, W>,
     room: Room,
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
     planes: ImageHandle,
 ) -> ImageHandle {
     // Full floats, because the tail of a dim lamp's halo is below what half floats hold.
     let (halo, halo_only) = (context.image("bloom halo", FULL_FLOAT, room.largest.held()), context.inputs.halo_only);
     let layers = context.layers();
-    let commands = commands_with(schedule, move |pass, Cells { view, layout }| {
+    let commands = commands_with(numbers, move |pass, ConvolutionNumbers { view, layout }| {
         pass.push(&Gather {
             gain: tinted_intensity(&view.settings, view.settings.composite, halo_only),
             first_cell: layout.first_of_halo().x as i32,
@@ -136,13 +146,19 @@ fn gather<W: 'static>(
         });
         pass.dispatch([layout.held().y, layers, 1]);
     });
-    let gather = shader!("bloom/convolution/gather.comp").specialized([invocations_for(context.tuning)]);
+    let workgroup = transform::Workgroup { invocations: invocations_for(context.tuning) };
+    let gather = shader!("bloom/convolution/gather.comp").specialized(workgroup);
     let pass = context.graph.compute("bloom gather").sample(planes, Sampler::NEAREST);
     pass.write(halo.view(vk::ImageViewType::TYPE_2D_ARRAY)).shader(gather).record_ours(commands);
     halo
 }
 
-fn composite<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Prepared<Cells>, halo: ImageHandle) {
+fn composite<W: 'static>(
+    context: &mut Context<'_, W>,
+    room: Room,
+    numbers: Prepared<ConvolutionNumbers>,
+    halo: ImageHandle,
+) {
     let (settings, is_scaled) = (context.built(), context.live.scales());
     let is_aligned = !context.live.has_viewport() && !is_scaled && room.largest.cell == Vec2::splat(4.0);
     let filter = match context.tuning {
@@ -154,7 +170,7 @@ fn composite<W: 'static>(context: &mut Context<'_, W>, room: Room, schedule: Pre
     let (halos, dirt) = ([halo], context.inputs.dirt);
     let composite = Composite { dirt, mode: settings.composite, gain: None, filter, ..Composite::of(&halos) };
     composite.add_pass_with(context, "bloom composite", move |pass, _| {
-        let cells = pass.prepared(schedule).map_or(Vec2::ZERO, |schedule| schedule.layout.cells.as_vec2());
+        let cells = pass.prepared(numbers).map_or(Vec2::ZERO, |numbers| numbers.layout.cells.as_vec2());
         across(room.largest.held(), (Vec2::ONE, cells).into())
     });
 }

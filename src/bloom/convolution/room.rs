@@ -4,7 +4,7 @@ use glam::UVec2;
 
 use super::layout::Layout;
 use crate::bloom::inputs::Inputs;
-use crate::bloom::view::{Live, View, size, size_text};
+use crate::bloom::view::{Framing, Live, size, size_text};
 use crate::frame::FrameGraph;
 use crate::gpu::{Gpu, Result};
 use crate::graph::DeviceInfo;
@@ -47,7 +47,7 @@ impl Room {
         Err(gpu.lacks(format!("room to convolve {size} at kernel_divisor {divisor}: {missing}; {remedy}")))
     }
 
-    pub fn layout_of(&self, view: &View) -> Layout {
+    pub fn layout_of(&self, view: &Framing) -> Layout {
         let (settings, height) = (&view.settings, self.inputs.height_of(view.size) as f32);
         let wanted =
             Layout::new(view.size, settings.kernel_divisor, settings.borders(), self.kernel, settings.radius * height);

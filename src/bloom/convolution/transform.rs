@@ -5,14 +5,14 @@ use std::ops::{BitOr, Range};
 use ash::vk;
 use glam::UVec2;
 
-use super::Cells;
+use super::ConvolutionNumbers;
 use super::layout::{Layout, radices};
 use super::room::{Room, shared_capacity};
 use crate::bloom::context::commands_with;
 use crate::bloom::view::extent;
 use crate::bloom::{Border, Tuning};
 use crate::frame::{FrameGraph, Prepared};
-use crate::gpu::{Gpu, push_constants, shader};
+use crate::gpu::{Gpu, push_constants, shader, specialization};
 use crate::graph::{ImageDesc, ImageHandle, Sampler};
 
 push_constants! {
@@ -27,6 +27,19 @@ push_constants! {
         scale: f32,
         first_kept: i32,
         kept: i32,
+    }
+}
+
+specialization! {
+    pub struct Workgroup specializes ["bloom/convolution/gather.comp", "bloom/convolution/transform_long.comp"], tested by workgroup_matches {
+        invocations: u32,
+    }
+}
+
+specialization! {
+    struct TransformVariant specializes ["bloom/convolution/transform.comp"], tested by transform_variant_matches {
+        invocations: u32,
+        capacity: i32,
     }
 }
 
@@ -101,12 +114,12 @@ pub struct Transform<'a> {
     gpu: &'a Gpu,
     invocations: u32,
     room: Room,
-    schedule: Prepared<Cells>,
+    numbers: Prepared<ConvolutionNumbers>,
 }
 
 impl<'a> Transform<'a> {
-    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, schedule: Prepared<Cells>) -> Self {
-        Self { gpu, invocations: invocations_for(tuning), room, schedule }
+    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, numbers: Prepared<ConvolutionNumbers>) -> Self {
+        Self { gpu, invocations: invocations_for(tuning), room, numbers }
     }
 
     /// Transforms `planes` in place, or fills them from the glow. `sampled` is the glow and the kernel's spectrum.
@@ -122,16 +135,18 @@ impl<'a> Transform<'a> {
         let (most, layers) = (lines_in(&self.room.largest), graph.image_info(planes).map_or(1, |info| info.layers));
         let (shader, workspace) = match shared_capacity(self.gpu, most.points) {
             Some(capacity) => {
-                (shader!("bloom/convolution/transform.comp").specialized([self.invocations, capacity]), None)
+                let variant = TransformVariant { invocations: self.invocations, capacity: capacity as i32 };
+                (shader!("bloom/convolution/transform.comp").specialized(variant), None)
             }
             None => {
                 let desc = planes_desc(UVec2::new(most.points, most.count), layers);
-                let shader = shader!("bloom/convolution/transform_long.comp").specialized([self.invocations]);
+                let shader = shader!("bloom/convolution/transform_long.comp")
+                    .specialized(Workgroup { invocations: self.invocations });
                 (shader, Some(graph.image(format!("{name} workspace"), desc)))
             }
         };
-        let commands = commands_with(self.schedule, move |pass, schedule| {
-            let lines = lines_in(&schedule.layout);
+        let commands = commands_with(self.numbers, move |pass, numbers| {
+            let lines = lines_in(&numbers.layout);
             pass.push(&Constants {
                 steps: lines.steps.0,
                 axis: lines.axis as i32,

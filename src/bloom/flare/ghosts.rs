@@ -6,11 +6,11 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::bokeh::{self, LARGEST_RADIUS, ROWS};
-use super::{Schedule, taps};
+use super::{FlareNumbers, taps};
 use crate::bloom::context::{Context, shader_for};
 use crate::bloom::view::corner;
 use crate::frame::Prepared;
-use crate::gpu::push_constants;
+use crate::gpu::{push_constants, specialization};
 use crate::graph::ImageHandle;
 
 /// The most coarse texels across the view.
@@ -48,6 +48,13 @@ push_constants! {
     }
 }
 
+specialization! {
+    struct GhostsVariant specializes ["bloom/flare/ghosts.frag"], tested by ghosts_variant_matches {
+        taps: taps::TapsVariant,
+        count: i32,
+    }
+}
+
 /// The coarse grid, which is centred on the view.
 pub struct Grid {
     /// The glow's texels across one of its own.
@@ -60,8 +67,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn of(schedule: &Schedule) -> Self {
-        let (view, radius) = (schedule.placement.view, schedule.view.settings.ghost_size * schedule.height);
+    pub fn of(numbers: &FlareNumbers) -> Self {
+        let (view, radius) = (numbers.placement.view, numbers.view.settings.ghost_size * numbers.height);
         // The ghosts are drawn on texels of half this size, which must be no finer than the halo's.
         let texel = (view / FINEST).max_element().max(radius / LARGEST_RADIUS).max(2.0);
         let size = (view / texel).ceil().min(FINEST).as_uvec2() + 2 * MARGIN;
@@ -83,37 +90,40 @@ fn ghosts_size(coarse: UVec2) -> UVec2 {
 pub fn add_passes<W: 'static>(
     context: &mut Context<'_, W>,
     glow: ImageHandle,
-    schedule: Prepared<Schedule>,
+    numbers: Prepared<FlareNumbers>,
     count: u32,
 ) -> ImageHandle {
     let room = (context.size_of(glow) / 2 + 1).min(FINEST.as_uvec2()) + 2 * MARGIN;
-    let shrink = (shader_for!(context, "bloom/flare/shrink.frag"), &[][..]);
-    let lamps = taps::add_pass(context, "bloom ghost lamps", shrink, (glow, room), schedule, |pass, schedule| {
-        let (grid, view) = (Grid::of(schedule), (schedule.placement.in_glow, schedule.placement.view).into());
+    let fragment = shader_for!(context, "bloom/flare/shrink.frag");
+    let shrink = |taps| fragment.specialized(taps);
+    let lamps = taps::add_pass(context, "bloom ghost lamps", shrink, (glow, room), numbers, |pass, numbers| {
+        let (grid, view) = (Grid::of(numbers), (numbers.placement.in_glow, numbers.placement.view).into());
         let constants = Shrink { view, middle: grid.size.as_vec2() / 2.0, texel: grid.texel, _padding: 0.0 };
-        schedule.view.draw(pass, corner(grid.size), &constants);
+        numbers.view.draw(pass, corner(grid.size), &constants);
     });
 
-    let blur = (shader_for!(context, "bloom/flare/bokeh.frag"), &[][..]);
-    let blurred = taps::add_pass(context, "bloom ghost shapes", blur, (lamps, room), schedule, |pass, schedule| {
-        let grid = Grid::of(schedule);
-        let constants = Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&schedule.view.settings, grid.radius) };
-        schedule.view.draw(pass, corner(grid.size), &constants);
+    let fragment = shader_for!(context, "bloom/flare/bokeh.frag");
+    let blur = |taps| fragment.specialized(taps);
+    let blurred = taps::add_pass(context, "bloom ghost shapes", blur, (lamps, room), numbers, |pass, numbers| {
+        let grid = Grid::of(numbers);
+        let constants = Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&numbers.view.settings, grid.radius) };
+        numbers.view.draw(pass, corner(grid.size), &constants);
     });
 
-    let copies = (shader_for!(context, "bloom/flare/ghosts.frag"), &[count][..]);
-    taps::add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), schedule, move |pass, schedule| {
-        let (grid, settings) = (Grid::of(schedule), &schedule.view.settings);
+    let fragment = shader_for!(context, "bloom/flare/ghosts.frag");
+    let copies = |taps| fragment.specialized(GhostsVariant { taps, count: count as i32 });
+    taps::add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), numbers, move |pass, numbers| {
+        let (grid, settings) = (Grid::of(numbers), &numbers.view.settings);
         let gains = settings.ghost_tints.map(|tint| Vec3::from(tint) * settings.ghost_intensity / count as f32);
         let constants = Ghosts {
             middle: grid.size.as_vec2() / 2.0,
             spacing: settings.ghost_spacing,
             fringe: settings.ghost_fringe,
             ring_gain: settings.ghost_ring * settings.ghost_intensity,
-            ring_radius: settings.ghost_ring_radius * schedule.height / grid.texel,
+            ring_radius: settings.ghost_ring_radius * numbers.height / grid.texel,
             radius: grid.radius,
             gains: bytemuck::cast(gains),
         };
-        schedule.view.draw(pass, corner(ghosts_size(grid.size)), &constants);
+        numbers.view.draw(pass, corner(ghosts_size(grid.size)), &constants);
     })
 }

@@ -13,9 +13,9 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use super::composite::tinted_intensity;
 use super::context::{Context, commands_with, shader_for};
 use super::source::largest_in;
-use super::view::{View, across, corner};
+use super::view::{Framing, across, corner};
 use crate::frame::{Prepare, Prepared};
-use crate::gpu::{RasterPipeline, push_constants};
+use crate::gpu::{RasterPipeline, push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 use streaks::{MOST_STREAKS, Strip};
 
@@ -28,6 +28,16 @@ push_constants! {
         strips: [Vec2; MOST_STREAKS],
         drawn: Vec2,
         streaks_texel: Vec2,
+    }
+}
+
+specialization! {
+    struct AddVariant specializes ["bloom/flare/add.frag"], tested by add_variant_matches {
+        streaks: i32,
+        largest: f32,
+        has_ghosts: bool,
+        filters_streaks_by_hand: bool,
+        filters_ghosts_by_hand: bool,
     }
 }
 
@@ -45,8 +55,8 @@ pub(super) struct Placement {
 }
 
 /// One frame's numbers, prepared before its passes.
-struct Schedule {
-    view: View,
+struct FlareNumbers {
+    view: Framing,
     placement: Placement,
     /// The height that lengths are shares of, in the glow's texels.
     height: f32,
@@ -65,21 +75,21 @@ pub(super) fn add_passes<W: 'static>(
     if streak_count + ghost_count == 0 {
         return halo;
     }
-    let schedule = context.graph.prepare("bloom flare", move |prepare, _| {
+    let numbers = context.graph.prepare("bloom flare", move |prepare, _| {
         let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
         let (placement, gain) =
             (placement(prepare), tinted_intensity(&view.settings, view.settings.composite, inputs.halo_only));
         let height = placement.view.y * inputs.height_of(view.size) as f32 / view.size.y as f32;
-        Schedule { view, placement, height, gain }
+        FlareNumbers { view, placement, height, gain }
     });
-    let streaks = (streak_count > 0).then(|| streaks::add_passes(context, glow, schedule, streak_count));
-    let ghosts = (ghost_count > 0).then(|| ghosts::add_passes(context, glow, schedule, ghost_count));
-    add(context, schedule, halo, [streaks, ghosts])
+    let streaks = (streak_count > 0).then(|| streaks::add_passes(context, glow, numbers, streak_count));
+    let ghosts = (ghost_count > 0).then(|| ghosts::add_passes(context, glow, numbers, ghost_count));
+    add(context, numbers, halo, [streaks, ghosts])
 }
 
 fn add<W: 'static>(
     context: &mut Context<'_, W>,
-    schedule: Prepared<Schedule>,
+    numbers: Prepared<FlareNumbers>,
     halo: ImageHandle,
     flares: [Option<ImageHandle>; 2],
 ) -> ImageHandle {
@@ -89,22 +99,26 @@ fn add<W: 'static>(
     let [streaks, ghosts] = flares.map(|image| image.unwrap_or(halo));
     let [of_streaks, of_ghosts] = [streaks, ghosts].map(|image| context.fine_filtering(image));
     let [streaks_size, ghosts_size] = [streaks, ghosts].map(|image| context.size_of(image));
-    let commands = commands_with(schedule, move |pass, schedule| {
-        let (Placement { view, in_halo, halo_texels, .. }, settings) = (schedule.placement, &schedule.view.settings);
+    let commands = commands_with(numbers, move |pass, numbers| {
+        let (Placement { view, in_halo, halo_texels, .. }, settings) = (numbers.placement, &numbers.view.settings);
         let constants = Add {
-            ghost_rect: across(ghosts_size, ghosts::Grid::of(schedule).view_in_ghosts()),
+            ghost_rect: across(ghosts_size, ghosts::Grid::of(numbers).view_in_ghosts()),
             view: (in_halo, view).into(),
-            gain: schedule.gain,
+            gain: numbers.gain,
             strip_width: (streaks_size.x / count.max(1)) as f32,
-            strips: std::array::from_fn(|nth| Strip::of(schedule, nth as u32, settings.streaks.max(1)).packed()),
+            strips: std::array::from_fn(|nth| Strip::of(numbers, nth as u32, settings.streaks.max(1)).packed()),
             drawn: halo_texels.as_vec2(),
             streaks_texel: streaks_size.as_vec2().recip(),
         };
-        schedule.view.draw(pass, corner(halo_texels), &constants);
+        numbers.view.draw(pass, corner(halo_texels), &constants);
     });
-    let flags = [flares[1].is_some(), of_streaks.by_hand, of_ghosts.by_hand].map(u32::from);
-    let switches = [&[count, largest_in(format).to_bits()], &flags[..]].concat();
-    let fragment = shader_for!(context, "bloom/flare/add.frag").specialized(switches);
+    let fragment = shader_for!(context, "bloom/flare/add.frag").specialized(AddVariant {
+        streaks: count as i32,
+        largest: largest_in(format),
+        has_ghosts: flares[1].is_some(),
+        filters_streaks_by_hand: of_streaks.by_hand,
+        filters_ghosts_by_hand: of_ghosts.by_hand,
+    });
     let pipeline = RasterPipeline::new(shader_for!(context, "bloom/flare/add.vert"), fragment);
     let pass = context.raster("bloom add flare").sample(halo, Sampler::NEAREST);
     let pass = pass.sample(streaks, of_streaks.sampler).sample(ghosts, of_ghosts.sampler);

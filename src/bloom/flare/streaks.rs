@@ -7,7 +7,7 @@
 
 use glam::{IVec2, UVec2, Vec2, Vec2Swizzles, Vec3, Vec4};
 
-use super::{Schedule, taps};
+use super::{FlareNumbers, taps};
 use crate::bloom::context::{Context, shader_for};
 use crate::bloom::view::rect;
 use crate::frame::{Pass, Prepared};
@@ -49,13 +49,13 @@ pub struct Strip {
 }
 
 impl Strip {
-    pub fn of(schedule: &Schedule, nth: u32, count: u32) -> Self {
-        let settings = &schedule.view.settings;
+    pub fn of(numbers: &FlareNumbers, nth: u32, count: u32) -> Self {
+        let settings = &numbers.view.settings;
         // The image's y points down.
         let direction = Vec2::from_angle(-(settings.streak_angle + 180.0 * nth as f32 / count as f32).to_radians());
         let is_steep = direction.y.abs() > direction.x.abs();
         let (along, across) = if is_steep { (direction.y, direction.x) } else { (direction.x, direction.y) };
-        let length = settings.streak_length * schedule.height * along.abs();
+        let length = settings.streak_length * numbers.height * along.abs();
         let step = (length / REACH).max(LEAST_STEP);
         Self { is_steep, slope: across / along, step, reach: length / step }
     }
@@ -103,7 +103,7 @@ impl Strip {
 pub fn add_passes<W: 'static>(
     context: &mut Context<'_, W>,
     glow: ImageHandle,
-    schedule: Prepared<Schedule>,
+    numbers: Prepared<FlareNumbers>,
     count: u32,
 ) -> ImageHandle {
     let (shear, streak) =
@@ -114,17 +114,18 @@ pub fn add_passes<W: 'static>(
     // One column between two strips stays empty.
     let room = flat.max(steep) + UVec2::X;
     let size = room * UVec2::new(count, 1);
-    let draws = move |pass: &mut Pass<'_>, schedule: &Schedule| draw_strips(pass, schedule, count, room.x);
-    let sheared = taps::add_pass(context, "bloom streak strips", (shear, &[]), (glow, size), schedule, draws);
-    taps::add_pass(context, "bloom streaks", (streak, &[]), (sheared, size), schedule, draws)
+    let draws = move |pass: &mut Pass<'_>, numbers: &FlareNumbers| draw_strips(pass, numbers, count, room.x);
+    let sheared =
+        taps::add_pass(context, "bloom streak strips", |taps| shear.specialized(taps), (glow, size), numbers, draws);
+    taps::add_pass(context, "bloom streaks", |taps| streak.specialized(taps), (sheared, size), numbers, draws)
 }
 
 /// Draws `count` strips, each `width` columns after the one before.
-fn draw_strips(pass: &mut Pass<'_>, schedule: &Schedule, count: u32, width: u32) {
-    let (placement, settings) = (schedule.placement, &schedule.view.settings);
+fn draw_strips(pass: &mut Pass<'_>, numbers: &FlareNumbers, count: u32, width: u32) {
+    let (placement, settings) = (numbers.placement, &numbers.view.settings);
     let share = Vec3::from(settings.streak_tint) * settings.streak_intensity / count as f32;
     for nth in 0..count {
-        let (strip, left) = (Strip::of(schedule, nth, count), nth * width);
+        let (strip, left) = (Strip::of(numbers, nth, count), nth * width);
         let (reach, gain) = strip.profile(settings.streak_color_shift);
         let constants = Constants {
             view: (placement.in_glow, placement.view).into(),
@@ -136,7 +137,7 @@ fn draw_strips(pass: &mut Pass<'_>, schedule: &Schedule, count: u32, width: u32)
             _padding: Vec2::ZERO,
         };
         for (corner, size) in strip.parts(placement.view) {
-            schedule.view.draw(pass, rect(corner.as_ivec2() + IVec2::X * left as i32, size), &constants);
+            numbers.view.draw(pass, rect(corner.as_ivec2() + IVec2::X * left as i32, size), &constants);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::chain::{Chain, Schedule};
+use super::chain::{Chain, ChainNumbers};
 use super::geometry::Kernel;
 use super::grid::Grid;
 use super::weights::{Shares, Weight};
@@ -10,8 +10,11 @@ use crate::bloom::Border;
 use crate::bloom::context::{Context, HALF_FLOAT, commands_with, shader_for};
 use crate::bloom::view::{across, corner};
 use crate::frame::Body;
-use crate::gpu::{RasterPipeline, Shader, push_constants};
+use crate::gpu::{RasterPipeline, Shader, push_constants, specialization};
 use crate::graph::{ImageHandle, Load, PassBuilder, Sampler};
+
+/// For the names of passes.
+pub const AXES: [&str; 2] = ["x", "y"];
 
 push_constants! {
     struct Constants for ["bloom/natural/blur.vert"], tested by blur_matches_its_shader {
@@ -23,6 +26,28 @@ push_constants! {
         texel: Vec2,
         gain: Vec3,
         shares: Shares,
+    }
+}
+
+specialization! {
+    struct BlurVertexVariant specializes ["bloom/natural/blur.vert"], tested by blur_vertex_variant_matches {
+        tap_margin: f32,
+        is_any_width: bool,
+    }
+}
+
+specialization! {
+    struct BlurVariant specializes ["bloom/natural/blur.frag"], tested by blur_variant_matches {
+        axis: i32,
+        kernel: u32,
+        border_x: u32,
+        border_y: u32,
+        filters_by_hand: bool,
+        carries_radius: bool,
+        takes_share: bool,
+        adds: bool,
+        filters_below_by_hand: bool,
+        target_is_half: bool,
     }
 }
 
@@ -43,7 +68,7 @@ pub struct Blur {
 
 /// What changes from frame to frame.
 #[derive(Default)]
-pub struct Numbers {
+pub struct BlurNumbers {
     pub source: Grid,
     pub target: Grid,
     pub below: Grid,
@@ -57,17 +82,17 @@ impl Blur {
         self,
         chain: &mut Chain<'_, '_, W>,
         name: String,
-        numbers: impl Fn(&Schedule) -> Numbers + Send + Sync + 'static,
+        blur_numbers: impl Fn(&ChainNumbers) -> BlurNumbers + Send + Sync + 'static,
     ) {
         let context = &mut *chain.context;
         let texel = context.size_of(self.source).as_vec2().recip();
         let below_size = self.below.map(|below| context.size_of(below));
-        let commands = commands_with(chain.schedule, move |pass, schedule| {
-            let Numbers { source, target, below, variance, weight } = numbers(schedule);
+        let commands = commands_with(chain.numbers, move |pass, numbers| {
+            let BlurNumbers { source, target, below, variance, weight } = blur_numbers(numbers);
             let variance = (variance / (source.texel * source.texel))[self.axis];
             let constants = Constants {
                 source_rect: source.locate(target.edges()),
-                frame: source.locate(schedule.geometry.view),
+                frame: source.locate(numbers.geometry.view),
                 below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
                 kernel: match self.kernel {
                     Kernel::AnyWidth | Kernel::QuadsShareEleven => Vec4::X * variance,
@@ -80,11 +105,11 @@ impl Blur {
                 gain: weight.gain,
                 shares: weight.shares,
             };
-            schedule.view.draw(pass, corner(target.count), &constants);
+            numbers.view.draw(pass, corner(target.count), &constants);
         });
         let is_any_width = matches!(self.kernel, Kernel::AnyWidth | Kernel::QuadsShareEleven);
-        let vertex =
-            shader_for!(context, "bloom/natural/blur.vert").specialized([context.tap_margin(), is_any_width.into()]);
+        let variant = BlurVertexVariant { tap_margin: context.tap_margin(), is_any_width };
+        let vertex = shader_for!(context, "bloom/natural/blur.vert").specialized(variant);
         self.declare(context, name, vertex).record_ours(commands);
     }
 
@@ -98,20 +123,21 @@ impl Blur {
         let below = self.below.unwrap_or(self.source);
         let (of_source, of_below) = (context.filtering(self.source), context.filtering(below));
         let (per_emitter, adds) = (context.built().per_emitter_radius, self.below.is_some());
-        let flags = [
-            of_source.by_hand,
-            per_emitter,
-            per_emitter && self.takes_share,
-            adds,
-            adds && of_below.by_hand,
-            adds && context.info(self.target).format == HALF_FLOAT,
-        ];
         // The other kernels stay within the source, so one pipeline serves every border.
         let borders =
             if matches!(self.kernel, Kernel::AnyWidth | Kernel::Tent) { self.borders } else { [Border::Open; 2] };
-        let choices = [self.axis as u32, self.kernel as u32, borders[0] as u32, borders[1] as u32];
-        let fragment =
-            shader_for!(context, "bloom/natural/blur.frag").specialized([&choices, &flags.map(u32::from)[..]].concat());
+        let fragment = shader_for!(context, "bloom/natural/blur.frag").specialized(BlurVariant {
+            axis: self.axis as i32,
+            kernel: self.kernel as u32,
+            border_x: borders[0] as u32,
+            border_y: borders[1] as u32,
+            filters_by_hand: of_source.by_hand,
+            carries_radius: per_emitter,
+            takes_share: per_emitter && self.takes_share,
+            adds,
+            filters_below_by_hand: adds && of_below.by_hand,
+            target_is_half: adds && context.info(self.target).format == HALF_FLOAT,
+        });
         let quads_share = matches!(self.kernel, Kernel::QuadsShare | Kernel::QuadsShareEleven);
         let sampler = if quads_share { Sampler::NEAREST } else { of_source.sampler };
         let pass = context.raster(name).sample(self.source, sampler).sample(below, of_below.sampler);

@@ -4,19 +4,19 @@ use ash::vk;
 use glam::UVec2;
 
 use super::fine_levels_for;
-use super::geometry::{Geometry, Kernel, Shape};
+use super::geometry::{ChainShape, Geometry, Kernel};
 use super::weights::{Ladder, Weights};
 use super::widths::FINE_LEVELS;
 use crate::bloom::composite::tinted_intensity;
 use crate::bloom::context::{Context, FULL_FLOAT};
-use crate::bloom::view::View;
+use crate::bloom::view::Framing;
 use crate::bloom::{Border, Tuning};
 use crate::frame::Prepared;
 use crate::graph::{ImageHandle, Switch};
 
 /// One frame's numbers, prepared before its passes.
-pub struct Schedule {
-    pub view: View,
+pub struct ChainNumbers {
+    pub view: Framing,
     pub geometry: Geometry,
     pub weights: Weights,
     /// How many of the fine levels run.
@@ -25,8 +25,8 @@ pub struct Schedule {
 
 pub struct Chain<'a, 'g, W> {
     pub context: &'a mut Context<'g, W>,
-    pub shape: Shape,
-    pub schedule: Prepared<Schedule>,
+    pub shape: ChainShape,
+    pub numbers: Prepared<ChainNumbers>,
     /// One for each fine level that is built, the widest first.
     pub fine_switches: Vec<Switch>,
     /// Of the larger levels. Never B10G11R11: its channels round differently, which tints the halo.
@@ -37,7 +37,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
     pub fn new(context: &'a mut Context<'g, W>) -> Self {
         let (settings, inputs, view) = (context.built(), context.inputs, context.view);
         let height = inputs.height_of(context.size());
-        let shape = Shape::new(&settings, height, context.tuning);
+        let shape = ChainShape::new(&settings, height, context.tuning);
         // The full-size levels are a few pixels larger than the view, which may be as large as the device allows.
         let limits = &context.gpu.properties().limits;
         let allowed = UVec2::new(limits.max_framebuffer_width, limits.max_framebuffer_height);
@@ -48,7 +48,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 
         let switches = fine_switches.clone();
-        let schedule = context.graph.prepare("bloom levels", move |prepare, _| {
+        let numbers = context.graph.prepare("bloom levels", move |prepare, _| {
             let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
             let settings = &view.settings;
             let gain = tinted_intensity(settings, settings.composite, inputs.halo_only);
@@ -59,12 +59,12 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
             let fine_levels = weights.fine.iter().rposition(|weight| weight.has_light).map_or(0, |last| last + 1);
             switches.iter().enumerate().for_each(|(fine, &switch)| prepare.set(switch, fine < fine_levels));
             let geometry = Geometry::new(shape, view.size, settings.stretch.unwrap_or(1.0));
-            Schedule { view, geometry, weights, fine_levels }
+            ChainNumbers { view, geometry, weights, fine_levels }
         });
         // With a stretch, four levels are as large as the first, and full floats would double their memory.
         let prefers_full = context.tuning == Tuning::Software && settings.stretch.is_none();
         let format = if prefers_full { FULL_FLOAT } else { context.format_for_source() };
-        Self { context, shape, schedule, fine_switches, format }
+        Self { context, shape, numbers, fine_switches, format }
     }
 
     /// An image that holds a part of any frame's geometry.
@@ -75,12 +75,12 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
 
     /// Makes all the passes that `declare` adds run only while a switch is on.
     pub fn when<T>(&mut self, switch: Switch, declare: impl FnOnce(&mut Chain<'_, '_, W>) -> T) -> T {
-        let Self { shape, schedule, format, .. } = *self;
+        let Self { shape, numbers, format, .. } = *self;
         let Context { gpu, view, inputs, tuning, .. } = *self.context;
         let (live, fine_switches) = (self.context.live.clone(), self.fine_switches.clone());
         self.context.graph.when(switch, |graph| {
             let context = &mut Context { graph, gpu, live, view, inputs, tuning };
-            declare(&mut Chain { context, shape, schedule, fine_switches, format })
+            declare(&mut Chain { context, shape, numbers, fine_switches, format })
         })
     }
 

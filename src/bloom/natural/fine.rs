@@ -2,7 +2,7 @@
 //!
 //! Each is blurred from the sources, not from another level, so the chain is the same whether they run or not.
 
-use super::blur::{Blur, Numbers};
+use super::blur::{Blur, BlurNumbers};
 use super::chain::Chain;
 use super::shrink;
 use crate::graph::ImageHandle;
@@ -51,23 +51,23 @@ fn blur_and_add<W: 'static>(
         target: across,
         below: None,
     };
-    blur.add_pass(chain, format!("bloom fine blur {nth}"), move |schedule| {
-        let (level, weight) = (schedule.geometry.fine[fine], schedule.weights.fine[fine]);
-        let source = if fine == 0 { schedule.geometry.half } else { schedule.geometry.full_size };
-        Numbers { source, target: level.grid, variance: level.blur, weight, ..Numbers::default() }
+    blur.add_pass(chain, format!("bloom fine blur {nth}"), move |numbers| {
+        let (level, weight) = (numbers.geometry.fine[fine], numbers.weights.fine[fine]);
+        let source = if fine == 0 { numbers.geometry.half } else { numbers.geometry.full_size };
+        BlurNumbers { source, target: level.grid, variance: level.blur, weight, ..BlurNumbers::default() }
     });
 
     let sum = chain.image(format!("bloom fine level {nth} sum"), format, |geometry| geometry.fine[fine].sum.count);
     let blur = Blur { axis: 1, takes_share: false, source: across, target: sum, below: Some(below), ..blur };
-    blur.add_pass(chain, format!("bloom fine add {nth}"), move |schedule| {
-        let (geometry, level) = (&schedule.geometry, schedule.geometry.fine[fine]);
+    blur.add_pass(chain, format!("bloom fine add {nth}"), move |numbers| {
+        let (geometry, level) = (&numbers.geometry, numbers.geometry.fine[fine]);
         let below = fine.checked_sub(1).map_or(geometry.levels[0], |wider| geometry.fine[wider]).sum;
-        Numbers {
+        BlurNumbers {
             source: level.grid,
             target: level.sum,
             below,
             variance: level.blur,
-            weight: schedule.weights.fine[fine],
+            weight: numbers.weights.fine[fine],
         }
     });
     sum

@@ -47,7 +47,7 @@ pub enum Kernel {
 
 /// What stays the same in every frame.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct ChainShape {
     /// The levels that have images and passes of their own.
     pub levels: usize,
     /// The wider levels after those, which share theirs.
@@ -60,7 +60,7 @@ pub struct Shape {
     pub tames_fireflies: bool,
 }
 
-impl Shape {
+impl ChainShape {
     pub fn new(settings: &Settings, height: u32, tuning: Tuning) -> Self {
         let stretches = settings.stretch.is_some();
         let count = level_count(height, stretches);
@@ -137,7 +137,7 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(shape: Shape, size: UVec2, stretch: f32) -> Self {
+    pub fn new(shape: ChainShape, size: UVec2, stretch: f32) -> Self {
         let mut geometry = Self { view: Area::of(size), ..Self::default() };
         geometry.place_fine_levels(shape, lags(stretch));
         geometry.place_levels(shape, lags(stretch));
@@ -145,7 +145,7 @@ impl Geometry {
         geometry
     }
 
-    fn place_fine_levels(&mut self, shape: Shape, lags: Vec2) {
+    fn place_fine_levels(&mut self, shape: ChainShape, lags: Vec2) {
         // Each sum is read at the centres of the next finer one.
         let mut read = self.view;
         for (fine, level) in self.fine.iter_mut().enumerate().rev() {
@@ -164,7 +164,7 @@ impl Geometry {
         [self.half, self.full_size] = [0, 1].map(|fine| self.fine[fine].grid.grown(for_nine_texels(0)));
     }
 
-    fn place_levels(&mut self, shape: Shape, lags: Vec2) {
+    fn place_levels(&mut self, shape: ChainShape, lags: Vec2) {
         let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
         let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
         // What the kernel that makes the quarter gives.
@@ -203,7 +203,7 @@ impl Geometry {
     /// The first level is as sharp along y as the glow, so the second may fold it only if that takes texels to
     /// texels. That fails at the bottom of a view of odd height. There it has all the rows that are read, and the
     /// border is applied pixel by pixel.
-    fn place_quarter(&mut self, shape: Shape) {
+    fn place_quarter(&mut self, shape: ChainShape) {
         if !shape.is_open && self.view.high.y % 2.0 == 1.0 {
             let second = &self.levels[1];
             let (target, variance) = if shape.shrinks_apart { second.shrunk(1) } else { (second.grid, second.blur) };
@@ -253,7 +253,7 @@ mod tests {
                 [None, Some(0.125), Some(0.3), Some(1.01), Some(2.7), Some(8.0)].into_iter().enumerate()
             {
                 let settings = Settings { stretch, border: Border::ALL[nth % 2], ..Settings::default() };
-                let shape = Shape::new(&settings, largest.y, Tuning::Hardware);
+                let shape = ChainShape::new(&settings, largest.y, Tuning::Hardware);
                 assert!(shape.tiles <= MOST_TILES && shape.levels + shape.tiles <= MAX_LEVELS);
                 let images = 0..sizes(&Geometry::new(shape, largest, 1.0)).len();
                 let rooms: Vec<_> = images.map(|image| shape.room(largest, true, |it| sizes(it)[image])).collect();

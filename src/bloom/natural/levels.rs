@@ -2,15 +2,13 @@
 
 use ash::vk;
 
-use super::blur::{Blur, Numbers};
-use super::chain::{Chain, Schedule};
+use super::blur::{AXES, Blur, BlurNumbers};
+use super::chain::{Chain, ChainNumbers};
 use super::geometry::{Geometry, Kernel, down_axis};
 use super::tiles;
 use super::weights::Weight;
 use crate::bloom::context::FULL_FLOAT;
 use crate::graph::ImageHandle;
-
-pub const AXES: [&str; 2] = ["x", "y"];
 
 /// Returns the sum of all the levels, on the grid of the first.
 pub fn add_passes<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle) -> ImageHandle {
@@ -30,7 +28,7 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
     let borders = chain.borders();
     let blur = Blur { axis, kernel, borders, takes_share: level > 0, source, target, below: None };
     if level == 0 || !chain.shape.shrinks_apart {
-        blur.add_pass(chain, name, move |schedule| from_above(schedule, level));
+        blur.add_pass(chain, name, move |numbers| from_above(numbers, level));
         return target;
     }
 
@@ -39,27 +37,27 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
     Blur { kernel: Kernel::Tent, target: shrunk, ..blur }.add_pass(
         chain,
         format!("bloom shrink {level}"),
-        move |schedule| Numbers { target: shrunk_in(&schedule.geometry).0, ..from_above(schedule, level) },
+        move |numbers| BlurNumbers { target: shrunk_in(&numbers.geometry).0, ..from_above(numbers, level) },
     );
     let blur = Blur { kernel: Kernel::QuadsShareEleven, takes_share: false, source: shrunk, ..blur };
-    blur.add_pass(chain, name, move |schedule| {
-        let ((source, done), whole) = (shrunk_in(&schedule.geometry), from_above(schedule, level));
-        Numbers { source, variance: whole.variance - done, ..whole }
+    blur.add_pass(chain, name, move |numbers| {
+        let ((source, done), whole) = (shrunk_in(&numbers.geometry), from_above(numbers, level));
+        BlurNumbers { source, variance: whole.variance - done, ..whole }
     });
     target
 }
 
 /// The numbers that take the level above to this one in one pass.
-fn from_above(Schedule { geometry, weights, .. }: &Schedule, level: usize) -> Numbers {
+fn from_above(ChainNumbers { geometry, weights, .. }: &ChainNumbers, level: usize) -> BlurNumbers {
     let above = level.checked_sub(1);
     let kept_above = above.map(|above| weights.levels[above].shares).unwrap_or_default();
-    Numbers {
+    BlurNumbers {
         source: above.map_or(geometry.quarter, |above| geometry.levels[above].grid),
         target: geometry.levels[level].grid,
         variance: geometry.levels[level].blur,
         // A tight lamp's light stays behind, before it merges with a wide lamp's.
         weight: Weight { shares: kept_above.map(|share| 1.0 - share), ..Weight::default() },
-        ..Numbers::default()
+        ..BlurNumbers::default()
     }
 }
 
@@ -69,10 +67,16 @@ fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandl
     let (kernel, borders) =
         (if level == 0 { chain.nine_texels() } else { chain.nine_texels_unless_stretched() }, chain.borders());
     let blur = Blur { axis, kernel, borders, takes_share: true, source, target, below: Some(below) };
-    blur.add_pass(chain, format!("bloom add {level}"), move |schedule| {
-        let (geometry, own) = (&schedule.geometry, schedule.geometry.levels[level]);
+    blur.add_pass(chain, format!("bloom add {level}"), move |numbers| {
+        let (geometry, own) = (&numbers.geometry, numbers.geometry.levels[level]);
         let below = if is_last { geometry.tiles.sum } else { geometry.levels[level + 1].sum };
-        Numbers { source: own.grid, target: own.sum, below, variance: own.blur, weight: schedule.weights.levels[level] }
+        BlurNumbers {
+            source: own.grid,
+            target: own.sum,
+            below,
+            variance: own.blur,
+            weight: numbers.weights.levels[level],
+        }
     });
     target
 }

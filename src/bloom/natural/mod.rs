@@ -27,9 +27,9 @@ use chain::Chain;
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let mut chain = Chain::new(context);
     let quarter = shrink::to_quarter(&mut chain);
-    let (sum, schedule) = (levels::add_passes(&mut chain, quarter), chain.schedule);
+    let (sum, numbers) = (levels::add_passes(&mut chain, quarter), chain.numbers);
     let mut sums = vec![flare::add_passes(chain.context, quarter, sum, move |prepare| {
-        let geometry = &prepare.prepared(schedule).expect("the levels are prepared first, by the same graph").geometry;
+        let geometry = &prepare.prepared(numbers).expect("the levels are prepared first, by the same graph").geometry;
         let [glow, halo] = [geometry.quarter, geometry.levels[0].sum].map(|grid| grid.locate(geometry.view).xy());
         let view = geometry.view.high / geometry.quarter.texel;
         flare::Placement { view, in_glow: glow, in_halo: halo, halo_texels: geometry.levels[0].sum.count }
@@ -53,8 +53,8 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         ..Composite::of(&halos)
     };
     composite.add_pass_with(context, "bloom composite", move |pass, _| {
-        let Some(schedule) = pass.prepared(schedule) else { return Default::default() };
-        let (geometry, running) = (&schedule.geometry, schedule.fine_levels);
+        let Some(numbers) = pass.prepared(numbers) else { return Default::default() };
+        let (geometry, running) = (&numbers.geometry, numbers.fine_levels);
         let finest = running.checked_sub(1).map_or(geometry.levels[0], |fine| geometry.fine[fine]);
         across(rooms[running], finest.sum.locate(geometry.view))
     });

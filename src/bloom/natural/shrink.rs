@@ -10,7 +10,7 @@ use super::weights::Shares;
 use crate::bloom::context::{commands_with, shader_for};
 use crate::bloom::view::{corner, floats};
 use crate::bloom::{Border, Tuning};
-use crate::gpu::push_constants;
+use crate::gpu::{push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 
 push_constants! {
@@ -36,6 +36,37 @@ push_constants! {
     struct Filter for ["bloom/natural/filter.frag"], tested by filter_matches_its_shader {
         first_pixel: Vec2,
         texel: Vec2,
+    }
+}
+
+specialization! {
+    struct ExtractVariant specializes ["bloom/natural/extract.frag"], tested by extract_variant_matches {
+        source: crate::bloom::source::SourceVariant,
+        kernel: u32,
+        border_x: u32,
+        border_y: u32,
+        tames_fireflies: bool,
+        glow_is_scaled: bool,
+        carries_radius: bool,
+        takes_share: bool,
+    }
+}
+
+specialization! {
+    struct FilterVariant specializes ["bloom/natural/filter.frag"], tested by filter_variant_matches {
+        carries_radius: bool,
+        only_halves: bool,
+        quads_share: bool,
+        border_x: u32,
+        border_y: u32,
+    }
+}
+
+specialization! {
+    struct TentVariant specializes ["bloom/natural/tent.frag"], tested by tent_variant_matches {
+        tames_fireflies: bool,
+        reads_pre_exposure: bool,
+        filters_by_hand: bool,
     }
 }
 
@@ -95,23 +126,29 @@ fn extract<W: 'static>(
     let image = chain.image(name.into(), format, |geometry| grid_in(geometry).count);
     let context = &mut *chain.context;
     let (mapping, settings, scene_size) = (context.glow_mapping(), context.built(), context.live.scene_size.as_vec2());
-    let flags = [settings.firefly_limit.is_some(), !mapping.is_identity(), settings.per_emitter_radius, takes_share];
     let (kernel, shift) = if let Kernel::ShiftedBox = kernel { (Kernel::Box, 1.0) } else { (kernel, 0.0) };
-    let switches = [&[kernel as u32, border_x as u32, border_y as u32], &flags.map(u32::from)[..]].concat();
-    let fragment = shader_for!(context, "bloom/natural/extract.frag");
-    let pipeline = context.covering(fragment.specialized(context.source_constants(format, &switches)));
-    let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let (view, grid) = (&schedule.view, grid_in(&schedule.geometry));
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/extract.frag").specialized(ExtractVariant {
+        source: context.source_variant(format),
+        kernel: kernel as u32,
+        border_x: border_x as u32,
+        border_y: border_y as u32,
+        tames_fireflies: settings.firefly_limit.is_some(),
+        glow_is_scaled: !mapping.is_identity(),
+        carries_radius: settings.per_emitter_radius,
+        takes_share,
+    }));
+    let commands = commands_with(chain.numbers, move |pass, numbers| {
+        let (view, grid) = (&numbers.view, grid_in(&numbers.geometry));
         let constants = Extract {
             limits: view.limits(view.settings.firefly_limit.unwrap_or(0.0)),
             view: floats(view.rect()),
             first_pixel: grid.edges().low + shift,
             scene_size,
             glow_scale: mapping.scale(),
-            shares: schedule.weights.left_by_fine,
+            shares: numbers.weights.left_by_fine,
             _padding: 0.0,
         };
-        schedule.view.draw(pass, corner(grid.count), &constants);
+        numbers.view.draw(pass, corner(grid.count), &constants);
     });
     context.source_pass(name).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     image
@@ -136,17 +173,17 @@ fn filter<W: 'static>(
     let sampler = Sampler::new(vk::Filter::LINEAR, across.0).address_vw(down.0, down.0);
     let context = &mut *chain.context;
     let (glow, texel) = (context.glow_source(), context.live.scene_size.as_vec2().recip());
-    let switches = [
-        context.built().per_emitter_radius.into(),
-        only_halves.into(),
-        (is_software && !only_halves).into(),
-        across.1 as u32,
-        down.1 as u32,
-    ];
-    let pipeline = context.covering(shader_for!(context, "bloom/natural/filter.frag").specialized(switches));
-    let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let grid = grid_in(&schedule.geometry);
-        schedule.view.draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
+    let variant = FilterVariant {
+        carries_radius: context.built().per_emitter_radius,
+        only_halves,
+        quads_share: is_software && !only_halves,
+        border_x: across.1 as u32,
+        border_y: down.1 as u32,
+    };
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/filter.frag").specialized(variant));
+    let commands = commands_with(chain.numbers, move |pass, numbers| {
+        let grid = grid_in(&numbers.geometry);
+        numbers.view.draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
     });
     context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
     image
@@ -157,11 +194,15 @@ fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHan
     let context = &mut *chain.context;
     let (filtering, texel) = (context.filtering(half), context.size_of(half).as_vec2().recip());
     let pre_exposure = context.pre_exposure_of_limits().filter(|_| chain.shape.tames_fireflies);
-    let switches = [chain.shape.tames_fireflies, pre_exposure.is_some(), filtering.by_hand].map(u32::from);
-    let pipeline = context.covering(shader_for!(context, "bloom/natural/tent.frag").specialized(switches));
-    let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let firefly_limit = schedule.view.settings.firefly_limit.unwrap_or(0.0) * schedule.view.white();
-        schedule.view.draw(pass, corner(schedule.geometry.quarter.count), &Tent { texel, firefly_limit });
+    let variant = TentVariant {
+        tames_fireflies: chain.shape.tames_fireflies,
+        reads_pre_exposure: pre_exposure.is_some(),
+        filters_by_hand: filtering.by_hand,
+    };
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/tent.frag").specialized(variant));
+    let commands = commands_with(chain.numbers, move |pass, numbers| {
+        let firefly_limit = numbers.view.settings.firefly_limit.unwrap_or(0.0) * numbers.view.white();
+        numbers.view.draw(pass, corner(numbers.geometry.quarter.count), &Tent { texel, firefly_limit });
     });
     let pass = context.raster("bloom quarter").sample(half, filtering.sampler);
     let pass = pass.sample(pre_exposure.unwrap_or(half), Sampler::NEAREST).color(quarter, Load::Overwrite);

@@ -6,15 +6,15 @@
 use ash::vk;
 use glam::{Vec2, Vec4};
 
-use super::blur::{Blur, Numbers};
-use super::chain::{Chain, Schedule};
-use super::geometry::{Geometry, Kernel, MOST_TILES, Shape};
-use super::levels::AXES;
+use super::blur::AXES;
+use super::blur::{Blur, BlurNumbers};
+use super::chain::{Chain, ChainNumbers};
+use super::geometry::{ChainShape, Geometry, Kernel, MOST_TILES};
 use super::weights::{Shares, Weight};
 use crate::bloom::Border;
 use crate::bloom::context::{FULL_FLOAT, commands_with, shader_for};
 use crate::bloom::view::corner;
-use crate::gpu::{push_constants, shader};
+use crate::gpu::{push_constants, shader, specialization};
 use crate::graph::{ImageHandle, Load};
 
 push_constants! {
@@ -40,6 +40,20 @@ push_constants! {
     }
 }
 
+specialization! {
+    struct TilesVariant specializes ["bloom/natural/tiles.vert"], tested by tiles_variant_matches {
+        tap_margin: f32,
+        axis: i32,
+    }
+}
+
+specialization! {
+    struct AddTilesVariant specializes ["bloom/natural/add_tiles.frag"], tested by add_tiles_variant_matches {
+        tap_margin: f32,
+        filters_by_hand: bool,
+    }
+}
+
 /// Returns their sum. `last` is the last level that has an image of its own.
 pub fn add_passes<W: 'static>(chain: &mut Chain<'_, '_, W>, last: ImageHandle) -> ImageHandle {
     let source = halve(chain, last);
@@ -49,8 +63,8 @@ pub fn add_passes<W: 'static>(chain: &mut Chain<'_, '_, W>, last: ImageHandle) -
 }
 
 /// The weights of the tiles, up to the last that has any light.
-fn lit_tiles(schedule: &Schedule, shape: Shape) -> &[Weight] {
-    let weights = &schedule.weights.levels[shape.levels..][..shape.tiles];
+fn lit_tiles(numbers: &ChainNumbers, shape: ChainShape) -> &[Weight] {
+    let weights = &numbers.weights.levels[shape.levels..][..shape.tiles];
     &weights[..=weights.iter().rposition(|weight| weight.has_light).unwrap_or(0)]
 }
 
@@ -61,13 +75,13 @@ fn halve<W: 'static>(chain: &mut Chain<'_, '_, W>, source: ImageHandle) -> Image
         // A blur of no width is one bilinear tap.
         let borders = [Border::Open; 2];
         let blur = Blur { axis: 0, kernel: Kernel::AnyWidth, borders, takes_share: false, source, target, below: None };
-        blur.add_pass(chain, name, |schedule| {
-            let target = schedule.geometry.tiles.source;
-            Numbers { source: target.split(), target, ..Numbers::default() }
+        blur.add_pass(chain, name, |numbers| {
+            let target = numbers.geometry.tiles.source;
+            BlurNumbers { source: target.split(), target, ..BlurNumbers::default() }
         });
     } else {
-        let commands = commands_with(chain.schedule, move |pass, schedule| {
-            let count = schedule.geometry.tiles.source.count;
+        let commands = commands_with(chain.numbers, move |pass, numbers| {
+            let count = numbers.geometry.tiles.source.count;
             pass.blit(source, target, (corner(count * 2), corner(count)));
         });
         chain.context.graph.transfer(name).blits(source, target, vk::Filter::LINEAR).record_ours(commands);
@@ -85,12 +99,12 @@ fn blur<W: 'static>(chain: &mut Chain<'_, '_, W>, axis: usize, source: ImageHand
     let [texel, target_texel] = [source, target].map(|image| context.size_of(image).as_vec2().recip());
     // Each tile's shares fill the push constants, so they take a draw each.
     let takes_share = axis == 0 && context.built().per_emitter_radius;
-    let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let (tiles, weights) = (&schedule.geometry.tiles, lit_tiles(schedule, shape));
+    let commands = commands_with(chain.numbers, move |pass, numbers| {
+        let (tiles, weights) = (&numbers.geometry.tiles, lit_tiles(numbers, shape));
         let at_once = if takes_share { 1 } else { weights.len() };
         for (first_tile, weight) in (0..).zip(weights).step_by(at_once) {
             pass.push(&Tiles {
-                frame: tiles.source.locate(schedule.geometry.view),
+                frame: tiles.source.locate(numbers.geometry.view),
                 written: tiles.source.count.as_vec2(),
                 texel,
                 target_texel,
@@ -102,7 +116,8 @@ fn blur<W: 'static>(chain: &mut Chain<'_, '_, W>, axis: usize, source: ImageHand
             pass.draw(6, at_once as u32);
         }
     });
-    let vertex = shader!("bloom/natural/tiles.vert").specialized([context.tap_margin(), axis as u32]);
+    let vertex = shader!("bloom/natural/tiles.vert")
+        .specialized(TilesVariant { tap_margin: context.tap_margin(), axis: axis as i32 });
     let blur = Blur { axis, kernel: Kernel::AnyWidth, borders, takes_share, source, target, below: None };
     blur.declare(context, format!("bloom blur {} tiles", AXES[axis]), vertex).record_ours(commands);
     target
@@ -113,14 +128,14 @@ fn add<W: 'static>(chain: &mut Chain<'_, '_, W>, tiles: ImageHandle) -> ImageHan
     let sum = chain.image(name, FULL_FLOAT, |geometry| geometry.tiles.sum.count);
     let (shape, context) = (chain.shape, &mut *chain.context);
     let (filtering, texel) = (context.filtering(tiles), context.size_of(tiles).as_vec2().recip());
-    let commands = commands_with(chain.schedule, move |pass, schedule| {
-        let (grid, weights) = (schedule.geometry.tiles.sum, lit_tiles(schedule, shape));
+    let commands = commands_with(chain.numbers, move |pass, numbers| {
+        let (grid, weights) = (numbers.geometry.tiles.sum, lit_tiles(numbers, shape));
         let gains = std::array::from_fn(|nth| weights.get(nth / 3).map_or(0.0, |weight| weight.gain[nth % 3]));
-        let (frame, count) = (grid.locate(schedule.geometry.view), weights.len() as i32);
-        schedule.view.draw(pass, corner(grid.count), &AddTiles { frame, texel, count, gains, _padding: [0.0; 3] });
+        let (frame, count) = (grid.locate(numbers.geometry.view), weights.len() as i32);
+        numbers.view.draw(pass, corner(grid.count), &AddTiles { frame, texel, count, gains, _padding: [0.0; 3] });
     });
-    let switches = [context.tap_margin(), filtering.by_hand.into()];
-    let pipeline = context.covering(shader_for!(context, "bloom/natural/add_tiles.frag").specialized(switches));
+    let variant = AddTilesVariant { tap_margin: context.tap_margin(), filters_by_hand: filtering.by_hand };
+    let pipeline = context.covering(shader_for!(context, "bloom/natural/add_tiles.frag").specialized(variant));
     let pass = context.raster("bloom add tiles").sample(tiles, filtering.sampler).color(sum, Load::Overwrite);
     pass.pipeline(pipeline).record_ours(commands);
     sum

@@ -184,8 +184,8 @@ impl BloomImages {
         Err(Error::bad_argument(problem))
     }
 
-    pub(super) fn shape(&self) -> Shape {
-        Shape {
+    pub(super) fn shape(&self) -> ImagesKey {
+        ImagesKey {
             images: self.each().map(|image| image.map(|image| image.kind)),
             buffer: self.pre_exposure_buffer.map(|lent| (lent.offset, lent.import)),
             may_blit_inputs: self.may_blit_inputs,
@@ -201,7 +201,7 @@ impl BloomImages {
 
 /// All of [`BloomImages`] that takes a rebuild to change.
 #[derive(PartialEq)]
-pub struct Shape {
+pub struct ImagesKey {
     pub images: [Option<ImageKind>; IMAGES.len()],
     /// The offset of the pre-exposure.
     pub buffer: Option<(u64, Import)>,

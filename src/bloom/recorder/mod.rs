@@ -9,7 +9,7 @@ use crate::frame::{Frame, FrameGraph};
 use crate::gpu::{Gpu, Result};
 use crate::graph::{BufferHandle, ImageDesc, ImageHandle, Options, Plan};
 pub use images::{BloomImages, ExternalBuffer, ExternalImage};
-use images::{IMAGES, ImageKind, Shape};
+use images::{IMAGES, ImageKind, ImagesKey};
 
 struct Inputs {
     settings: Settings,
@@ -23,13 +23,13 @@ struct Inputs {
 struct Built {
     handles: [Option<ImageHandle>; IMAGES.len()],
     buffer: Option<BufferHandle>,
-    shape: Shape,
+    shape: ImagesKey,
     settings: Settings,
 }
 
 /// Records the bloom for one view. It never submits or waits.
 ///
-/// When a size, a format or a switch changes it builds what it needs, and keeps the old until the
+/// When a size, a format or a flag changes it builds what it needs, and keeps the old until the
 /// frames in flight are done with it. Recorders on one [`Gpu`] share their pipelines, and a recorder
 /// can move between threads. `docs/embedding.md` walks through it.
 pub struct BloomRecorder {
@@ -94,7 +94,7 @@ impl BloomRecorder {
         Ok(self.frame.as_mut().zip(self.built.as_ref()).expect("both have been set"))
     }
 
-    fn build(&self, settings: &Settings, shape: Shape) -> Result<(Frame<Inputs>, Built)> {
+    fn build(&self, settings: &Settings, shape: ImagesKey) -> Result<(Frame<Inputs>, Built)> {
         let mut graph = FrameGraph::new(shape.images[0].map(|scene| scene.extent).unwrap_or_default());
         let mut names = IMAGES.into_iter();
         let handles = shape.images.map(|image| {

@@ -10,7 +10,7 @@ const TINT: RangeInclusive<f32> = 0.0..=16.0;
 /// A setting's value, with what it may be.
 #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the panel needs all of it"))]
 pub(crate) enum Control<'a> {
-    Switch(&'a mut bool),
+    Flag(&'a mut bool),
     Choice(&'a mut dyn Choice),
     Number(&'a mut f32, RangeInclusive<f32>),
     /// The last part is a value to start from when it is turned on.
@@ -49,17 +49,17 @@ const CONVOLUTION: &[Technique] = &[Technique::Convolution];
 const OPTICAL: &[Technique] = &[Technique::Natural, Technique::Convolution];
 
 pub(crate) const FIELDS: &[Field] = fields! {
-    enabled, ALL, "Whether there is any bloom", Switch;
+    enabled, ALL, "Whether there is any bloom", Flag;
     technique, ALL, "How the halo is made", Choice;
     source, ALL, "What glows", Choice;
     threshold, ALL, "The brightness above which the scene glows, when it is a source", Number(0.0..=10000.0);
     knee, ALL, "The width of the fade around the threshold, as a share of it", Number(0.0..=1.0);
     firefly_limit, NATURAL, "Holds lone pixels to about this brightness", Optional(0.01..=10000.0, 4.0);
     highlight_limit, ALL, "No pixel glows brighter than this; its hue is kept", Optional(0.01..=1e6, 10.0);
-    exposed_threshold, ALL, "Whether the threshold and the limits are held against the exposed scene", Switch;
+    exposed_threshold, ALL, "Whether the threshold and the limits are held against the exposed scene", Flag;
     intensity, ALL, "The halo's gain; without it, the technique's own", Optional(0.0..=16.0, 0.3);
     radius, &[Technique::Natural, Technique::Atomic, Technique::Convolution], "The halo's width, as a multiple of the usual", Number(0.0625..=16.0);
-    per_emitter_radius, NATURAL, "Whether the glow's alpha gives each emitter a radius", Switch;
+    per_emitter_radius, NATURAL, "Whether the glow's alpha gives each emitter a radius", Flag;
     profile, NATURAL, "How the light falls off with distance", Choice;
     field_of_view, NATURAL, "For the eye's profile: the degrees over the frame's height", Number(1.0..=180.0);
     tail, NATURAL, "For the usual profile: from a compact halo to a long veil", Number(0.0..=1.0);
@@ -72,7 +72,7 @@ pub(crate) const FIELDS: &[Field] = fields! {
     composite, OPTICAL, "How halo and scene combine", Choice;
     exposure, ALL, "In stops", Number(-24.0..=24.0);
     tone_map, ALL, "How scene values become display values", Choice;
-    dither, ALL, "Whether 8- and 10-bit targets are dithered", Switch;
+    dither, ALL, "Whether 8- and 10-bit targets are dithered", Flag;
     paper_white, ALL, "HDR displays: the nits of a scene value of 1", Number(10.0..=1000.0);
     peak_brightness, ALL, "HDR displays: the nits of the brightest white", Number(100.0..=10000.0);
     glow_map_divisor, &[Technique::GlowMap], "The frame's size over the glow map's", Whole(1..=16);
@@ -108,7 +108,7 @@ impl Field {
         let control = (self.control)(&mut settings);
         let all_in = |values: &[f32], range: &RangeInclusive<f32>| values.iter().all(|value| range.contains(value));
         let valid = match &control {
-            Control::Switch(_) | Control::Choice(_) => true,
+            Control::Flag(_) | Control::Choice(_) => true,
             Control::Number(value, range) => range.contains(*value),
             Control::Optional(value, range, _) => all_in(value.as_slice(), range),
             Control::Whole(value, range) => range.contains(*value),
@@ -129,7 +129,7 @@ impl Control<'_> {
     pub(super) fn allowed(&self) -> String {
         let between = |range: &RangeInclusive<f32>| format!("from {} to {}", range.start(), range.end());
         match self {
-            Self::Switch(_) => "true or false".into(),
+            Self::Flag(_) => "true or false".into(),
             Self::Choice(choice) => format!("one of \"{}\"", choice.names().join("\", \"")),
             Self::Number(_, range) | Self::Optional(_, range, _) => format!("a number {}", between(range)),
             Self::Whole(_, range) => format!("a whole number from {} to {}", range.start(), range.end()),
@@ -143,7 +143,7 @@ impl Control<'_> {
     /// Numbers as TOML, with enough digits to read back the same. Empty for anything else.
     pub(super) fn number_text(&self) -> String {
         match self {
-            Self::Switch(_) | Self::Choice(_) | Self::Optional(None, ..) => String::new(),
+            Self::Flag(_) | Self::Choice(_) | Self::Optional(None, ..) => String::new(),
             Self::Number(value, _) => format!("{value:?}"),
             Self::Optional(Some(value), ..) => format!("{value:?}"),
             Self::Whole(value, _) | Self::OneOf(value, _) => value.to_string(),

@@ -14,7 +14,7 @@ pub use error::SettingsError;
 
 /// The look of the bloom. `docs/bloom.md` and `docs/glare.md` have each setting's range, and pictures.
 ///
-/// Numbers can change in every frame. Most switches, the choices, the divisors, the numbers of streaks and
+/// Numbers can change in every frame. Most flags, the choices, the divisors, the numbers of streaks and
 /// ghosts, and turning `stretch` or a limit on or off decide which passes exist: see [`needs_rebuild`](Self::needs_rebuild).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

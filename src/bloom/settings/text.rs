@@ -78,7 +78,7 @@ impl Settings {
         for field in FIELDS {
             let control = (field.control)(&mut settings);
             let (off, value) = match &control {
-                Control::Switch(on) => ("", on.to_string()),
+                Control::Flag(on) => ("", on.to_string()),
                 Control::Choice(choice) => ("", format!("\"{}\"", choice.names()[choice.index()])),
                 Control::Optional(None, _, example) => ("# ", format!("{example:?}")),
                 numbers => ("", numbers.number_text()),
@@ -124,7 +124,7 @@ fn hint(value: &DeValue<'_>, written: &str) -> String {
 /// `None` if the value is of the wrong kind.
 fn assign(control: Control<'_>, value: &DeValue<'_>) -> Option<()> {
     match control {
-        Control::Switch(on) => *on = value.as_bool()?,
+        Control::Flag(on) => *on = value.as_bool()?,
         Control::Choice(choice) => {
             let wanted = value.as_str()?;
             choice.pick(choice.names().iter().position(|name| same_name(name, wanted))?);

@@ -1,4 +1,4 @@
-//! Reads a push-constant block's layout out of SPIR-V.
+//! Reads a push-constant block's layout, and the specialization constants, out of SPIR-V.
 
 use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{Decoration, Op, StorageClass};
@@ -35,7 +35,7 @@ impl<T: Scalars, const N: usize> Scalars for [T; N] {
 
 /// The members of a module's push-constant block; none if it has no block.
 pub fn block_of(spirv: &[u8]) -> Vec<Field> {
-    let module = rspirv::dr::load_words(ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap()).unwrap();
+    let module = load(spirv);
     let is_block = |pointer: &&Instruction| {
         pointer.class.opcode == Op::TypePointer
             && pointer.operands[0] == Operand::StorageClass(StorageClass::PushConstant)
@@ -53,6 +53,36 @@ pub fn block_of(spirv: &[u8]) -> Vec<Field> {
         Field { name, offset: offset.operands[3].unwrap_literal_bit32() as usize, scalar, bytes }
     });
     members.collect()
+}
+
+/// A module's specialization constants: each one's number, its name in lower case, and its type.
+/// A workgroup's size has no name of its own, so it is `invocations`.
+pub fn specialization_of(spirv: &[u8]) -> Vec<(usize, String, &'static str)> {
+    let module = load(spirv);
+    let numbered = module.annotations.iter().filter(|it| it.operands[1] == Operand::Decoration(Decoration::SpecId));
+    let constants = numbered.map(|numbered| {
+        let id = &numbered.operands[0];
+        let name = module.debug_names.iter().find(|name| name.operands[0] == *id);
+        let name = name.map_or("invocations", |name| name.operands[1].unwrap_literal_string());
+        let kind = Operand::IdRef(definition(&module, id).result_type.unwrap());
+        let is_bool = definition(&module, &kind).class.opcode == Op::TypeBool;
+        let kind = if is_bool { "bool" } else { flatten(&module, &kind).0 };
+        (numbered.operands[2].unwrap_literal_bit32() as usize, name.to_lowercase(), kind)
+    });
+    constants.collect()
+}
+
+/// Where a module's specialization constants differ from these names and types, in the order of their numbers.
+pub fn misfits(fields: &[(&str, &str)], spirv: &[u8]) -> Vec<String> {
+    let constants = specialization_of(spirv);
+    let wrong = constants.iter().filter(|(number, name, kind)| fields.get(*number) != Some(&(name, kind)));
+    let missing = (0..fields.len()).filter(|&field| constants.iter().all(|&(number, ..)| number != field));
+    let wrong = wrong.map(|(number, name, kind)| format!("constant {number} is {kind} {name}"));
+    wrong.chain(missing.map(|field| format!("there is no constant {field}"))).collect()
+}
+
+fn load(spirv: &[u8]) -> Module {
+    rspirv::dr::load_words(ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap()).unwrap()
 }
 
 fn definition<'a>(module: &'a Module, id: &Operand) -> &'a Instruction {

@@ -54,14 +54,14 @@ pub struct Group {
     pub calls: [Vec<Dependency>; 2],
 }
 
-pub struct BarrierCall {
+pub struct PlayedCall {
     /// In the order of their subresources.
     pub groups: Vec<Group>,
     /// Every barrier of the two calls, as it applies to memory that it does not name.
     pub seen_from_afar: [Vec<Dependency>; 2],
 }
 
-impl BarrierCall {
+impl PlayedCall {
     pub fn new<'b>(plan: &Plan, numbering: &Numbering, barriers: impl IntoIterator<Item = &'b Barrier>) -> Self {
         let (mut named, mut seen_from_afar) = (Vec::new(), [Vec::new(), Vec::new()]);
         for barrier in barriers {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ash::vk::{AccessFlags2, ImageLayout, PipelineStageFlags2};
 
-use super::call::BarrierCall;
+use super::call::PlayedCall;
 use super::effects::Effect;
 use super::in_flight::InFlight;
 use super::operation::{Author, Site};
@@ -26,7 +26,7 @@ const MOST_WORK_AGAIN: usize = 1 << 20;
 /// One batch of the plan, worked out once for all frames.
 struct CheckedBatch {
     passes: Range<usize>,
-    call: BarrierCall,
+    call: PlayedCall,
     /// The transients that share memory, and whose life begins or ends here.
     beginning: Vec<(usize, Placement)>,
     ending: Vec<(usize, Placement)>,
@@ -64,9 +64,9 @@ pub fn run(plan: &Plan) -> Vec<Hazard> {
 fn steps(plan: &Plan, numbering: &Numbering) -> Vec<CheckedBatch> {
     let step = |passes: Range<usize>, call| CheckedBatch { passes, call, beginning: Vec::new(), ending: Vec::new() };
     let of_batch = |batch: Range<usize>| {
-        step(batch.clone(), BarrierCall::new(plan, numbering, plan.passes[batch].iter().flat_map(|it| &it.barriers)))
+        step(batch.clone(), PlayedCall::new(plan, numbering, plan.passes[batch].iter().flat_map(|it| &it.barriers)))
     };
-    let exit = step(0..0, BarrierCall::new(plan, numbering, &plan.exit_barriers));
+    let exit = step(0..0, PlayedCall::new(plan, numbering, &plan.exit_barriers));
     let mut steps: Vec<_> = batches(&plan.passes).map(of_batch).chain([exit]).collect();
 
     let mut lives = vec![None; plan.resources.len()];
@@ -183,11 +183,11 @@ impl Replay<'_> {
         let (first, all_of) =
             (&plan.first_frame, |index: usize| (index, plan.resources[index].whole(), Condition::ALWAYS));
         self.site = Site::FirstFrame;
-        self.call(&BarrierCall::new(plan, self.numbering, &first.before));
+        self.call(&PlayedCall::new(plan, self.numbering, &first.before));
         first.clears.iter().for_each(|&index| self.access(all_of(index), &Effect::CLEAR, layout, false));
         // The barrier between the clears and the copies is a global one.
         let heeding_all = std::mem::replace(&mut self.heeding_all, first.clears.clone());
-        self.call(&BarrierCall::new(plan, self.numbering, &first.between));
+        self.call(&PlayedCall::new(plan, self.numbering, &first.between));
         self.heeding_all = heeding_all;
         for &Inherited { resource, is_moved, ref barriers, .. } in &first.inherited {
             if !is_moved {
@@ -201,13 +201,13 @@ impl Replay<'_> {
                 let state = Subresource::entering(author, barrier.before, is_image, &mut self.logic);
                 self.numbering.of_range(resource, barrier.range).for_each(|number| self.states[number] = state.clone());
             }
-            self.call(&BarrierCall::new(plan, self.numbering, barriers));
+            self.call(&PlayedCall::new(plan, self.numbering, barriers));
         }
-        self.call(&BarrierCall::new(plan, self.numbering, &first.after));
+        self.call(&PlayedCall::new(plan, self.numbering, &first.after));
     }
 
     /// Plays what comes after the exit's barriers: the host reading, and the users of imports.
-    fn leave(&mut self, exit: &BarrierCall) {
+    fn leave(&mut self, exit: &PlayedCall) {
         self.site = Site::Exit;
         let global: Vec<_> = exit.seen_from_afar[1].iter().copied().filter(|it| it.resource.is_none()).collect();
         self.leftovers.values_mut().for_each(|leftover| leftover.pass(&global, 0, &mut self.logic));

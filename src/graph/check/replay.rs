@@ -4,7 +4,7 @@ use std::mem::{Discriminant, discriminant};
 
 use ash::vk::ImageLayout;
 
-use super::call::{BarrierCall, Dependency};
+use super::call::{Dependency, PlayedCall};
 use super::effects::{Effect, Touch};
 use super::in_flight::InFlight;
 use super::operation::{Author, Site, Writer};
@@ -62,7 +62,7 @@ impl<'p> Replay<'p> {
     }
 
     /// Checks every transition against the state before the call, so that none leans on another barrier of it.
-    pub fn call(&mut self, BarrierCall { groups, seen_from_afar }: &BarrierCall) {
+    pub fn call(&mut self, PlayedCall { groups, seen_from_afar }: &PlayedCall) {
         for group in groups {
             let heeds_all = self.heeding_all.binary_search(&group.resource).is_ok();
             let most = match self.site {

@@ -17,7 +17,7 @@ use super::layers::{self, Layer};
 use super::{colour, cost};
 use crate::picture::limits::require_memory;
 use crate::picture::profile::Space;
-use crate::picture::shape::Shape;
+use crate::picture::shape::PixelShape;
 use crate::picture::{Cause, Encoding, Format, Picture, Precision, Request, Window, affordable_extent};
 
 const DWA_COUNTS: usize = 10;
@@ -87,9 +87,10 @@ pub fn decode(bytes: Vec<u8>, request: &Request, warnings: &mut Vec<String>) -> 
     let precision = if layer.channels.iter().flatten().any(is_wide) { Precision::High } else { Precision::Standard };
     let (aspect, density) = (header.shared_attributes.pixel_aspect, header.own_attributes.horizontal_density);
     let across = density.filter(|density| density.is_normal() && *density > 0.0);
-    let shape = Shape::of_density(across.unwrap_or(1.0), across.unwrap_or(1.0) * aspect, across.and(Shape::unit(1)));
+    let shape =
+        PixelShape::of_density(across.unwrap_or(1.0), across.unwrap_or(1.0) * aspect, across.and(PixelShape::unit(1)));
     let picture = Picture {
-        shape: shape.unwrap_or(Shape::SQUARE),
+        shape: shape.unwrap_or(PixelShape::SQUARE),
         precision,
         ..Picture::new(canvas.extent(), Encoding::Linear, pixels)
     };

@@ -20,7 +20,7 @@ type UvSets = [Option<usize>; 2];
 
 /// The places in [`Material::textures`].
 #[derive(Clone, Copy)]
-pub enum Slot {
+pub enum TextureRole {
     BaseColor,
     MetallicRoughness,
     Normal,
@@ -90,7 +90,7 @@ struct Reader<'a, 'r> {
     scene: &'r mut Scene,
     images: &'r mut Images<'a>,
     uv_sets: UvSets,
-    placements: Vec<(Slot, UvParts)>,
+    placements: Vec<(TextureRole, UvParts)>,
     label: &'r str,
 }
 
@@ -121,20 +121,20 @@ impl Reader<'_, '_> {
             (material.metallic, material.roughness) = (unit(pbr.metallic_factor), unit(pbr.roughness_factor));
             (&pbr.base_color_texture, &pbr.metallic_roughness_texture)
         };
-        material.base_color_texture = self.texture(Slot::BaseColor, base)?;
+        material.base_color_texture = self.texture(TextureRole::BaseColor, base)?;
         // On an unlit material the rest is a fallback for viewers without that extension.
         if !material.unlit {
-            material.metallic_roughness_texture = self.texture(Slot::MetallicRoughness, surface)?;
-            material.normal_texture = self.texture(Slot::Normal, &source.normal_texture)?;
+            material.metallic_roughness_texture = self.texture(TextureRole::MetallicRoughness, surface)?;
+            material.normal_texture = self.texture(TextureRole::Normal, &source.normal_texture)?;
             material.normal_scale = source.normal_texture.as_ref().and_then(|info| info.scale).unwrap_or(1.0);
             material.emissive = Vec3::from(source.emissive_factor).max(Vec3::ZERO);
             material.emissive_strength = source.extensions.emissive.emissive_strength.unwrap_or(1.0);
-            material.emissive_texture = self.texture(Slot::Emissive, &source.emissive_texture)?;
-            material.occlusion_texture = self.texture(Slot::Occlusion, &source.occlusion_texture)?;
+            material.emissive_texture = self.texture(TextureRole::Emissive, &source.emissive_texture)?;
+            material.occlusion_texture = self.texture(TextureRole::Occlusion, &source.occlusion_texture)?;
             material.occlusion_strength = unit(source.occlusion_texture.as_ref().and_then(|info| info.strength));
             material.transmission = source.extensions.transmission.transmission_factor.clamp(0.0, 1.0);
             material.transmission_texture =
-                self.texture(Slot::Transmission, &source.extensions.transmission.transmission_texture)?;
+                self.texture(TextureRole::Transmission, &source.extensions.transmission.transmission_texture)?;
             self.specular(&source.extensions.specular, &mut material);
             self.volume(&source.extensions.volume, &mut material);
         }
@@ -172,7 +172,7 @@ impl Reader<'_, '_> {
                 let info = numbered.or_else(|_| TextureInfo::deserialize(value));
                 let info =
                     info.map_err(|_| fault!(Invalid, "{key} is {value}, not a texture's number or a textureInfo"))?;
-                material.glow_texture = self.texture(Slot::Glow, &Some(info))?;
+                material.glow_texture = self.texture(TextureRole::Glow, &Some(info))?;
             } else if key.to_lowercase().starts_with("glow") {
                 self.warn(format!("{key} is ignored; the keys are glow_share, glow_radius and glow_texture"));
             }
@@ -195,7 +195,7 @@ impl Reader<'_, '_> {
         used
     }
 
-    fn texture(&mut self, slot: Slot, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
+    fn texture(&mut self, slot: TextureRole, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
         let Some(info) = info else { return Ok(None) };
         let root = self.document.root;
         let texture = lookup(&root.textures, "texture", info.index)?;

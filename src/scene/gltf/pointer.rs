@@ -2,7 +2,7 @@
 
 use super::buffers::Document;
 use super::error::{Result, lookup};
-use super::material::{Materials, Slot, is_key};
+use super::material::{Materials, TextureRole, is_key};
 use super::nodes::Placed;
 use super::schema::{self, Whole};
 use crate::scene::property::{Detail, Factor, LensPart, LightPart, Property, UvPart};
@@ -131,16 +131,18 @@ fn factor(property: &[&str]) -> Option<Factor> {
     })
 }
 
-fn texture_slot(texture: &[&str]) -> Option<Slot> {
+fn texture_slot(texture: &[&str]) -> Option<TextureRole> {
     Some(match texture {
-        ["pbrMetallicRoughness", "baseColorTexture"] | ["extensions", GLOSSY, "diffuseTexture"] => Slot::BaseColor,
-        ["pbrMetallicRoughness", "metallicRoughnessTexture"] => Slot::MetallicRoughness,
-        ["extensions", GLOSSY, "specularGlossinessTexture"] => Slot::MetallicRoughness,
-        ["normalTexture"] => Slot::Normal,
-        ["occlusionTexture"] => Slot::Occlusion,
-        ["emissiveTexture"] => Slot::Emissive,
-        ["extensions", TRANSMISSION, "transmissionTexture"] => Slot::Transmission,
-        ["extras", key] if is_key(key, "glow_texture") => Slot::Glow,
+        ["pbrMetallicRoughness", "baseColorTexture"] | ["extensions", GLOSSY, "diffuseTexture"] => {
+            TextureRole::BaseColor
+        }
+        ["pbrMetallicRoughness", "metallicRoughnessTexture"] => TextureRole::MetallicRoughness,
+        ["extensions", GLOSSY, "specularGlossinessTexture"] => TextureRole::MetallicRoughness,
+        ["normalTexture"] => TextureRole::Normal,
+        ["occlusionTexture"] => TextureRole::Occlusion,
+        ["emissiveTexture"] => TextureRole::Emissive,
+        ["extensions", TRANSMISSION, "transmissionTexture"] => TextureRole::Transmission,
+        ["extras", key] if is_key(key, "glow_texture") => TextureRole::Glow,
         _ => return None,
     })
 }

@@ -63,7 +63,7 @@ fn pick_preset(ui: &mut Ui, settings: &mut Settings, presets: &mut Presets) {
 
 fn edit(ui: &mut Ui, key: &str, control: Control<'_>) {
     match control {
-        Control::Switch(value) => drop(ui.checkbox(value, "")),
+        Control::Flag(value) => drop(ui.checkbox(value, "")),
         Control::Choice(choice) => {
             let (names, mut index) = (choice.names(), choice.index());
             ComboBox::from_id_salt(key).width(140.0).show_index(ui, &mut index, names.len(), |index| names[index]);

@@ -26,7 +26,7 @@ pub struct Bench {
     /// The frames that each median is taken over
     #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Also time every technique, the costlier switches, two narrower radii and the other tuning
+    /// Also time every technique, the costlier flags, two narrower radii and the other tuning
     #[arg(long)]
     all: bool,
     /// Print JSON
@@ -111,7 +111,7 @@ fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {
     let natural = |name: &str, change| (format!("natural, {name}"), with(Technique::Natural, change));
     let tuning = if chosen.tuning == Tuning::Hardware { Tuning::Software } else { Tuning::Hardware };
     let (name, plain) = natural(&format!("{tuning:?} tuning"), |_| ());
-    let switches = [
+    let flags = [
         natural("per-emitter radius", |settings| settings.per_emitter_radius = true),
         natural("threshold", |settings| settings.source = Source::Threshold),
         natural("firefly limit", |settings| settings.firefly_limit = Some(8.0)),
@@ -123,7 +123,7 @@ fn comparisons(chosen: Variant) -> Vec<(String, Variant)> {
         (name, Variant { tuning, ..plain }),
     ];
     let others = Technique::ALL.iter().filter(|&&technique| technique != chosen.settings.technique);
-    switches.into_iter().chain(others.map(|&technique| (technique.to_string(), with(technique, |_| ())))).collect()
+    flags.into_iter().chain(others.map(|&technique| (technique.to_string(), with(technique, |_| ())))).collect()
 }
 
 fn milliseconds(time: Duration) -> f64 {

@@ -6,7 +6,7 @@ use crate::graph::condition::{Logic, NumberMap};
 use crate::graph::{Barrier, Condition, State};
 
 /// Barriers for single subresources, each with that subresource's number.
-pub struct BarrierCall {
+pub struct CallBuilder {
     barriers: Vec<(usize, Barrier)>,
     /// Where those of the access under way begin.
     first_own: usize,
@@ -17,7 +17,7 @@ pub struct BarrierCall {
     finished: Vec<Barrier>,
 }
 
-impl BarrierCall {
+impl CallBuilder {
     pub fn new(subresources: usize) -> Self {
         let (barriers, riders, finished) = Default::default();
         Self { barriers, first_own: 0, covered: vec![Condition::NEVER; subresources], riders, finished }

@@ -13,7 +13,7 @@ mod tracker;
 mod walk;
 
 use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
-use call::BarrierCall;
+use call::CallBuilder;
 use cases::Cases;
 use resting::Resting;
 use tracker::Tracker;
@@ -45,7 +45,7 @@ pub fn insert(
         }
     }
 
-    let mut call = BarrierCall::new(numbering.count());
+    let mut call = CallBuilder::new(numbering.count());
     for batch in batches(passes).collect::<Vec<_>>() {
         for access in batch.clone().flat_map(|pass| walk::parties(pass, &passes[pass].accesses)) {
             walk::step(access, &mut states, numbering, logic, |logic, number, it| call.add(logic, number, it));

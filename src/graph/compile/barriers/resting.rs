@@ -31,7 +31,7 @@ struct Exit {
 }
 
 /// The accesses of one subresource, in order.
-type Uses<'a> = [(Party, &'a Access)];
+type AccessList<'a> = [(Party, &'a Access)];
 
 impl Resting {
     /// `ended` is how a frame ends that starts from nothing.
@@ -93,7 +93,7 @@ impl Exit {
 }
 
 /// `next` is how the next frame uses what `own` leaves. `None` if it does not.
-fn exit(own: &Uses, next: &Uses, ended: &Cases, logic: &mut Logic) -> Option<Exit> {
+fn exit(own: &AccessList, next: &AccessList, ended: &Cases, logic: &mut Logic) -> Option<Exit> {
     let first = next.first()?.1.state;
     let mut layouts = ended.iter().map(|(_, tracker)| tracker.layout());
     let agreed = layouts.next().filter(|&layout| layout != L::UNDEFINED && layouts.all(|other| other == layout));
@@ -110,7 +110,7 @@ fn exit(own: &Uses, next: &Uses, ended: &Cases, logic: &mut Logic) -> Option<Exi
 }
 
 /// One state that stands for all in which the next frame can find a subresource.
-fn after_frame(start: &Tracker, uses: &Uses, exit: Option<Exit>, logic: &mut Logic) -> Tracker {
+fn after_frame(start: &Tracker, uses: &AccessList, exit: Option<Exit>, logic: &mut Logic) -> Tracker {
     let mut cases = Cases::always(start.clone());
     for &(party, access) in uses {
         cases.change(logic, access.condition, |_, _, tracker| _ = tracker.perform(party, access));
@@ -128,7 +128,7 @@ fn idle(exit: Option<Exit>) -> Tracker {
 }
 
 /// A persistent subresource's start: widened until no frame can end in a state that it does not stand for.
-fn steady(uses: &Uses, exit: Option<Exit>, logic: &mut Logic) -> Tracker {
+fn steady(uses: &AccessList, exit: Option<Exit>, logic: &mut Logic) -> Tracker {
     let mut start = idle(exit);
     loop {
         let mut wider = start.clone();
@@ -141,7 +141,7 @@ fn steady(uses: &Uses, exit: Option<Exit>, logic: &mut Logic) -> Tracker {
 }
 
 /// The starts of a history's current and previous half, each of which starts as the other ends.
-fn traded(current: &Uses, previous: &Uses, exit: Option<Exit>, logic: &mut Logic) -> [Tracker; 2] {
+fn traded(current: &AccessList, previous: &AccessList, exit: Option<Exit>, logic: &mut Logic) -> [Tracker; 2] {
     // The current half begins with a write, so its end does not depend on its start. Where it may go
     // unwritten nothing reads it, and the writes that may have happened are all that matters.
     let read = after_frame(&idle(None), current, exit, logic);

@@ -1,6 +1,6 @@
 //! Packs the largest requests first, each in the lowest gap among those that live at the same time.
 //!
-//! No packing can be smaller than the peak of live bytes. While one is larger, the requests that reach above
+//! No packing can be smaller than the peak of live bytes. While one is over 2% larger, the requests that reach above
 //! the peak move up the queue, and it is tried again.
 
 use std::cmp::Reverse;
@@ -16,6 +16,7 @@ const PAIRS_FOR_ANY_GRAPH: usize = 16_384;
 /// Returns a smaller packing than `best`, or that. `requests` must be in order of first use.
 pub fn improve(requests: &[Request], limit: u64, mut best: Packing) -> Packing {
     let allowed = PAIRS_FOR_ANY_GRAPH + PAIRS_FOR_EACH_REQUEST * requests.len();
+    let is_close = |packing: &Packing, peak: u64| packing.bytes() <= peak + peak / 50;
     let Some((pairs, peak)) = overlaps(requests, allowed).filter(|&(_, peak)| peak < best.bytes()) else { return best };
     let mut others = vec![Vec::new(); requests.len()];
     for &(a, b) in &pairs {
@@ -36,7 +37,7 @@ pub fn improve(requests: &[Request], limit: u64, mut best: Packing) -> Packing {
         if packing.bytes() < best.bytes() {
             best = packing;
         }
-        if !is_any_above {
+        if !is_any_above || is_close(&best, peak) {
             break;
         }
     }
