@@ -75,3 +75,25 @@ mod one_line;
 mod test_spirv;
 #[cfg(feature = "settings-file")]
 mod whole_file;
+
+/// Compiles the Rust in the manual. tests/window runs the first lesson.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/architecture.md")]
+    struct Architecture;
+    #[doc = include_str!("../docs/bloom.md")]
+    struct Bloom;
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+    #[doc = include_str!("../docs/glare.md")]
+    struct Glare;
+    #[cfg(feature = "scene")]
+    #[doc = include_str!("../docs/gltf.md")]
+    struct Gltf;
+    #[doc = include_str!("../docs/graph.md")]
+    struct Graph;
+    #[doc = include_str!("../docs/recipes.md")]
+    struct Recipes;
+}

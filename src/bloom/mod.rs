@@ -1,4 +1,4 @@
-//! Bloom: six techniques, each a few passes added through the public graph API.
+//! Bloom: six techniques, each a few passes of a frame graph.
 //!
 //! [`Bloom`] adds them to a graph of your own. [`BloomRecorder`] records them into a command buffer
 //! of your own, with no graph in sight.

@@ -30,11 +30,3 @@ pub use run::pixels::{download, upload};
 pub use run::runner::Runner;
 #[cfg(feature = "viewer")]
 pub(crate) use run::strips::{download_strips, upload_strips};
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/graph.md")]
-struct Manual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/recipes.md")]
-struct Recipes;

@@ -5,7 +5,7 @@ use ash::vk;
 use super::condition::Logic;
 use super::pass::Declared;
 use super::switch::Switching;
-use super::{Choices, Graph, GraphError, Import, Options, Origin, Resource};
+use super::{Choices, ClearValue, Graph, GraphError, Import, Options, Origin, Plan, PlannedPass, Resource, Use};
 
 /// All that a plan depends on, apart from the device.
 pub(crate) struct Declaration {
@@ -25,17 +25,35 @@ pub(crate) struct Payload<B> {
     /// In the order in which the passes were declared.
     pub bodies: Vec<B>,
     pub preparations: Vec<B>,
+    /// Those of the colour attachments. They decide nothing in a plan, and a sky's may change in every frame.
+    pub clear_colors: Vec<ClearValue>,
 }
 
 impl<B> Graph<B> {
     /// Fails with the first mistake that was made in declaring.
     pub(crate) fn split(self, options: Options) -> Result<(Declaration, Payload<B>), GraphError> {
-        let Self { id, extent, resources, passes, bodies, preparations, switching, first_error } = self;
+        let Self { id, extent, resources, mut passes, bodies, preparations, switching, first_error } = self;
         let Switching { names: switches, logic, choices, .. } = switching;
         let (names, preparations) = preparations.into_iter().unzip();
+        let mut clear_colors = Vec::new();
+        for Declared { planned: PlannedPass { attachments, accesses, .. }, .. } in &mut passes {
+            for attachment in attachments.iter_mut().filter(|it| accesses[it.access].usage == Use::Color) {
+                attachment.clear_color = Some(clear_colors.len() as u32);
+                clear_colors.push(std::mem::replace(&mut attachment.clear, ClearValue::ZERO));
+            }
+        }
         let declaration =
             Declaration { options, choices, extent, resources, passes, switches, preparations: names, logic };
-        first_error.map_or(Ok((declaration, Payload { graph: id, bodies, preparations })), Err)
+        first_error.map_or(Ok((declaration, Payload { graph: id, bodies, preparations, clear_colors })), Err)
+    }
+}
+
+impl Plan {
+    /// Takes [`Payload::clear_colors`].
+    pub(crate) fn set_clear_colors(&mut self, colors: &[ClearValue]) {
+        for attachment in self.passes.iter_mut().flat_map(|pass| &mut pass.attachments) {
+            attachment.clear = attachment.clear_color.map_or(attachment.clear, |nth| colors[nth as usize]);
+        }
     }
 }
 

@@ -293,7 +293,8 @@ impl<'g, B> PassBuilder<'g, B> {
                 Load::Keep => (LoadOp::LOAD, ClearValue::ZERO),
                 Load::Overwrite => (LoadOp::DONT_CARE, ClearValue::ZERO),
             };
-            let attachment = Attachment { access, load, store: StoreOp::STORE, clear, resolve: None };
+            let attachment =
+                Attachment { access, load, store: StoreOp::STORE, clear, resolve: None, clear_color: None };
             // Most passes have one, and large graphs compile at the speed of their memory.
             let attachments = &mut self.pass().planned.attachments;
             attachments.reserve_exact(1);

@@ -181,4 +181,6 @@ pub struct Attachment {
     pub clear: ClearValue,
     /// The access that it resolves to.
     pub resolve: Option<usize>,
+    /// Its place among the graph's clear colours, if it has one.
+    pub(crate) clear_color: Option<u32>,
 }

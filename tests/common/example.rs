@@ -9,11 +9,15 @@ pub fn program(name: &str) -> PathBuf {
     if let Some(folder) = std::env::var_os("GLOWGRAPH_TEST_EXAMPLES") {
         return PathBuf::from(folder).join(name);
     }
+    built(name).find_map(|message| message["executable"].as_str().map(PathBuf::from)).unwrap()
+}
+
+/// What Cargo says of each thing that it builds for an example.
+pub fn built(name: &str) -> impl Iterator<Item = serde_json::Value> {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--example", name, "--message-format=json-render-diagnostics"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     let output = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let mut messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>();
-    messages.find_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).unwrap()
+    serde_json::Deserializer::from_reader(std::io::Cursor::new(output.stdout)).into_iter().map(Result::unwrap)
 }

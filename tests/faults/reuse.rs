@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use glowgraph::frame::{FrameGraph, Runner, download, upload};
+use glowgraph::bloom::{Bloom, Technique};
+use glowgraph::frame::{Frame, FrameGraph, Runner, download, upload};
 use glowgraph::gpu::Gpu;
-use glowgraph::graph::{ImageDesc, ImageHandle, Import, Load, Options, Order, Sampler, State};
+use glowgraph::graph::{ClearValue, ImageDesc, ImageHandle, Import, Load, Options, Order, Sampler, State};
 use glowgraph::vk;
 
 use crate::common::{extent, options, shader};
@@ -51,6 +52,37 @@ fn declaring_the_same_frame_again_makes_and_copies_nothing() {
         for _ in 0..4 {
             assert_eq!(spy::calls_in(|| frame.rebuild(chain(8, 3)).unwrap()).1, BTreeMap::new());
             assert_eq!(spy::calls_in(|| runner.submit(&mut frame, &()).unwrap()).1, steady);
+        }
+    });
+}
+
+#[test]
+fn the_bloom_is_declared_again_for_nothing_and_keeps_its_kernels_spectrum() {
+    spy::with_gpu(&options(), |gpu| {
+        let declare = |technique, level: f32, name: &str| {
+            let mut graph = FrameGraph::<()>::new(extent(48, 32));
+            let scene = graph.image("scene", ImageDesc::color(vk::Format::R16G16B16A16_SFLOAT));
+            let (output, settings) = (graph.image("output", RGBA8), crate::engine::settings(technique));
+            graph.raster(name).color(scene, Load::Clear(ClearValue::Float([level; 4])));
+            Bloom::new(&settings, scene, output).add_passes(&mut graph, gpu).unwrap();
+            graph.compute("look").sample(output, Sampler::NEAREST).pin();
+            graph
+        };
+        let mut runner = Runner::new(gpu).unwrap();
+        for &technique in Technique::ALL {
+            let mut frame = declare(technique, 0.0, "scene").compile(gpu).unwrap().build(gpu).unwrap();
+            let makes_kernel = |frame: &Frame| {
+                let mut switches = frame.plan().switches.iter().zip(frame.switches());
+                switches.any(|(name, &is_on)| name == "bloom new kernel" && is_on)
+            };
+            runner.submit(&mut frame, &()).unwrap();
+            assert_eq!(makes_kernel(&frame), technique == Technique::Convolution);
+            assert_eq!(made_in(|| frame.rebuild(declare(technique, 0.5, "scene")).unwrap()), BTreeMap::new());
+            for name in ["scene", "another structure"] {
+                frame.rebuild(declare(technique, 1.0, name)).unwrap();
+                runner.submit(&mut frame, &()).unwrap();
+                assert!(!makes_kernel(&frame), "{name}");
+            }
         }
     });
 }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use glowgraph::frame::{FrameGraph, Runner};
-use glowgraph::graph::{BufferHandle, ClearValue, Load};
+use glowgraph::graph::{BufferHandle, ClearValue};
 
 use crate::addresses::with_addresses;
 use crate::common::{shader, with_gpu};
@@ -73,7 +73,7 @@ fn the_new_commands_run_and_the_old_handles_are_refused() {
     let painting = |color| {
         let mut graph = row::<()>();
         let image = graph.image("image", RGBA8);
-        quad(graph.raster("paint").color(image, Load::BLACK).pipeline(quads()), [0.0, 4.0], color, 0.0);
+        quad(graph.raster("paint").color(image, clear_to(color)).pipeline(quads()), [0.0, 2.0], color, 0.0);
         let found = read_back(&mut graph, image);
         (graph, found)
     };

@@ -9,6 +9,7 @@ mod display;
 mod example;
 #[path = "../cli/lamp.rs"]
 mod lamp;
+mod lesson;
 mod spaceship;
 mod swapchain;
 mod user;

@@ -11,7 +11,7 @@ const RADICES: [u32; 4] = [9, 8, 6, 5];
 /// One frame's cells. Each pair of numbers is along x and y.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
-    /// The cells that cover the view. They fit it exactly, so that a border takes cells to cells.
+    /// The cells that cover the view. They fit it exactly, so that mirroring or wrapping maps whole cells to whole cells.
     pub cells: UVec2,
     /// The pixels across a cell: the divisor, or a little less.
     pub cell: Vec2,

@@ -141,8 +141,8 @@ impl<'a> Pass<'a> {
     }
 
     /// The view that the pass declared with this handle. It lives until the recording has finished.
-    /// The view of a transient or a persistent image is the same in every frame. Of an image that the pass
-    /// both attaches and samples, it is the sampled one.
+    /// The view of a transient or a persistent image is the same in every frame, unless the transient
+    /// [takes turns](crate::graph::PingPong). Of an image that the pass both attaches and samples, it is the sampled one.
     pub fn view(&mut self, image: ImageHandle) -> vk::ImageView {
         let access = self.declared_view(image, |_| true);
         access.map(|access| self.view_of(access)).unwrap_or_default()

@@ -15,7 +15,7 @@ impl<W> Frame<W> {
     /// Becomes the frame of another graph, compiled with the same options. It is cheap enough to call in every frame.
     ///
     /// - If the graph is declared as the last one was, only the commands change. Nothing is compiled, made or copied.
-    ///   The states of imports may differ, as with [`set_import_states`](Self::set_import_states).
+    ///   Clear colours may differ, and so may the states of imports, as with [`set_import_states`](Self::set_import_states).
     /// - Otherwise its transients take their heaps and images from the frame's [pool](Self::empty_pool), and the rest
     ///   is [inherited](Self::inherit). A host buffer goes on if its name, size and usage do.
     ///
@@ -109,6 +109,8 @@ impl<W> Frame<W> {
         if self.compiled.restate(&self.gpu, |index, old| declaration.import(index).unwrap_or(old))? {
             self.use_schedule();
         }
+        let schedules = self.compiled.spare_schedules.iter_mut().chain([&mut self.compiled.schedule]);
+        schedules.for_each(|schedule| schedule.plan.set_clear_colors(&payload.clear_colors));
         let (state, graph) = (&mut self.state, payload.graph);
         let (commands, prepared, _) = FrameCommands::new(self.compiled.plan(), payload);
         let old = std::mem::replace(&mut self.commands, Arc::new(commands));

@@ -68,7 +68,8 @@ impl Declaration {
             (self.options.aliasing && draft.take_turns()).then(|| std::mem::replace(&mut draft, Draft::of(&self)));
         // An error is reported of the graph as it was declared, in which every output has its own name.
         let with_turns = with_turns.and_then(|draft| draft.compile(device).ok());
-        let (plan, orphaned_uploads) = with_turns.map_or_else(|| draft.compile(device), Ok)?;
+        let (mut plan, orphaned_uploads) = with_turns.map_or_else(|| draft.compile(device), Ok)?;
+        plan.set_clear_colors(&payload.clear_colors);
         plan.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         Ok(Compiled { plan, declaration: self, payload, orphaned_uploads })
     }

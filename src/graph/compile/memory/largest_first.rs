@@ -18,7 +18,9 @@ pub fn improve(requests: &[Request], limit: u64, mut best: Packing) -> Packing {
     let allowed = PAIRS_FOR_ANY_GRAPH + PAIRS_FOR_EACH_REQUEST * requests.len();
     let is_close = |packing: &Packing, peak: u64| packing.bytes() <= peak + peak / 50;
     let Some((pairs, peak)) = overlaps(requests, allowed).filter(|&(_, peak)| peak < best.bytes()) else { return best };
-    let mut others = vec![Vec::new(); requests.len()];
+    let mut counts = vec![0; requests.len()];
+    pairs.iter().flat_map(|&(a, b)| [a, b]).for_each(|index| counts[index] += 1);
+    let mut others: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
     for &(a, b) in &pairs {
         others[a].push(b);
         others[b].push(a);
@@ -70,7 +72,7 @@ fn pack(requests: &[Request], queue: &[usize], others: &[Vec<usize>], limit: u64
             taken.clear();
             let placed = others[index].iter().map(|&other| placements[other]).filter(|it| it.heap == heap);
             taken.extend(placed.map(|it| (it.offset, it.offset + it.size)));
-            taken.sort_unstable();
+            taken.sort_unstable_by_key(|&(start, _)| start);
             let mut offset = 0u64;
             for &(start, end) in &taken {
                 if offset.checked_add(needs.size)? <= start {
