@@ -32,7 +32,7 @@ mod tests;
 mod validation;
 
 pub use adopt::Adopt;
-pub(crate) use bindings::{Descriptor, ImageType, Reach, ShaderBinding};
+pub(crate) use bindings::{Descriptor, Reach, ShaderBinding, ShaderImage};
 pub use buffer::Buffer;
 pub(crate) use cache::{Lease, Pipeline, PipelineKey, Targets};
 pub(crate) use capabilities::is_enumerant;

@@ -88,7 +88,7 @@ impl Handle {
         Self { graph, ..self }
     }
 
-    pub(crate) fn target(self) -> ResourceRef {
+    pub(crate) fn resource_ref(self) -> ResourceRef {
         ResourceRef { index: self.index as u32, choice: self.choice }
     }
 

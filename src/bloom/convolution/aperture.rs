@@ -38,9 +38,9 @@ push_constants! {
     }
 }
 
-/// The settings that the kernel depends on.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Aperture([u32; 2], [f32; 5]);
+/// The settings that the kernel depends on, with the floats as their bits.
+#[derive(Hash)]
+pub struct Aperture([u32; 2], [u32; 5]);
 
 impl Aperture {
     pub fn of(it: &Settings) -> Self {
@@ -51,7 +51,7 @@ impl Aperture {
             it.aperture_scratches,
             it.aperture_dispersion,
         ];
-        Self([it.aperture_blades, it.aperture_seed], numbers)
+        Self([it.aperture_blades, it.aperture_seed], numbers.map(f32::to_bits))
     }
 }
 

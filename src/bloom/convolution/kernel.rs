@@ -1,7 +1,6 @@
 //! From a kernel image to its spectrum, in the frames in which that has changed.
 
-use std::fmt::{self, Write};
-use std::hash::{DefaultHasher, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{IVec2, UVec2, Vec2};
@@ -119,26 +118,13 @@ fn switch_when_stale<W: 'static>(
         let Some(ConvolutionNumbers { view, layout }) = prepare.prepared(numbers) else { return 0 };
         let image =
             given.map(|image| (prepare.supplied(image), build, live.kernel_version.as_ref().map(|it| it(world))));
-        let wanted = digest(&(layout, kernel_size, image, given.is_none().then(|| Aperture::of(&view.settings))));
+        let made_from = (layout, kernel_size, image, given.is_none().then(|| Aperture::of(&view.settings)));
+        let wanted = BuildHasherDefault::<DefaultHasher>::new().hash_one(made_from);
         let is_stale = prepare.version(spectrum) != Some(wanted);
         prepare.set(switch, is_stale);
         wanted
     });
     (switch, version)
-}
-
-/// A hash of something with floats in it, made with no allocation.
-fn digest(value: &impl fmt::Debug) -> u64 {
-    struct Digest(DefaultHasher);
-    impl Write for Digest {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            self.0.write(text.as_bytes());
-            Ok(())
-        }
-    }
-    let mut digest = Digest(DefaultHasher::new());
-    let _ = write!(digest, "{value:?}");
-    digest.0.finish()
 }
 
 /// Adds a pass and its image of `side` blocks a side, both with this name.

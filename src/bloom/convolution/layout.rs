@@ -24,6 +24,13 @@ pub struct Layout {
     pub points: UVec2,
 }
 
+impl std::hash::Hash for Layout {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let Self { cells, cell, kernel_cell, reach, borders, points } = *self;
+        (cells, [cell, kernel_cell].map(|it| it.to_array().map(f32::to_bits)), reach, borders, points).hash(state);
+    }
+}
+
 impl Layout {
     /// `kernel_pixels` is the kernel's height on the screen.
     pub fn new(view: UVec2, divisor: u32, borders: [Border; 2], kernel: UVec2, kernel_pixels: f32) -> Self {

@@ -102,19 +102,18 @@ impl Barriers {
         [0, 1, 2].map(|list| starts[list]..ends[list])
     }
 
-    /// Fills in the handles, given each resource's: all of them, or only those that change from frame to frame.
-    pub fn point_at(&mut self, handles: impl Fn(usize) -> (vk::Buffer, vk::Image), only_changing: bool) {
+    /// Fills in every handle, given each resource's.
+    pub fn point_at(&mut self, handles: impl Fn(usize) -> (vk::Buffer, vk::Image)) {
         let (Lists { buffers, images, .. }, [of_buffers, of_images]) = (&mut self.all, &self.resources);
-        let mut point = [
-            &mut (|entry: usize| buffers[entry].buffer = handles(of_buffers[entry]).0) as &mut dyn FnMut(usize),
-            &mut |entry: usize| images[entry].image = handles(of_images[entry]).1,
-        ];
-        for (list, point) in point.iter_mut().enumerate() {
-            match only_changing {
-                true => self.changing[list].iter().copied().for_each(point),
-                false => (0..self.resources[list].len()).for_each(point),
-            }
-        }
+        buffers.iter_mut().zip(of_buffers).for_each(|(barrier, &resource)| barrier.buffer = handles(resource).0);
+        images.iter_mut().zip(of_images).for_each(|(barrier, &resource)| barrier.image = handles(resource).1);
+    }
+
+    /// Fills in only the handles that change from frame to frame.
+    pub fn point_changing_at(&mut self, handles: impl Fn(usize) -> (vk::Buffer, vk::Image)) {
+        let (Lists { buffers, images, .. }, [of_buffers, of_images]) = (&mut self.all, &self.resources);
+        self.changing[0].iter().for_each(|&entry| buffers[entry].buffer = handles(of_buffers[entry]).0);
+        self.changing[1].iter().for_each(|&entry| images[entry].image = handles(of_images[entry]).1);
     }
 
     /// Makes room in `chosen` for any of these calls, so that recording allocates nothing.

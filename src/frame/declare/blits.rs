@@ -9,7 +9,7 @@ use crate::graph::{Handle, ImageHandle, PassBuilder, Use};
 impl<W> PassBuilder<'_, Body<W>> {
     /// Stretches all of one mip over all of another.
     pub fn blit(self, source: ImageHandle, target: ImageHandle, filter: vk::Filter) -> Self {
-        let resources = [source.0, target.0].map(Handle::target);
+        let resources = [source.0, target.0].map(Handle::resource_ref);
         let pass = self.declare_blit(source, target, filter);
         pass.record_from(source.into(), |pass, one| {
             let side = |image| pass.side(image).map(|(info, layers)| (layers, info.mip_volume(0))).unwrap_or_default();

@@ -127,7 +127,7 @@ impl<W> PassBuilder<'_, Body<W>> {
         }
         self.access(target, Use::Clear).record_built_in(move |pass, _| {
             // SAFETY: the graph put the resource in the state for a clear.
-            unsafe { clear(pass.gpu, pass.cmd(), pass.object_of(target.target()), &part, value) };
+            unsafe { clear(pass.gpu, pass.cmd(), pass.object_of(target.resource_ref()), &part, value) };
         })
     }
 

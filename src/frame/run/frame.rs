@@ -141,7 +141,7 @@ impl<W> Frame<W> {
     /// Makes all ready for recording, after the schedule or the storage has changed.
     pub(super) fn use_schedule(&mut self) {
         let schedule = &mut self.compiled.schedule;
-        schedule.barriers.point_at(|index| self.storage.object(index).handles(), false);
+        schedule.barriers.point_at(|index| self.storage.object(index).handles());
         schedule.barriers.reserve(&mut self.scratch.barriers);
         self.scratch.colors.reserve(schedule.plan.passes.iter().map(|pass| pass.attachments.len()).max().unwrap_or(0));
         schedule.plan.evaluate(&self.state.switches, &mut self.state.truth);

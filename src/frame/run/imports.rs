@@ -71,7 +71,7 @@ impl<W> Frame<W> {
     /// Changes the states in which imports enter and leave, from the next recording on. The barriers on them are
     /// then those of a graph that was declared so, and the [plan](Self::plan) shows them.
     ///
-    /// No Vulkan object is made. New states cost about half of a compile, and the last eight sets of them are kept.
+    /// No Vulkan object is made. The barriers for new states are worked out once, and the last eight sets are kept.
     /// An image that was declared to enter with contents must still do so, and an import that was declared as
     /// [consumed](Import::consumed) must stay so. After an error, all are as they were.
     pub fn set_import_states(&mut self, changes: &[(Handle, Import)]) -> Result<()> {

@@ -73,7 +73,7 @@ impl<W> Frame<W> {
         // SAFETY: the caller vouches for `cmd`, and for the slot being free.
         unsafe {
             state.look_up(gpu, &self.compiled, &self.storage)?;
-            self.compiled.schedule.barriers.point_at(|index| state.objects[index].handles(), true);
+            self.compiled.schedule.barriers.point_changing_at(|index| state.objects[index].handles());
             state.timing.iter_mut().for_each(|timing| timing.begin(cmd, state.recordings.slot()));
             if let Some(start) = state.start.as_ref().filter(|_| state.recordings.is_first()) {
                 start.record(gpu, cmd, self.compiled.plan(), &self.storage);

@@ -54,7 +54,7 @@ pub struct FrameState {
 #[derive(Default)]
 pub struct Held {
     views: Vec<Owned<vk::ImageView>>,
-    /// Each with its resource. Once the recording counts, also with the layout that it had before.
+    /// Each with its resource, and the layout that it had before the recording if it is an `Image` that knows it.
     imports: Vec<(usize, Supplied, Option<vk::ImageLayout>)>,
     storage: Option<Arc<Storage>>,
     leases: Option<Arc<Vec<Lease>>>,
@@ -144,7 +144,8 @@ impl FrameState {
                 continue;
             }
             if let Some(import) = plan.resources[index].origin.import() {
-                held.imports.push((index, self.imports.require(plan, index, import.entry.layout)?.clone(), None));
+                let supplied = self.imports.require(plan, index, import.entry.layout)?;
+                held.imports.push((index, supplied.clone(), supplied.image.as_ref().and_then(|it| *it.layout())));
             }
             self.objects[index] = self.imports.object(plan, storage, index, self.recordings);
         }
@@ -167,16 +168,13 @@ impl FrameState {
                 None => **held.views.push_mut(unsafe { gpu.view(supplied.object.image, &desc, name) }?),
             };
         }
-        // Our own images know their layouts, so each is told the one that this recording leaves it in.
-        held.imports
-            .iter_mut()
-            .for_each(|(_, supplied, before)| *before = supplied.image.as_ref().and_then(|it| *it.layout()));
         Ok(())
     }
 
     /// Makes the recording that has just been made count, and returns what it needs.
     pub fn count_recording(&mut self, compiled: &CompiledFrame) -> &Arc<Held> {
         let slot = self.recordings.slot();
+        // Our own images know their layouts, so each is told the one that this recording leaves it in.
         for (index, supplied, before) in &self.held[slot].imports {
             let is_altered = before.is_some() && compiled.schedule.altered.binary_search(index).is_ok();
             if let Some((image, import)) =

@@ -34,12 +34,12 @@ impl Start {
         let (first, mut barriers) = (&plan.first_frame, Barriers::default());
         let add = |call: &Vec<Barrier>| barriers.add(call, Condition::ALWAYS, |index| &plan.resources[index]);
         let calls = [&first.before, &first.between, &first.after].map(add);
-        barriers.point_at(|index| storage.object(index).handles(), false);
+        barriers.point_at(|index| storage.object(index).handles());
         let calls_on_sources = first.inherited.iter().map(|inherited| {
             let resource = if inherited.is_moved { &plan.resources[inherited.resource] } else { &inherited.from };
             let mut barriers = Barriers::default();
             let call = barriers.add(&inherited.barriers, Condition::ALWAYS, |_| resource);
-            barriers.point_at(|_| sources[inherited.source].objects.0.object().handles(), false);
+            barriers.point_at(|_| sources[inherited.source].objects.0.object().handles());
             (barriers, call)
         });
         Self { calls_on_sources: calls_on_sources.collect(), sources, barriers, calls }

@@ -30,11 +30,11 @@ pub fn fill(gpu: &Gpu, plan: &Plan, pool: &mut Pool, stored: &mut [Option<Arc<St
         took_any |= taken.is_some();
         let mut pooled = taken.map_or_else(|| allocate(gpu, number, heap, first, has_address), Ok)?;
 
-        let mut spare: Vec<_> = pooled.objects.drain(..).map(Some).collect();
         let mut places = HashMap::<_, Vec<_>>::new();
-        for (nth, object) in spare.iter().flatten().enumerate().collect::<Vec<_>>().into_iter().rev() {
+        for (nth, object) in pooled.objects.iter().enumerate().rev() {
             places.entry((object.offset, object.shape)).or_default().push(nth);
         }
+        let mut spare: Vec<_> = pooled.objects.drain(..).map(Some).collect();
         for &(index, resource, offset) in &residents {
             let found = places.get_mut(&(offset, resource.shape)).and_then(|places| spare[places.pop()?].take());
             let object = match found.inspect(|object| object.rename(gpu, &resource.name)) {

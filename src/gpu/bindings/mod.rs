@@ -28,7 +28,7 @@ pub(crate) struct ShaderBinding {
     pub descriptor: Descriptor,
     /// The least number of descriptors in the binding.
     pub count: u32,
-    pub view: Option<ImageType>,
+    pub view: Option<ShaderImage>,
     pub accessed: Reach,
     pub written: Reach,
 }
@@ -66,13 +66,13 @@ impl Descriptor {
 
 /// What a shader and an image view must agree on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ImageType {
+pub(crate) struct ShaderImage {
     pub kind: ViewType,
     pub is_multisampled: bool,
     pub is_integer: bool,
 }
 
-impl fmt::Display for ImageType {
+impl fmt::Display for ShaderImage {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let kind = match self.kind {
             ViewType::TYPE_1D => "1D image",
@@ -139,7 +139,7 @@ fn model(stage: vk::ShaderStageFlags) -> ExecutionModel {
     }
 }
 
-fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(Descriptor, Option<ImageType>)> {
+fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(Descriptor, Option<ShaderImage>)> {
     let (plain, definition) = (|kind| Some((Descriptor::Plain(kind), None)), module.definition(kind)?);
     let image = match (class, definition.op) {
         (StorageClass::StorageBuffer, _) => return plain(Kind::STORAGE_BUFFER),
@@ -166,8 +166,11 @@ fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(De
         (Dim::DimCube, true) => ViewType::CUBE_ARRAY,
         _ => return None,
     };
-    let view =
-        ImageType { kind, is_multisampled: multisampled != 0, is_integer: module.definition(texel)?.op == Op::TypeInt };
+    let view = ShaderImage {
+        kind,
+        is_multisampled: multisampled != 0,
+        is_integer: module.definition(texel)?.op == Op::TypeInt,
+    };
     let kind = match definition.op {
         Op::TypeSampledImage => Kind::COMBINED_IMAGE_SAMPLER,
         _ if is_storage => Kind::STORAGE_IMAGE,

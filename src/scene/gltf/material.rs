@@ -35,7 +35,7 @@ pub struct Materials {
     listed: Vec<(MaterialId, UvSets)>,
     /// glTF's default material, for primitives that name none.
     default: MaterialId,
-    /// Each texture's transform, by material and slot.
+    /// Each texture's transform, by material and role.
     pub placements: BTreeMap<(MaterialId, usize), UvParts>,
 }
 
@@ -49,7 +49,7 @@ impl Materials {
             let material = reader.material(source).within("material", &label)?;
             let (uv_sets, placed) = (reader.uv_sets, reader.placements);
             let id = scene.add_material(material).within("material", &label)?;
-            placements.extend(placed.into_iter().map(|(slot, parts)| ((id, slot as usize), parts)));
+            placements.extend(placed.into_iter().map(|(role, parts)| ((id, role as usize), parts)));
             listed.push((id, uv_sets));
         }
         Ok(Self { listed, default: scene.add_material(Material::default())?, placements })
@@ -195,7 +195,7 @@ impl Reader<'_, '_> {
         used
     }
 
-    fn texture(&mut self, slot: TextureRole, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
+    fn texture(&mut self, role: TextureRole, info: &Option<TextureInfo>) -> Result<Option<Texture>> {
         let Some(info) = info else { return Ok(None) };
         let root = self.document.root;
         let texture = lookup(&root.textures, "texture", info.index)?;
@@ -216,7 +216,7 @@ impl Reader<'_, '_> {
         };
         let scale = placement.scale.map_or(Vec2::ONE, Vec2::from);
         let parts = UvParts { offset: placement.offset.into(), rotation: placement.rotation, scale };
-        self.placements.push((slot, parts));
+        self.placements.push((role, parts));
         Ok(Some(Texture { image, sampler, uv_set, transform: parts.transform() }))
     }
 

@@ -91,9 +91,9 @@ impl Resolver<'_> {
             return Some(Vec::new());
         }
         if let [texture @ .., "extensions", "KHR_texture_transform", part] = property {
-            let (slot, part) = (texture_slot(texture)? as usize, uv_part(part)?);
-            let is_drawn = self.materials.placements.contains_key(&(id, slot));
-            return is_drawn.then(|| vec![other(Detail::Uv(id, slot, part))]);
+            let (role, part) = (texture_role(texture)? as usize, uv_part(part)?);
+            let is_drawn = self.materials.placements.contains_key(&(id, role));
+            return is_drawn.then(|| vec![other(Detail::Uv(id, role, part))]);
         }
         Some(vec![match property {
             ["pbrMetallicRoughness", "baseColorFactor"] | ["extensions", GLOSSY, "diffuseFactor"] => {
@@ -131,7 +131,7 @@ fn factor(property: &[&str]) -> Option<Factor> {
     })
 }
 
-fn texture_slot(texture: &[&str]) -> Option<TextureRole> {
+fn texture_role(texture: &[&str]) -> Option<TextureRole> {
     Some(match texture {
         ["pbrMetallicRoughness", "baseColorTexture"] | ["extensions", GLOSSY, "diffuseTexture"] => {
             TextureRole::BaseColor

@@ -3,7 +3,7 @@
 use ash::vk::{self, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
 
 use super::misfit;
-use crate::gpu::{Descriptor, ImageType, Reach, Result, ShaderBinding};
+use crate::gpu::{Descriptor, Reach, Result, ShaderBinding, ShaderImage};
 use crate::graph::{Access, Condition, ImageInfo, Origin, Plan, PlannedPass, is_integer};
 
 /// What is amiss, and is no reason to refuse the frame.
@@ -146,9 +146,9 @@ fn place(ShaderBinding { set, binding, name, .. }: &ShaderBinding) -> String {
 }
 
 /// The view that an access gets, if that is not what the shader takes.
-fn view_misfit(wanted: ImageType, access: &Access, info: &ImageInfo) -> Option<ImageType> {
+fn view_misfit(wanted: ShaderImage, access: &Access, info: &ImageInfo) -> Option<ShaderImage> {
     let view = access.view?;
-    let given = ImageType {
+    let given = ShaderImage {
         kind: view.kind,
         is_multisampled: info.samples.as_raw() > 1,
         is_integer: is_integer(view.format) || access.aspects == vk::ImageAspectFlags::STENCIL,
