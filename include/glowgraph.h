@@ -163,8 +163,7 @@ typedef enum {
     GLOWGRAPH_COMPOSITE_MAX_ENUM = 2147483647,
 } glowgraph_composite;
 
-/// How scene values become display values. For scRGB and HDR10, all but `NONE` give a curve that
-/// is linear up to paper white and rolls off to the peak.
+/// How scene values become display values. For scRGB and HDR10, see `glowgraph_hdr_look` too.
 typedef enum {
     /// Clips.
     GLOWGRAPH_TONE_MAP_NONE = 0,
@@ -179,6 +178,24 @@ typedef enum {
     GLOWGRAPH_TONE_MAP_SHOULDER = 4,
     GLOWGRAPH_TONE_MAP_MAX_ENUM = 2147483647,
 } glowgraph_tone_map;
+
+/// How a lens-dirt texture is laid over a frame of another shape.
+typedef enum {
+    /// All of it is stretched over the frame.
+    GLOWGRAPH_DIRT_FIT_STRETCH = 0,
+    /// It keeps its shape and covers the frame, and what is left over on both sides is cropped.
+    GLOWGRAPH_DIRT_FIT_COVER = 1,
+    GLOWGRAPH_DIRT_FIT_MAX_ENUM = 2147483647,
+} glowgraph_dirt_fit;
+
+/// What scRGB and HDR10 make of the tone mapper. With `GLOWGRAPH_TONE_MAP_NONE`, both clip at the peak.
+typedef enum {
+    /// One curve for every tone mapper: linear up to paper white, then rolling off to the peak.
+    GLOWGRAPH_HDR_LOOK_LINEAR = 0,
+    /// The tone mapper's own look, with its highlights let out to the peak.
+    GLOWGRAPH_HDR_LOOK_MATCHED = 1,
+    GLOWGRAPH_HDR_LOOK_MAX_ENUM = 2147483647,
+} glowgraph_hdr_look;
 
 /// What the target's values mean.
 typedef enum {
@@ -381,10 +398,17 @@ typedef struct {
     float ghost_tints[8][3];
     /// The width of the ghosts' colour fringes: 0 to 1.
     float ghost_fringe;
-    /// The light in a ring around the frame's centre, as a share of that in the ghosts: 0 to 4.
+    /// The light in a ring around the lens's centre, as a share of that in the ghosts: 0 to 4.
     float ghost_ring;
     /// That ring's inner radius, in frame heights: 0.1 to 1.
     float ghost_ring_radius;
+    /// The ghosts' centre, in frame heights right and down from the middle: -16 to 16. Of two layers, the second has x
+    /// mirrored.
+    float lens_center[2];
+    /// Natural and convolution only.
+    glowgraph_dirt_fit dirt_fit;
+    /// scRGB and HDR10 only.
+    glowgraph_hdr_look hdr_look;
 } glowgraph_settings;
 
 /// One of your images: 2D, with one mip and one sample. The recorder writes the barriers before and after it is used.
@@ -545,7 +569,8 @@ glowgraph_result glowgraph_requirements_enable_features(glowgraph_requirements *
 glowgraph_result glowgraph_settings_default(glowgraph_settings *settings);
 
 /// Gives the settings a preset's look. What belongs to the scene or the display is kept: `enabled`, what glows and its
-/// limits, `per_emitter_radius`, a border that wraps, the exposure, the tone mapper and the output's settings.
+/// limits, `per_emitter_radius`, a border that wraps, `dirt_fit`, `lens_center`, the exposure, the tone mapper and the
+/// output's settings.
 glowgraph_result glowgraph_settings_apply_preset(glowgraph_settings *settings, glowgraph_preset preset);
 
 /// Changes one setting by its name, as from a console: "tail=0.5", "technique=atomic" or "stretch=off".

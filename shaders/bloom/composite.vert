@@ -5,19 +5,27 @@
 #include "composite.glsl"
 #include "cover.glsl"
 
-layout(location = 0) out vec2 view_uv;
+layout(location = 0) out vec2 dirt_uv;
 layout(location = 1) out vec2 scene_uv;
 layout(location = 2) out vec2 halo_uv;
-layout(location = 3) out vec2 mask_uv;
-layout(location = 4) out vec2 halo_position;
+layout(location = 3) out vec2 halo_position;
+layout(location = 4) out vec2 view_position;
 layout(location = 5) flat out vec2 halo_texel;
+layout(location = 6) flat out vec2 target_texel;
+layout(location = 7) flat out vec2 last_pixel;
+
+vec2 unpacked(uint size) {
+    return vec2(size & 0xffffu, size >> 16) + 1.0;
+}
 
 void main() {
-    view_uv = covering_corner();
+    vec2 view_uv = covering_corner();
+    dirt_uv = dirt_rect.xy + view_uv * dirt_rect.zw;
     scene_uv = scene_rect.xy + view_uv * scene_rect.zw;
     halo_uv = halo_rect.xy + view_uv * halo_rect.zw;
-    halo_position = halo_uv * halo_size;
-    halo_texel = 1.0 / halo_size;
-    mask_uv = mask_rect.xy + view_uv * mask_rect.zw;
+    halo_position = halo_uv * unpacked(halo_size);
+    view_position = view_uv * unpacked(view_size);
+    halo_texel = 1.0 / unpacked(halo_size), target_texel = 1.0 / unpacked(target_size);
+    last_pixel = unpacked(view_size) - 0.5;
     gl_Position = vec4(view_uv * 2.0 - 1.0, 0.0, 1.0);
 }

@@ -11,12 +11,14 @@
 #define IntegerStorage uimage2DArray
 #define POINT(uv) vec3(uv, LAYER)
 #define TEXEL(position) ivec3(position, LAYER)
+#define FIRST_LAYER(position) ivec3(position, 0)
 #else
 #define Image sampler2D
 #define IntegerImage usampler2D
 #define IntegerStorage uimage2D
 #define POINT(uv) (uv)
 #define TEXEL(position) (position)
+#define FIRST_LAYER(position) (position)
 #endif
 
 // An image with one layer serves every view, because a sampler clamps the layer.

@@ -19,6 +19,7 @@ layout(constant_id = 5) const bool PREMULTIPLIED = false;
 layout(constant_id = 6) const float LARGEST = 65504.0;
 // Whether the colour is divided by alpha, as a PNG holds it. Premultiplied bytes lose the colour of all that is faint.
 layout(constant_id = 7) const bool STRAIGHT_ALPHA = false;
+layout(constant_id = 8) const bool HDR_MATCHES = false;
 
 const uint ENCODING_LINEAR = 0u;
 const uint ENCODING_SRGB = 1u;
@@ -35,7 +36,9 @@ vec3 encoded(vec3 light, vec3 display) {
     // The limit keeps the tone mappers' squares finite.
     light = min(light * display.x, 1e12);
     if (ENCODING == ENCODING_SRGB) return to_srgb(tone_mapped(TONE_MAP, light));
-    vec3 nits = display.y * (TONE_MAP == TONE_MAP_NONE ? min(light, display.z) : rolled_off(light, display.z));
+    if (TONE_MAP == TONE_MAP_NONE) light = min(light, display.z);
+    else light = HDR_MATCHES ? let_out(TONE_MAP, light, display.z) : rolled_off(light, display.z);
+    vec3 nits = display.y * light;
     return ENCODING == ENCODING_SCRGB ? nits / 80.0 : to_hdr10(nits);
 }
 

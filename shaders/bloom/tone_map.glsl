@@ -41,12 +41,39 @@ vec3 neutral(vec3 color) {
 const float SHOULDER_KNEE = 0.7, SHOULDER_ROOM = 1.0 - SHOULDER_KNEE, SHOULDER_WHITENING = 0.15;
 
 // Light up to the knee passes unchanged. Above it the brightest channel eases towards 1 with no kink,
-// and the more light that takes away, the more white is mixed in. Neither step turns the hue.
-vec3 shoulder(vec3 color) {
+// and the more light that takes away, the more white is mixed in.
+vec3 eased_to_white(vec3 color) {
     float peak = peak_of(color);
     if (peak <= SHOULDER_KNEE) return color;
     float eased = 1.0 - SHOULDER_ROOM * SHOULDER_ROOM / (peak - SHOULDER_KNEE + SHOULDER_ROOM);
     return eased * mix(vec3(1.0), color / peak, 1.0 / (SHOULDER_WHITENING * (peak - eased) + 1.0));
+}
+
+// Björn Ottosson's Oklab, in which colours of one hue lie in one direction from grey. It is a sum of the cube roots
+// of what the eye's three kinds of cone receive.
+vec3 cone_roots(vec3 color) {
+    const mat3 to_cones = mat3(0.4122215, 0.2119035, 0.0883025, 0.5363325, 0.6806995, 0.2817188, 0.0514460, 0.1073970, 0.6299787);
+    return pow(max(to_cones * color, 1e-10), vec3(1.0 / 3.0));
+}
+
+// Gives `color` the hue that `original` has to the eye, and keeps its chroma and its brightest channel.
+vec3 with_hue_of(vec3 original, vec3 color) {
+    const vec3 to_lightness = vec3(0.2104543, 0.7936178, -0.0040721);
+    const mat3x2 to_chroma = mat3x2(1.9779985, 0.0259040, -2.4285922, 0.7827718, 0.4505937, -0.8086758);
+    const mat3 from_cones = mat3(4.0767417, -1.2684380, -0.0041961, -3.3077116, 2.6097574, -0.7034186, 0.2309699, -0.3413194, 1.7076147);
+    vec3 wanted = cone_roots(original), found = cone_roots(color);
+    float share = min(length(to_chroma * found) / max(length(to_chroma * wanted), 1e-6), 2.0);
+    vec3 roots = dot(to_lightness, found) + (wanted - dot(to_lightness, wanted)) * share;
+    vec3 turned = from_cones * (roots * roots * roots);
+    return turned * (peak_of(color) / peak_of(turned));
+}
+
+// To the eye, mixing in white turns orange to pink and blue to violet. That is turned back.
+vec3 shoulder(vec3 color) {
+    float peak = peak_of(color);
+    if (peak <= SHOULDER_KNEE) return color;
+    vec3 eased = eased_to_white(color);
+    return with_hue_of(color * (peak_of(eased) / peak), eased);
 }
 
 vec3 tone_mapped(uint mapper, vec3 color) {
@@ -64,4 +91,12 @@ vec3 rolled_off(vec3 color, float headroom) {
     float peak = max(peak_of(color), knee);
     float over = peak - knee, room = headroom - knee;
     return color * ((knee + over * room / (over + room)) / peak);
+}
+
+// For HDR displays too: a tone mapper whose white moves from 1 towards the headroom as the light gets brighter.
+// So light up to 0.5 is as on an ordinary display, and so is all light if there is no headroom.
+vec3 let_out(uint mapper, vec3 color, float headroom) {
+    float over = max(peak_of(color) - 0.5, 0.0), eased = over * (over / (over + 1.0));
+    float white = 1.0 + (headroom - 1.0) * eased / (eased + headroom);
+    return white * tone_mapped(mapper, color / white);
 }

@@ -22,13 +22,13 @@ const float BRIGHTEST = 4096.0;
 vec3 shown(vec3 light) {
     // Added surfaces can overflow a half float.
     light = clamp(mix(light, vec3(0.0), is_nan(light)), 0.0, 65504.0) * exposure;
-    if (!CLIPS) return shoulder(light * (BRIGHTEST / max(peak_of(light), BRIGHTEST)));
+    if (!CLIPS) return eased_to_white(light * (BRIGHTEST / max(peak_of(light), BRIGHTEST)));
     light = min(light, BRIGHTEST);
-    return vec3(shoulder(light.rrr).r, shoulder(light.ggg).g, shoulder(light.bbb).b);
+    return vec3(eased_to_white(light.rrr).r, eased_to_white(light.ggg).g, eased_to_white(light.bbb).b);
 }
 
-// Undoes `shoulder`. The colours that it can give are a convex set, so any mean of them can be undone.
-vec3 before_shoulder(vec3 mapped) {
+// Undoes `eased_to_white`. The colours that it can give are a convex set, so any mean of them can be undone.
+vec3 before_easing(vec3 mapped) {
     float eased = peak_of(mapped);
     if (eased <= SHOULDER_KNEE) return mapped;
     float peak = SHOULDER_KNEE - SHOULDER_ROOM + SHOULDER_ROOM * SHOULDER_ROOM / (1.0 - eased);
@@ -36,8 +36,8 @@ vec3 before_shoulder(vec3 mapped) {
 }
 
 vec3 light_shown_as(vec3 mapped) {
-    if (!CLIPS) return before_shoulder(mapped) / exposure;
-    return vec3(before_shoulder(mapped.rrr).r, before_shoulder(mapped.ggg).g, before_shoulder(mapped.bbb).b) / exposure;
+    if (!CLIPS) return before_easing(mapped) / exposure;
+    return vec3(before_easing(mapped.rrr).r, before_easing(mapped.ggg).g, before_easing(mapped.bbb).b) / exposure;
 }
 
 void main() {

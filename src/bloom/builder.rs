@@ -27,6 +27,12 @@ impl Tuning {
     pub fn of(gpu: &Gpu) -> Self {
         if gpu.properties().device_type == vk::PhysicalDeviceType::CPU { Self::Software } else { Self::Hardware }
     }
+
+    /// Of a workgroup that takes one line. Every device allows 128. A software driver runs 8 at a time, and pays at
+    /// each barrier for any more.
+    pub(super) fn invocations(self) -> u32 {
+        if self == Self::Software { 8 } else { 128 }
+    }
 }
 
 /// The passes from a scene, and its glow, to a finished target.
@@ -68,7 +74,7 @@ impl<W: 'static> Bloom<W> {
         self.with(|inputs| inputs.glow = Some(glow))
     }
 
-    /// A lens-dirt texture, stretched over the view. `natural` and `convolution` use it.
+    /// A lens-dirt texture, laid over the view as `dirt_fit` says. `natural` and `convolution` use it.
     pub fn dirt(self, dirt: ImageHandle) -> Self {
         self.with(|inputs| inputs.dirt = Some(dirt))
     }
@@ -235,6 +241,17 @@ impl<W: 'static> Bloom<W> {
     /// The rows above and below the picture together, which do not count towards the height that sizes the halo.
     pub(crate) fn spare_rows(self, rows: u32) -> Self {
         self.with(|inputs| inputs.spare_rows = rows)
+    }
+
+    /// The part of the view that is not overscan, as a corner and a size from 0 to 1. The dirt covers it, and the lens
+    /// is centred on it.
+    pub(crate) fn frame(self, frame: glam::Vec4) -> Self {
+        self.with(|inputs| inputs.frame = frame)
+    }
+
+    /// Mirrors the x of `lens_center`, as for the second of two layers.
+    pub(crate) fn second_eye(self, is_second_eye: bool) -> Self {
+        self.with(|inputs| inputs.is_second_eye = is_second_eye)
     }
 
     /// Divides a premultiplied sRGB result by its alpha.

@@ -1,18 +1,17 @@
 //! The last pass of every technique: the scene plus up to four halo images, to the target.
 
 use ash::vk::{self, BlendFactor as Factor, ColorComponentFlags as Channels};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::context::{Context, shader_for};
 use super::output::display;
-use super::view::{Framing, across, corner, floats};
-use super::{Composite as Mode, Settings, Source};
+use super::sharp::Sharp;
+use super::view::{Framing, WHOLE, across, corner, floats};
+use super::{Composite as Mode, DirtFit, Settings, Source};
 use crate::frame::Pass;
 use crate::gpu::{Blend, RasterPipeline, push_constants, specialization};
 use crate::graph::{ImageHandle, Sampler};
 
-/// All of an image, as a corner and a size.
-pub const WHOLE: Vec4 = Vec4::new(0.0, 0.0, 1.0, 1.0);
 /// The shader's mode after those of the settings.
 const CLAMPED: u32 = 3;
 
@@ -20,15 +19,16 @@ push_constants! {
     struct Constants for ["bloom/composite.vert", "bloom/composite.frag"], tested by composite_matches_its_shaders {
         scene_rect: Vec4,
         halo_rect: Vec4,
-        mask_rect: Vec4,
+        dirt_rect: Vec4,
         limits: Vec4,
         display: Vec3,
         intensity: f32,
         gain: Vec3,
         dirt_intensity: f32,
-        halo_size: Vec2,
+        halo_size: u32,
+        view_size: u32,
+        target_size: u32,
         pre_exposure: f32,
-        _padding: f32,
     }
 }
 
@@ -47,6 +47,10 @@ specialization! {
         is_pre_exposed: bool,
         reads_pre_exposure: bool,
         limits_highlights: bool,
+        smooths: bool,
+        sharp: u32,
+        border: u32,
+        scales: bool,
     }
 }
 
@@ -86,6 +90,20 @@ pub struct Composite<'a> {
     /// Whether the halo makes a transparent background less so.
     pub adds_alpha: bool,
     pub filter: Filter,
+    /// Whether the halo has thin rays, which need more than a bilinear tap to be enlarged smoothly.
+    pub smooths: bool,
+    /// Goes with one halo that has its gain already.
+    pub sharp: Option<Sharp>,
+}
+
+/// What a technique says in each frame.
+#[derive(Default)]
+pub struct HaloNumbers {
+    /// Where the view lies in the halos, from 0 to 1.
+    pub rect: Vec4,
+    /// The size of the image that is read, if that is not always the first halo's.
+    pub size: Option<UVec2>,
+    pub sharp_gain: Vec3,
 }
 
 /// The halo's gain in each channel.
@@ -118,28 +136,31 @@ impl<'a> Composite<'a> {
             clamps: false,
             adds_alpha: true,
             filter: Filter::Sampler,
+            smooths: false,
+            sharp: None,
         }
     }
 
     /// For halos that each cover the view exactly.
     pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>, name: &str) {
-        self.add_pass_with(context, name, |_, _| WHOLE);
+        self.add_pass_with(context, name, |_, _| HaloNumbers { rect: WHOLE, ..HaloNumbers::default() });
     }
 
-    /// `halo_rect` says where the view lies in the halos, from 0 to 1.
     pub fn add_pass_with<W: 'static>(
         self,
         context: &mut Context<'_, W>,
         name: &str,
-        halo_rect: impl Fn(&mut Pass<'_>, &Framing) -> Vec4 + Send + Sync + 'static,
+        halo_numbers: impl Fn(&mut Pass<'_>, &Framing) -> HaloNumbers + Send + Sync + 'static,
     ) {
         let (inputs, target_size) = (context.inputs, context.live.target_size);
         let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
         let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.shown));
         let (scene_size, matches_target) = (context.size_of(scene), shown_matches_target(context));
 
-        let reads_scene = matches!(reading, Scene::AsItIs | Scene::Scaled | Scene::Blended);
-        let gives = mode == Mode::EnergyConserving && reading != Scene::InPlaceAndGlows;
+        let blurs_sources = matches!(self.sharp, Some(Sharp::Level | Sharp::Core(_)));
+        let gives = mode == Mode::EnergyConserving && reading != Scene::InPlaceAndGlows || blurs_sources;
+        let reads_scene = matches!(reading, Scene::AsItIs | Scene::Scaled | Scene::Blended)
+            || blurs_sources && context.source() != Source::Glow;
         let nearest = |image: Option<ImageHandle>| image.map(|image| (context.for_every_view(image), Sampler::NEAREST));
         let filtered = |image: ImageHandle| (context.for_every_view(image), context.filtering(image).sampler);
         let has_halo = !self.halos.is_empty();
@@ -154,7 +175,7 @@ impl<'a> Composite<'a> {
             if is_mask_exact { nearest(mask) } else { mask.map(filtered) },
             nearest(inputs.pre_exposure_image()),
             halo(0),
-            halo(1),
+            halo(1).or(nearest(self.sharp.and_then(Sharp::image))),
             halo(2),
             halo(3),
         ];
@@ -178,29 +199,42 @@ impl<'a> Composite<'a> {
             is_pre_exposed: reads_pre_exposure || context.live.pre_exposure.is_some(),
             reads_pre_exposure,
             limits_highlights: gives && context.built().highlight_limit.is_some(),
+            smooths: self.smooths,
+            sharp: match self.sharp {
+                None => 0,
+                Some(Sharp::Level) => 1,
+                Some(Sharp::Core(_)) => 2,
+                Some(Sharp::Drawn(_)) => 3,
+            },
+            border: if blurs_sources { context.built().border as u32 } else { 0 },
+            scales: self.sharp.is_some() && context.live.scales(),
         });
         let pipeline =
             RasterPipeline::new(shader_for!(context, "bloom/composite.vert"), fragment).blend(reading.blend());
 
-        let (gain, halo_size) = (self.gain.unwrap_or(1.0), context.size_of(spare.0).as_vec2());
+        let (gain, halo_size, dirt_size) =
+            (self.gain, context.size_of(spare.0), context.size_of(self.dirt.unwrap_or(scene)));
         let commands = context.commands(move |pass, view| {
             let in_scene: vk::Rect2D = match reading {
                 Scene::Blended => corner(view.size),
                 _ if matches_target => view.target,
                 _ => view.rect(),
             };
+            let halo = halo_numbers(pass, view);
             let constants = Constants {
                 scene_rect: across(scene_size, floats(in_scene)),
-                halo_rect: halo_rect(pass, view),
-                mask_rect: across(target_size, floats(view.target)),
+                halo_rect: halo.rect,
+                dirt_rect: dirt_rect(view, inputs.frame, dirt_size),
                 limits: view.limits(1.0),
                 display: display(&view.settings),
                 intensity: intensity(&view.settings, mode, inputs.halo_only),
-                gain: tinted_intensity(&view.settings, mode, inputs.halo_only) * gain,
+                gain: gain
+                    .map_or(halo.sharp_gain, |gain| tinted_intensity(&view.settings, mode, inputs.halo_only) * gain),
                 dirt_intensity: view.settings.dirt_intensity,
-                halo_size,
+                halo_size: packed(halo.size.unwrap_or(halo_size)),
+                view_size: packed(view.size),
+                target_size: packed(target_size),
                 pre_exposure: view.pre_exposure,
-                _padding: 0.0,
             };
             view.draw(pass, view.target, &constants);
         });
@@ -221,6 +255,21 @@ impl<'a> Composite<'a> {
             false => Scene::AsItIs,
         }
     }
+}
+
+fn packed(size: UVec2) -> u32 {
+    (size.x - 1) | (size.y - 1) << 16
+}
+
+/// Where the view lies in the dirt, which is laid over the `frame` within it.
+fn dirt_rect(view: &Framing, frame: Vec4, dirt: UVec2) -> Vec4 {
+    let enlarged = view.size.as_vec2() * frame.zw() / dirt.as_vec2();
+    let used = match view.settings.dirt_fit {
+        DirtFit::Stretch => Vec2::ONE,
+        DirtFit::Cover => enlarged / enlarged.max_element(),
+    };
+    let scale = used / frame.zw();
+    ((1.0 - used) / 2.0 - frame.xy() * scale, scale).into()
 }
 
 /// Whether the shown image is not of the scene's size, and so has a pixel for each of the target's.

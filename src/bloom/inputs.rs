@@ -1,9 +1,9 @@
 //! The images and options that a bloom is built from, and whether they go together.
 
 use ash::vk;
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
-use super::view::{Live, size, size_text};
+use super::view::{Live, WHOLE, size, size_text};
 use super::{Composite, Encoding, Settings, Source, Technique};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Result};
@@ -26,6 +26,8 @@ pub(super) struct Inputs {
     pub narrowest_radius: Option<f32>,
     pub may_blit_inputs: Option<bool>,
     pub spare_rows: u32,
+    pub frame: Vec4,
+    pub is_second_eye: bool,
     pub is_in_place: bool,
     pub premultiplied: bool,
     pub straight_alpha: bool,
@@ -55,6 +57,8 @@ impl Inputs {
             narrowest_radius: None,
             may_blit_inputs: None,
             spare_rows: 0,
+            frame: WHOLE,
+            is_second_eye: false,
             is_in_place: false,
             premultiplied: false,
             straight_alpha: false,

@@ -14,6 +14,7 @@ mod natural;
 mod output;
 mod recorder;
 mod settings;
+mod sharp;
 mod source;
 mod view;
 
@@ -24,4 +25,6 @@ pub use output::Encoding;
 pub use recorder::{BloomImages, BloomRecorder, ExternalBuffer, ExternalImage};
 #[cfg(feature = "viewer")]
 pub(crate) use settings::fields::{Control, FIELDS};
-pub use settings::{Border, Composite, Preset, Profile, Settings, SettingsError, Source, Technique, ToneMap};
+pub use settings::{
+    Border, Composite, DirtFit, HdrLook, Preset, Profile, Settings, SettingsError, Source, Technique, ToneMap,
+};

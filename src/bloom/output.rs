@@ -4,9 +4,9 @@
 use ash::vk::Format;
 use glam::Vec3;
 
-use super::Settings;
 use super::context::Context;
 use super::source::largest_in;
+use super::{HdrLook, Settings};
 use crate::frame::Body;
 use crate::gpu::{Error, Result, specialization};
 use crate::graph::{Load, PassBuilder, is_srgb};
@@ -22,6 +22,7 @@ specialization! {
         premultiplied: bool,
         largest: f32,
         straight_alpha: bool,
+        hdr_matches: bool,
     }
 }
 
@@ -95,6 +96,7 @@ impl<W: 'static> Context<'_, W> {
             premultiplied,
             largest: largest_in(format),
             straight_alpha: self.inputs.straight_alpha && premultiplied && encoding == Encoding::Srgb,
+            hdr_matches: settings.hdr_look == HdrLook::Matched,
         }
     }
 

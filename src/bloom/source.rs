@@ -21,6 +21,14 @@ specialization! {
     }
 }
 
+impl SourceVariant {
+    /// For a pass that reads one of the bloom's own images as its glow, and writes an image of this format.
+    pub fn as_it_is(format: vk::Format) -> Self {
+        let (source, largest) = (Source::Glow as u32, largest_in(format));
+        Self { source, has_radius_map: false, reads_pre_exposure: false, largest, limits_highlights: false }
+    }
+}
+
 /// The largest value that a float format holds.
 pub(super) fn largest_in(format: vk::Format) -> f32 {
     match format {
@@ -106,6 +114,11 @@ impl<W: 'static> Context<'_, W> {
         let scene = (self.source() != Source::Glow).then_some(self.inputs.scene);
         let images = [scene, Some(glow), self.inputs.radius_map, self.pre_exposure_of_limits()];
         images.into_iter().fold(self.raster(name), |pass, image| pass.sample(image.unwrap_or(glow), Sampler::NEAREST))
+    }
+
+    /// The same for [`SourceVariant::as_it_is`].
+    pub fn pass_from(&mut self, name: impl Into<String>, glow: ImageHandle) -> PassBuilder<'_, Body<W>> {
+        (0..4).fold(self.raster(name), |pass, _| pass.sample(glow, Sampler::NEAREST))
     }
 
     /// Half floats, unless a source can be brighter than they hold.

@@ -10,6 +10,8 @@ use super::Settings;
 use crate::frame::Pass;
 use crate::gpu::{Error, Result};
 
+/// All of an image, as a corner and a size.
+pub(super) const WHOLE: Vec4 = Vec4::new(0.0, 0.0, 1.0, 1.0);
 /// As `shaders/bloom/pre_exposure.glsl` has it.
 const PRE_EXPOSURES: RangeInclusive<f32> = 1e-9..=1e9;
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use ash::vk;
-use glam::Mat3;
+use glam::{Mat3, UVec2, Vec2, Vec4};
 
 use super::look::narrowest_radius;
 use super::readback::Texels;
@@ -25,8 +25,8 @@ const MOST_STRETCH: f32 = 4.0;
 pub(super) struct Lights<'a> {
     pub scene: Cow<'a, Picture>,
     pub glow: Option<Cow<'a, Picture>>,
-    /// The scene's rows outside the frame, beside any padding. They do not count towards the halo's size.
-    pub overscan: u32,
+    /// The scene's pixels outside the frame, beside any padding: left and above, then right and below.
+    pub overscan: [UVec2; 2],
 }
 
 impl Look {
@@ -42,7 +42,7 @@ impl Look {
         encoding: Encoding,
         precision: Precision,
     ) -> Result<Picture, Error> {
-        let lights = Lights { scene: Cow::Borrowed(scene), glow: glow.map(Cow::Borrowed), overscan: 0 };
+        let lights = Lights { scene: Cow::Borrowed(scene), glow: glow.map(Cow::Borrowed), overscan: [UVec2::ZERO; 2] };
         self.apply_to(gpu, lights, Texels { encoding, precision })
     }
 
@@ -98,10 +98,13 @@ impl Look {
             // A view keeps what lies outside it, so the first needs something to keep.
             graph.transfer("clear").clear(target, ClearValue::ZERO);
         }
-        let spare_rows = scaled(2 * self.views.padding + lights.overscan, square.height, extent.height);
-        for (&view, &square_view) in views.iter().zip(&square_views) {
+        let ([before, after], size) = (lights.overscan, UVec2::new(extent.width, extent.height).as_vec2());
+        let spare_rows = scaled(2 * self.views.padding + before.y + after.y, square.height, extent.height);
+        let frame = Vec4::from((before.as_vec2() / size, Vec2::ONE - (before + after).as_vec2() / size));
+        for (nth, (&view, &square_view)) in views.iter().zip(&square_views).enumerate() {
             let bloom = self.bloom(&mut graph, scene, target, &textures, &mut imports).shown(shown);
             let bloom = glow.into_iter().fold(bloom, Bloom::glow).spare_rows(spare_rows);
+            let bloom = bloom.frame(frame).second_eye(views.len() == 2 && nth == 1);
             let narrowest = textures.narrowest_radius.and_then(|emitter| narrowest_radius(&self.settings, emitter));
             let bloom = narrowest.into_iter().fold(bloom, Bloom::narrowest_radius);
             let bloom = if views.len() > 1 { bloom.viewport(square_view.extent, move |_| square_view) } else { bloom };

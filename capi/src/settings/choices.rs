@@ -65,8 +65,7 @@ pub enum glowgraph_composite {
     MaxEnum = 0x7FFFFFFF,
 }
 
-/// How scene values become display values. For scRGB and HDR10, all but `NONE` give a curve that
-/// is linear up to paper white and rolls off to the peak.
+/// How scene values become display values. For scRGB and HDR10, see `glowgraph_hdr_look` too.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub enum glowgraph_tone_map {
@@ -105,5 +104,27 @@ pub enum glowgraph_profile {
     Usual = 0,
     /// The glare of a young human eye, by the CIE's function of 1999: a sharp core and a wide veil.
     Eye = 1,
+    MaxEnum = 0x7FFFFFFF,
+}
+
+/// How a lens-dirt texture is laid over a frame of another shape.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub enum glowgraph_dirt_fit {
+    /// All of it is stretched over the frame.
+    Stretch = 0,
+    /// It keeps its shape and covers the frame, and what is left over on both sides is cropped.
+    Cover = 1,
+    MaxEnum = 0x7FFFFFFF,
+}
+
+/// What scRGB and HDR10 make of the tone mapper. With `GLOWGRAPH_TONE_MAP_NONE`, both clip at the peak.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub enum glowgraph_hdr_look {
+    /// One curve for every tone mapper: linear up to paper white, then rolling off to the peak.
+    Linear = 0,
+    /// The tone mapper's own look, with its highlights let out to the peak.
+    Matched = 1,
     MaxEnum = 0x7FFFFFFF,
 }

@@ -1,8 +1,8 @@
 //! The settings as a C struct, and the way between it and Rust's.
 
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, offset_of};
 
-use glowgraph::bloom::{Border, Composite, Profile, Settings, Source, Technique, ToneMap};
+use glowgraph::bloom::{Border, Composite, DirtFit, HdrLook, Profile, Settings, Source, Technique, ToneMap};
 
 use super::choices::*;
 use crate::arguments::{Growable, choose, enum_value};
@@ -117,15 +117,23 @@ pub struct glowgraph_settings {
     pub ghost_tints: [[f32; 3]; 8],
     /// The width of the ghosts' colour fringes: 0 to 1.
     pub ghost_fringe: f32,
-    /// The light in a ring around the frame's centre, as a share of that in the ghosts: 0 to 4.
+    /// The light in a ring around the lens's centre, as a share of that in the ghosts: 0 to 4.
     pub ghost_ring: f32,
     /// That ring's inner radius, in frame heights: 0.1 to 1.
     pub ghost_ring_radius: f32,
+    /// The ghosts' centre, in frame heights right and down from the middle: -16 to 16. Of two layers, the second has x
+    /// mirrored.
+    pub lens_center: [f32; 2],
+    /// Natural and convolution only.
+    pub dirt_fit: MaybeUninit<glowgraph_dirt_fit>,
+    /// scRGB and HDR10 only.
+    pub hdr_look: MaybeUninit<glowgraph_hdr_look>,
 }
 
 // SAFETY: it holds only numbers, and its enums are `MaybeUninit`.
 unsafe impl Growable for glowgraph_settings {
     const NAME: &str = "glowgraph_settings";
+    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, lens_center)];
 
     fn defaults() -> Self {
         Self::of(&Settings::default())
@@ -184,7 +192,8 @@ macro_rules! choices {
 
 choices! {
     glowgraph_technique: Technique, glowgraph_source: Source, glowgraph_profile: Profile, glowgraph_border: Border,
-    glowgraph_composite: Composite, glowgraph_tone_map: ToneMap
+    glowgraph_composite: Composite, glowgraph_tone_map: ToneMap, glowgraph_dirt_fit: DirtFit,
+    glowgraph_hdr_look: HdrLook
 }
 
 macro_rules! conversions {
@@ -211,5 +220,5 @@ conversions! {
     kernel_divisor aperture_blades aperture_rotation aperture_roundness aperture_dust aperture_scratches
     aperture_seed aperture_dispersion streaks streak_intensity streak_angle streak_length streak_tint
     streak_color_shift ghosts ghost_intensity ghost_spacing ghost_size ghost_tints ghost_fringe ghost_ring
-    ghost_ring_radius
+    ghost_ring_radius lens_center dirt_fit hdr_look
 }

@@ -22,7 +22,8 @@ pub unsafe extern "C" fn glowgraph_settings_default(settings: *mut glowgraph_set
 }
 
 /// Gives the settings a preset's look. What belongs to the scene or the display is kept: `enabled`, what glows and its
-/// limits, `per_emitter_radius`, a border that wraps, the exposure, the tone mapper and the output's settings.
+/// limits, `per_emitter_radius`, a border that wraps, `dirt_fit`, `lens_center`, the exposure, the tone mapper and the
+/// output's settings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_settings_apply_preset(
     settings: *mut glowgraph_settings,

@@ -1,38 +1,71 @@
 #version 450
-// The kernel in cells, scaled so that its three channels' sums average 1, as rows that are ready to transform.
+// The kernel in cells, as rows that are ready to transform, and the light in each row. Each workgroup takes one.
 
+#include "centre.glsl"
 #include "kernel.glsl"
+#include "tail.glsl"
+#include "workgroup.glsl"
 
-layout(binding = 0) uniform sampler2D kernel;
-layout(binding = 1) uniform sampler2D blocks;
-layout(binding = 2) uniform sampler2D total;
+layout(constant_id = 1) const uint PART = 0u;
+
+// All of an image, or all but its core.
+const uint PART_WHOLE = 0u;
+const uint PART_WITHOUT_CORE = 1u;
+// An aperture's kernel has no end. It is cut into a near part, and a far one in larger cells.
+const uint PART_NEAR = 2u;
+const uint PART_FAR = 3u;
+
+layout(binding = 2) uniform sampler2D centre;
 layout(binding = 3, rg32f) uniform writeonly image2DArray planes;
+layout(binding = 4, r32f) uniform writeonly image2D row_sums;
 layout(push_constant) uniform Constants {
-    // In the texels of the image that is read.
+    // In the kernel's texels.
     vec2 cell;
-    vec2 softness;
     // The cells on each side of the centre.
     ivec2 reach;
     int points;
-    // Whether a cell has so many of the kernel's texels that the blocks stand in for them.
-    uint reads_blocks;
-    float brightest;
+    // Where the near part ends, in the kernel's texels.
+    float near_end;
+    float blades;
+    float rotation;
+    float roundness;
+    float wear;
+    float dispersion;
 };
 
-vec3 light_at(ivec2 position) {
-    vec2 offset = vec2(position - reach);
-    if (position.x > 2 * reach.x) return vec3(0.0);
-    if (reads_blocks != 0u) return light_in_cell(blocks, offset, cell, softness, brightest);
-    return light_in_cell(kernel, offset, cell, softness, brightest);
+Reader reader;
+float half_height, scale;
+
+vec3 light_at(ivec2 offset) {
+    if (PART == PART_WITHOUT_CORE && max(abs(offset.x), abs(offset.y)) <= CENTRE_REACH) {
+        return texelFetch(centre, offset + CENTRE_REACH, 0).rgb;
+    }
+    if (PART < PART_NEAR) return kernel_light(reader, vec2(offset)) * scale;
+
+    vec2 point = vec2(offset) * cell;
+    float far = smoothstep(0.55 * near_end, near_end, length(point)), share = PART == PART_FAR ? far : 1.0 - far;
+    if (share == 0.0) return vec3(0.0);
+    vec3 beyond = tail(point / half_height, cell.y / half_height, Lens(blades, rotation, roundness, wear, dispersion));
+    return (kernel_light(reader, vec2(offset)) + beyond * (cell.x * cell.y)) * (share * scale);
 }
 
 void main() {
-    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
-    if (texel.x >= points || texel.y > 2 * reach.y) return;
-    // A black kernel gives no halo.
-    float light = brightness(texelFetch(total, ivec2(0), 0).rgb), scale = light > 1e-30 ? 1.0 / light : 0.0;
-    vec3 real = min(light_at(texel) * scale, 3.0), imaginary = min(light_at(texel + ivec2(points, 0)) * scale, 3.0);
-    for (int channel = 0; channel < 3; channel++) {
-        imageStore(planes, ivec3(texel, channel), vec4(real[channel], imaginary[channel], 0.0, 0.0));
+    reader = reader_for(cell), half_height = 0.5 * float(textureSize(kernel, 0).y - 1);
+    scale = kernel_scale(PART < PART_NEAR ? 0.0 : light_in_tail(wear) * half_height * half_height);
+    int row = int(gl_WorkGroupID.x);
+    vec3 sum = vec3(0.0);
+    for (int point = int(gl_LocalInvocationID.x); point < points; point += int(gl_WorkGroupSize.x)) {
+        // The second half of the row is the imaginary part.
+        mat2x3 parts = mat2x3(0.0);
+        for (int part = 0; part < 2 && point + part * points <= 2 * reach.x; part++) {
+            vec3 light = min(light_at(ivec2(point + part * points, row) - reach), 3.0);
+            parts += outerProduct(light, vec2(1 - part, part));
+        }
+        sum += parts[0] + parts[1];
+        for (int channel = 0; channel < 3; channel++) {
+            imageStore(planes, ivec3(point, row, channel), vec4(parts[0][channel], parts[1][channel], 0.0, 0.0));
+        }
     }
+    float light = brightness(sum_and_peak(sum)[0]);
+    if (gl_LocalInvocationID.x == 0u) imageStore(row_sums, ivec2(0, row), vec4(light));
 }

@@ -3,10 +3,12 @@
 //
 // Diffracted light is the squared magnitude of the opening's transform, larger for each longer wavelength.
 
+#include "starburst.glsl"
+
 layout(local_size_x = 8, local_size_y = 8) in;
 
 layout(binding = 0) uniform sampler2DArray diffraction;
-layout(binding = 1, rgba32f) uniform writeonly image2D kernel;
+layout(binding = 1, rgba16f) uniform writeonly image2D kernel;
 layout(push_constant) uniform Constants {
     // The transform had three stages of this radix.
     int radix;
@@ -16,7 +18,7 @@ layout(push_constant) uniform Constants {
 };
 
 // Lengths are in half heights of the kernel. The haze is a wide veil, and a tight glow that dim lamps show too.
-const float VEIL_WIDTH = 0.028, GLOW_WIDTH = 0.012, GLOW_PEAK = 6.0;
+const float GLOW_WIDTH = 0.012, GLOW_PEAK = 6.0;
 // Nearly all diffracted light lands on the lamp itself, where the scene has it already. It is left out to here.
 const float CORE_WIDTH = 0.06;
 // The shortest wavelength over the longest, in daylight.
@@ -76,7 +78,7 @@ void main() {
     if (distance < 1.0) {
         vec2 widths = distance / vec2(VEIL_WIDTH, GLOW_WIDTH), near = 1.0 / (1.0 + widths * widths);
         float haze = (1.0 - smoothstep(0.0, 1.0, distance)) * (near.x * sqrt(near.x) + GLOW_PEAK * near.y * near.y);
-        light = haze + ray_gain * diffracted(vec2(offset), half_height);
+        light = STARBURST_GAIN * (haze + ray_gain * diffracted(vec2(offset), half_height));
     }
     // The pattern is the same when turned by half a turn, so each invocation gives two texels.
     imageStore(kernel, middle + offset, vec4(light, 0.0));

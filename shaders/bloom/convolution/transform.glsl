@@ -10,7 +10,7 @@
 
 layout(local_size_x = 64, local_size_x_id = 0) in;
 
-// Loads real cells from the glow. Without it, the line comes from `planes`.
+// Loads real cells from the glow. Without it, the source has planes.
 const uint STEP_READ_GLOW = 1u;
 // The line is a real one of twice the length, with its second half as the imaginary part. Turning point n
 // by n/4 turns over the length makes a product of spectra the convolution of such real lines.
@@ -21,9 +21,9 @@ const uint STEP_BACK = 16u;
 // Undoes the twist, and stores the largest value of the real line after its last point.
 const uint STEP_FINISH = 32u;
 
-// Red, green and blue of each view are a layer each.
-layout(binding = 0, rg32f) uniform image2DArray planes;
-layout(binding = 1) uniform sampler2DArray glow;
+// Red, green and blue of each view are a plane each. No pass reads the planes that it writes, since Metal forbids that.
+layout(binding = 0, rg32f) uniform writeonly image2DArray planes;
+layout(binding = 1) uniform sampler2DArray source;
 layout(binding = 2) uniform sampler2DArray spectrum;
 
 layout(push_constant) uniform Constants {
@@ -41,6 +41,9 @@ layout(push_constant) uniform Constants {
     // The part of the line that is stored.
     int first_kept;
     int kept;
+    // For `turn`: the step of the twist, and that of each stage.
+    float twist_step;
+    float stage_steps[8];
 };
 
 shared uint peak_bits;
@@ -54,7 +57,7 @@ bool does(uint step) {
     return (steps & step) != 0u;
 }
 
-// A point of this workgroup's line, in `planes`.
+// A point of this workgroup's line, in the planes.
 ivec3 texel_of(int point) {
     ivec2 texel = ivec2(point, gl_WorkGroupID.x);
     return ivec3(axis == 0 ? texel : texel.yx, gl_WorkGroupID.y);
@@ -72,7 +75,7 @@ float gain_at(int position) {
 }
 
 float glow_at(int position) {
-    vec3 light = texelFetch(glow, ivec3(in_source(position), gl_WorkGroupID.x, gl_WorkGroupID.y / 3u), 0).rgb;
+    vec3 light = texelFetch(source, ivec3(in_source(position), gl_WorkGroupID.x, gl_WorkGroupID.y / 3u), 0).rgb;
     uint channel = gl_WorkGroupID.y % 3u;
     return (channel == 0u ? light.r : channel == 1u ? light.g : light.b) * gain_at(position);
 }
@@ -81,11 +84,11 @@ void load() {
     int first = int(gl_LocalInvocationID.x), stride = int(gl_WorkGroupSize.x);
     // Two loops in place of a branch within one, because a software driver would run both sides for each point.
     for (int point = first; point < (does(STEP_READ_GLOW) ? points : 0); point += stride) {
-        put(point, times(vec2(glow_at(point), glow_at(point + points)), turn(point, 4 * points)));
+        put(point, times(vec2(glow_at(point), glow_at(point + points)), turn(point, 4 * points, twist_step)));
     }
     for (int point = first; point < (does(STEP_READ_GLOW) ? 0 : points); point += stride) {
-        vec2 value = imageLoad(planes, texel_of(in_source(point))).xy * gain_at(point);
-        if (does(STEP_TWIST)) value = times(value, turn(point, 4 * points));
+        vec2 value = texelFetch(source, texel_of(in_source(point)), 0).xy * gain_at(point);
+        if (does(STEP_TWIST)) value = times(value, turn(point, 4 * points, twist_step));
         // The way back is the forward transform of the conjugate, conjugated.
         put(point, does(STEP_FORWARD) ? value : conjugate(value));
     }
@@ -93,14 +96,14 @@ void load() {
 
 // Transforms groups of `radix` points that lie `spacing` apart. Forward, that splits each block of
 // `radix * spacing` points into `radix` blocks. On the way back, it joins them again.
-void stage(const int radix, int spacing, bool is_back) {
+void stage(const int radix, int spacing, float step, bool is_back) {
     for (int group = int(gl_LocalInvocationID.x); group * radix < points; group += int(gl_WorkGroupSize.x)) {
         int block = int((float(group) + 0.5) / float(spacing)), place = group - block * spacing;
         int first = block * radix * spacing + place;
         vec2 values[LARGEST_RADIX], turns[LARGEST_RADIX];
         values[0] = get(first);
         for (int nth = 1; nth < radix; nth++) {
-            turns[nth] = turn(nth * place, radix * spacing);
+            turns[nth] = turn(nth * place, radix * spacing, step);
             values[nth] = get(first + nth * spacing);
             if (is_back) values[nth] = times(values[nth], turns[nth]);
         }
@@ -116,13 +119,13 @@ void stage(const int radix, int spacing, bool is_back) {
 void transform(bool is_back) {
     int count = findMSB(radices) / 4 + 1, spacing = is_back ? 1 : points;
     for (int nth = 0; nth < count; nth++) {
-        int radix = int(bitfieldExtract(radices, 4 * (is_back ? count - 1 - nth : nth), 4));
+        int index = is_back ? count - 1 - nth : nth, radix = int(bitfieldExtract(radices, 4 * index, 4));
         if (!is_back) spacing /= radix;
         wait_for_line();
-        if (radix == 5) stage(5, spacing, is_back);
-        if (radix == 6) stage(6, spacing, is_back);
-        if (radix == 8) stage(8, spacing, is_back);
-        if (radix == 9) stage(9, spacing, is_back);
+        if (radix == 5) stage(5, spacing, stage_steps[index], is_back);
+        if (radix == 6) stage(6, spacing, stage_steps[index], is_back);
+        if (radix == 8) stage(8, spacing, stage_steps[index], is_back);
+        if (radix == 9) stage(9, spacing, stage_steps[index], is_back);
         if (is_back) spacing *= radix;
     }
     wait_for_line();
@@ -139,7 +142,7 @@ void store() {
     vec2 peak = vec2(0.0);
     for (int point = int(gl_LocalInvocationID.x); point < kept; point += int(gl_WorkGroupSize.x)) {
         vec2 value = get(first_kept + point);
-        if (does(STEP_FINISH)) value = times(value, turn(point, 4 * points));
+        if (does(STEP_FINISH)) value = times(value, turn(point, 4 * points, twist_step));
         imageStore(planes, texel_of(point), vec4(does(STEP_BACK) ? conjugate(value) : value, 0.0, 0.0));
         peak = max(peak, abs(value));
     }

@@ -17,16 +17,17 @@ layout(push_constant) uniform Constants {
 
 layout(location = 0) flat out vec3 gain;
 layout(location = 1) noperspective out vec2 ghost_uv;
-layout(location = 2) noperspective out vec2 streak_uvs[MOST_STREAKS];
+layout(location = 2) flat out vec2 streaks_texel;
+layout(location = 3) noperspective out vec2 in_streaks[MOST_STREAKS];
 
 void main() {
     vec2 corner = covering_corner(), position = corner * constants.drawn - constants.view.xy;
-    gain = constants.gain;
+    gain = constants.gain, streaks_texel = constants.streaks_texel;
     ghost_uv = constants.ghost_rect.xy + constants.ghost_rect.zw * position / constants.view.zw;
     for (int nth = 0; nth < MOST_STREAKS; nth++) {
         Strip strip = strip_of(constants.strips[nth], constants.view.zw);
         vec2 at = to_strip(strip, strip.is_steep ? position.yx : position);
-        streak_uvs[nth] = (at + vec2(float(nth) * constants.strip_width, 0.0)) * constants.streaks_texel;
+        in_streaks[nth] = at + vec2(float(nth) * constants.strip_width, 0.0);
     }
     gl_Position = vec4(corner * 2.0 - 1.0, 0.0, 1.0);
 }

@@ -3,40 +3,32 @@
 
 #include "bloom/image.glsl"
 
-#include "taps.glsl"
+#include "sums.glsl"
 
-const int LARGEST_RADIUS = 6;
+layout(constant_id = 0) const float LARGEST = 65504.0;
 
+layout(binding = 0) uniform Image sums;
 layout(push_constant) uniform Constants {
-    // The source's texels that were drawn. The outermost are black.
-    vec2 size;
-    // For each row of the shape, in 8 bits each: its left end, its right end, and its weight. The last is empty.
-    uint spans[2 * LARGEST_RADIUS + 2];
+    // The grid's size without its margins, in twice 16 bits.
+    uint size;
+    int count;
+    // The shape as horizontal spans, in 8 bits each: its row, the steps to its left end and to its right, and its weight.
+    int spans[30];
 };
-
-vec3 span_of(int row) {
-    vec3 span = unpackUnorm4x8(spans[row + LARGEST_RADIUS]).xyz;
-    return vec3((2.0 * span.xy - 1.0) * float(LARGEST_RADIUS), span.z);
-}
-
-// How much a span covers of the texel at `x` and of the next.
-vec2 covered(vec3 span, float x) {
-    return max(min(x + vec2(0.5, 1.5), span.y) - max(x + vec2(-0.5, 0.5), span.x), 0.0) * span.z;
-}
+layout(location = 0) out vec4 color;
 
 void main() {
-    vec2 texel = 1.0 / size_of(source), last = size - 0.5;
+    ivec2 own = ivec2(gl_FragCoord.xy) - MARGIN, last = ivec2(unpacked(size)) * ivec2(STEPS, 1) - ivec2(0, 1);
+    int middle = STEPS * own.x + STEPS / 2, total = 0;
     vec3 sum = vec3(0.0);
-    float total = 0.0;
-    for (int row = -LARGEST_RADIUS; row <= LARGEST_RADIUS; row += 2) {
-        vec3 upper = span_of(row), lower = span_of(row + 1);
-        for (float x = floor(min(upper.x, lower.x) + 0.5); x - 0.5 < max(upper.y, lower.y); x += 2.0) {
-            // One tap for four texels, at the middle of what the shape covers of them.
-            vec2 above = covered(upper, x), below = covered(lower, x);
-            vec2 across = paired(above + below), down = paired(vec2(above.x + above.y, below.x + below.y));
-            sum += light_at(min(gl_FragCoord.xy + vec2(x + across.x, float(row) + down.x), last), texel) * across.y;
-            total += across.y;
-        }
+    for (int nth = 0; nth < count; nth++) {
+        int span = spans[nth], row = own.y + bitfieldExtract(span, 0, 8), weight = bitfieldExtract(span, 24, 8);
+        ivec2 ends = ivec2(bitfieldExtract(span, 8, 8), bitfieldExtract(span, 16, 8));
+        total += (ends.y - ends.x) * weight;
+        ends = clamp(middle + ends, 0, last.x);
+        int inside = clamp(row, 0, last.y);
+        vec3 light = fetch(sums, ivec2(ends.y, inside)).rgb - fetch(sums, ivec2(ends.x, inside)).rgb;
+        sum += light * float(row == inside ? weight : 0);
     }
-    color = vec4(min(sum / total, LARGEST), 0.0);
+    color = vec4(clamp(sum * (float(STEPS) / float(total)), 0.0, LARGEST), 0.0);
 }

@@ -1,15 +1,17 @@
 #version 450
-// Copies of the blurred lamps, scaled through the view's centre, and a ring around it.
-// Positions are in the source's texels from that centre. The target's texels are half as large.
+// Copies of the blurred lamps, scaled through the lens's centre, and a ring around it.
+// Positions are in the source's texels from that centre.
 
 #include "bloom/image.glsl"
 
+#include "sums.glsl"
 #include "taps.glsl"
 
 layout(constant_id = 2) const int COUNT = 1;
+layout(constant_id = 3) const bool HAS_TWO_EYES = false;
 
-// The source's texels on each side of the view, less the target's.
-const float EXTRA_MARGIN = 7.0 - 1.5;
+// The target's texels across one of the source's. It has one of those on each side of the grid.
+const float FINER = 1.5;
 // Each ghost's scale at a spacing of 1, beyond the least. A negative one lies across the centre from its lamp.
 // They are uneven, as a real lens's are.
 const float SCALES[8] = {-1.0, -0.04, 0.3, -2.1, -0.45, 1.9, -1.5, -3.1};
@@ -19,8 +21,10 @@ const float LEAST_SCALE = 0.4;
 const float RING_SQUEEZE = 3.0;
 
 layout(push_constant) uniform Constants {
-    // The view's centre in the source.
-    vec2 middle;
+    // From the view's middle.
+    vec2 lens_center;
+    // The grid's size without its margins, in twice 16 bits.
+    uint size;
     float spacing;
     float fringe;
     float ring_gain;
@@ -29,12 +33,18 @@ layout(push_constant) uniform Constants {
     float radius;
     float gains[3 * 8];
 };
+layout(location = 0) out vec4 color;
 
-vec2 centre, texel;
+// The lens's centre in the source, and the centre of its last texel.
+vec2 centre, last, texel;
 
 // The source's outermost texels are black.
 vec3 lamps_at(vec2 position) {
-    return light_at(centre + min(position, centre - 0.5), texel);
+    return light_at(min(centre + position, last), texel);
+}
+
+bool is_in_source(vec2 position, float room) {
+    return all(lessThan(abs(centre + position - 0.5 * last), 0.5 * last + room));
 }
 
 // Red and blue are read a little apart, and green lies between them.
@@ -43,6 +53,8 @@ vec3 fringed(vec3 for_red, vec3 for_blue) {
 }
 
 vec3 ghost(vec2 position, float scale, float split) {
+    // A small ghost covers little of the frame.
+    if (!is_in_source(position / scale, split * length(position / scale) + 1.0)) return vec3(0.0);
     vec3 red = lamps_at(position * ((1.0 - split) / scale)), blue = lamps_at(position * ((1.0 + split) / scale));
     // A ghost has the same light at any size.
     return fringed(red * (1.0 - split) * (1.0 - split), blue * (1.0 + split) * (1.0 + split)) / (scale * scale);
@@ -55,7 +67,7 @@ vec3 ring(vec2 position) {
     vec2 lamps = max(RING_SQUEEZE * (distance - ring_radius) + vec2(-split, split), 0.0);
     vec2 inwards = distance > 1e-3 ? -position / distance : vec2(1.0, 0.0);
     vec2 sideways = vec2(-inwards.y, inwards.x) * (1.1 * blur / max(lamps.y, blur));
-    bool may_be_lit = ring_gain > 0.0 && lamps.y > 0.0 && all(lessThan(abs(inwards) * lamps.x, centre + blur));
+    bool may_be_lit = ring_gain > 0.0 && lamps.y > 0.0 && is_in_source(inwards * lamps.x, blur);
     vec3 sum = vec3(0.0);
     // Taps to either side draw the arc out.
     for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
@@ -67,8 +79,13 @@ vec3 ring(vec2 position) {
 }
 
 void main() {
-    centre = middle, texel = 1.0 / size_of(source);
-    vec2 position = 0.5 * gl_FragCoord.xy + EXTRA_MARGIN - centre;
+    vec2 shift = lens_center;
+#ifdef LAYERED
+    if (HAS_TWO_EYES && gl_ViewIndex == 1) shift.x = -shift.x;
+#endif
+    centre = 0.5 * unpacked(size) + float(MARGIN) + shift, last = unpacked(size) + float(2 * MARGIN) - 0.5;
+    texel = 1.0 / size_of(source);
+    vec2 position = gl_FragCoord.xy / FINER + float(MARGIN - 1) - centre;
     vec3 sum = ring(position);
     for (int nth = 0; nth < COUNT; nth++) {
         float scale = sign(SCALES[nth]) * LEAST_SCALE + spacing * SCALES[nth];

@@ -13,3 +13,4 @@ layout(push_constant) uniform Constants {
     float columns;
     vec2 packed_strip;
 };
+layout(location = 0) out vec4 color;

@@ -18,7 +18,6 @@ struct Strip {
 Strip strip_of(vec2 numbers, vec2 view) {
     bool is_steep = numbers.y < 0.0;
     vec2 turned = is_steep ? view.yx : view;
-    // The rows start between two of the glow's. That softens a streak enough that it does not crawl as its lamp moves.
     vec2 corner = vec2(1.5, SPARE_ROWS + 0.5 + max(numbers.x, 0.0) * turned.x);
     return Strip(is_steep, numbers.x, abs(numbers.y), turned, corner);
 }

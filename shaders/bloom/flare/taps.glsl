@@ -7,7 +7,6 @@ layout(constant_id = 0) const bool FILTERS_BY_HAND = false;
 layout(constant_id = 1) const float LARGEST = 65504.0;
 
 layout(binding = 0) uniform Image source;
-layout(location = 0) out vec4 color;
 
 // `texel` is one over the source's size.
 vec3 light_at(vec2 position, vec2 texel) {
@@ -18,11 +17,4 @@ vec3 light_at(vec2 position, vec2 texel) {
 vec2 paired(vec2 weights) {
     float weight = weights.x + weights.y;
     return vec2(weights.y / max(weight, 1e-20), weight);
-}
-
-// The tap for the texels at `position` and after it, under a tent with an area of 1. A texel beyond `end` counts
-// for nothing. Tents that lie their `reach` apart take each texel's light exactly once.
-vec2 under_tent(float position, float centre, float reach, float end) {
-    vec2 weights = max(1.0 - abs(position + vec2(0.0, 1.0) - centre) / reach, 0.0) / reach;
-    return paired(position + 1.0 > end ? vec2(weights.x, 0.0) : weights);
 }

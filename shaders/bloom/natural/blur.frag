@@ -8,7 +8,7 @@
 #define BLUR_VARYING in
 #include "blur.glsl"
 #include "bloom/border.glsl"
-#include "quad.glsl"
+#include "bloom/quad.glsl"
 
 layout(constant_id = 0) const int AXIS = 0;
 layout(constant_id = 1) const uint KERNEL = 0u;
@@ -20,6 +20,8 @@ layout(constant_id = 6) const bool TAKES_SHARE = false;
 layout(constant_id = 7) const bool ADDS = false;
 layout(constant_id = 8) const bool FILTERS_BELOW_BY_HAND = false;
 layout(constant_id = 9) const bool TARGET_IS_HALF = false;
+layout(constant_id = 10) const bool WEIGHS = false;
+layout(constant_id = 11) const bool ADDS_FINER = false;
 
 const uint KERNEL_FIVE_TAPS = 1u;
 const uint KERNEL_QUADS_SHARE = 2u;
@@ -28,6 +30,7 @@ const uint KERNEL_TENT = 4u;
 
 layout(binding = 0) uniform Image source;
 layout(binding = 1) uniform Image below;
+layout(binding = 2) uniform Image finer;
 layout(location = 0) out vec4 color;
 
 vec4 taken(vec4 light) {
@@ -56,12 +59,12 @@ vec4 texel_at(float offset) {
 // The same sum from five texels in place of twenty: those at even distances, which are at odd
 // distances from the neighbour in the quad.
 vec4 shared_texels() {
-    float away = quad_away()[AXIS];
+    float away = even_quad_away()[AXIS];
     vec4 far_in = texel_at(-4.0 * away), near_in = texel_at(-2.0 * away), centre = texel_at(0.0);
     vec4 near_out = texel_at(2.0 * away), far_out = texel_at(4.0 * away);
     vec4 even = centre * (1.0 - 2.0 * dot(kernel, vec4(1.0))) + (near_in + near_out) * kernel.y + (far_in + far_out) * kernel.w;
     vec4 odd = (near_in + centre) * kernel.x + (far_in + near_out) * kernel.z;
-    return even + swapped(odd, AXIS);
+    return even + swapped(odd, AXIS, even_quad_away());
 }
 
 // A Gaussian that is too narrow to interpolate between texels gives way to a tent.
@@ -71,14 +74,14 @@ vec2 weights_at(vec2 distances) {
 
 // Eleven texels from six, shared in the same way.
 vec4 eleven_shared_texels() {
-    float away = quad_away()[AXIS], total = 0.0;
+    float away = even_quad_away()[AXIS], total = 0.0;
     vec4 even = vec4(0.0), odd = vec4(0.0);
     for (int offset = -6; offset <= 4; offset += 2) {
         vec2 weights = weights_at(vec2(offset, offset + 1)) * vec2(offset > -6, 1.0);
         vec4 light = texel_at(float(offset) * away);
         even += light * weights.x, odd += light * weights.y, total += weights.x + weights.y;
     }
-    return (even + swapped(odd, AXIS)) / total;
+    return (even + swapped(odd, AXIS, even_quad_away())) / total;
 }
 
 // Where a tap goes along one axis. What the source holds beyond the frame is more exact than what a fold gives.
@@ -107,6 +110,19 @@ vec4 paired_taps() {
     return sum / total;
 }
 
+// The second fine level, from the glow at half size, which lies as the source does. Halving it and enlarging it again
+// blur it by half of its variance, and 3x3 texels do the rest.
+vec3 finer_level() {
+    const float OFFSET = 0.35;
+    vec3 sum = vec3(0.0);
+    for (int corner = 0; corner < 4; corner++) {
+        vec2 at = position + (vec2(corner & 1, corner >> 1) - 0.5) * (2.0 * OFFSET);
+        vec4 light = bilinear(finer, at * texel, FILTERS_BY_HAND);
+        sum += CARRIES_RADIUS ? share_of(light, Shares(narrow_shares, wide_shares, widest_share)).rgb : light.rgb;
+    }
+    return 0.25 * sum;
+}
+
 // Below 2^-14, half floats are 2^-24 apart, and a dim lamp's veil is only a few such steps. A device may
 // round them all down, so they are rounded here, up or down by chance, which keeps their sum.
 vec3 rounded_fairly(vec3 light) {
@@ -122,10 +138,12 @@ void main() {
     else if (KERNEL == KERNEL_TENT) light = 0.5 * (bordered(position - along(0.75)) + bordered(position + along(0.75)));
     else light = paired_taps();
 
-    if (ADDS) {
-        vec3 sum = light.rgb * gain + bilinear(below, below_uv, FILTERS_BELOW_BY_HAND).rgb;
+    if (WEIGHS) light.rgb *= gain;
+    if (ADDS_FINER && gain != vec3(0.0)) light.rgb += finer_level() * gain;
+    if (ADDS) light.rgb += bilinear(below, below_uv, FILTERS_BELOW_BY_HAND).rgb;
+    if (WEIGHS || ADDS) {
         // A gain above 1 must not take a half float to infinity.
-        color = vec4(TARGET_IS_HALF ? rounded_fairly(held_to(sum, 65504.0)) : min(sum, 1e30), 0.0);
+        color = vec4(TARGET_IS_HALF ? rounded_fairly(held_to(light.rgb, 65504.0)) : min(light.rgb, 1e30), 0.0);
     } else {
         color = CARRIES_RADIUS ? light : vec4(light.rgb, 0.0);
     }

@@ -6,7 +6,6 @@
 #include "bloom/sources.glsl"
 #include "average.glsl"
 #include "bloom/border.glsl"
-#include "shares.glsl"
 
 layout(constant_id = 5) const uint KERNEL = 0u;
 layout(constant_id = 6) const uint BORDER_X = 0u;
@@ -14,7 +13,6 @@ layout(constant_id = 7) const uint BORDER_Y = 0u;
 layout(constant_id = 8) const bool TAMES_FIREFLIES = false;
 layout(constant_id = 9) const bool GLOW_IS_SCALED = false;
 layout(constant_id = 10) const bool CARRIES_RADIUS = false;
-layout(constant_id = 11) const bool TAKES_SHARE = false;
 
 const uint KERNEL_PIXEL = 0u;
 const uint KERNEL_BOX = 1u;
@@ -27,7 +25,6 @@ layout(push_constant) uniform Constants {
     vec2 first_pixel;
     vec2 scene_size;
     vec2 glow_scale;
-    float shares[9];
 };
 layout(location = 0) out vec4 color;
 
@@ -47,7 +44,6 @@ vec4 light_at(vec2 corner, vec4 in_scene) {
                                             : clamp(finite_or_zero(emitted.a) / max(brightness(whole), 1e-30), -1.0, 1.0);
         light.a = brightness(light.rgb) * half_octaves;
     }
-    if (TAKES_SHARE) light = share_of(light, shares_from(shares));
     return BORDER_X == BORDER_OPEN && centre != inside ? vec4(0.0) : light;
 }
 

@@ -6,7 +6,7 @@
 
 #include "bloom/source.glsl"
 #include "bloom/border.glsl"
-#include "quad.glsl"
+#include "bloom/quad.glsl"
 
 // The target holds all that the glow can, so this only keeps sums of full floats finite.
 const float LARGEST = 1e30;
@@ -50,14 +50,14 @@ vec4 shared_rows(vec3 u, vec3 v, vec2 away) {
     vec4 in_column = light_at(u.x, away.x < 0.0 ? v.y : v.z) * (away.x < 0.0 ? 2.0 : 1.0);
     vec4 in_row = light_at(away.y < 0.0 ? u.y : u.z, v.x) * (away.y < 0.0 ? 2.0 : 1.0);
     vec4 own = 4.0 * light_at(u.y, v.y) + 2.0 * (light_at(u.z, v.y) + light_at(u.y, v.z)) + light_at(u.z, v.z);
-    return (own + light_at(u.x, v.x) + (in_column + swapped(in_column, 0)) + (in_row + swapped(in_row, 1))) / 16.0;
+    return (own + light_at(u.x, v.x) + (in_column + swapped(in_column, 0, away)) + (in_row + swapped(in_row, 1, away))) / 16.0;
 }
 
 void main() {
     // For a half, two taps weigh the pixels 1 3 3 1. For a quarter, three weigh pairs of pixels 1 2 1.
     // Mesa 22.3 gets a choice between constant vectors wrong when a specialization constant makes it.
     vec3 offsets = vec3(ONLY_HALVES ? -0.75 : -2.0, ONLY_HALVES ? 0.75 : 0.0, 2.0);
-    vec2 centre = first_pixel + (ONLY_HALVES ? 2.0 : 4.0) * gl_FragCoord.xy, away = QUADS_SHARE ? quad_away() : vec2(1.0);
+    vec2 centre = first_pixel + (ONLY_HALVES ? 2.0 : 4.0) * gl_FragCoord.xy, away = QUADS_SHARE ? even_quad_away() : vec2(1.0);
     vec3 u = coordinates(BORDER_X, centre.x + away.x * offsets, texel.x);
     vec3 v = coordinates(BORDER_Y, centre.y + away.y * offsets, texel.y);
     if (ONLY_HALVES) color = (light_at(u.x, v.x) + light_at(u.y, v.x) + light_at(u.x, v.y) + light_at(u.y, v.y)) / 4.0;

@@ -5,9 +5,9 @@ use glam::{Vec3, Vec4};
 
 use super::glow;
 use crate::bloom::Composite as Mode;
-use crate::bloom::composite::{Composite, WHOLE, tinted_intensity};
+use crate::bloom::composite::{Composite, tinted_intensity};
 use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
-use crate::bloom::view::{across, corner, divided_up, extent, floats};
+use crate::bloom::view::{WHOLE, across, corner, divided_up, extent, floats};
 use crate::gpu::{Blend, push_constants, specialization};
 use crate::graph::{ImageInfo, Load, Sampler};
 

@@ -5,7 +5,7 @@ use glam::UVec2;
 use super::ConvolutionNumbers;
 use super::transform::{Lines, Steps, Transform, planes_desc};
 use crate::bloom::Settings;
-use crate::bloom::context::{FULL_FLOAT, commands_with};
+use crate::bloom::context::{HALF_FLOAT, commands_with};
 use crate::bloom::view::extent;
 use crate::frame::{FrameGraph, Prepared};
 use crate::gpu::{push_constants, shader};
@@ -55,16 +55,22 @@ impl Aperture {
     }
 }
 
-/// Returns the kernel. `spare` is any other image that may be sampled, for bindings that are not read.
+/// The starburst lasts from frame to frame.
+pub fn starburst_image<W>(graph: &mut FrameGraph<W>, size: UVec2) -> ImageHandle {
+    graph.persistent_image("bloom starburst", ImageDesc::color(HALF_FLOAT).extent(extent(size)))
+}
+
+/// Draws the starburst, which has `side` texels a side, and gives it its `version`.
 pub fn add_passes<W: 'static>(
     graph: &mut FrameGraph<W>,
     transform: Transform<'_>,
     numbers: Prepared<ConvolutionNumbers>,
-    spare: ImageHandle,
-    side: u32,
-) -> ImageHandle {
+    (kernel, side): (ImageHandle, u32),
+    version: Prepared<u64>,
+) {
     let (points, radius) = (side + 1, OPENING * (side + 1) as f32);
-    let opening = graph.image("bloom aperture", planes_desc(UVec2::splat(points), 1));
+    let [opening, rows, diffraction] = ["bloom aperture", "bloom aperture rows", "bloom diffraction"]
+        .map(|name| graph.image(name, planes_desc(UVec2::splat(points), 1)));
     let commands = commands_with(numbers, move |pass, numbers| {
         let settings = &numbers.view.settings;
         pass.push(&Opening {
@@ -83,19 +89,17 @@ pub fn add_passes<W: 'static>(
         .write(opening)
         .shader(shader!("bloom/convolution/aperture.comp"))
         .record_ours(commands);
-    for (axis, name) in ["bloom aperture rows", "bloom aperture columns"].into_iter().enumerate() {
-        transform
-            .add_pass(graph, name, opening, [spare; 2], move |_| Lines::whole(Steps::FORWARD, axis, points, points));
+    for (axis, name, images) in [(0, "aperture rows", [opening, rows]), (1, "aperture columns", [rows, diffraction])] {
+        transform.add_pass(graph, name, images, None, move |_| Lines::whole(Steps::FORWARD, axis, points, points));
     }
 
-    let kernel = graph.image("bloom starburst", ImageDesc::color(FULL_FLOAT).extent(extent(UVec2::splat(side))));
     let commands = commands_with(numbers, move |pass, numbers| {
+        pass.prepared(version).into_iter().for_each(|&version| pass.set_version(kernel, version));
         let (radix, dispersion) = ((points as f32).cbrt().round() as i32, numbers.view.settings.aperture_dispersion);
         // Far from the centre, the diffracted light is in proportion to the length of the blades' edges.
         pass.push(&Starburst { radix, dispersion, ray_gain: RAY_GAIN / radius });
         pass.dispatch_over(extent(UVec2::new(side, side.div_ceil(2))), GROUP);
     });
-    let pass = graph.compute("bloom starburst").sample(opening, Sampler::NEAREST).write(kernel);
+    let pass = graph.compute("bloom starburst").sample(diffraction, Sampler::NEAREST).write(kernel);
     pass.shader(shader!("bloom/convolution/starburst.comp")).record_ours(commands);
-    kernel
 }

@@ -58,6 +58,10 @@ impl Layout {
         self.cells + 2
     }
 
+    pub fn kernel_rows(&self) -> u32 {
+        2 * self.reach.y + 1
+    }
+
     /// The cells of mirrored or wrapped light that a line has on each side of those that are held.
     pub fn lead(&self) -> UVec2 {
         if self.is_open() { UVec2::ZERO } else { self.reach }
@@ -77,7 +81,7 @@ pub fn softness(cell: Vec2) -> Vec2 {
 }
 
 /// A kernel that is shrunk gets half of that. It does not move, so it cannot flicker, and its rays stay sharper.
-pub fn kernel_softness(cell: Vec2) -> Vec2 {
+fn kernel_softness(cell: Vec2) -> Vec2 {
     softness(cell) * Vec2::select(cell.cmpgt(Vec2::ONE), Vec2::splat(0.5), Vec2::ONE)
 }
 

@@ -1,5 +1,6 @@
 //! One pass of `transform.glsl`, over the rows or the columns of some planes.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::{BitOr, Range};
 
 use ash::vk;
@@ -7,7 +8,7 @@ use glam::UVec2;
 
 use super::ConvolutionNumbers;
 use super::layout::{Layout, radices};
-use super::room::{Room, shared_capacity};
+use super::room::{Part, Room, shared_capacity};
 use crate::bloom::context::commands_with;
 use crate::bloom::view::extent;
 use crate::bloom::{Border, Tuning};
@@ -16,7 +17,7 @@ use crate::gpu::{Gpu, push_constants, shader, specialization};
 use crate::graph::{ImageDesc, ImageHandle, Sampler};
 
 push_constants! {
-    struct Constants for ["bloom/convolution/transform.comp", "bloom/convolution/transform_long.comp"], tested by transforms_match {
+    struct Constants for ["bloom/convolution/transform_1024.comp", "bloom/convolution/transform_long.comp"], tested by transforms_match {
         steps: u32,
         axis: i32,
         points: i32,
@@ -27,31 +28,20 @@ push_constants! {
         scale: f32,
         first_kept: i32,
         kept: i32,
+        twist_step: f32,
+        stage_steps: [f32; 8],
     }
 }
 
 specialization! {
-    pub struct Workgroup specializes ["bloom/convolution/gather.comp", "bloom/convolution/transform_long.comp"], tested by workgroup_matches {
+    pub struct Workgroup specializes ["bloom/convolution/summary.comp", "bloom/convolution/transform_1024.comp", "bloom/convolution/transform_long.comp"], tested by workgroup_matches {
         invocations: u32,
-    }
-}
-
-specialization! {
-    struct TransformVariant specializes ["bloom/convolution/transform.comp"], tested by transform_variant_matches {
-        invocations: u32,
-        capacity: i32,
     }
 }
 
 /// Planes of complex numbers. In half floats, a sun's rounding error would light the whole frame.
 pub fn planes_desc(size: UVec2, planes: u32) -> ImageDesc {
     ImageDesc::color(vk::Format::R32G32_SFLOAT).extent(extent(size)).array(planes)
-}
-
-/// The invocations of a workgroup that takes one line. Every device allows 128. A software driver runs 8 at a time,
-/// and pays at each barrier for any more.
-pub fn invocations_for(tuning: Tuning) -> u32 {
-    if tuning == Tuning::Software { 8 } else { 128 }
 }
 
 /// What is done to each line, as the shader's constants with these names say.
@@ -114,59 +104,68 @@ pub struct Transform<'a> {
     gpu: &'a Gpu,
     invocations: u32,
     room: Room,
+    part: Part,
     numbers: Prepared<ConvolutionNumbers>,
 }
 
 impl<'a> Transform<'a> {
-    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, numbers: Prepared<ConvolutionNumbers>) -> Self {
-        Self { gpu, invocations: invocations_for(tuning), room, numbers }
+    pub fn new(gpu: &'a Gpu, tuning: Tuning, room: Room, part: Part, numbers: Prepared<ConvolutionNumbers>) -> Self {
+        Self { gpu, invocations: tuning.invocations(), room, part, numbers }
     }
 
-    /// Transforms `planes` in place, or fills them from the glow. `sampled` is the glow and the kernel's spectrum.
-    /// Any other image that is there anyway can stand in for one that the steps do not read.
+    /// From `source`, which is planes or the glow, to `target`. Only a step that multiplies reads `spectrum`.
     pub fn add_pass<W: 'static>(
         self,
         graph: &mut FrameGraph<W>,
         name: &str,
-        planes: ImageHandle,
-        sampled: [ImageHandle; 2],
+        [source, target]: [ImageHandle; 2],
+        spectrum: Option<ImageHandle>,
         lines_in: impl Fn(&Layout) -> Lines + Send + Sync + 'static,
     ) {
-        let (most, layers) = (lines_in(&self.room.largest), graph.image_info(planes).map_or(1, |info| info.layers));
-        let (shader, workspace) = match shared_capacity(self.gpu, most.points) {
-            Some(capacity) => {
-                let variant = TransformVariant { invocations: self.invocations, capacity: capacity as i32 };
-                (shader!("bloom/convolution/transform.comp").specialized(variant), None)
-            }
-            None => {
-                let desc = planes_desc(UVec2::new(most.points, most.count), layers);
-                let shader = shader!("bloom/convolution/transform_long.comp")
-                    .specialized(Workgroup { invocations: self.invocations });
-                (shader, Some(graph.image(format!("{name} workspace"), desc)))
-            }
+        let (part, name) = (self.part, self.part.name(name));
+        let (most, layers) =
+            (lines_in(self.room.largest.of(part)), graph.image_info(target).map_or(1, |info| info.layers));
+        let capacity = shared_capacity(self.gpu, most.points);
+        let shader = match capacity {
+            Some(0) => shader!("bloom/convolution/transform_1024.comp"),
+            Some(1) => shader!("bloom/convolution/transform_2046.comp"),
+            Some(_) => shader!("bloom/convolution/transform_4094.comp"),
+            None => shader!("bloom/convolution/transform_long.comp"),
         };
+        let workspace = capacity.is_none().then(|| {
+            let desc = planes_desc(UVec2::new(most.points, most.count), 2 * layers).format(vk::Format::R32_SFLOAT);
+            graph.image(format!("{name} workspace"), desc)
+        });
         let commands = commands_with(self.numbers, move |pass, numbers| {
-            let lines = lines_in(&numbers.layout);
+            let lines = lines_in(numbers.layouts.of(part));
+            let radices = radices(lines.points).expect("a layout has only lengths that can be transformed");
+            let (step, mut length) = (|whole: u32| (FRAC_PI_2 / f64::from(whole)) as f32, lines.points);
+            let stage_steps = std::array::from_fn(|stage| {
+                let whole = length;
+                length /= (radices >> (4 * stage) & 15).max(1);
+                step(whole)
+            });
             pass.push(&Constants {
                 steps: lines.steps.0,
                 axis: lines.axis as i32,
                 points: lines.points as i32,
-                radices: radices(lines.points).expect("a layout has only lengths that can be transformed"),
+                radices,
                 held: lines.held as i32,
                 lead: lines.lead as i32,
                 border: lines.border as u32,
                 scale: lines.scale,
                 first_kept: lines.kept.start as i32,
                 kept: lines.kept.len() as i32,
+                twist_step: step(4 * lines.points),
+                stage_steps,
             });
             pass.dispatch([lines.count, layers, 1]);
         });
 
-        let pass = graph.compute(name).read_write(planes);
-        let pass = if most.steps.0 & Steps::READ_GLOW.0 == 0 { pass } else { pass.scratch() };
-        let arrays = sampled.map(|image| image.view(vk::ImageViewType::TYPE_2D_ARRAY));
+        let arrays = [source, spectrum.unwrap_or(source)].map(|image| image.view(vk::ImageViewType::TYPE_2D_ARRAY));
+        let pass = graph.compute(name).write(target);
         let pass = arrays.into_iter().fold(pass, |pass, image| pass.sample(image, Sampler::NEAREST));
         let pass = workspace.into_iter().fold(pass, |pass, workspace| pass.read_write(workspace).scratch());
-        pass.shader(shader).record_ours(commands);
+        pass.shader(shader.specialized(Workgroup { invocations: self.invocations })).record_ours(commands);
     }
 }

@@ -1,4 +1,4 @@
-//! The aperture's shape, as the rows of a small blur.
+//! The aperture's shape, as the horizontal spans of a blur.
 
 use std::f32::consts::{PI, TAU};
 
@@ -7,28 +7,47 @@ use glam::{FloatExt, Vec2};
 use crate::bloom::Settings;
 
 /// In texels.
-pub const LARGEST_RADIUS: f32 = 6.0;
-/// The shader takes them in pairs.
-pub const ROWS: usize = 2 * LARGEST_RADIUS as usize + 2;
+pub const LARGEST_RADIUS: f32 = 10.0;
+/// As many as the push constants hold.
+pub const MOST_SPANS: usize = 30;
+/// The places within a texel at which a span can end, as in `sums.glsl`.
+pub const STEPS: u32 = 4;
+const ROWS: usize = 2 * LARGEST_RADIUS as usize + 1;
 /// The lines across each row at which the shape is measured.
-const LINES: u32 = 4;
+const LINES: usize = 8;
 
-/// Each row's left end, its right end and how much of its height the shape fills, as `bokeh.frag` unpacks them.
-pub fn spans(settings: &Settings, radius: f32) -> [u32; ROWS] {
+/// The spans as `bokeh.frag` unpacks them, and how many there are. A row takes several where a shallow edge
+/// crosses it, which would otherwise show as stairs.
+pub fn spans(settings: &Settings, radius: f32) -> ([i32; MOST_SPANS], usize) {
     let (blades, mut normals) = (settings.aperture_blades as usize, [Vec2::ZERO; 16]);
     for (nth, normal) in normals.iter_mut().enumerate().take(blades) {
         *normal = Vec2::from_angle(-settings.aperture_rotation.to_radians() - TAU * nth as f32 / blades as f32);
     }
     // Curved blades bulge out to the circle through the corners, which then cuts the polygon's corners off.
     let apothem = radius * (PI / blades as f32).cos().lerp(1.0, settings.aperture_roundness);
+    let rows: [[_; LINES]; ROWS] = std::array::from_fn(|row| {
+        let y = |line: usize| row as f32 - LARGEST_RADIUS - 0.5 + (line as f32 + 0.5) / LINES as f32;
+        std::array::from_fn(|line| chord(&normals[..blades], apothem, radius, y(line)))
+    });
+    let mut tolerances = std::iter::successors(Some(1.25), |tolerance| Some(tolerance * 1.1));
+    tolerances.find_map(|tolerance| merged(&rows, tolerance)).expect("one span for each row fits")
+}
 
-    std::array::from_fn(|row| {
-        let heights = (0..LINES).map(|line| row as f32 - LARGEST_RADIUS - 0.5 + (line as f32 + 0.5) / LINES as f32);
-        let chords = heights.filter_map(|y| chord(&normals[..blades], apothem, radius, y));
-        let (sum, count) = chords.fold((Vec2::ZERO, 0.0), |(sum, count), ends| (sum + ends, count + 1.0));
-        let ends = 0.5 + sum / (f32::max(count, 1.0) * 2.0 * LARGEST_RADIUS);
-        u32::from_le_bytes([ends.x, ends.y, count / LINES as f32, 0.0].map(|share| (255.0 * share).round() as u8))
-    })
+/// Makes one span of a row's chords for as long as their ends stay within `tolerance`. `None` if they are too many.
+fn merged(rows: &[[Option<Vec2>; LINES]], tolerance: f32) -> Option<([i32; MOST_SPANS], usize)> {
+    let (mut spans, mut count) = ([0; MOST_SPANS], 0);
+    for (row, chords) in (-LARGEST_RADIUS as i8..).zip(rows) {
+        let mut chords = chords.iter().flatten().copied().peekable();
+        while let Some(first) = chords.next() {
+            let alike = std::iter::from_fn(|| chords.next_if(|ends| ends.abs_diff_eq(first, tolerance)));
+            let (sum, lines) = alike.fold((first, 1), |(sum, lines), ends| (sum + ends, lines + 1));
+            let ends = (sum * STEPS as f32 / f32::from(lines)).round();
+            *spans.get_mut(count)? =
+                i32::from_le_bytes([row, ends.x as i8, ends.y as i8, lines].map(i8::cast_unsigned));
+            count += 1;
+        }
+    }
+    Some((spans, count))
 }
 
 /// Where a horizontal line enters and leaves the shape.

@@ -3,27 +3,31 @@
 //! The glow is shrunk to a coarse grid and blurred with the aperture's shape. One pass then reads that once for each
 //! ghost. The grids are shares of the frame's height, so the cost is the same at any size.
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use ash::vk;
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
-use super::bokeh::{self, LARGEST_RADIUS, ROWS};
+use super::bokeh::{self, LARGEST_RADIUS, MOST_SPANS, STEPS};
 use super::{FlareNumbers, taps};
-use crate::bloom::context::{Context, shader_for};
+use crate::bloom::context::{Context, FULL_FLOAT, commands_with, shader_for};
+use crate::bloom::source::largest_in;
 use crate::bloom::view::corner;
 use crate::frame::Prepared;
 use crate::gpu::{push_constants, specialization};
-use crate::graph::ImageHandle;
+use crate::graph::{ImageHandle, Load, Sampler};
 
-/// The most coarse texels across the view.
-const FINEST: Vec2 = Vec2::new(128.0, 52.0);
-/// The coarse texels on each side of the view, for the blur of a lamp near the edge. The outermost stay black.
+/// The most coarse texels across the view. The first is as in `lamps.comp`.
+const FINEST: Vec2 = Vec2::new(512.0, 128.0);
+/// As in `sums.glsl`.
 const MARGIN: u32 = LARGEST_RADIUS as u32 + 1;
 /// In coarse texels. A smaller ghost would flicker as it passes between the texels that it is drawn on.
-const LEAST_RADIUS: f32 = 3.0;
+const LEAST_RADIUS: f32 = 6.0;
+/// The texels of the ghosts' image across a coarse one, as in `ghosts.frag`. The smallest ghosts need more than one.
+const FINER: f32 = 1.5;
 
 push_constants! {
-    struct Shrink for ["bloom/flare/shrink.frag"], tested by shrink_matches_its_shader {
+    struct Lamps for ["bloom/flare/lamps.comp"], tested by lamps_match_their_shader {
         view: Vec4,
-        middle: Vec2,
+        size: IVec2,
         texel: f32,
         _padding: f32,
     }
@@ -31,14 +35,16 @@ push_constants! {
 
 push_constants! {
     struct Bokeh for ["bloom/flare/bokeh.frag"], tested by bokeh_matches_its_shader {
-        size: Vec2,
-        spans: [u32; ROWS],
+        size: u32,
+        count: i32,
+        spans: [i32; MOST_SPANS],
     }
 }
 
 push_constants! {
     struct Ghosts for ["bloom/flare/ghosts.frag"], tested by ghosts_match_their_shader {
-        middle: Vec2,
+        lens_center: Vec2,
+        size: u32,
         spacing: f32,
         fringe: f32,
         ring_gain: f32,
@@ -49,9 +55,23 @@ push_constants! {
 }
 
 specialization! {
+    struct LampsVariant specializes ["bloom/flare/lamps.comp"], tested by lamps_variant_matches {
+        taps: taps::TapsVariant,
+        invocations: u32,
+    }
+}
+
+specialization! {
+    struct BokehVariant specializes ["bloom/flare/bokeh.frag"], tested by bokeh_variant_matches {
+        largest: f32,
+    }
+}
+
+specialization! {
     struct GhostsVariant specializes ["bloom/flare/ghosts.frag"], tested by ghosts_variant_matches {
         taps: taps::TapsVariant,
         count: i32,
+        has_two_eyes: bool,
     }
 }
 
@@ -62,28 +82,35 @@ pub struct Grid {
     /// The view's size and the blur's radius, in its own texels.
     view: Vec2,
     radius: f32,
-    /// With the margins.
+    /// Without the margins.
     size: UVec2,
 }
 
 impl Grid {
     pub fn of(numbers: &FlareNumbers) -> Self {
         let (view, radius) = (numbers.placement.view, numbers.view.settings.ghost_size * numbers.height);
-        // The ghosts are drawn on texels of half this size, which must be no finer than the halo's.
-        let texel = (view / FINEST).max_element().max(radius / LARGEST_RADIUS).max(2.0);
-        let size = (view / texel).ceil().min(FINEST).as_uvec2() + 2 * MARGIN;
+        let texel = least_texel(view).max(radius / LARGEST_RADIUS);
+        let size = (view / texel).ceil().min(FINEST).as_uvec2();
         Self { texel, view: view / texel, radius: (radius / texel).clamp(LEAST_RADIUS, LARGEST_RADIUS), size }
     }
 
     /// The view's corner and size in the image of the ghosts.
     pub fn view_in_ghosts(&self) -> Vec4 {
-        (ghosts_size(self.size).as_vec2() / 2.0 - self.view, 2.0 * self.view).into()
+        (FINER * (1.0 + (self.size.as_vec2() - self.view) / 2.0), FINER * self.view).into()
+    }
+
+    fn packed_size(&self) -> u32 {
+        self.size.x | self.size.y << 16
     }
 }
 
-/// For a coarse grid of this size: twice as fine, with a margin of three texels, as in `ghosts.frag`.
+fn least_texel(view: Vec2) -> f32 {
+    (view / FINEST).max_element().max(1.0)
+}
+
+/// For a coarse grid of this size, with one of its texels on each side.
 fn ghosts_size(coarse: UVec2) -> UVec2 {
-    2 * (coarse - 2 * MARGIN) + 6
+    (FINER * (coarse + 2).as_vec2()).ceil().as_uvec2()
 }
 
 /// Returns the ghosts and the ring, with their share of the light.
@@ -93,30 +120,21 @@ pub fn add_passes<W: 'static>(
     numbers: Prepared<FlareNumbers>,
     count: u32,
 ) -> ImageHandle {
-    let room = (context.size_of(glow) / 2 + 1).min(FINEST.as_uvec2()) + 2 * MARGIN;
-    let fragment = shader_for!(context, "bloom/flare/shrink.frag");
-    let shrink = |taps| fragment.specialized(taps);
-    let lamps = taps::add_pass(context, "bloom ghost lamps", shrink, (glow, room), numbers, |pass, numbers| {
-        let (grid, view) = (Grid::of(numbers), (numbers.placement.in_glow, numbers.placement.view).into());
-        let constants = Shrink { view, middle: grid.size.as_vec2() / 2.0, texel: grid.texel, _padding: 0.0 };
-        numbers.view.draw(pass, corner(grid.size), &constants);
-    });
+    // A viewport can have any shape. Without one, a texel to spare makes up for the glow's margins.
+    let (most, view) = (context.size_of(glow).as_vec2().min(FINEST), context.size().as_vec2());
+    let in_shape = (view / (view / FINEST).max_element()).ceil() + 1.0;
+    let room = if context.live.viewport.is_some() { most } else { most.min(in_shape) }.as_uvec2();
+    let sums = add_up(context, glow, room, numbers);
+    let shapes = blur(context, sums, (context.info(glow).format, room), numbers);
 
-    let fragment = shader_for!(context, "bloom/flare/bokeh.frag");
-    let blur = |taps| fragment.specialized(taps);
-    let blurred = taps::add_pass(context, "bloom ghost shapes", blur, (lamps, room), numbers, |pass, numbers| {
-        let grid = Grid::of(numbers);
-        let constants = Bokeh { size: grid.size.as_vec2(), spans: bokeh::spans(&numbers.view.settings, grid.radius) };
-        numbers.view.draw(pass, corner(grid.size), &constants);
-    });
-
-    let fragment = shader_for!(context, "bloom/flare/ghosts.frag");
-    let copies = |taps| fragment.specialized(GhostsVariant { taps, count: count as i32 });
-    taps::add_pass(context, "bloom ghosts", copies, (blurred, ghosts_size(room)), numbers, move |pass, numbers| {
+    let (fragment, has_two_eyes) = (shader_for!(context, "bloom/flare/ghosts.frag"), context.layers() == 2);
+    let copies = |taps| fragment.specialized(GhostsVariant { taps, count: count as i32, has_two_eyes });
+    taps::add_pass(context, "bloom ghosts", copies, (shapes, ghosts_size(room)), numbers, move |pass, numbers| {
         let (grid, settings) = (Grid::of(numbers), &numbers.view.settings);
         let gains = settings.ghost_tints.map(|tint| Vec3::from(tint) * settings.ghost_intensity / count as f32);
         let constants = Ghosts {
-            middle: grid.size.as_vec2() / 2.0,
+            lens_center: numbers.lens_center / grid.texel,
+            size: grid.packed_size(),
             spacing: settings.ghost_spacing,
             fringe: settings.ghost_fringe,
             ring_gain: settings.ghost_ring * settings.ghost_intensity,
@@ -126,4 +144,48 @@ pub fn add_passes<W: 'static>(
         };
         numbers.view.draw(pass, corner(ghosts_size(grid.size)), &constants);
     })
+}
+
+/// Returns the running sums along the rows of the coarse grid. In half floats their differences would be lost.
+fn add_up<W: 'static>(
+    context: &mut Context<'_, W>,
+    glow: ImageHandle,
+    room: UVec2,
+    numbers: Prepared<FlareNumbers>,
+) -> ImageHandle {
+    let sums = context.image("bloom ghost lamps", FULL_FLOAT, room.with_x(STEPS * room.x + 1));
+    let (filtering, layers) = (context.fine_filtering(glow), context.layers());
+    let commands = commands_with(numbers, move |pass, numbers| {
+        let (grid, view) = (Grid::of(numbers), (numbers.placement.in_glow, numbers.placement.view).into());
+        pass.push(&Lamps { view, size: grid.size.as_ivec2(), texel: grid.texel, _padding: 0.0 });
+        pass.dispatch([grid.size.y, layers, 1]);
+    });
+    let taps = taps::TapsVariant { filters_by_hand: filtering.by_hand, largest: largest_in(FULL_FLOAT) };
+    let variant = LampsVariant { taps, invocations: context.tuning.invocations() };
+    let shader = shader_for!(context, "bloom/flare/lamps.comp").specialized(variant);
+    let pass = context.graph.compute("bloom ghost lamps").sample(glow, filtering.sampler);
+    pass.write(sums.view(vk::ImageViewType::TYPE_2D_ARRAY)).shader(shader).record_ours(commands);
+    sums
+}
+
+fn blur<W: 'static>(
+    context: &mut Context<'_, W>,
+    sums: ImageHandle,
+    (format, room): (vk::Format, UVec2),
+    numbers: Prepared<FlareNumbers>,
+) -> ImageHandle {
+    let shapes = context.image("bloom ghost shapes", format, room + 2 * MARGIN);
+    let commands = commands_with(numbers, |pass, numbers| {
+        let grid = Grid::of(numbers);
+        let (spans, count) = bokeh::spans(&numbers.view.settings, grid.radius);
+        let constants = Bokeh { size: grid.packed_size(), count: count as i32, spans };
+        numbers.view.draw(pass, corner(grid.size + 2 * MARGIN), &constants);
+    });
+    let fragment =
+        shader_for!(context, "bloom/flare/bokeh.frag").specialized(BokehVariant { largest: largest_in(format) });
+    let pipeline = context.covering(fragment);
+    // It is cleared, because a tap at the edge of what is drawn also touches what lies beyond it.
+    let pass = context.raster("bloom ghost shapes").sample(sums, Sampler::NEAREST).color(shapes, Load::ZERO);
+    pass.pipeline(pipeline).record_ours(commands);
+    shapes
 }

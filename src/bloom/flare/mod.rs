@@ -8,7 +8,7 @@ mod ghosts;
 mod streaks;
 mod taps;
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::composite::tinted_intensity;
 use super::context::{Context, commands_with, shader_for};
@@ -60,6 +60,8 @@ struct FlareNumbers {
     placement: Placement,
     /// The height that lengths are shares of, in the glow's texels.
     height: f32,
+    /// From the view's middle, in the same.
+    lens_center: Vec2,
     /// What the technique has multiplied its halo by.
     gain: Vec3,
 }
@@ -80,7 +82,10 @@ pub(super) fn add_passes<W: 'static>(
         let (placement, gain) =
             (placement(prepare), tinted_intensity(&view.settings, view.settings.composite, inputs.halo_only));
         let height = placement.view.y * inputs.height_of(view.size) as f32 / view.size.y as f32;
-        FlareNumbers { view, placement, height, gain }
+        let eye = Vec2::new(if inputs.is_second_eye { -1.0 } else { 1.0 }, 1.0);
+        let frame_middle = (inputs.frame.xy() + inputs.frame.zw() / 2.0 - 0.5) * placement.view;
+        let lens_center = frame_middle + Vec2::from(view.settings.lens_center) * eye * height;
+        FlareNumbers { view, placement, height, lens_center, gain }
     });
     let streaks = (streak_count > 0).then(|| streaks::add_passes(context, glow, numbers, streak_count));
     let ghosts = (ghost_count > 0).then(|| ghosts::add_passes(context, glow, numbers, ghost_count));

@@ -1,4 +1,4 @@
-//! A pass whose shader includes `taps.glsl`, which every step of the streaks and the ghosts is.
+//! A pass whose fragment shader includes `taps.glsl`.
 
 use glam::UVec2;
 
@@ -11,7 +11,7 @@ use crate::graph::{ImageHandle, Load};
 
 specialization! {
     /// The constants of `taps.glsl`.
-    pub struct TapsVariant specializes ["bloom/flare/shear.frag", "bloom/flare/streak.frag", "bloom/flare/shrink.frag", "bloom/flare/bokeh.frag"], tested by taps_variant_matches {
+    pub struct TapsVariant specializes ["bloom/flare/shear.frag", "bloom/flare/streak.frag"], tested by taps_variant_matches {
         filters_by_hand: bool,
         largest: f32,
     }

@@ -48,6 +48,8 @@ specialization! {
         adds: bool,
         filters_below_by_hand: bool,
         target_is_half: bool,
+        weighs: bool,
+        adds_finer: bool,
     }
 }
 
@@ -60,10 +62,14 @@ pub struct Blur {
     pub borders: [Border; 2],
     /// With per-emitter radius, whether it takes only a share of the source's light.
     pub takes_share: bool,
+    /// Whether it multiplies that light by the level's gain.
+    pub weighs: bool,
     pub source: ImageHandle,
     pub target: ImageHandle,
     /// The sum of the wider levels.
     pub below: Option<ImageHandle>,
+    /// The glow, if the pass also makes the next finer level from it. The weight is then that level's.
+    pub finer: Option<ImageHandle>,
 }
 
 /// What changes from frame to frame.
@@ -78,6 +84,11 @@ pub struct BlurNumbers {
 }
 
 impl Blur {
+    /// A blur and nothing more.
+    pub fn new(axis: usize, kernel: Kernel, borders: [Border; 2], source: ImageHandle, target: ImageHandle) -> Self {
+        Self { axis, kernel, borders, takes_share: false, weighs: false, source, target, below: None, finer: None }
+    }
+
     pub fn add_pass<W: 'static>(
         self,
         chain: &mut Chain<'_, '_, W>,
@@ -136,11 +147,14 @@ impl Blur {
             takes_share: per_emitter && self.takes_share,
             adds,
             filters_below_by_hand: adds && of_below.by_hand,
-            target_is_half: adds && context.info(self.target).format == HALF_FLOAT,
+            target_is_half: (adds || self.weighs) && context.info(self.target).format == HALF_FLOAT,
+            weighs: self.weighs,
+            adds_finer: self.finer.is_some(),
         });
         let quads_share = matches!(self.kernel, Kernel::QuadsShare | Kernel::QuadsShareEleven);
         let sampler = if quads_share { Sampler::NEAREST } else { of_source.sampler };
         let pass = context.raster(name).sample(self.source, sampler).sample(below, of_below.sampler);
+        let pass = pass.sample(self.finer.unwrap_or(self.source), of_source.sampler);
         pass.color(self.target, Load::Overwrite).pipeline(RasterPipeline::new(vertex, fragment))
     }
 }

@@ -38,12 +38,15 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
         let (settings, inputs, view) = (context.built(), context.inputs, context.view);
         let height = inputs.height_of(context.size());
         let shape = ChainShape::new(&settings, height, context.tuning);
-        // The full-size levels are a few pixels larger than the view, which may be as large as the device allows.
+        // The full-size level can be a few pixels larger than the view, which may be as large as the device allows.
         let limits = &context.gpu.properties().limits;
         let allowed = UVec2::new(limits.max_framebuffer_width, limits.max_framebuffer_height);
         let allowed = allowed.min(UVec2::splat(limits.max_image_dimension2_d));
-        let fits = shape.room(context.size(), false, |geometry| geometry.full_size.count).cmple(allowed).all();
-        let most = if fits { FINE_LEVELS } else { 1 };
+        let fits = shape
+            .room(context.size(), false, |geometry| geometry.fine[FINE_LEVELS - 1].grid.count)
+            .cmple(allowed)
+            .all();
+        let most = if fits { FINE_LEVELS } else { FINE_LEVELS - 1 };
         let built = fine_levels_for(&settings, inputs.narrowest_radius, height).min(most);
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 
@@ -58,7 +61,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
             // A fine level adds the sum of the wider ones, so they run with it.
             let fine_levels = weights.fine.iter().rposition(|weight| weight.has_light).map_or(0, |last| last + 1);
             switches.iter().enumerate().for_each(|(fine, &switch)| prepare.set(switch, fine < fine_levels));
-            let geometry = Geometry::new(shape, view.size, settings.stretch.unwrap_or(1.0));
+            let geometry = Geometry::new(shape, view.size, settings.stretch.unwrap_or(1.0), fine_levels > 0);
             ChainNumbers { view, geometry, weights, fine_levels }
         });
         // With a stretch, four levels are as large as the first, and full floats would double their memory.

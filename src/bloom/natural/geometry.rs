@@ -89,7 +89,7 @@ impl ChainShape {
         // An odd height takes more rows than the even one above it.
         let views = [largest, if may_shrink { largest.with_y((largest.y - 1) | 1) } else { largest }];
         let geometries =
-            (-most..=most).flat_map(|octave| views.map(|view| Geometry::new(self, view, 2f32.powi(octave))));
+            (-most..=most).flat_map(|octave| views.map(|view| Geometry::new(self, view, 2f32.powi(octave), false)));
         let sizes = geometries.map(|geometry| size_in(&geometry));
         sizes.fold(UVec2::ONE, UVec2::max)
     }
@@ -127,9 +127,7 @@ pub struct Tiles {
 #[derive(Default)]
 pub struct Geometry {
     pub view: Area,
-    /// The grids of the glow at these sizes.
-    pub full_size: Grid,
-    pub half: Grid,
+    /// The grid of the glow at a quarter of its size. Each fine level's own grid is also that of its glow.
     pub quarter: Grid,
     pub fine: [Level; FINE_LEVELS],
     pub levels: [Level; MAX_LEVELS],
@@ -137,38 +135,51 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(shape: ChainShape, size: UVec2, stretch: f32) -> Self {
+    /// The quarter is made `from_half` while the fine levels run.
+    pub fn new(shape: ChainShape, size: UVec2, stretch: f32, from_half: bool) -> Self {
         let mut geometry = Self { view: Area::of(size), ..Self::default() };
         geometry.place_fine_levels(shape, lags(stretch));
-        geometry.place_levels(shape, lags(stretch));
+        geometry.place_levels(shape, lags(stretch), from_half);
         geometry.place_quarter(shape);
+        // The glow at half size has all that the quarter and both of its fine levels read.
+        let read = geometry.quarter.split().grown(UVec2::ONE).joined(geometry.fine[0].grid);
+        (geometry.fine[0].grid, geometry.fine[1].grid) = (read, read);
         geometry
+    }
+
+    /// The grid of a fine level's sum, or of the first level's.
+    pub fn sum_of(&self, fine: Option<usize>) -> Grid {
+        fine.map_or(self.levels[0], |fine| self.fine[fine]).sum
     }
 
     fn place_fine_levels(&mut self, shape: ChainShape, lags: Vec2) {
         // Each sum is read at the centres of the next finer one.
         let mut read = self.view;
         for (fine, level) in self.fine.iter_mut().enumerate().rev() {
-            // The size of a texel, and the variance that shrinking the glow to it gives.
-            let (texel, shrunk) = match fine {
-                0 if shape.tames_fireflies => (2.0, 0.25),
-                0 => (2.0, 0.75),
-                _ => (1.0, 0.0),
-            };
+            // The size of a texel, and the variance that shrinking the glow to it gives. The second level also
+            // counts what enlarging it gives, which is a large part of so narrow a blur.
+            let halved = if shape.tames_fireflies { 0.25 } else { 0.75 };
+            let (texel, shrunk) = [(2.0, halved), (2.0, halved + 0.75), (1.0, 0.0)][fine];
             let sum = Grid::covering(read, Vec2::splat(texel));
             // The axis that does not lag is the wide one.
             let width = fine_width_of(fine) * (lags.max_element() - lags).exp2();
-            *level = Level { grid: sum.grown(for_nine_texels(1)), sum, blur: width * width - shrunk };
+            *level =
+                Level { grid: sum.grown(for_nine_texels(0) + for_nine_texels(1)), sum, blur: width * width - shrunk };
             read = sum.centres();
         }
-        [self.half, self.full_size] = [0, 1].map(|fine| self.fine[fine].grid.grown(for_nine_texels(0)));
     }
 
-    fn place_levels(&mut self, shape: ChainShape, lags: Vec2) {
+    fn place_levels(&mut self, shape: ChainShape, lags: Vec2, from_half: bool) {
         let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
         let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
         // What the kernel that makes the quarter gives.
-        let mut variance = Vec2::splat(if shape.tames_fireflies { 3.25 } else { 2.25 });
+        let mut variance = Vec2::splat(if shape.tames_fireflies {
+            3.25
+        } else if from_half {
+            3.75
+        } else {
+            2.25
+        });
         let (mut read, mut held) = (self.fine[0].sum.centres(), self.view);
         for (index, level) in self.levels[..shape.levels].iter_mut().enumerate() {
             let (down, up) = (down_axis(index), 1 - down_axis(index));
@@ -239,13 +250,7 @@ mod tests {
     fn every_view_and_stretch_stays_within_the_images() {
         let sizes = |geometry: &Geometry| -> Vec<UVec2> {
             let levels = geometry.fine.iter().chain(&geometry.levels).flat_map(|level| [level.grid, level.sum]);
-            let grids = levels.chain([
-                geometry.full_size,
-                geometry.half,
-                geometry.quarter,
-                geometry.tiles.source,
-                geometry.tiles.sum,
-            ]);
+            let grids = levels.chain([geometry.quarter, geometry.tiles.source, geometry.tiles.sum]);
             grids.map(|grid| grid.count).chain([geometry.tiles.size]).collect()
         };
         for largest in [1, 2, 7, 64, 257, 1080, 4099, 32768].map(|height| UVec2::new(height * 16 / 9, height)) {
@@ -255,10 +260,10 @@ mod tests {
                 let settings = Settings { stretch, border: Border::ALL[nth % 2], ..Settings::default() };
                 let shape = ChainShape::new(&settings, largest.y, Tuning::Hardware);
                 assert!(shape.tiles <= MOST_TILES && shape.levels + shape.tiles <= MAX_LEVELS);
-                let images = 0..sizes(&Geometry::new(shape, largest, 1.0)).len();
+                let images = 0..sizes(&Geometry::new(shape, largest, 1.0, false)).len();
                 let rooms: Vec<_> = images.map(|image| shape.room(largest, true, |it| sizes(it)[image])).collect();
                 for view in (1..=40).map(|step| (largest * step / 40).max(UVec2::ONE)) {
-                    let used = sizes(&Geometry::new(shape, view, stretch.unwrap_or(1.0)));
+                    let used = sizes(&Geometry::new(shape, view, stretch.unwrap_or(1.0), view.x % 2 == 0));
                     assert!(used.iter().zip(&rooms).all(|(used, room)| used.cmple(*room).all()), "{view} {stretch:?}");
                 }
             }

@@ -47,7 +47,11 @@ impl Grid {
 
     /// With any more texels that it takes to cover another area.
     pub fn including(self, area: Area) -> Self {
-        let other = Self::covering(area, self.texel);
+        self.joined(Self::covering(area, self.texel))
+    }
+
+    /// The least that holds both, whose texels are of one size.
+    pub fn joined(self, other: Self) -> Self {
         let [end, other_end] = [self, other].map(|grid| grid.first + grid.count.as_ivec2());
         let first = self.first.min(other.first);
         Self { first, count: (end.max(other_end) - first).as_uvec2(), ..self }

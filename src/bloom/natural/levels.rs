@@ -26,7 +26,7 @@ fn down<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHan
     let name = format!("bloom blur {} {level}", AXES[axis]);
     let kernel = if level == 0 { chain.nine_texels() } else { Kernel::AnyWidth };
     let borders = chain.borders();
-    let blur = Blur { axis, kernel, borders, takes_share: level > 0, source, target, below: None };
+    let blur = Blur { takes_share: level > 0, ..Blur::new(axis, kernel, borders, source, target) };
     if level == 0 || !chain.shape.shrinks_apart {
         blur.add_pass(chain, name, move |numbers| from_above(numbers, level));
         return target;
@@ -66,7 +66,12 @@ fn up<W: 'static>(chain: &mut Chain<'_, '_, W>, level: usize, source: ImageHandl
     let target = chain.image(format!("bloom level {level} sum"), format, |geometry| geometry.levels[level].sum.count);
     let (kernel, borders) =
         (if level == 0 { chain.nine_texels() } else { chain.nine_texels_unless_stretched() }, chain.borders());
-    let blur = Blur { axis, kernel, borders, takes_share: true, source, target, below: Some(below) };
+    let blur = Blur {
+        takes_share: true,
+        weighs: true,
+        below: Some(below),
+        ..Blur::new(axis, kernel, borders, source, target)
+    };
     blur.add_pass(chain, format!("bloom add {level}"), move |numbers| {
         let (geometry, own) = (&numbers.geometry, numbers.geometry.levels[level]);
         let below = if is_last { geometry.tiles.sum } else { geometry.levels[level + 1].sum };

@@ -18,7 +18,7 @@ mod widths;
 
 use glam::Vec4Swizzles;
 
-use super::composite::{Composite, Filter};
+use super::composite::{Composite, Filter, HaloNumbers};
 use super::context::Context;
 use super::view::across;
 use super::{Settings, Tuning, flare};
@@ -26,37 +26,32 @@ use chain::Chain;
 
 pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     let mut chain = Chain::new(context);
-    let quarter = shrink::to_quarter(&mut chain);
+    let (quarter, half) = shrink::to_quarter_and_half(&mut chain);
     let (sum, numbers) = (levels::add_passes(&mut chain, quarter), chain.numbers);
-    let mut sums = vec![flare::add_passes(chain.context, quarter, sum, move |prepare| {
+    let first = flare::add_passes(chain.context, quarter, sum, move |prepare| {
         let geometry = &prepare.prepared(numbers).expect("the levels are prepared first, by the same graph").geometry;
         let [glow, halo] = [geometry.quarter, geometry.levels[0].sum].map(|grid| grid.locate(geometry.view).xy());
         let view = geometry.view.high / geometry.quarter.texel;
         flare::Placement { view, in_glow: glow, in_halo: halo, halo_texels: geometry.levels[0].sum.count }
-    })];
-    let halo = fine::add_passes(&mut chain, &mut sums);
+    });
+    let fine::Sums { all, halo, sharp } = fine::add_passes(&mut chain, half, first);
 
     let context = chain.context;
-    let is_aligned = sums.len() == 1 && !context.live.has_viewport() && !context.live.scales();
+    let smooths = context.built().streaks > 0;
+    let is_aligned = all.len() == 1 && !context.live.has_viewport() && !context.live.scales();
     let filter = match context.tuning {
-        Tuning::Software if is_aligned => Filter::ByQuads,
-        _ if sums.iter().any(|&sum| context.filtering(sum).by_hand) => Filter::ByHand,
+        Tuning::Software if is_aligned && !smooths => Filter::ByQuads,
+        _ if all.iter().any(|&(sum, _)| context.filtering(sum).by_hand) => Filter::ByHand,
         _ => Filter::Sampler,
     };
-    let rooms: Vec<_> = sums.into_iter().map(|sum| context.size_of(sum)).collect();
-    let halos = [halo];
-    let composite = Composite {
-        dirt: context.inputs.dirt,
-        mode: context.built().composite,
-        gain: None,
-        filter,
-        ..Composite::of(&halos)
-    };
+    let rooms: Vec<_> = all.into_iter().map(|(sum, grid)| (context.size_of(sum), grid)).collect();
+    let (halos, dirt, mode) = ([halo], context.inputs.dirt, context.built().composite);
+    let composite = Composite { dirt, mode, gain: None, filter, smooths, sharp, ..Composite::of(&halos) };
     composite.add_pass_with(context, "bloom composite", move |pass, _| {
         let Some(numbers) = pass.prepared(numbers) else { return Default::default() };
-        let (geometry, running) = (&numbers.geometry, numbers.fine_levels);
-        let finest = running.checked_sub(1).map_or(geometry.levels[0], |fine| geometry.fine[fine]);
-        across(rooms[running], finest.sum.locate(geometry.view))
+        let (geometry, (room, grid)) = (&numbers.geometry, rooms[numbers.fine_levels]);
+        let rect = across(room, geometry.sum_of(grid).locate(geometry.view));
+        HaloNumbers { rect, size: Some(room), sharp_gain: fine::sharp_gain(numbers) }
     });
 }
 

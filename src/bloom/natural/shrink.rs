@@ -7,6 +7,7 @@ use super::chain::Chain;
 use super::geometry::Geometry;
 use super::grid::Grid;
 use super::weights::Shares;
+use super::widths::FINE_LEVELS;
 use crate::bloom::context::{commands_with, shader_for};
 use crate::bloom::view::{corner, floats};
 use crate::bloom::{Border, Tuning};
@@ -20,15 +21,16 @@ push_constants! {
         first_pixel: Vec2,
         scene_size: Vec2,
         glow_scale: Vec2,
-        shares: Shares,
-        _padding: f32,
+        _padding: Vec2,
     }
 }
 
 push_constants! {
     struct Tent for ["bloom/natural/tent.frag"], tested by tent_matches_its_shader {
         texel: Vec2,
+        first: Vec2,
         firefly_limit: f32,
+        shares: Shares,
     }
 }
 
@@ -48,7 +50,6 @@ specialization! {
         tames_fireflies: bool,
         glow_is_scaled: bool,
         carries_radius: bool,
-        takes_share: bool,
     }
 }
 
@@ -67,8 +68,12 @@ specialization! {
         tames_fireflies: bool,
         reads_pre_exposure: bool,
         filters_by_hand: bool,
+        is_in_line: bool,
+        takes_share: bool,
     }
 }
+
+type GridIn = fn(&Geometry) -> Grid;
 
 /// How `extract.frag` makes a texel, in the order of its constants.
 #[derive(Clone, Copy)]
@@ -83,28 +88,45 @@ enum Kernel {
     ShiftedBox,
 }
 
-/// One pass where the glow's pixels need nothing but averaging, and two for anything more.
-pub fn to_quarter<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
-    // The fine levels' share of the light is taken out pixel by pixel.
-    let takes_share = chain.context.built().per_emitter_radius && !chain.fine_switches.is_empty();
-    if is_plain(chain) && !takes_share {
-        return filter(chain, "bloom quarter", chain.format, false, |geometry| geometry.quarter);
-    }
-    let kernel = if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::ShiftedBox };
-    let half = extract(chain, "bloom half", kernel, takes_share, |it| it.quarter.split().grown(UVec2::ONE));
-    tent(chain, half)
+/// Returns the quarter and, if a fine level is built, the half. While that level runs, the quarter is made from its
+/// half, so the glow is read only once.
+pub fn to_quarter_and_half<W: 'static>(chain: &mut Chain<'_, '_, W>) -> (ImageHandle, Option<ImageHandle>) {
+    let quarter = chain.image("bloom quarter".into(), chain.format, |geometry| geometry.quarter.count);
+    let Some(&fine) = chain.fine_switches.first() else {
+        to_quarter(chain, quarter);
+        return (quarter, None);
+    };
+    chain.when(!fine, |chain| to_quarter(chain, quarter));
+    let half = chain.when(fine, |chain| {
+        let (name, grid) = ("bloom fine half", |geometry: &Geometry| geometry.fine[0].grid);
+        let half = chain.image(name.into(), chain.context.format_for_source(), |geometry| grid(geometry).count);
+        match chain.shape.tames_fireflies {
+            _ if is_plain(chain) => filter(chain, name, half, true, grid),
+            true => extract(chain, name, half, Kernel::Box, grid),
+            false => extract(chain, name, half, Kernel::Tent, grid),
+        }
+        tent(chain, "bloom fine quarter", (half, grid), quarter, true);
+        half
+    });
+    (quarter, Some(half))
 }
 
-pub fn to_half<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
-    let (name, grid) = ("bloom fine half", |geometry: &Geometry| geometry.half);
+/// One pass where the glow's pixels need nothing but averaging, and two for anything more.
+fn to_quarter<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle) {
     if is_plain(chain) {
-        return filter(chain, name, chain.context.format_for_source(), true, grid);
+        return filter(chain, "bloom quarter", quarter, false, |geometry| geometry.quarter);
     }
-    extract(chain, name, if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::Tent }, false, grid)
+    let (name, grid) = ("bloom half", |geometry: &Geometry| geometry.quarter.split().grown(UVec2::ONE));
+    let half = chain.image(name.into(), chain.context.format_for_source(), |geometry| grid(geometry).count);
+    extract(chain, name, half, if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::ShiftedBox }, grid);
+    tent(chain, "bloom quarter", (half, grid), quarter, false);
 }
 
 pub fn to_full_size<W: 'static>(chain: &mut Chain<'_, '_, W>) -> ImageHandle {
-    extract(chain, "bloom fine glow", Kernel::Pixel, false, |geometry| geometry.full_size)
+    let (name, grid) = ("bloom fine glow", |geometry: &Geometry| geometry.fine[FINE_LEVELS - 1].grid);
+    let glow = chain.image(name.into(), chain.context.format_for_source(), |geometry| grid(geometry).count);
+    extract(chain, name, glow, Kernel::Pixel, grid);
+    glow
 }
 
 /// Whether the glow's pixels need nothing but averaging.
@@ -114,16 +136,8 @@ fn is_plain<W: 'static>(Chain { context, shape, .. }: &Chain<'_, '_, W>) -> bool
         && context.source_filters_to(context.format_for_source())
 }
 
-/// Adds a pass and its image, both with this name. If it `takes_share`, it leaves out the fine levels' light.
-fn extract<W: 'static>(
-    chain: &mut Chain<'_, '_, W>,
-    name: &str,
-    kernel: Kernel,
-    takes_share: bool,
-    grid_in: fn(&Geometry) -> Grid,
-) -> ImageHandle {
+fn extract<W: 'static>(chain: &mut Chain<'_, '_, W>, name: &str, image: ImageHandle, kernel: Kernel, grid_in: GridIn) {
     let (format, [border_x, border_y]) = (chain.context.format_for_source(), chain.borders());
-    let image = chain.image(name.into(), format, |geometry| grid_in(geometry).count);
     let context = &mut *chain.context;
     let (mapping, settings, scene_size) = (context.glow_mapping(), context.built(), context.live.scene_size.as_vec2());
     let (kernel, shift) = if let Kernel::ShiftedBox = kernel { (Kernel::Box, 1.0) } else { (kernel, 0.0) };
@@ -135,7 +149,6 @@ fn extract<W: 'static>(
         tames_fireflies: settings.firefly_limit.is_some(),
         glow_is_scaled: !mapping.is_identity(),
         carries_radius: settings.per_emitter_radius,
-        takes_share,
     }));
     let commands = commands_with(chain.numbers, move |pass, numbers| {
         let (view, grid) = (&numbers.view, grid_in(&numbers.geometry));
@@ -145,23 +158,20 @@ fn extract<W: 'static>(
             first_pixel: grid.edges().low + shift,
             scene_size,
             glow_scale: mapping.scale(),
-            shares: numbers.weights.left_by_fine,
-            _padding: 0.0,
+            _padding: Vec2::ZERO,
         };
         numbers.view.draw(pass, corner(grid.count), &constants);
     });
     context.source_pass(name).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
-    image
 }
 
 fn filter<W: 'static>(
     chain: &mut Chain<'_, '_, W>,
     name: &str,
-    format: vk::Format,
+    image: ImageHandle,
     only_halves: bool,
-    grid_in: fn(&Geometry) -> Grid,
-) -> ImageHandle {
-    let image = chain.image(name.into(), format, |geometry| grid_in(geometry).count);
+    grid_in: GridIn,
+) {
     let is_software = chain.context.tuning == Tuning::Software;
     // Along each axis: the sampler's address mode, and the border that the shader folds by.
     let [across, down] = chain.borders().map(|border| match border {
@@ -186,11 +196,16 @@ fn filter<W: 'static>(
         numbers.view.draw(pass, corner(grid.count), &Filter { first_pixel: grid.edges().low, texel });
     });
     context.raster(name).sample(glow, sampler).color(image, Load::Overwrite).pipeline(pipeline).record_ours(commands);
-    image
 }
 
-fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHandle {
-    let quarter = chain.image("bloom quarter".into(), chain.format, |geometry| geometry.quarter.count);
+/// The half that `is_fine` has texels in line with the quarter's, and light that the fine levels take.
+fn tent<W: 'static>(
+    chain: &mut Chain<'_, '_, W>,
+    name: &str,
+    (half, grid_in): (ImageHandle, GridIn),
+    quarter: ImageHandle,
+    is_fine: bool,
+) {
     let context = &mut *chain.context;
     let (filtering, texel) = (context.filtering(half), context.size_of(half).as_vec2().recip());
     let pre_exposure = context.pre_exposure_of_limits().filter(|_| chain.shape.tames_fireflies);
@@ -198,14 +213,17 @@ fn tent<W: 'static>(chain: &mut Chain<'_, '_, W>, half: ImageHandle) -> ImageHan
         tames_fireflies: chain.shape.tames_fireflies,
         reads_pre_exposure: pre_exposure.is_some(),
         filters_by_hand: filtering.by_hand,
+        is_in_line: is_fine || chain.shape.tames_fireflies,
+        takes_share: is_fine && context.built().per_emitter_radius,
     };
     let pipeline = context.covering(shader_for!(context, "bloom/natural/tent.frag").specialized(variant));
     let commands = commands_with(chain.numbers, move |pass, numbers| {
         let firefly_limit = numbers.view.settings.firefly_limit.unwrap_or(0.0) * numbers.view.white();
-        numbers.view.draw(pass, corner(numbers.geometry.quarter.count), &Tent { texel, firefly_limit });
+        let (grid, shares) = (numbers.geometry.quarter, numbers.weights.left_by_fine);
+        let first = (2 * grid.first - grid_in(&numbers.geometry).first).as_vec2();
+        numbers.view.draw(pass, corner(grid.count), &Tent { texel, first, firefly_limit, shares });
     });
-    let pass = context.raster("bloom quarter").sample(half, filtering.sampler);
+    let pass = context.raster(name).sample(half, filtering.sampler);
     let pass = pass.sample(pre_exposure.unwrap_or(half), Sampler::NEAREST).color(quarter, Load::Overwrite);
     pass.pipeline(pipeline).record_ours(commands);
-    quarter
 }

@@ -73,8 +73,7 @@ fn halve<W: 'static>(chain: &mut Chain<'_, '_, W>, source: ImageHandle) -> Image
     let target = chain.image(format!("bloom level {level}"), FULL_FLOAT, |geometry| geometry.tiles.source.count);
     if chain.context.filtering(source).by_hand {
         // A blur of no width is one bilinear tap.
-        let borders = [Border::Open; 2];
-        let blur = Blur { axis: 0, kernel: Kernel::AnyWidth, borders, takes_share: false, source, target, below: None };
+        let blur = Blur::new(0, Kernel::AnyWidth, [Border::Open; 2], source, target);
         blur.add_pass(chain, name, |numbers| {
             let target = numbers.geometry.tiles.source;
             BlurNumbers { source: target.split(), target, ..BlurNumbers::default() }
@@ -118,7 +117,7 @@ fn blur<W: 'static>(chain: &mut Chain<'_, '_, W>, axis: usize, source: ImageHand
     });
     let vertex = shader!("bloom/natural/tiles.vert")
         .specialized(TilesVariant { tap_margin: context.tap_margin(), axis: axis as i32 });
-    let blur = Blur { axis, kernel: Kernel::AnyWidth, borders, takes_share, source, target, below: None };
+    let blur = Blur { takes_share, ..Blur::new(axis, Kernel::AnyWidth, borders, source, target) };
     blur.declare(context, format!("bloom blur {} tiles", AXES[axis]), vertex).record_ours(commands);
     target
 }

@@ -141,8 +141,7 @@ choice! {
 }
 
 choice! {
-    /// How scene values become display values. For scRGB and HDR10, all but `None` give a curve that
-    /// is linear up to paper white and rolls off to the peak.
+    /// How scene values become display values. For scRGB and HDR10, see [`HdrLook`] too.
     ToneMap, "tone_map" {
         /// Clips.
         None = "none",
@@ -177,5 +176,25 @@ choice! {
         Usual = "usual",
         /// The glare of a young human eye, by the CIE's function of 1999: a sharp core and a wide veil.
         Eye = "eye",
+    }
+}
+
+choice! {
+    /// How a lens-dirt texture is laid over a frame of another shape.
+    DirtFit, "dirt_fit" {
+        /// All of it is stretched over the frame.
+        Stretch = "stretch",
+        /// It keeps its shape and covers the frame, and what is left over on both sides is cropped.
+        Cover = "cover",
+    }
+}
+
+choice! {
+    /// What scRGB and HDR10 make of the tone mapper. With `ToneMap::None`, both clip at the peak.
+    HdrLook, "hdr_look" {
+        /// One curve for every tone mapper: linear up to paper white, then rolling off to the peak.
+        Linear = "linear",
+        /// The tone mapper's own look, with its highlights let out to the peak.
+        Matched = "matched",
     }
 }

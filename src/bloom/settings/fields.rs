@@ -17,6 +17,8 @@ pub(crate) enum Control<'a> {
     Optional(&'a mut Option<f32>, RangeInclusive<f32>, f32),
     Whole(&'a mut u32, RangeInclusive<u32>),
     OneOf(&'a mut u32, &'static [u32]),
+    /// An x and a y.
+    Point(&'a mut [f32; 2], RangeInclusive<f32>),
     Color(&'a mut [f32; 3]),
     Numbers(&'a mut [f32; 8], RangeInclusive<f32>),
     Colors(&'a mut [[f32; 3]; 8]),
@@ -69,12 +71,14 @@ pub(crate) const FIELDS: &[Field] = fields! {
     level_weights, NATURAL, "The weight of each octave of width, narrowest first", Numbers(0.0..=16.0);
     level_tints, NATURAL, "The tint of each octave of width, narrowest first", Colors;
     dirt_intensity, OPTICAL, "How strongly a lens-dirt texture lights up", Number(0.0..=64.0);
+    dirt_fit, OPTICAL, "How that texture is laid over a frame of another shape", Choice;
     composite, OPTICAL, "How halo and scene combine", Choice;
     exposure, ALL, "In stops", Number(-24.0..=24.0);
     tone_map, ALL, "How scene values become display values", Choice;
     dither, ALL, "Whether 8- and 10-bit targets are dithered", Flag;
     paper_white, ALL, "HDR displays: the nits of a scene value of 1", Number(10.0..=1000.0);
     peak_brightness, ALL, "HDR displays: the nits of the brightest white", Number(100.0..=10000.0);
+    hdr_look, ALL, "HDR displays: whether they have the tone mapper's look", Choice;
     glow_map_divisor, &[Technique::GlowMap], "The frame's size over the glow map's", Whole(1..=16);
     atomic_texels, &[Technique::Atomic], "The radius, in texels, of a magnitude of 1", Number(0.0..=96.0);
     atomic_taps, &[Technique::Atomic], "The taps on each side of the centre", Whole(1..=16);
@@ -98,8 +102,9 @@ pub(crate) const FIELDS: &[Field] = fields! {
     ghost_size, OPTICAL, "The radius of a middling ghost, in frame heights", Number(0.05..=0.3);
     ghost_tints, OPTICAL, "The tint of each ghost", Colors;
     ghost_fringe, OPTICAL, "The width of the ghosts' colour fringes", Number(0.0..=1.0);
-    ghost_ring, OPTICAL, "The light in a ring around the frame's centre, as a share of the ghosts'", Number(0.0..=4.0);
+    ghost_ring, OPTICAL, "The light in a ring around the lens's centre, as a share of the ghosts'", Number(0.0..=4.0);
     ghost_ring_radius, OPTICAL, "That ring's inner radius, in frame heights", Number(0.1..=1.0);
+    lens_center, OPTICAL, "The ghosts' centre, in frame heights right and down from the middle", Point(-16.0..=16.0);
 };
 
 impl Field {
@@ -113,6 +118,7 @@ impl Field {
             Control::Optional(value, range, _) => all_in(value.as_slice(), range),
             Control::Whole(value, range) => range.contains(*value),
             Control::OneOf(value, allowed) => allowed.contains(*value),
+            Control::Point(point, range) => all_in(*point, range),
             Control::Color(color) => all_in(*color, &TINT),
             Control::Numbers(values, range) => all_in(*values, range) && values.iter().any(|&value| value > 0.0),
             Control::Colors(colors) => all_in(colors.as_flattened(), &TINT),
@@ -134,6 +140,7 @@ impl Control<'_> {
             Self::Number(_, range) | Self::Optional(_, range, _) => format!("a number {}", between(range)),
             Self::Whole(_, range) => format!("a whole number from {} to {}", range.start(), range.end()),
             Self::OneOf(_, allowed) => format!("one of {}", format!("{allowed:?}").trim_matches(['[', ']'])),
+            Self::Point(_, range) => format!("a list of 2 numbers {}", between(range)),
             Self::Color(_) => format!("a list of 3 numbers {}", between(&TINT)),
             Self::Numbers(_, range) => format!("a list of 8 numbers {}, not all 0", between(range)),
             Self::Colors(_) => format!("a list of 8 lists of 3 numbers {}", between(&TINT)),
@@ -147,6 +154,7 @@ impl Control<'_> {
             Self::Number(value, _) => format!("{value:?}"),
             Self::Optional(Some(value), ..) => format!("{value:?}"),
             Self::Whole(value, _) | Self::OneOf(value, _) => value.to_string(),
+            Self::Point(point, _) => format!("{point:?}"),
             Self::Color(color) => format!("{color:?}"),
             Self::Numbers(values, _) => format!("{values:?}"),
             Self::Colors(colors) => format!("{colors:?}"),

@@ -9,7 +9,7 @@ mod presets;
 #[cfg(feature = "settings-file")]
 mod text;
 
-pub use choices::{Border, Composite, Preset, Profile, Source, Technique, ToneMap};
+pub use choices::{Border, Composite, DirtFit, HdrLook, Preset, Profile, Source, Technique, ToneMap};
 pub use error::SettingsError;
 
 /// The look of the bloom. `docs/bloom.md` and `docs/glare.md` have each setting's range, and pictures.
@@ -59,6 +59,8 @@ pub struct Settings {
     pub level_tints: [[f32; 3]; 8],
     /// `natural` and `convolution`: how strongly a lens-dirt texture, if there is one, lights up in the halo.
     pub dirt_intensity: f32,
+    /// `natural` and `convolution`: how that texture is laid over a frame of another shape.
+    pub dirt_fit: DirtFit,
     /// `natural` and `convolution`: how halo and scene combine.
     pub composite: Composite,
     /// In stops. Linear output is not exposed, though its threshold may follow this.
@@ -71,6 +73,8 @@ pub struct Settings {
     pub paper_white: f32,
     /// scRGB and HDR10: the nits of the display's brightest white.
     pub peak_brightness: f32,
+    /// scRGB and HDR10: whether they have the tone mapper's look.
+    pub hdr_look: HdrLook,
     /// `glow-map`: the frame's width and height over the glow's.
     pub glow_map_divisor: u32,
     /// `atomic`: the radius, in texels, of a magnitude of 1.
@@ -106,7 +110,7 @@ pub struct Settings {
     pub streak_tint: [f32; 3],
     /// From -1, where the streaks' tips are blue, to 1, where they are red.
     pub streak_color_shift: f32,
-    /// `natural` and `convolution`: how many reflections of each lamp lie on its line through the frame's
+    /// `natural` and `convolution`: how many reflections of each lamp lie on its line through the lens's
     /// centre. 0 is off.
     pub ghosts: u32,
     /// The light in all the ghosts, as a share of that in the halo.
@@ -119,10 +123,13 @@ pub struct Settings {
     pub ghost_tints: [[f32; 3]; 8],
     /// From 0 to 1: the width of the ghosts' colour fringes.
     pub ghost_fringe: f32,
-    /// The light in a ring around the frame's centre, as a share of that in the ghosts.
+    /// The light in a ring around the lens's centre, as a share of that in the ghosts.
     pub ghost_ring: f32,
     /// That ring's inner radius, in frame heights.
     pub ghost_ring_radius: f32,
+    /// Where the lens's axis is, which ghosts and their ring are centred on: in frame heights from the middle, right
+    /// and down. Of two layers, the second has x mirrored, as the other eye does.
+    pub lens_center: [f32; 2],
 }
 
 impl Default for Settings {
@@ -148,12 +155,14 @@ impl Default for Settings {
             level_weights: [1.0; 8],
             level_tints: [[1.0; 3]; 8],
             dirt_intensity: 4.0,
+            dirt_fit: DirtFit::Stretch,
             composite: Composite::Additive,
             exposure: 0.0,
             tone_map: ToneMap::Shoulder,
             dither: true,
             paper_white: 203.0,
             peak_brightness: 1000.0,
+            hdr_look: HdrLook::Linear,
             glow_map_divisor: 4,
             atomic_texels: 15.0,
             atomic_taps: 5,
@@ -179,6 +188,7 @@ impl Default for Settings {
             ghost_fringe: 0.4,
             ghost_ring: 0.15,
             ghost_ring_radius: 0.4,
+            lens_center: [0.0; 2],
         }
     }
 }
@@ -196,7 +206,7 @@ impl Settings {
     pub fn needs_rebuild(&self, next: &Self) -> bool {
         let structure = |s: &Self| {
             let optional = [s.stretch, s.firefly_limit, s.highlight_limit].map(|value| value.is_some());
-            let choices = (s.technique, s.source, s.profile, s.border, s.composite, s.tone_map);
+            let choices = (s.technique, s.source, s.profile, s.border, s.composite, s.tone_map, s.dirt_fit, s.hdr_look);
             let counts = [s.glow_map_divisor, s.kernel_divisor, s.streaks, s.ghosts];
             ([s.enabled, s.per_emitter_radius, s.dither], optional, choices, counts)
         };

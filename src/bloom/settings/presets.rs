@@ -18,7 +18,8 @@ impl Settings {
     /// These settings with a preset's look in place of their own. Change any of the result to go on from there.
     ///
     /// What belongs to the scene or the display is kept: `enabled`, what glows and its limits,
-    /// `per_emitter_radius`, a border that wraps, the exposure, the tone mapper and the output's settings.
+    /// `per_emitter_radius`, a border that wraps, `dirt_fit`, `lens_center`, the exposure, the tone mapper and the
+    /// output's settings.
     ///
     /// ```
     /// use glowgraph::bloom::{Preset, Settings};
@@ -43,6 +44,9 @@ impl Settings {
             dither: self.dither,
             paper_white: self.paper_white,
             peak_brightness: self.peak_brightness,
+            hdr_look: self.hdr_look,
+            dirt_fit: self.dirt_fit,
+            lens_center: self.lens_center,
             ..look
         }
     }

@@ -134,6 +134,7 @@ fn assign(control: Control<'_>, value: &DeValue<'_>) -> Option<()> {
         Control::Whole(target, _) | Control::OneOf(target, _) => {
             *target = number(value).filter(|number| *number == (*number as u32) as f32)? as u32
         }
+        Control::Point(target, _) => *target = list(value, number)?,
         Control::Color(target) => *target = list(value, number)?,
         Control::Numbers(target, _) => *target = list(value, number)?,
         Control::Colors(target) => *target = list(value, |color| list(color, number))?,

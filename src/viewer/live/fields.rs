@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, settings: &mut Settings, presets: &mut Presets) {
 fn is_in_use(key: &str, settings: &Settings) -> bool {
     match key.split_once('_').map(|(group, _)| group) {
         Some("streak") => settings.streaks > 0,
-        Some("ghost") => settings.ghosts > 0,
+        Some("ghost" | "lens") => settings.ghosts > 0,
         Some("aperture") => settings.ghosts > 0 || settings.technique == Technique::Convolution,
         _ => true,
     }
@@ -75,6 +75,10 @@ fn edit(ui: &mut Ui, key: &str, control: Control<'_>) {
         Control::Whole(value, range) => drop(ui.add(Slider::new(value, range))),
         Control::OneOf(value, allowed) => {
             ui.horizontal(|ui| allowed.iter().for_each(|&one| drop(ui.selectable_value(value, one, one.to_string()))));
+        }
+        Control::Point(point, range) => {
+            let drag = |ui: &mut Ui, value| drop(ui.add(DragValue::new(value).speed(0.005).range(range.clone())));
+            ui.horizontal(|ui| point.iter_mut().for_each(|value| drag(ui, value)));
         }
         Control::Color(value) => color(ui, value),
         Control::Numbers(values, range) => octaves(ui, key, values, |ui, value| _ = slider(ui, value, range.clone())),

@@ -10,7 +10,7 @@ use crate::viewer::resample::Reframing;
 use crate::viewer::{Error, Look};
 
 impl Plate {
-    /// Chooses the canvas, and stretches over it all that was made for the display window. Returns the glow.
+    /// Chooses the canvas, and stretches over it the mask and the radii, which were made for the display window. Returns the glow.
     pub(super) fn place_on_canvas(&mut self, look: &mut Look) -> Option<Picture> {
         let (image, glow) = (&mut self.image, self.glow.take());
         let (display, mut canvas) = (image.display, image.canvas);
@@ -29,9 +29,7 @@ impl Plate {
         move_to(image, canvas);
 
         let onto_canvas = |from| Reframing { from, to: display.moved(-canvas.start), extent: canvas.extent() };
-        for picture in
-            [&mut look.mask, &mut look.radius_map, &mut look.dirt].into_iter().flatten().filter(|_| canvas != display)
-        {
+        for picture in [&mut look.mask, &mut look.radius_map].into_iter().flatten().filter(|_| canvas != display) {
             *picture = Arc::new(onto_canvas(Window::at(I64Vec2::ZERO, picture.extent())).apply(picture, None));
         }
         glow.map(|mut glow| {

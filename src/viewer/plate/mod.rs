@@ -104,7 +104,8 @@ impl Plate {
         look.radius_map = self.radius_map.take().map(Arc::new).or(look.radius_map);
         let mut glow = self.place_on_canvas(&mut look);
         look.transparent = !look.halo_only && !self.image.picture.is_opaque();
-        let overscan = (self.image.canvas.size().y - self.image.display.size().y) as u32;
+        let (canvas, display) = (self.image.canvas, self.image.display);
+        let overscan = [display.start - canvas.start, canvas.end - display.end].map(|pixels| pixels.as_uvec2());
         self.pad(&mut look, &mut glow)?;
 
         let (encoding, image) = (self.format.encoding(), &mut self.image);

@@ -1,7 +1,5 @@
-#version 450
-// Transforms lines that fit in shared memory.
-
-layout(constant_id = 1) const int CAPACITY = 1024;
+// Keeps the line in shared memory. Each size is a shader of its own, because MoltenVK before 1.3 cannot size
+// a shared array by a specialization constant.
 
 shared vec2 line[CAPACITY];
 
