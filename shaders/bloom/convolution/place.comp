@@ -31,6 +31,7 @@ layout(push_constant) uniform Constants {
     float roundness;
     float wear;
     float dispersion;
+    uint is_open;
 };
 
 Reader reader;
@@ -44,8 +45,12 @@ vec3 light_at(ivec2 offset) {
 
     vec2 point = vec2(offset) * cell;
     float far = smoothstep(0.55 * near_end, near_end, length(point)), share = PART == PART_FAR ? far : 1.0 - far;
+    // The kernel is cut off at the view's size. Other borders bring that edge into the view, and the rays back into it.
+    vec2 kept = 1.0 - smoothstep(0.4, 1.0, abs(vec2(offset)) / vec2(reach + 1));
+    if (PART == PART_FAR && is_open == 0u) share *= kept.x * kept.y;
     if (share == 0.0) return vec3(0.0);
-    vec3 beyond = tail(point / half_height, cell.y / half_height, Lens(blades, rotation, roundness, wear, dispersion));
+    Lens lens = Lens(blades, rotation, roundness, wear, dispersion, is_open != 0u ? 1.05 : 0.55);
+    vec3 beyond = tail(point / half_height, cell.y / half_height, lens);
     return (kernel_light(reader, vec2(offset)) + beyond * (cell.x * cell.y)) * (share * scale);
 }
 

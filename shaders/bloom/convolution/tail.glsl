@@ -1,13 +1,13 @@
 // The light of a lens beyond where its starburst image fades out. It has no end, so that even a sun shows no edge.
 //
 // Far from a lamp, diffracted and scattered light fall with the cube of the distance. An edge sends its light at right
-// angles to itself, so each blade gives a pair of rays, which fan out as far as the blade curves.
-// Lengths are in half heights of the image.
+// angles to itself, so each blade gives a pair of rays, which fan out as far as the blade curves. No real
+// edge is perfect, so the rays end in an even veil. Lengths are in half heights of the image.
 
 #include "starburst.glsl"
 
 // The light at a distance of 1, in the mean over all directions: from the blades, and from dust or scratches at 1.
-const float OF_BLADES = 2e-4, OF_WEAR = 1e-4;
+const float OF_BLADES = 1.6e-4, OF_WEAR = 4e-4;
 const float OF_HAZE = VEIL_WIDTH * VEIL_WIDTH * VEIL_WIDTH;
 // The tail takes over from the image between these distances.
 const vec2 RISE = vec2(0.25, 0.95);
@@ -18,6 +18,8 @@ struct Lens {
     float roundness;
     float wear;
     float dispersion;
+    // Where half of the rays' light has gone over to the veil.
+    float ray_reach;
 };
 
 // How many times its share of the blades' light goes in a direction, with rays that are no thinner than `blur`.
@@ -35,6 +37,7 @@ vec3 tail(vec2 point, float cell, Lens lens) {
     float distance = length(point);
     if (distance <= RISE.x) return vec3(0.0);
     float rays = in_rays(atan(-point.y, point.x), max(0.6 * cell, 0.004) / distance, lens);
+    rays = mix(1.0, rays, 1.0 / (1.0 + pow(distance / lens.ray_reach, 4.0)));
     // Longer waves are bent further.
     vec3 diffracted = (OF_BLADES * rays + OF_WEAR * lens.wear) * (1.0 + lens.dispersion * vec3(0.2, 0.0, -0.2));
     return (diffracted + OF_HAZE) * (STARBURST_GAIN * smoothstep(RISE.x, RISE.y, distance) / (distance * distance * distance));

@@ -3,7 +3,7 @@
 
 #include "bloom/image.glsl"
 
-#include "sums.glsl"
+#include "grid.glsl"
 
 layout(constant_id = 0) const float LARGEST = 65504.0;
 
@@ -18,7 +18,7 @@ layout(push_constant) uniform Constants {
 layout(location = 0) out vec4 color;
 
 void main() {
-    ivec2 own = ivec2(gl_FragCoord.xy) - MARGIN, last = ivec2(unpacked(size)) * ivec2(STEPS, 1) - ivec2(0, 1);
+    ivec2 own = ivec2(gl_FragCoord.xy) - MARGIN, last = unpacked(size) * ivec2(STEPS, 1) - ivec2(0, 1);
     int middle = STEPS * own.x + STEPS / 2, total = 0;
     vec3 sum = vec3(0.0);
     for (int nth = 0; nth < count; nth++) {

@@ -4,7 +4,7 @@
 
 #include "bloom/image.glsl"
 
-#include "sums.glsl"
+#include "grid.glsl"
 #include "taps.glsl"
 
 layout(constant_id = 2) const int COUNT = 1;
@@ -35,16 +35,21 @@ layout(push_constant) uniform Constants {
 };
 layout(location = 0) out vec4 color;
 
-// The lens's centre in the source, and the centre of its last texel.
-vec2 centre, last, texel;
+// In the grid's texels: the lens's centre, and the size with the margins.
+vec2 centre, whole, texel;
 
-// The source's outermost texels are black.
+// The outermost texels are black.
 vec3 lamps_at(vec2 position) {
-    return light_at(min(centre + position, last), texel);
+    return light_at(min(centre + position, whole - 0.5), texel);
+}
+
+vec3 soft_lamps_at(vec2 position) {
+    vec2 at = (centre + position) / float(SOFT_TEXEL), inside = clamp(at, vec2(0.5), whole / float(SOFT_TEXEL) - 0.5);
+    return light_at(inside + vec2(whole.x, 0.0), texel) * max(1.0 - distance(at, inside), 0.0);
 }
 
 bool is_in_source(vec2 position, float room) {
-    return all(lessThan(abs(centre + position - 0.5 * last), 0.5 * last + room));
+    return all(lessThan(abs(centre + position - 0.5 * whole), 0.5 * whole + room));
 }
 
 // Red and blue are read a little apart, and green lies between them.
@@ -72,7 +77,7 @@ vec3 ring(vec2 position) {
     // Taps to either side draw the arc out.
     for (float side = -1.5; side < (may_be_lit ? 2.0 : -2.0); side++) {
         vec2 towards = normalize(inwards + sideways * side);
-        sum += fringed(lamps_at(towards * lamps.x) * lamps.x, lamps_at(towards * lamps.y) * lamps.y) * (0.5 - 0.25 * abs(side));
+        sum += fringed(soft_lamps_at(towards * lamps.x) * lamps.x, soft_lamps_at(towards * lamps.y) * lamps.y) * (0.5 - 0.25 * abs(side));
     }
     // The weights by distance undo the change of area, so an arc has the same light wherever it is.
     return sum * (ring_gain * RING_SQUEEZE / distance);
@@ -83,8 +88,7 @@ void main() {
 #ifdef LAYERED
     if (HAS_TWO_EYES && gl_ViewIndex == 1) shift.x = -shift.x;
 #endif
-    centre = 0.5 * unpacked(size) + float(MARGIN) + shift, last = unpacked(size) + float(2 * MARGIN) - 0.5;
-    texel = 1.0 / size_of(source);
+    whole = vec2(unpacked(size) + 2 * MARGIN), centre = 0.5 * whole + shift, texel = 1.0 / size_of(source);
     vec2 position = gl_FragCoord.xy / FINER + float(MARGIN - 1) - centre;
     vec3 sum = ring(position);
     for (int nth = 0; nth < COUNT; nth++) {

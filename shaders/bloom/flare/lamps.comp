@@ -1,11 +1,13 @@
 #version 450
 // The glow on the ghosts' coarse grid, as running sums along each row, so that two reads give the light in any span.
-// It fades towards the frame's edge, so that no ghost goes out all at once. Each workgroup takes one row of one view.
+// After those come the row's soft texels.
+//
+// The glow fades towards the frame's edge, so that no ghost goes out all at once. Each workgroup takes one row.
 
 #define LAYER gl_WorkGroupID.y
 #include "bloom/image.glsl"
 
-#include "sums.glsl"
+#include "grid.glsl"
 #include "taps.glsl"
 
 layout(local_size_x = 64, local_size_x_id = 2) in;
@@ -21,6 +23,7 @@ layout(push_constant) uniform Constants {
     ivec2 size;
     // The glow's texels across one of the grid's.
     float texel;
+    float radius;
 };
 
 shared vec3 lights[MOST_COLUMNS];
@@ -53,8 +56,8 @@ vec3 lamps_at(vec2 place, vec4 frame, float reach) {
     return sum * (fade.x * fade.y);
 }
 
-void store(int step, vec3 sum) {
-    imageStore(sums, ivec3(step, gl_WorkGroupID.xy), vec4(sum, 0.0));
+void store(int column, vec3 sum) {
+    imageStore(sums, ivec3(column, gl_WorkGroupID.xy), vec4(sum, 0.0));
 }
 
 void main() {
@@ -63,6 +66,15 @@ void main() {
         lights[column] = lamps_at(vec2(column, gl_WorkGroupID.x) + 0.5 - 0.5 * vec2(size), view, texel);
     }
     barrier();
+
+    for (int soft = own; soft < soft_size(size).x; soft += invocations) {
+        int middle = middle_of_soft(soft), reach = int(soft_reach(radius));
+        vec3 sum = vec3(0.0);
+        for (int column = max(middle - reach, 0); column <= min(middle + reach, size.x - 1); column++) {
+            sum += lights[column] * soft_weight(column - middle, radius);
+        }
+        store(STEPS * size.x + 1 + soft, sum);
+    }
 
     int run = (size.x + invocations - 1) / invocations, first = own * run, end = min(first + run, size.x);
     vec3 total = vec3(0.0);

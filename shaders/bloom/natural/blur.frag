@@ -27,6 +27,7 @@ const uint KERNEL_FIVE_TAPS = 1u;
 const uint KERNEL_QUADS_SHARE = 2u;
 const uint KERNEL_QUADS_SHARE_ELEVEN = 3u;
 const uint KERNEL_TENT = 4u;
+const uint KERNEL_TILE = 5u;
 
 layout(binding = 0) uniform Image source;
 layout(binding = 1) uniform Image below;
@@ -110,6 +111,45 @@ vec4 paired_taps() {
     return sum / total;
 }
 
+// The weights of two texels for a tile, which takes each once. So it counts every copy that the border makes of them.
+// `centre` and `places` are from the frame's start.
+vec2 weights_of_copies(uint border, float centre, vec2 places, float size) {
+    float period = border == BORDER_MIRROR ? 2.0 * size : size;
+    vec2 sum = vec2(0.0);
+    for (float copy = ceil((centre - kernel.y - size - 1.0) / period) * period; copy < centre + kernel.y + size + 1.0; copy += period) {
+        sum += weights_at(copy + places - centre);
+        if (border == BORDER_MIRROR) sum += weights_at(copy - places - centre);
+    }
+    // The light near an edge is on both sides of it, and is shared between the two.
+    return sum * (clamp(0.5 + 0.5 * places, 0.0, 1.0) - clamp(0.5 + 0.5 * (places - size), 0.0, 1.0));
+}
+
+// The widest tiles reach across the frame several times. They go along their line once instead, and every tile takes
+// four taps at a time, so that a GPU waits for them together.
+vec4 tile_taps() {
+    uint border = AXIS == 0 ? BORDER_X : BORDER_Y;
+    float centre = position[AXIS], start = frame[AXIS], size = frame[AXIS + 2];
+    float first = floor(centre - kernel.y + 0.5) + 0.5, end = centre + kernel.y;
+    bool is_long = border != BORDER_OPEN && size > 8.0 && 2.0 * kernel.y > size + 8.0;
+    if (is_long) first = start - 0.5, end = start + size + 1.0;
+    // Beyond an open border there is nothing to read.
+    if (border == BORDER_OPEN) first = max(first, 0.5), end = min(end, bounds[AXIS + 2] + 0.5);
+
+    vec4 sum = vec4(0.0);
+    float total = 0.0;
+    for (float group = first; group < end; group += 8.0) {
+        for (int nth = 0; nth < 4; nth++) {
+            vec2 texels = group + float(2 * nth) + vec2(0.0, 1.0);
+            vec2 weights = is_long ? weights_of_copies(border, centre - start, texels - start, size) : weights_at(texels - centre);
+            float weight = weights.x + weights.y;
+            sum += bordered(position + along(texels.x - centre + weights.y / max(weight, 1e-20))) * weight;
+            total += weight;
+        }
+    }
+    // The area of a lowered Gaussian is 0.811 of its reach.
+    return sum / (border == BORDER_OPEN ? 0.81107 * kernel.y : total);
+}
+
 // The second fine level, from the glow at half size, which lies as the source does. Halving it and enlarging it again
 // blur it by half of its variance, and 3x3 texels do the rest.
 vec3 finer_level() {
@@ -136,6 +176,7 @@ void main() {
     else if (KERNEL == KERNEL_QUADS_SHARE) light = shared_texels();
     else if (KERNEL == KERNEL_QUADS_SHARE_ELEVEN) light = eleven_shared_texels();
     else if (KERNEL == KERNEL_TENT) light = 0.5 * (bordered(position - along(0.75)) + bordered(position + along(0.75)));
+    else if (KERNEL == KERNEL_TILE) light = tile_taps();
     else light = paired_taps();
 
     if (WEIGHS) light.rgb *= gain;

@@ -17,7 +17,7 @@ use crate::graph::{ImageDesc, ImageHandle, PassBuilder, Sampler};
 const CENTRE: UVec2 = UVec2::new(5, 6);
 const SUMMARY: UVec2 = UVec2::new(4, 1);
 /// How much of the light that dust scatters far away the scratches do.
-const SCRATCH_WEAR: f32 = 0.3;
+const SCRATCH_WEAR: f32 = 0.25;
 
 push_constants! {
     struct Core for ["bloom/convolution/core.comp"], tested by core_matches_its_shader {
@@ -37,6 +37,7 @@ push_constants! {
         roundness: f32,
         wear: f32,
         dispersion: f32,
+        is_open: u32,
     }
 }
 
@@ -154,6 +155,7 @@ impl Maker {
                 roundness: settings.aperture_roundness,
                 wear: settings.aperture_dust + SCRATCH_WEAR * settings.aperture_scratches,
                 dispersion: settings.aperture_dispersion,
+                is_open: layout.is_open().into(),
             });
             pass.dispatch([layout.kernel_rows(), 1, 1]);
         });

@@ -10,7 +10,7 @@ use crate::bloom::Settings;
 pub const LARGEST_RADIUS: f32 = 10.0;
 /// As many as the push constants hold.
 pub const MOST_SPANS: usize = 30;
-/// The places within a texel at which a span can end, as in `sums.glsl`.
+/// The places within a texel at which a span can end, as in `grid.glsl`.
 pub const STEPS: u32 = 4;
 const ROWS: usize = 2 * LARGEST_RADIUS as usize + 1;
 /// The lines across each row at which the shape is measured.

@@ -10,15 +10,16 @@ use super::bokeh::{self, LARGEST_RADIUS, MOST_SPANS, STEPS};
 use super::{FlareNumbers, taps};
 use crate::bloom::context::{Context, FULL_FLOAT, commands_with, shader_for};
 use crate::bloom::source::largest_in;
-use crate::bloom::view::corner;
+use crate::bloom::view::{corner, divided_up, rect};
 use crate::frame::Prepared;
 use crate::gpu::{push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
 
 /// The most coarse texels across the view. The first is as in `lamps.comp`.
 const FINEST: Vec2 = Vec2::new(512.0, 128.0);
-/// As in `sums.glsl`.
+/// As in `grid.glsl`.
 const MARGIN: u32 = LARGEST_RADIUS as u32 + 1;
+const SOFT_TEXEL: u32 = 3;
 /// In coarse texels. A smaller ghost would flicker as it passes between the texels that it is drawn on.
 const LEAST_RADIUS: f32 = 6.0;
 /// The texels of the ghosts' image across a coarse one, as in `ghosts.frag`. The smallest ghosts need more than one.
@@ -29,7 +30,7 @@ push_constants! {
         view: Vec4,
         size: IVec2,
         texel: f32,
-        _padding: f32,
+        radius: f32,
     }
 }
 
@@ -38,6 +39,13 @@ push_constants! {
         size: u32,
         count: i32,
         spans: [i32; MOST_SPANS],
+    }
+}
+
+push_constants! {
+    struct Soft for ["bloom/flare/soft.frag"], tested by soft_matches_its_shader {
+        size: u32,
+        radius: f32,
     }
 }
 
@@ -62,7 +70,7 @@ specialization! {
 }
 
 specialization! {
-    struct BokehVariant specializes ["bloom/flare/bokeh.frag"], tested by bokeh_variant_matches {
+    struct BokehVariant specializes ["bloom/flare/bokeh.frag", "bloom/flare/soft.frag"], tested by bokeh_variant_matches {
         largest: f32,
     }
 }
@@ -106,6 +114,10 @@ impl Grid {
 
 fn least_texel(view: Vec2) -> f32 {
     (view / FINEST).max_element().max(1.0)
+}
+
+fn soft_size(coarse: UVec2) -> UVec2 {
+    divided_up(coarse + 2 * MARGIN, SOFT_TEXEL)
 }
 
 /// For a coarse grid of this size, with one of its texels on each side.
@@ -153,11 +165,11 @@ fn add_up<W: 'static>(
     room: UVec2,
     numbers: Prepared<FlareNumbers>,
 ) -> ImageHandle {
-    let sums = context.image("bloom ghost lamps", FULL_FLOAT, room.with_x(STEPS * room.x + 1));
+    let sums = context.image("bloom ghost lamps", FULL_FLOAT, room.with_x(STEPS * room.x + 1 + soft_size(room).x));
     let (filtering, layers) = (context.fine_filtering(glow), context.layers());
     let commands = commands_with(numbers, move |pass, numbers| {
         let (grid, view) = (Grid::of(numbers), (numbers.placement.in_glow, numbers.placement.view).into());
-        pass.push(&Lamps { view, size: grid.size.as_ivec2(), texel: grid.texel, _padding: 0.0 });
+        pass.push(&Lamps { view, size: grid.size.as_ivec2(), texel: grid.texel, radius: grid.radius });
         pass.dispatch([grid.size.y, layers, 1]);
     });
     let taps = taps::TapsVariant { filters_by_hand: filtering.by_hand, largest: largest_in(FULL_FLOAT) };
@@ -168,24 +180,28 @@ fn add_up<W: 'static>(
     sums
 }
 
+/// Returns the lamps in the aperture's shape, and beside them the soft ones.
 fn blur<W: 'static>(
     context: &mut Context<'_, W>,
     sums: ImageHandle,
     (format, room): (vk::Format, UVec2),
     numbers: Prepared<FlareNumbers>,
 ) -> ImageHandle {
-    let shapes = context.image("bloom ghost shapes", format, room + 2 * MARGIN);
+    let shapes = context.image("bloom ghost shapes", format, room + 2 * MARGIN + UVec2::X * soft_size(room).x);
     let commands = commands_with(numbers, |pass, numbers| {
         let grid = Grid::of(numbers);
         let (spans, count) = bokeh::spans(&numbers.view.settings, grid.radius);
         let constants = Bokeh { size: grid.packed_size(), count: count as i32, spans };
         numbers.view.draw(pass, corner(grid.size + 2 * MARGIN), &constants);
+        pass.bind_pipeline(1);
+        let beside = rect(IVec2::X * (grid.size.x + 2 * MARGIN) as i32, soft_size(grid.size));
+        numbers.view.draw(pass, beside, &Soft { size: grid.packed_size(), radius: grid.radius });
     });
-    let fragment =
-        shader_for!(context, "bloom/flare/bokeh.frag").specialized(BokehVariant { largest: largest_in(format) });
-    let pipeline = context.covering(fragment);
+    let fragments = [shader_for!(context, "bloom/flare/bokeh.frag"), shader_for!(context, "bloom/flare/soft.frag")];
+    let [sharp, soft] =
+        fragments.map(|it| context.covering(it.specialized(BokehVariant { largest: largest_in(format) })));
     // It is cleared, because a tap at the edge of what is drawn also touches what lies beyond it.
     let pass = context.raster("bloom ghost shapes").sample(sums, Sampler::NEAREST).color(shapes, Load::ZERO);
-    pass.pipeline(pipeline).record_ours(commands);
+    pass.pipeline(sharp).pipeline(soft).record_ours(commands);
     shapes
 }

@@ -107,7 +107,7 @@ impl Blur {
                 below_rect: below_size.map_or(Vec4::ZERO, |size| across(size, below.locate(target.edges()))),
                 kernel: match self.kernel {
                     Kernel::AnyWidth | Kernel::QuadsShareEleven => Vec4::X * variance,
-                    Kernel::Tent => Vec4::ZERO,
+                    Kernel::Tent | Kernel::Tile => Vec4::ZERO,
                     Kernel::FiveTaps => paired(nine_texels(variance)),
                     Kernel::QuadsShare => nine_texels(variance),
                 },
@@ -135,8 +135,11 @@ impl Blur {
         let (of_source, of_below) = (context.filtering(self.source), context.filtering(below));
         let (per_emitter, adds) = (context.built().per_emitter_radius, self.below.is_some());
         // The other kernels stay within the source, so one pipeline serves every border.
-        let borders =
-            if matches!(self.kernel, Kernel::AnyWidth | Kernel::Tent) { self.borders } else { [Border::Open; 2] };
+        let borders = if matches!(self.kernel, Kernel::AnyWidth | Kernel::Tent | Kernel::Tile) {
+            self.borders
+        } else {
+            [Border::Open; 2]
+        };
         let fragment = shader_for!(context, "bloom/natural/blur.frag").specialized(BlurVariant {
             axis: self.axis as i32,
             kernel: self.kernel as u32,

@@ -43,6 +43,8 @@ pub enum Kernel {
     QuadsShareEleven,
     /// 1 3 3 1, for a grid of twice the texel size.
     Tent,
+    /// Any width, in short loops however wide it is.
+    Tile,
 }
 
 /// What stays the same in every frame.

@@ -117,7 +117,7 @@ fn blur<W: 'static>(chain: &mut Chain<'_, '_, W>, axis: usize, source: ImageHand
     });
     let vertex = shader!("bloom/natural/tiles.vert")
         .specialized(TilesVariant { tap_margin: context.tap_margin(), axis: axis as i32 });
-    let blur = Blur { takes_share, ..Blur::new(axis, Kernel::AnyWidth, borders, source, target) };
+    let blur = Blur { takes_share, ..Blur::new(axis, Kernel::Tile, borders, source, target) };
     blur.declare(context, format!("bloom blur {} tiles", AXES[axis]), vertex).record_ours(commands);
     target
 }
