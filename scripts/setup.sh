@@ -18,7 +18,7 @@ readonly RUN_PACKAGES=(
     build-essential pkg-config libshaderc-dev glslang-dev spirv-tools glslc libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
 )
-readonly TEST_PACKAGES=(xvfb xdotool weston graphviz cmake libvulkan-dev libvulkan-volk-dev)
+readonly TEST_PACKAGES=(xvfb xdotool weston graphviz spirv-cross cmake libvulkan-dev libvulkan-volk-dev)
 readonly CI_PACKAGES=(clang-14 clang-tidy python3-venv)
 readonly SLOW_PACKAGES=(gcc-mingw-w64-x86-64-win32 g++-mingw-w64-x86-64-win32 wine wine64 xauth x11-apps xz-utils)
 

@@ -66,6 +66,8 @@ layout(location = 4) noperspective in vec2 view_position;
 layout(location = 5) flat in vec2 halo_texel;
 layout(location = 6) flat in vec2 target_texel;
 layout(location = 7) flat in vec2 last_pixel;
+// Just within the view's two corners, in the halo's texels.
+layout(location = 8) flat in vec4 halo_bounds;
 layout(location = 0) out vec4 color;
 
 // The pre-exposure that the device has.
@@ -88,8 +90,7 @@ vec3 smooth_tap() {
     vec2 away = quad_away(), pixel = vec2(dFdxFine(halo_position.x), dFdyFine(halo_position.y));
     // A halo with texels of two pixels or fewer is smooth as it is.
     bool is_coarse = max(pixel.x, pixel.y) < 0.33;
-    vec2 centre = min(halo_position - 0.5 * away * pixel, (halo_rect.xy + halo_rect.zw) / halo_texel - 0.01);
-    centre = max(centre, halo_rect.xy / halo_texel + 0.01);
+    vec2 centre = clamp(halo_position - 0.5 * away * pixel, halo_bounds.xy, halo_bounds.zw);
     // The tap takes the outer texel on this fragment's side, and half of the middle one's weight.
     vec2 middle = floor(centre) + 0.5, towards = 0.5 + away * (centre - middle);
     vec2 position = is_coarse ? middle + away * towards * towards / (0.5 + towards) : halo_position;

@@ -13,6 +13,7 @@ layout(location = 4) out vec2 view_position;
 layout(location = 5) flat out vec2 halo_texel;
 layout(location = 6) flat out vec2 target_texel;
 layout(location = 7) flat out vec2 last_pixel;
+layout(location = 8) flat out vec4 halo_bounds;
 
 vec2 unpacked(uint size) {
     return vec2(size & 0xffffu, size >> 16) + 1.0;
@@ -27,5 +28,6 @@ void main() {
     view_position = view_uv * unpacked(view_size);
     halo_texel = 1.0 / unpacked(halo_size), target_texel = 1.0 / unpacked(target_size);
     last_pixel = unpacked(view_size) - 0.5;
+    halo_bounds = vec4(halo_rect.xy, halo_rect.xy + halo_rect.zw) * unpacked(halo_size).xyxy + vec2(0.01, -0.01).xxyy;
     gl_Position = vec4(view_uv * 2.0 - 1.0, 0.0, 1.0);
 }

@@ -186,6 +186,7 @@ fn the_spectrum_is_made_again_only_for_a_new_kernel_or_size() {
             change(&mut world);
             let found = built.draw(&world).unwrap();
             assert_eq!(built.has_run("bloom kernel columns"), is_new, "step {step}");
+            assert_eq!(built.has_run("bloom kernel blocks 0"), step % 5 == 0, "step {step}");
             let fresh =
                 run(gpu, &world.settings, &glow, &kernel).viewport(world.viewport.extent, world.viewport).light();
             assert!(found.distance(&fresh) < 1e-3, "step {step}");

@@ -1,6 +1,6 @@
 //! Streaks and ghosts.
 
-use glowgraph::bloom::{Composite, Preset, Settings, Technique, Tuning};
+use glowgraph::bloom::{Composite, DirtFit, HdrLook, Preset, Settings, Technique, Tuning};
 use glowgraph::gpu::Gpu;
 
 use crate::common::{extent, with_gpu};
@@ -116,6 +116,112 @@ fn a_moving_sparks_streaks_and_ghosts_vary_by_under_two_percent() {
 }
 
 #[test]
+fn a_ray_neither_pulses_as_its_spark_moves_nor_is_beaded_like_a_rope() {
+    with_each_tuning(|gpu, tuning| {
+        // The second radius runs the fine levels.
+        for radius in [16.0, 1.0] {
+            let long = flare(|s| (s.streaks, s.streak_length, s.radius) = (1, 4.0, radius));
+            let mut spark = Spark::new(gpu, tuning, &long, (200, 200), (98, 98), 4);
+            for angle in [0.0, 7.0, 20.0, 45.0, 70.0, 135.0f32] {
+                let (sine, cosine) = f64::from(angle).to_radians().sin_cos();
+                let crests = (98..102).map(|at| {
+                    let halo = spark.at((at, 199 - at), |s| s.streak_angle = angle);
+                    let light = |along: f64, across: f64| {
+                        halo.interpolated(
+                            at as f64 + along * cosine + across * sine,
+                            (199 - at) as f64 - along * sine + across * cosine,
+                        )
+                    };
+                    let crest = |along: u32| {
+                        (-8..=8).map(|across| light(along.into(), f64::from(across) / 4.0)).fold(0.0, f64::max)
+                    };
+                    // A ray fades evenly, so what is left beside the line between its ends is ripple.
+                    let ripple = (50..=80).map(|along| {
+                        crest(along) / (crest(50) + (crest(80) - crest(50)) * f64::from(along - 50) / 30.0)
+                    });
+                    let ripple = spread(ripple);
+                    assert!(ripple < 6.0, "a ripple of {ripple}% at {angle} degrees and a radius of {radius}");
+                    crest(65)
+                });
+                let pulse = spread(crests);
+                assert!(pulse < 8.0, "a pulse of {pulse}% at {angle} degrees and a radius of {radius}");
+            }
+        }
+    });
+}
+
+/// A viewport makes the first passes go pixel by pixel, and the tests above have one.
+#[test]
+fn streaks_are_the_same_without_a_viewport() {
+    with_each_tuning(|gpu, tuning| {
+        let (settings, lamp) = (flare(|s| s.streaks = 3), Light::black((99, 70)).with_pixel(41, 30, grey(LAMP as f32)));
+        let run = || Run::new(gpu, &settings, &lamp).tuned(tuning);
+        assert!(run().halo().moved_share(&run().viewport(extent(99, 70), rect(0, 0, 99, 70)).halo()) < 0.002);
+    });
+}
+
+#[test]
+fn a_ghost_has_the_apertures_shape_and_a_clean_edge_in_a_frame_of_any_proportions() {
+    with_gpu(|gpu| {
+        let one = flare(|s| (s.ghosts, s.ghost_spacing, s.ghost_fringe, s.aperture_roundness) = (1, 0.6, 0.0, 0.0));
+        for (width, blades, rotation) in [(640, 6, 15.0), (1920, 5, 4.0), (240, 3, 87.0f32)] {
+            let (centre, radius) = ((width / 2, 270), 0.1 * 540.0);
+            let mut spark = Spark::new(gpu, Tuning::Hardware, &one, (width, 540), centre, 0);
+            let halo =
+                spark.at(centre, |s| (s.ghost_size, s.aperture_blades, s.aperture_rotation) = (0.1, blades, rotation));
+            let ((x, y), level) = (halo.centroid(), halo.green(centre.0, centre.1));
+            let (half_side, apothem) = (std::f64::consts::PI / f64::from(blades)).sin_cos();
+            for blade in 0..blades {
+                let (sine, cosine) =
+                    (f64::from(rotation) + 360.0 * f64::from(blade) / f64::from(blades)).to_radians().sin_cos();
+                // Along the middle of each side: just within it, on it, and just beyond.
+                for along in (-5..=5).map(|step| 0.1 * f64::from(step) * half_side * radius) {
+                    let [within, on, beyond] = [-0.15, 0.0, 0.15].map(|out| {
+                        let out = (apothem + out) * radius;
+                        halo.interpolated(x + out * cosine + along * sine, y - out * sine + along * cosine) / level
+                    });
+                    assert!(
+                        within > 0.9 && (0.43..0.57).contains(&on) && beyond < 0.1,
+                        "{width}, blade {blade}: {within} {on} {beyond}"
+                    );
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn ghosts_and_their_ring_go_with_the_lens_center() {
+    with_gpu(|gpu| {
+        let haunted = flare(|s| (s.ghosts, s.ghost_ring, s.ghost_ring_radius) = (3, 1.0, 0.2));
+        let mut spark = Spark::new(gpu, Tuning::Hardware, &haunted, (400, 300), (160, 100), 32);
+        let (middle, moved) = (spark.at((160, 132), |_| ()), spark.at((184, 120), |s| s.lens_center = [0.08, -0.04]));
+        assert!(moved.cropped(24..400, 0..288).moved_share(&middle.cropped(0..376, 12..300)) < 0.02);
+    });
+}
+
+#[test]
+fn a_speck_of_dirt_is_round_in_any_frame_if_the_dirt_covers_it() {
+    with_gpu(|gpu| {
+        let dirt = Light::black((64, 36)).with_disc((32, 18), 3.0, grey(1.0));
+        for (size, stretched) in [((256, 72), 2.0), ((72, 128), 0.316)] {
+            let flat = Light::filled(size, grey(1.0));
+            for (dirt_fit, expected) in [(DirtFit::Stretch, stretched), (DirtFit::Cover, 1.0)] {
+                let halo = Run::new(gpu, &settings(|s| s.dirt_fit = dirt_fit), &flat).dirt(&dirt).halo();
+                let speck = Light::from_fn(size, |x, y| grey((halo.at(x, y)[1] - 1.01).max(0.0)));
+                let (x, y) = speck.centroid();
+                let [width, height] = [
+                    speck.cropped(0..size.0, y as usize..y as usize + 1),
+                    speck.cropped(x as usize..x as usize + 1, 0..size.1),
+                ];
+                assert_within(width.total() / height.total(), expected, 3.0);
+                assert!((x - size.0 as f64 / 2.0).hypot(y - size.1 as f64 / 2.0) < 2.5);
+            }
+        }
+    });
+}
+
+#[test]
 fn a_ghost_lies_across_the_centre_and_follows_its_settings() {
     with_gpu(|gpu| {
         let (lamp, middle) = ((160, 110), (199.5, 149.5));
@@ -199,8 +305,10 @@ fn conserving_energy_counts_the_streaks_and_the_ghosts_with_either_technique() {
 
 #[test]
 fn a_preset_replaces_the_look_and_keeps_what_belongs_to_the_scene_and_the_display() {
-    let kept =
-        |s: &mut Settings| (s.threshold, s.exposure, s.per_emitter_radius, s.paper_white) = (3.0, 2.0, true, 100.0);
+    let kept = |s: &mut Settings| {
+        (s.threshold, s.exposure, s.per_emitter_radius, s.paper_white) = (3.0, 2.0, true, 100.0);
+        (s.lens_center, s.dirt_fit, s.hdr_look) = ([0.1, 0.2], DirtFit::Cover, HdrLook::Matched);
+    };
     for &preset in Preset::ALL {
         let mut expected = Settings::default().with_preset(preset);
         assert_eq!((expected.validate(), preset.name().parse()), (Ok(()), Ok(preset)));

@@ -22,3 +22,4 @@ mod rig;
 #[cfg(feature = "settings-file")]
 mod settings_file;
 mod shape;
+mod sharp;

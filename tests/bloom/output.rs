@@ -1,6 +1,6 @@
 //! From scene light to what the target stores.
 
-use glowgraph::bloom::{Encoding, Settings, ToneMap};
+use glowgraph::bloom::{Encoding, HdrLook, Settings, ToneMap};
 use glowgraph::gpu::Gpu;
 use glowgraph::vk::Format;
 
@@ -67,7 +67,7 @@ fn each_tone_mapper_has_its_own_curve() {
         let expected = [
             (ToneMap::None, 0.18, 1.0, [1.0, 1.0, 0.5]),
             (ToneMap::Neutral, 0.14, 0.8691, [0.9833, 0.6400, 0.3826]),
-            (ToneMap::Shoulder, 0.18, 0.85, [0.975, 0.6397, 0.3882]),
+            (ToneMap::Shoulder, 0.18, 0.85, [0.975, 0.6703, 0.3891]),
             (ToneMap::Aces, 0.2131, 0.7634, [0.9713, 0.8925, 0.6916]),
             (ToneMap::Agx, 0.2145, 0.5900, [0.8910, 0.7578, 0.4935]),
         ];
@@ -93,20 +93,69 @@ fn the_shoulder_leaves_dark_and_middle_values_alone_and_has_no_kink() {
     });
 }
 
+/// In Oklab: the hue in degrees, and the chroma.
+fn hue_and_chroma(colour: [f64; 3]) -> (f64, f64) {
+    let dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|nth| a[nth] * b[nth]).sum::<f64>();
+    let cones =
+        [[0.4122215, 0.5363325, 0.0514460], [0.2119035, 0.6806995, 0.1073970], [0.0883025, 0.2817188, 0.6299787]];
+    let roots = cones.map(|cone| dot(cone, colour).cbrt());
+    let (a, b) = (dot([1.9779985, -2.4285922, 0.4505937], roots), dot([0.0259040, 0.7827718, -0.8086758], roots));
+    (b.atan2(a).to_degrees(), a.hypot(b))
+}
+
 #[test]
-fn the_shoulder_keeps_hue_on_the_way_to_white() {
+fn the_shoulder_keeps_every_hue_as_the_eye_sees_it_on_the_way_to_white() {
     with_gpu(|gpu| {
-        // Each has its channels at 0, 0.3 and 1 of the way from the least to the greatest.
-        for (colour, [least, middle, greatest]) in [([1.0, 0.3, 0.0], [2, 1, 0]), ([0.2, 1.0, 0.44], [0, 2, 1])] {
-            let ramp: Vec<_> = (0..=10).map(|stops| colour.map(|value| value * (stops as f32).exp2())).collect();
-            let mut saturation = 1.0;
-            for mapped in tone_mapped(gpu, ToneMap::Shoulder, &ramp) {
-                let chroma = mapped[greatest] - mapped[least];
-                assert_within((mapped[middle] - mapped[least]) / chroma, 0.3, 1.0);
-                assert!(chroma / mapped[greatest] < saturation, "{mapped:?}");
-                saturation = chroma / mapped[greatest];
+        let levels = [0.0, 0.02, 0.25, 0.6];
+        let oranges = levels.into_iter().flat_map(|a| levels.map(|b| [1.0, a, b]));
+        for colour in oranges.flat_map(|[a, b, c]: [f32; 3]| [[a, b, c], [c, a, b], [b, c, a]]) {
+            let ramp: Vec<_> = (0..=20).map(|step| colour.map(|value| value * (step as f32 / 2.0).exp2())).collect();
+            let (own, mut before) = (hue_and_chroma(colour.map(f64::from)).0, 1.0);
+            for (step, mapped) in tone_mapped(gpu, ToneMap::Shoulder, &ramp).into_iter().enumerate() {
+                let (hue, chroma) = hue_and_chroma(mapped);
+                let turn = (hue - own + 540.0) % 360.0 - 180.0;
+                assert!(turn.abs() < 3.0 || chroma < 0.005, "{colour:?} turns by {turn} to {mapped:?}");
+                assert!(step < 3 || chroma < before, "{colour:?} gains chroma at {mapped:?}");
+                before = chroma;
             }
-            assert!(saturation < 0.01);
+            assert!(before < 0.005);
+        }
+    });
+}
+
+#[test]
+fn a_matched_hdr_look_is_the_tone_mappers_with_its_highlights_let_out() {
+    with_gpu(|gpu| {
+        let colours = [[0.02, 0.01, 0.0], [0.18; 3], [0.5, 0.2, 0.4], [200.0, 4.0, 2.0], [3.0, 9.0, 1.0]];
+        let greys: Vec<_> = (-8..=80).map(|step| [(step as f32 / 4.0).exp2(); 3]).collect();
+        for &mapper in ToneMap::ALL {
+            let in_hdr = |peak, colours: &[[f32; 3]]| {
+                let mut settings = without_bloom(mapper);
+                (settings.hdr_look, settings.paper_white, settings.peak_brightness) = (HdrLook::Matched, 160.0, peak);
+                encoded(gpu, &settings, Encoding::ScRgb, colours)
+                    .into_iter()
+                    .map(|it| it.map(|value| value / 2.0))
+                    .collect::<Vec<_>>()
+            };
+            let (usual, is_near) = (tone_mapped(gpu, mapper, &colours), |a: &f64, b: &f64| (a - b).abs() < 1e-3);
+            assert!(
+                in_hdr(160.0, &colours).as_flattened().iter().zip(usual.as_flattened()).all(|(a, b)| is_near(a, b)),
+                "{mapper}"
+            );
+            assert!(
+                in_hdr(1600.0, &colours[..3])
+                    .as_flattened()
+                    .iter()
+                    .zip(usual.as_flattened())
+                    .all(|(a, b)| is_near(a, b)),
+                "{mapper}"
+            );
+            let ramp = in_hdr(1600.0, &greys);
+            assert!(
+                ramp.windows(2).all(|pair| (0.9999..1.45).contains(&(pair[1][1] / pair[0][1]))),
+                "{mapper}: {ramp:?}"
+            );
+            assert!((9.9..=10.001).contains(&ramp[88][1]), "{mapper}");
         }
     });
 }

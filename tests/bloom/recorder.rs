@@ -210,7 +210,9 @@ fn one_set_of_passes_draws_both_eyes() {
         let tolerance = f32::max(1e-3, 0.25 / (gpu.properties().limits.sub_texel_precision_bits as f32).exp2());
         let tamed = settings(|s| (s.firefly_limit, s.per_emitter_radius, s.radius) = (Some(2.0), true, 8.0));
         let flared = settings(|s| (s.radius, s.streaks, s.ghosts, s.ghost_intensity) = (16.0, 2, 2, 0.3));
-        for settings in Technique::ALL.iter().copied().map(technique).chain([tamed, flared]) {
+        let off_axis =
+            settings(|s| (s.radius, s.ghosts, s.ghost_intensity, s.lens_center) = (16.0, 2, 1.0, [0.1, 0.05]));
+        for mut settings in Technique::ALL.iter().copied().map(technique).chain([tamed, flared, off_axis]) {
             let mut recorder = BloomRecorder::new(gpu, 1);
             let is_the_blooms = |name: &String| name.starts_with("bloom") || name == "output";
             let passes = recorder.prepare(&settings, &images).unwrap().passes.len();
@@ -227,6 +229,7 @@ fn one_set_of_passes_draws_both_eyes() {
                     run().build().unwrap().pass_names().iter().filter(|name| is_the_blooms(name)).count(),
                     passes
                 );
+                settings.lens_center[0] *= -1.0;
             }
         }
     });

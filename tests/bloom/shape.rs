@@ -110,7 +110,7 @@ fn a_swept_radius_turns_the_fine_levels_on_with_no_jump() {
         }
         counts.dedup();
         let fewest = run(&wide).build().unwrap().plan().passes.len();
-        assert_eq!(counts, [0, 3, 6, 8].map(|more| fewest + more));
+        assert_eq!(counts, [fewest, fewest + 3]);
     });
 }
 

@@ -64,10 +64,18 @@ fn each_row_of_all_has_the_counts_of_its_own_run() {
 }
 
 #[test]
-fn the_default_at_1080p_moves_at_most_30_bytes_for_each_pixel() {
-    let line = "bench --size 1920x1080 --rounds 1 --tuning hardware --json";
-    let [passes, _, bytes] = counts_in(&serde_json::from_str(&Scratch::new().run(line)).unwrap());
-    assert!(passes <= 12.0 && bytes <= 30.0, "{passes} passes, {bytes} bytes");
+fn at_1080p_the_default_and_the_sharp_halos_stay_within_their_passes_bytes_and_memory() {
+    for (options, most) in [
+        ("", [10.0, 29.35, 2.5]),
+        ("--set per_emitter_radius=true", [13.0, 50.0, 14.0]),
+        ("--preset eye", [13.0, 60.0, 16.0]),
+    ] {
+        let line = format!("bench --size 1920x1080 --rounds 1 --tuning hardware --json {options}");
+        let report: Value = serde_json::from_str(&Scratch::new().run(&line)).unwrap();
+        let [passes, _, bytes] = counts_in(&report);
+        let found = [passes, bytes, report["memory_bytes"].as_f64().unwrap() / f64::from(1 << 20)];
+        assert!(found.iter().zip(most).all(|(&found, most)| found <= most), "{options}: {found:?}");
+    }
 }
 
 #[test]

@@ -98,6 +98,23 @@ fn overscan_does_not_change_the_size_of_a_halo() {
 }
 
 #[test]
+fn ghosts_and_dirt_are_centred_on_the_display_window() {
+    let scratch = Scratch::new();
+    // The frame is the lower right of the data, and the lamp is in its middle.
+    write(&scratch, (25, 25), vec![part(None, Encoding::UNCOMPRESSED, (-17, -11), lamp("", (29, 23), [900.0; 3]))]);
+    let speck = |x, y| [f32::from(x == 12 && y == 4), 0.0, 0.0, 1.0];
+    scratch.save("dirt.exr", &crate::fixtures::paint(25, 9, glowgraph::picture::Encoding::Linear, speck));
+    let ghost = "--set ghosts=1 --set ghost_ring=0 --set ghost_intensity=16 --set ghost_spacing=0.6";
+    scratch
+        .run(&format!("apply in.exr -o out.exr --halo-only --radius 16 {ghost} --dirt dirt.exr --set dirt_fit=cover"));
+    let halo = &read(&scratch, "out.exr").layer_data[0];
+    let [left, right, above, below] = [(21, 23), (37, 23), (29, 15), (29, 31)].map(|(x, y)| value(halo, "G", x, y));
+    assert!((left / right - 1.0).abs() < 0.1 && (above / below - 1.0).abs() < 0.1, "{left} {right} {above} {below}");
+    let redness = |x, y| value(halo, "R", x, y) / value(halo, "G", x, y);
+    assert!(redness(29, 23) > 3.0 * redness(32, 23) && (redness(30, 23) / redness(29, 22) - 1.0).abs() < 0.05);
+}
+
+#[test]
 fn a_data_window_grows_only_for_a_halo_and_padding_keeps_the_layers_in_place() {
     let scratch = Scratch::new();
     let channels = [lamp("", (1, 1), [900.0; 3]), vec![channel("Z", |x, y| (x + 50 * y) as f32)]].concat();

@@ -1,5 +1,6 @@
 //! Pictures that blooms are known to get wrong, through `glowgraph apply`.
 
+use glowgraph::bloom::{Preset, Settings};
 use glowgraph::picture::{Encoding, Picture, Precision};
 
 use crate::command::assert_fails;
@@ -35,6 +36,51 @@ fn a_settings_file_of_the_first_release_keeps_its_look() {
         println!("{tuning}: {:.2}% has changed place", 100.0 * moved / total);
         assert!(moved < 0.05 * total);
     }
+}
+
+/// Release de75563 saved each preset's file, and gave the halo beside it. Each pixel of that is the mean of 8x8, and
+/// each value is 1,024 times the octaves above 2^-24.
+#[test]
+fn each_presets_file_of_the_second_release_keeps_its_look() {
+    let scratch = Scratch::new();
+    scratch.save("in.exr", &lamp((640, 360), (230, 130), 4, 1000.0));
+    for &preset in Preset::ALL {
+        let file = format!("{}/tests/cli/released/presets/{preset}", env!("CARGO_MANIFEST_DIR"));
+        scratch.write("look.toml", std::fs::read(format!("{file}.toml")).unwrap());
+        assert_eq!(Settings::load(scratch.path("look.toml")).unwrap(), Settings::default().with_preset(preset));
+        let (halo, mut moved, mut total) =
+            (scratch.picture("apply in.exr --halo-only --settings look.toml", "exr"), 0.0, 0.0);
+        for (x, y, codes) in image::open(format!("{file}.png")).unwrap().into_rgb16().enumerate_pixels() {
+            for (channel, code) in codes.0.into_iter().enumerate() {
+                let found = (0..64).map(|nth| at(&halo, 8 * x + nth % 8, 8 * y + nth / 8)[channel] / 64.0).sum::<f32>();
+                let expected = (f32::from(code) / 1024.0 - 24.0).exp2();
+                (moved, total) = (moved + (found - expected).abs() / 2.0, total + expected);
+            }
+        }
+        println!("{preset}: {:.2}% has changed place", 100.0 * moved / total);
+        // The aperture's kernel has gained its tail.
+        assert!(moved < if preset == Preset::Cinema { 0.08 } else { 0.04 } * total, "{preset}");
+    }
+}
+
+#[test]
+fn the_ghosts_of_two_eyes_agree_if_the_lens_center_is_on_their_axes() {
+    let scratch = Scratch::new();
+    // A lamp far away lies as far from each eye's axis, which is 25 pixels towards the nose.
+    let lamps = [lamp((720, 360), (155, 150), 2, 1000.0), lamp((720, 360), (465, 150), 2, 1000.0)];
+    scratch.save("in.exr", &paint(720, 360, Encoding::Linear, |x, y| at(&lamps[x as usize / 360], x, y)));
+    let disparity = |lens_center: f32| {
+        let options = format!(
+            "--radius 0.1 --set ghosts=1 --set ghost_intensity=9 --set ghost_ring=0 --set lens_center=[{lens_center},0]"
+        );
+        let halo = scratch.picture(&format!("apply in.exr --halo-only --views 2x1 {options}"), "exr");
+        let [left, right] = [0, 360].map(|start| {
+            let row = || (0..360).map(|x| (x as f32, at(&halo, start + x, 206)[1]));
+            row().map(|(x, light)| x * light).sum::<f32>() / row().map(|(_, light)| light).sum::<f32>()
+        });
+        left - right
+    };
+    assert!((disparity(25.0 / 360.0) - 50.0).abs() < 1.0 && disparity(0.0) < -40.0);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Frames that between them have every built-in shader.
 
-use glowgraph::bloom::{Bloom, Border, Composite, Encoding, Profile, Settings, Source, Technique, ToneMap, Tuning};
+use glowgraph::bloom::{
+    Bloom, Border, Composite, Encoding, HdrLook, Profile, Settings, Source, Technique, ToneMap, Tuning,
+};
 use glowgraph::frame::{Frame, FrameGraph, Runner};
 use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader, VertexLayout};
 use glowgraph::graph::{ClearValue, ImageDesc, ImageHandle, ImageInfo, Import, Load, Sampler, State};
@@ -23,6 +25,7 @@ pub struct Setup {
     tuning: Tuning,
     formats: [vk::Format; 2],
     has_dirt: bool,
+    has_kernel: bool,
     /// Also a pre-exposure on the device, and a target that the view is stretched over.
     has_mask: bool,
     layers: u32,
@@ -39,6 +42,7 @@ impl Setup {
             tuning: Tuning::Hardware,
             formats: [HALF, SCREEN],
             has_dirt: false,
+            has_kernel: false,
             has_mask: false,
             layers: 1,
             adjust,
@@ -51,7 +55,7 @@ impl Setup {
 
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
-        let switches: [fn(&mut Self); 24] = [
+        let switches: [fn(&mut Self); 28] = [
             |it| it.settings.enabled = false,
             |it| it.tuning = Tuning::Software,
             |it| it.adjust = |bloom| bloom.halo_only(true),
@@ -68,6 +72,13 @@ impl Setup {
             |it| (it.layers, it.has_mask, it.settings.radius, it.settings.ghosts) = (2, true, 0.125, 1),
             |it| (it.settings.border, it.settings.highlight_limit) = (Border::Wrap, Some(10.0)),
             |it| it.settings.kernel_divisor = 1,
+            |it| (it.settings.kernel_divisor, it.settings.border) = (2, Border::Open),
+            |it| it.has_kernel = true,
+            |it| (it.has_kernel, it.has_mask) = (true, true),
+            |it| {
+                (it.settings.hdr_look, it.formats[1], it.adjust) =
+                    (HdrLook::Matched, HALF, |it: Bloom<()>| it.encoding(Encoding::ScRgb))
+            },
             // Those from here on go together.
             |it| it.settings.source = *Source::ALL.last().unwrap(),
             |it| it.settings.composite = Composite::EnergyConserving,
@@ -81,7 +92,7 @@ impl Setup {
                 it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
             },
         ];
-        let choices = [&[][..], &switches[16..]].into_iter().chain(switches.chunks(1));
+        let choices = [&[][..], &switches[20..]].into_iter().chain(switches.chunks(1));
         let with = |technique, switches: &[fn(&mut Self)]| {
             let mut setup = Self::default_bloom();
             setup.settings.technique = technique;
@@ -89,12 +100,12 @@ impl Setup {
             setup
         };
         let all = choices.flat_map(|switches| Technique::ALL.iter().map(move |&technique| with(technique, switches)));
-        all.chain([Self::tall_convolution()]).collect()
+        all.chain([3000, 9000].map(Self::tall_convolution)).collect()
     }
 
-    /// A convolution whose columns are too long for any device's shared memory.
-    fn tall_convolution() -> Self {
-        let mut setup = Self { size: extent(64, 9000), ..Self::default_bloom() };
+    /// A convolution whose columns take much shared memory, or more than any device has.
+    fn tall_convolution(height: u32) -> Self {
+        let mut setup = Self { size: extent(64, height), ..Self::default_bloom() };
         (setup.settings.technique, setup.settings.kernel_divisor, setup.settings.radius) =
             (Technique::Convolution, 1, 0.125);
         setup
@@ -110,6 +121,7 @@ impl Setup {
         let factor = graph.import_image("factor", ImageDesc::color(HALF).extent(extent(1, 1)), LENT);
         let stretched = |bloom: Bloom<()>| bloom.target_viewport(|_| extent(1920, 1080).into());
         let bloom = if self.has_mask { stretched(bloom).mask(dirt).pre_exposure_image(factor) } else { bloom };
+        let bloom = if self.has_kernel { bloom.kernel(dirt) } else { bloom };
         if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
         let imports = [scene, glow, dirt, target, factor].map(|image| (image, graph.image_info(image).unwrap()));
         (graph.compile(gpu).unwrap().build(gpu).unwrap(), imports.into())
@@ -188,6 +200,8 @@ pub fn tools(gpu: &Gpu) {
     }
     let neon = graph.image("neon", plain);
     graph.compute("neon").write(neon).shader(shader!("examples/neon.comp")).pin();
+    let dusk = graph.image("dusk", plain.format(FULL));
+    graph.compute("dusk").write(dusk).shader(shader!("examples/dusk.comp")).pin();
     graph.compile(gpu).unwrap().build(gpu).unwrap();
 }
 

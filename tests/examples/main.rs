@@ -57,3 +57,12 @@ fn custom_pass_runs_its_own_passes_around_the_bloom() {
     let (corner, wall, beside_tube) = (blue(2, 2), blue(480, 110), blue(480, 280));
     assert!(corner < 0.5 * wall && beside_tube > 1.5 * wall, "{corner} {wall} {beside_tube}");
 }
+
+#[test]
+fn dusk_has_a_sun_in_a_dim_sky() {
+    let folder = tempfile::tempdir().unwrap();
+    succeeded(Command::new(example::program("dusk")).args(["--validate", "--size", "320x180"]).current_dir(&folder));
+    let picture = Picture::load(folder.path().join("dusk.exr")).unwrap();
+    let count_above = |level| picture.pixels().iter().filter(|pixel| pixel[0] > level).count();
+    assert!((1..20).contains(&count_above(1000.0)) && (100..1000).contains(&count_above(1.0)));
+}

@@ -174,3 +174,35 @@ fn an_import_that_cannot_be_blitted_is_a_source_on_every_type_of_device() {
     });
     pictures.into_iter().for_each(|red| assert_within(red, 0.65, 0.5));
 }
+
+#[test]
+fn a_sun_lights_no_stray_pixel_with_any_division() {
+    const PLAY: usize = 100;
+    let kernel = crate::reference::lopsided_kernel((21, 21));
+    let exact = settings(|it| {
+        (it.technique, it.kernel_divisor, it.border, it.radius) =
+            (Technique::Convolution, 1, Border::Open, 21.0 / 270.0)
+    });
+    for (division_error, side) in [(-2, 1), (0, 1), (2, 1), (2, 24)] {
+        with_strict_gpu(Disguise { division_error, ..Disguise::NONE }, None, |gpu| {
+            let sun =
+                Light::black((480 + PLAY, 270 + PLAY)).with_rect(250..250 + side, 150..150 + side, grey(60_000.0));
+            let run = Run::new(gpu, &exact, &sun).input("kernel", &kernel, Bloom::kernel).with(|it| it.halo_only(true));
+            let mut built = run.viewport(extent(480, 270), rect(0, 0, 480, 270)).build().unwrap();
+            let (mut world, mut random) = (built.world, fastrand::Rng::with_seed(1));
+            for _ in 0..4 {
+                let (x, y) = (random.usize(..PLAY), random.usize(..PLAY));
+                world.viewport = rect(x as i32, y as i32, 480, 270);
+                let halo = built.draw(&world).unwrap();
+                assert_within(
+                    halo.cropped(239..261 + side, 139..161 + side).channel_total(1),
+                    60_000.0 * (side * side) as f64,
+                    15.0,
+                );
+                let beyond =
+                    halo.with_rect(239..261 + side, 139..161 + side, grey(0.0)).cropped(x..x + 480, y..y + 270);
+                assert_eq!(beyond.range(), (0.0, 0.0), "at {x}, {y} with a division that is off by {division_error}");
+            }
+        });
+    }
+}

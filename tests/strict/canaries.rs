@@ -155,3 +155,22 @@ fn the_script_poisons_a_program_that_knows_nothing_of_it() {
         assert!(output.status.success() && text.contains("1 passed"), "{text}");
     }
 }
+
+#[test]
+fn a_division_is_as_far_off_as_the_disguise_says() {
+    for division_error in [-2, 0, 2] {
+        with_strict_gpu(Disguise { division_error, ..Disguise::NONE }, None, |gpu| {
+            let mut graph = row();
+            let quotient = graph.readback_buffer("quotient", 4);
+            let pass = graph.compute("divide").write(quotient).shader(crate::common::shader!("tests/divide.comp"));
+            pass.record(|pass, _| {
+                pass.push(&[3f32, 2.0]);
+                pass.dispatch([1; 3]);
+            });
+            let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+            runner.submit(&mut frame, &()).unwrap();
+            let expected = 1.5f32.to_bits().wrapping_add_signed(division_error);
+            assert_eq!(runner.read(&frame, quotient).unwrap(), expected.to_ne_bytes());
+        });
+    }
+}

@@ -44,6 +44,7 @@ mod canaries;
 mod features;
 mod graphs;
 mod memory;
+mod metal;
 mod profiles;
 #[cfg(feature = "cli")]
 mod scenes;

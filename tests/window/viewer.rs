@@ -209,7 +209,7 @@ fn every_image_of_the_graph_can_be_shown() {
         "depth",
         "bloom level 0",
         "bloom level 2 sum",
-        "bloom fine level 2",
+        "bloom fine level 1",
         "bloom radius",
         "bloom copies, mip 3",
         "bloom spectrum, layer 2",

@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::path::Path;
 use std::ptr;
 
-use glowgraph::bloom::{Border, Composite, Preset, Profile, Settings, Source, Technique, ToneMap};
+use glowgraph::bloom::{Border, Composite, DirtFit, HdrLook, Preset, Profile, Settings, Source, Technique, ToneMap};
 
 use super::rig::*;
 use crate::arguments::enum_value;
@@ -49,6 +49,8 @@ fn the_header_has_every_setting_and_choice() {
     assert_listed("TONE_MAP", ToneMap::ALL);
     assert_listed("BORDER", Border::ALL);
     assert_listed("PROFILE", Profile::ALL);
+    assert_listed("DIRT_FIT", DirtFit::ALL);
+    assert_listed("HDR_LOOK", HdrLook::ALL);
 }
 
 #[test]
@@ -58,7 +60,10 @@ fn every_setting_can_be_changed_by_name_and_is_kept() {
     assert_eq!(in_rust(&settings), expected);
     for (key, usual) in entries() {
         let list = usual.replace("1.0", "2.0");
-        let words = ["true", "false", "0.25", "8", "500", "atomic", "both", "eye", "wrap", "screen", "agx", &list];
+        let words = [
+            "true", "false", "0.25", "8", "500", "atomic", "both", "eye", "wrap", "screen", "agx", "cover", "matched",
+            "[1, 2]", &list,
+        ];
         let changes = words.iter().map(|word| format!("{key}={word}"));
         let mut changes = changes.filter_map(|change| Some((expected.overridden_by_assignment(&change).ok()?, change)));
         let (changed, assignment) = changes.find(|(changed, _)| *changed != expected).expect(&key);

@@ -60,6 +60,8 @@ pub struct ChainShape {
     pub shrinks_apart: bool,
     /// A firefly limit changes the kernels that shrink the glow.
     pub tames_fireflies: bool,
+    /// Whether the quarter spreads a spark as wide wherever it is. Streaks, which are no wider, would pulse without that.
+    pub has_even_quarter: bool,
 }
 
 impl ChainShape {
@@ -76,6 +78,7 @@ impl ChainShape {
             stretches,
             shrinks_apart: tuning == Tuning::Software && !stretches,
             tames_fireflies: settings.firefly_limit.is_some(),
+            has_even_quarter: settings.firefly_limit.is_some() || settings.streaks > 0,
         }
     }
 
@@ -175,12 +178,10 @@ impl Geometry {
         let octaves = |level: usize| (level as f32 - lags).max(Vec2::ZERO);
         let texel = |level: usize| FIRST_TEXEL * octaves(level).floor().exp2();
         // What the kernel that makes the quarter gives.
-        let mut variance = Vec2::splat(if shape.tames_fireflies {
-            3.25
-        } else if from_half {
-            3.75
-        } else {
-            2.25
+        let mut variance = Vec2::splat(match shape.has_even_quarter {
+            _ if from_half && !shape.tames_fireflies => 3.75,
+            true => 3.25,
+            false => 2.25,
         });
         let (mut read, mut held) = (self.fine[0].sum.centres(), self.view);
         for (index, level) in self.levels[..shape.levels].iter_mut().enumerate() {

@@ -60,6 +60,7 @@ specialization! {
         quads_share: bool,
         border_x: u32,
         border_y: u32,
+        is_even: bool,
     }
 }
 
@@ -118,7 +119,7 @@ fn to_quarter<W: 'static>(chain: &mut Chain<'_, '_, W>, quarter: ImageHandle) {
     }
     let (name, grid) = ("bloom half", |geometry: &Geometry| geometry.quarter.split().grown(UVec2::ONE));
     let half = chain.image(name.into(), chain.context.format_for_source(), |geometry| grid(geometry).count);
-    extract(chain, name, half, if chain.shape.tames_fireflies { Kernel::Box } else { Kernel::ShiftedBox }, grid);
+    extract(chain, name, half, if chain.shape.has_even_quarter { Kernel::Box } else { Kernel::ShiftedBox }, grid);
     tent(chain, "bloom quarter", (half, grid), quarter, false);
 }
 
@@ -189,6 +190,7 @@ fn filter<W: 'static>(
         quads_share: is_software && !only_halves,
         border_x: across.1 as u32,
         border_y: down.1 as u32,
+        is_even: chain.shape.has_even_quarter && !only_halves,
     };
     let pipeline = context.covering(shader_for!(context, "bloom/natural/filter.frag").specialized(variant));
     let commands = commands_with(chain.numbers, move |pass, numbers| {
@@ -213,7 +215,7 @@ fn tent<W: 'static>(
         tames_fireflies: chain.shape.tames_fireflies,
         reads_pre_exposure: pre_exposure.is_some(),
         filters_by_hand: filtering.by_hand,
-        is_in_line: is_fine || chain.shape.tames_fireflies,
+        is_in_line: is_fine || chain.shape.has_even_quarter,
         takes_share: is_fine && context.built().per_emitter_radius,
     };
     let pipeline = context.covering(shader_for!(context, "bloom/natural/tent.frag").specialized(variant));

@@ -13,6 +13,7 @@
 mod device;
 mod disguise;
 mod hook;
+mod skew;
 mod snap;
 mod spy;
 mod wrap;

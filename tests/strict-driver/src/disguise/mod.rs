@@ -33,6 +33,8 @@ pub struct Disguise {
     pub dedicates_from: Option<u64>,
     /// Snaps the taps of shaders to this many bits between one texel and the next.
     pub sub_texel_bits: Option<u32>,
+    /// The units in the last place by which each division of a shader is too large. Vulkan allows 2.5 either way.
+    pub division_error: i32,
 }
 
 impl Disguise {
@@ -48,6 +50,7 @@ impl Disguise {
         memory: None,
         dedicates_from: None,
         sub_texel_bits: None,
+        division_error: 0,
     };
 
     /// A card with memory of its own, little of which the host can reach, and coarse alignments.
@@ -83,6 +86,7 @@ impl Disguise {
         max_allocation: 1 << 30,
         memory: Some(&MemoryModel::LEAST),
         sub_texel_bits: Some(least::SUB_TEXEL_BITS),
+        division_error: 2,
         ..Self::NONE
     };
 

@@ -24,8 +24,10 @@ fn list(pipeline: u64, stages: &[vk::PipelineShaderStageCreateInfo<'_>]) {
 wrappers! {
     "vkCreateShaderModule" => |call, real; device: usize, info: *const vk::ShaderModuleCreateInfo<'static>, host: usize, out: *mut u64| -> R {
         let code = items((*info).p_code, (*info).code_size as u32 / 4);
-        let bits = Device::of(device).and_then(|strict| strict.disguise.sub_texel_bits);
-        let snapped = bits.map(|bits| crate::snap::snap_taps(code, bits));
+        let disguise = Device::of(device).map_or(crate::Disguise::NONE, |strict| strict.disguise);
+        let skewed = (disguise.division_error != 0).then(|| crate::skew::skew_divisions(code, disguise.division_error));
+        let code = skewed.as_deref().unwrap_or(code);
+        let snapped = disguise.sub_texel_bits.map(|bits| crate::snap::snap_taps(code, bits));
         let given = vk::ShaderModuleCreateInfo { ..*info }.code(snapped.as_deref().unwrap_or(code));
         make(call, out, 0, || real(device, (&raw const given).cast(), host, out))
     }
