@@ -89,11 +89,11 @@ vec3 shared_tap() {
 vec3 smooth_tap() {
     vec2 away = quad_away(), pixel = vec2(dFdxFine(halo_position.x), dFdyFine(halo_position.y));
     // A halo with texels of two pixels or fewer is smooth as it is.
-    bool is_coarse = max(pixel.x, pixel.y) < 0.33;
+    if (max(pixel.x, pixel.y) > 0.3) return bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
     vec2 centre = clamp(halo_position - 0.5 * away * pixel, halo_bounds.xy, halo_bounds.zw);
     // The tap takes the outer texel on this fragment's side, and half of the middle one's weight.
     vec2 middle = floor(centre) + 0.5, towards = 0.5 + away * (centre - middle);
-    vec2 position = is_coarse ? middle + away * towards * towards / (0.5 + towards) : halo_position;
+    vec2 position = middle + away * towards * towards / (0.5 + towards);
     vec3 light = bilinear(halo_0, position * halo_texel, HALO_FILTER == FILTER_BY_HAND).rgb;
     vec2 rest = (halo_position - position) / vec2(dFdxFine(position.x), dFdyFine(position.y));
     light += dFdxFine(light) * rest.x;

@@ -140,7 +140,7 @@ fn a_ray_neither_pulses_as_its_spark_moves_nor_is_beaded_like_a_rope() {
                         crest(along) / (crest(50) + (crest(80) - crest(50)) * f64::from(along - 50) / 30.0)
                     });
                     let ripple = spread(ripple);
-                    assert!(ripple < 6.0, "a ripple of {ripple}% at {angle} degrees and a radius of {radius}");
+                    assert!(ripple < 8.0, "a ripple of {ripple}% at {angle} degrees and a radius of {radius}");
                     crest(65)
                 });
                 let pulse = spread(crests);

@@ -12,7 +12,8 @@ use crate::spy;
 fn a_frame_makes_only_the_barrier_calls_of_its_plan_and_creates_nothing() {
     spy::with_gpu(&options(), |gpu| {
         let (view, mut recorder) = (View::new(gpu, 48, 32), BloomRecorder::new(gpu, IN_FLIGHT));
-        let plan = recorder.prepare(&Settings::default(), &view.images()).unwrap().clone();
+        // So small a frame runs every fine level.
+        let plan = recorder.prepare(&Settings::default(), &view.images()).unwrap().with_switches(&[]);
         let mut engine = Engine::new(gpu);
         let (_, calls) = spy::calls_in(|| engine.draw(&mut recorder, &Settings::default(), &view));
         let lists = plan.passes.iter().map(|pass| &pass.barriers).chain([&plan.exit_barriers]);
@@ -50,8 +51,8 @@ fn labels_of(gpu: &Gpu) -> [Vec<String>; 3] {
         spy.labels = Some(Vec::new());
         spy.live.clone()
     });
-    let passes =
-        recorder.prepare(&settings, &view.images()).unwrap().passes.iter().map(|pass| pass.name.clone()).collect();
+    let plan = recorder.prepare(&settings, &view.images()).unwrap().with_switches(&[]);
+    let passes = plan.passes.iter().map(|pass| pass.name.clone()).collect();
     // SAFETY: the engine waits when it is dropped, before the recorder and the view are.
     engine.frame(|cmd| unsafe { recorder.record(cmd, &settings, &view.bare_images()) }).unwrap();
     spy::with(|spy| {

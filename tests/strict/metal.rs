@@ -32,7 +32,7 @@ fn reads_and_writes_wide_texels(source: &str, spirv: &[u8]) -> bool {
 
 /// Older versions of MoltenVK give such an array the size that the constant has by default.
 fn sizes_shared_memory_by_a_constant(source: &str) -> bool {
-    let arrays = source.lines().map(str::trim).filter(|line| line.starts_with("threadgroup "));
+    let arrays = source.lines().map(str::trim).filter(|line| line.starts_with("threadgroup ") && line.ends_with(';'));
     let mut lengths = arrays.filter_map(|line| line.rsplit_once(['[', ','])?.1.trim().split([']', '>']).next());
     lengths.any(|length| length.parse::<u32>().is_err())
 }

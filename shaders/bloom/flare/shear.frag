@@ -27,7 +27,7 @@ void main() {
     vec2 away = quad_away();
     // Both rows start from the upper one, so that they round alike.
     float is_lower = max(away.y, 0.0);
-    vec2 centre = from_strip(strip, gl_FragCoord.xy - vec2(left, is_lower));
+    vec2 centre = from_strip(strip, gl_FragCoord.xy - vec2(left, is_lower) - vec2(0.0, past_row()));
     float first = max(floor(centre.x - strip.step + 0.5), 0.0) + 0.5, last = min(centre.x + strip.step, ceil(strip.view.x));
     float per_step = 1.0 / strip.step;
     vec3 kept = vec3(0.0), given = vec3(0.0);

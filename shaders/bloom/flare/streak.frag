@@ -11,7 +11,7 @@ vec3 weights_at(float away, vec3 per_column) {
 }
 
 void main() {
-    vec2 own = gl_FragCoord.xy, texel = 1.0 / size_of(source);
+    vec2 own = gl_FragCoord.xy + vec2(0.0, past_row()), texel = 1.0 / size_of(source);
     vec3 per_column = 1.0 / reach, sum = vec3(0.0);
     float column = floor(own.x - left), furthest = ceil(max(reach.r, reach.b)) - 1.0;
     float last = min(furthest, columns - 1.0 - column);

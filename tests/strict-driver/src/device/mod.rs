@@ -53,7 +53,11 @@ impl Device {
     /// The handles must be real, and alive.
     pub unsafe fn register(physical: vk::PhysicalDevice, device: vk::Device, disguise: Disguise) {
         let poison = spy::with(|spy| spy.poison);
-        if poison.is_none() && disguise.memory.is_none() && disguise.sub_texel_bits.is_none() {
+        if poison.is_none()
+            && disguise.memory.is_none()
+            && disguise.sub_texel_bits.is_none()
+            && disguise.division_error == 0
+        {
             // The handle may once have been a command buffer's.
             DEVICES.lock().unwrap().remove(&(device.as_raw() as usize));
             return;
