@@ -111,7 +111,10 @@ fn the_finest_level_is_the_same_in_the_composite_as_in_its_own_passes() {
             let mut apart = own;
             apart.firefly_limit = Some(1e4);
             let [own, apart] = [own, apart].map(|settings| Run::new(gpu, &settings, &scene().scaled(0.01)).halo());
-            assert!(own.distance(&apart) < 0.01 * own.range().1, "{border}");
+            // The passes place their taps between texels, as finely as the sampler can.
+            let step = 0.5f32.powi(gpu.properties().limits.sub_texel_precision_bits as i32);
+            let distance = own.distance(&apart) / own.range().1;
+            assert!(distance < 0.01 + step / 2.0, "{border}: {distance}");
         }
     });
 }

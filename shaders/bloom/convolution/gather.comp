@@ -11,7 +11,7 @@ layout(constant_id = 1) const bool IS_FAR = false;
 layout(constant_id = 2) const bool ADDS_FAR = false;
 
 // A row's errors stay below these shares of its own peak, of the frame's peak, and of the mean of all rows' peaks.
-const vec3 ERROR_SHARES = vec3(2e-7, 6e-8, 1.5e-7);
+const vec3 ERROR_SHARES = vec3(4e-7, 1.6e-7, 1.5e-7);
 
 layout(binding = 0) uniform sampler2DArray planes;
 layout(binding = 1) uniform sampler2DArray far_halo;
