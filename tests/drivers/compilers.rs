@@ -12,8 +12,8 @@ use crate::frames::{self, Setup};
 use crate::{ALL_GPUS, GPUS, driver, spy, stages};
 
 /// A compiler's own names for its figures.
-struct Names {
-    instructions: &'static str,
+pub struct Names {
+    pub instructions: &'static str,
     registers: &'static str,
     occupancy: &'static str,
     /// Any of these is above 0 if a shader keeps values in memory.
@@ -21,7 +21,7 @@ struct Names {
 }
 
 impl Names {
-    fn of(driver: &str) -> Self {
+    pub fn of(driver: &str) -> Self {
         let ([instructions, registers, occupancy], spills): (_, &[_]) = match driver.split('-').next() {
             Some("radv") => {
                 (["Instructions", "VGPRs", "Subgroups per SIMD"], &["Spilled SGPRs", "Spilled VGPRs", "Scratch size"])
@@ -37,13 +37,13 @@ impl Names {
 
 /// One stage of one pipeline.
 #[derive(Debug)]
-struct Compiled {
-    shader: String,
+pub struct Compiled {
+    pub shader: String,
     figures: BTreeMap<String, u64>,
 }
 
 impl Compiled {
-    fn figure(&self, name: &str) -> u64 {
+    pub fn figure(&self, name: &str) -> u64 {
         *self.figures.get(name).unwrap_or_else(|| panic!("there is no {name} in {self:#?}"))
     }
 
@@ -58,7 +58,7 @@ impl Compiled {
 }
 
 /// Gives `test` a function that builds something, and returns what the compiler made of each new pipeline.
-fn with_compiler(test: impl FnOnce(&dyn Fn(&dyn Fn(&Gpu)) -> Vec<Compiled>)) {
+pub fn with_compiler(test: impl FnOnce(&dyn Fn(&dyn Fn(&Gpu)) -> Vec<Compiled>)) {
     let feature = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
     let mut options = crate::common::options();
     options.features = Features::default().with(&[executables::NAME], feature);

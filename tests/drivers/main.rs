@@ -29,6 +29,9 @@ mod compilers;
 mod examples;
 mod frames;
 mod submits;
+mod work;
+
+use common::spirv;
 
 /// One chip for each of the three drivers.
 const GPUS: [&str; 3] = ["radv-navi31", "turnip-750", "honeykrisp"];

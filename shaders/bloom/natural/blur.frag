@@ -69,7 +69,7 @@ vec4 shared_texels() {
 }
 
 // A Gaussian that is too narrow to interpolate between texels gives way to a tent.
-vec2 weights_at(vec2 distances) {
+vec4 weights_at(vec4 distances) {
     return max(exp2(kernel.x * distances * distances) - GAUSSIAN_FLOOR, max(1.0 - abs(distances), 0.0));
 }
 
@@ -78,7 +78,7 @@ vec4 eleven_shared_texels() {
     float away = even_quad_away()[AXIS], total = 0.0;
     vec4 even = vec4(0.0), odd = vec4(0.0);
     for (int offset = -6; offset <= 4; offset += 2) {
-        vec2 weights = weights_at(vec2(offset, offset + 1)) * vec2(offset > -6, 1.0);
+        vec2 weights = weights_at(vec2(offset, offset + 1).xyxy).xy * vec2(offset > -6, 1.0);
         vec4 light = texel_at(float(offset) * away);
         even += light * weights.x, odd += light * weights.y, total += weights.x + weights.y;
     }
@@ -98,25 +98,12 @@ vec4 bordered(vec2 at) {
     return filtered(at) * (is_gone ? 0.0 : 1.0);
 }
 
-// One bilinear tap for each two texels.
-vec4 paired_taps() {
-    float centre = position[AXIS], first = floor(centre - kernel.y + 0.5) + 0.5 - centre, total = 0.0;
+// The weights of texels that are taken once for every copy that the border makes of them. `centre` and `places` are
+// from the frame's start.
+vec4 weights_of_copies(uint border, float centre, vec4 places, float size) {
+    float period = border == BORDER_MIRROR ? 2.0 * size : size, reach = kernel.y + size + 1.0;
     vec4 sum = vec4(0.0);
-    for (float offset = first; offset < kernel.y; offset += 2.0) {
-        vec2 weights = weights_at(offset + vec2(0.0, 1.0));
-        float weight = weights.x + weights.y;
-        sum += bordered(position + along(offset + weights.y / max(weight, 1e-20))) * weight;
-        total += weight;
-    }
-    return sum / total;
-}
-
-// The weights of two texels for a tile, which takes each once. So it counts every copy that the border makes of them.
-// `centre` and `places` are from the frame's start.
-vec2 weights_of_copies(uint border, float centre, vec2 places, float size) {
-    float period = border == BORDER_MIRROR ? 2.0 * size : size;
-    vec2 sum = vec2(0.0);
-    for (float copy = ceil((centre - kernel.y - size - 1.0) / period) * period; copy < centre + kernel.y + size + 1.0; copy += period) {
+    for (float copy = ceil((centre - reach) / period) * period; copy < centre + reach; copy += period) {
         sum += weights_at(copy + places - centre);
         if (border == BORDER_MIRROR) sum += weights_at(copy - places - centre);
     }
@@ -124,30 +111,33 @@ vec2 weights_of_copies(uint border, float centre, vec2 places, float size) {
     return sum * (clamp(0.5 + 0.5 * places, 0.0, 1.0) - clamp(0.5 + 0.5 * (places - size), 0.0, 1.0));
 }
 
-// The widest tiles reach across the frame several times. They go along their line once instead, and every tile takes
-// four taps at a time, so that a GPU waits for them together.
-vec4 tile_taps() {
+// One bilinear tap for each two texels, and four taps in each turn of the loop, so that a GPU waits for them together.
+vec4 paired_taps() {
     uint border = AXIS == 0 ? BORDER_X : BORDER_Y;
     float centre = position[AXIS], start = frame[AXIS], size = frame[AXIS + 2];
     float first = floor(centre - kernel.y + 0.5) + 0.5, end = centre + kernel.y;
-    bool is_long = border != BORDER_OPEN && size > 8.0 && 2.0 * kernel.y > size + 8.0;
-    if (is_long) first = start - 0.5, end = start + size + 1.0;
-    // Beyond an open border there is nothing to read.
-    if (border == BORDER_OPEN) first = max(first, 0.5), end = min(end, bounds[AXIS + 2] + 0.5);
+    // The widest tiles reach across the frame several times. They go along their line only once.
+    bool is_clipped = KERNEL == KERNEL_TILE && border == BORDER_OPEN;
+    bool takes_copies = KERNEL == KERNEL_TILE && border != BORDER_OPEN && size > 8.0 && 2.0 * kernel.y > size + 8.0;
+    if (is_clipped) first = max(first, 0.5), end = min(end, bounds[AXIS + 2] + 0.5);
+    if (takes_copies) first = start - 0.5, end = start + size + 1.0;
 
     vec4 sum = vec4(0.0);
     float total = 0.0;
     for (float group = first; group < end; group += 8.0) {
-        for (int nth = 0; nth < 4; nth++) {
-            vec2 texels = group + float(2 * nth) + vec2(0.0, 1.0);
-            vec2 weights = is_long ? weights_of_copies(border, centre - start, texels - start, size) : weights_at(texels - centre);
-            float weight = weights.x + weights.y;
-            sum += bordered(position + along(texels.x - centre + weights.y / max(weight, 1e-20))) * weight;
-            total += weight;
+        vec4 texels = group + vec4(0.0, 2.0, 4.0, 6.0), own, next;
+        if (takes_copies) {
+            own = weights_of_copies(border, centre - start, texels - start, size);
+            next = weights_of_copies(border, centre - start, texels + 1.0 - start, size);
+        } else {
+            own = weights_at(texels - centre), next = weights_at(texels + 1.0 - centre);
         }
+        vec4 weights = own + next, offsets = texels - centre + next / max(weights, 1e-20);
+        for (int nth = 0; nth < 4; nth++) sum += bordered(position + along(offsets[nth])) * weights[nth];
+        total += dot(weights, vec4(1.0));
     }
     // The area of a lowered Gaussian is 0.811 of its reach.
-    return sum / (border == BORDER_OPEN ? 0.81107 * kernel.y : total);
+    return sum / (is_clipped ? 0.81107 * kernel.y : total);
 }
 
 // The second fine level, from the glow at half size, which lies as the source does. Halving it and enlarging it again
@@ -176,7 +166,6 @@ void main() {
     else if (KERNEL == KERNEL_QUADS_SHARE) light = shared_texels();
     else if (KERNEL == KERNEL_QUADS_SHARE_ELEVEN) light = eleven_shared_texels();
     else if (KERNEL == KERNEL_TENT) light = 0.5 * (bordered(position - along(0.75)) + bordered(position + along(0.75)));
-    else if (KERNEL == KERNEL_TILE) light = tile_taps();
     else light = paired_taps();
 
     if (WEIGHS) light.rgb *= gain;

@@ -43,7 +43,7 @@ pub enum Kernel {
     QuadsShareEleven,
     /// 1 3 3 1, for a grid of twice the texel size.
     Tent,
-    /// Any width, in short loops however wide it is.
+    /// The same as `AnyWidth`, but never further than once along its line.
     Tile,
 }
 
