@@ -88,8 +88,9 @@ vec3 shared_tap() {
 // Each fragment takes one of the taps for its quad's centre, and goes from there to its own place.
 vec3 smooth_tap() {
     vec2 away = quad_away(), pixel = vec2(dFdxFine(halo_position.x), dFdyFine(halo_position.y));
-    // A halo with texels of two pixels or fewer is smooth as it is.
-    if (max(pixel.x, pixel.y) > 0.3) return bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
+    // A halo with texels of two pixels or fewer is smooth as it is. No small frame has exactly this ratio, at which a
+    // quad's fragments might round it differently and part ways.
+    if (max(pixel.x, pixel.y) > 0.3003) return bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
     vec2 centre = clamp(halo_position - 0.5 * away * pixel, halo_bounds.xy, halo_bounds.zw);
     // The tap takes the outer texel on this fragment's side, and half of the middle one's weight.
     vec2 middle = floor(centre) + 0.5, towards = 0.5 + away * (centre - middle);

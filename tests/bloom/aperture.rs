@@ -119,7 +119,7 @@ fn unless_the_border_is_open_the_kernel_keeps_all_light_at_any_radius() {
 }
 
 #[test]
-fn a_new_radius_or_viewport_does_not_make_the_starburst_again() {
+fn a_new_radius_viewport_or_size_does_not_make_the_starburst_again() {
     with_gpu(|gpu| {
         let lamp = Light::black((96, 64)).with_pixel(30, 30, grey(1000.0));
         let run = |world: &World| Run::new(gpu, &world.settings, &lamp).viewport(extent(96, 64), world.viewport);
@@ -144,5 +144,11 @@ fn a_new_radius_or_viewport_does_not_make_the_starburst_again() {
             );
             assert!(found.distance(&run(&world).light()) < 1e-3, "step {step}");
         }
+
+        let smaller = lamp.cropped(0..70, 0..50);
+        let mut rebuilt = Run::new(gpu, &world.settings, &smaller).build().unwrap();
+        rebuilt.inherit(built);
+        let found = rebuilt.draw(&world).unwrap();
+        assert!(!rebuilt.has_run("bloom starburst") && found == Run::new(gpu, &world.settings, &smaller).light());
     });
 }

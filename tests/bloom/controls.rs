@@ -1,6 +1,6 @@
 //! Each control of the halo, by its measured effect.
 
-use glowgraph::bloom::{Composite, Encoding, Settings, Source, Technique, Tuning};
+use glowgraph::bloom::{Composite, DirtFit, Encoding, Settings, Source, Technique, Tuning};
 use glowgraph::gpu::Gpu;
 
 use crate::common::with_gpu;
@@ -270,5 +270,26 @@ fn a_smaller_glow_image_covers_the_whole_scene() {
         let halo = |glow: Light| Run::new(gpu, &settings, &scene).glow(&glow).halo();
         let small = halo(Light::black((32, 24)).with_rect(20..22, 6..8, grey(4.0)));
         assert!(small.distance(&halo(scene.clone().with_rect(40..44, 12..16, grey(4.0)))) < 0.002 * small.range().1);
+    });
+}
+
+#[test]
+fn a_speck_of_dirt_is_round_in_any_frame_if_the_dirt_covers_it() {
+    with_gpu(|gpu| {
+        let dirt = Light::black((64, 36)).with_disc((32, 18), 3.0, grey(1.0));
+        for (size, stretched) in [((256, 72), 2.0), ((72, 128), 0.316)] {
+            let flat = Light::filled(size, grey(1.0));
+            for (dirt_fit, expected) in [(DirtFit::Stretch, stretched), (DirtFit::Cover, 1.0)] {
+                let halo = Run::new(gpu, &settings(|s| s.dirt_fit = dirt_fit), &flat).dirt(&dirt).halo();
+                let speck = Light::from_fn(size, |x, y| grey((halo.at(x, y)[1] - 1.01).max(0.0)));
+                let (x, y) = speck.centroid();
+                let [width, height] = [
+                    speck.cropped(0..size.0, y as usize..y as usize + 1),
+                    speck.cropped(x as usize..x as usize + 1, 0..size.1),
+                ];
+                assert_within(width.total() / height.total(), expected, 3.0);
+                assert!((x - size.0 as f64 / 2.0).hypot(y - size.1 as f64 / 2.0) < 2.5);
+            }
+        }
     });
 }

@@ -196,6 +196,11 @@ impl Built {
         Ok(Light { width: self.size.0, height: self.size.1, pixels })
     }
 
+    /// Takes over what lasts from frame to frame, as a rebuild does.
+    pub fn inherit(&mut self, old: Self) {
+        self.frame.inherit(&mut Some(old.frame)).unwrap();
+    }
+
     pub fn plan(&self) -> &Plan {
         self.frame.plan()
     }

@@ -73,7 +73,7 @@ impl Setup {
             |it| (it.settings.border, it.settings.highlight_limit) = (Border::Wrap, Some(10.0)),
             |it| it.settings.kernel_divisor = 1,
             |it| (it.settings.kernel_divisor, it.settings.border) = (2, Border::Open),
-            |it| it.has_kernel = true,
+            |it| (it.has_kernel, it.layers) = (true, 2),
             |it| (it.has_kernel, it.has_mask) = (true, true),
             |it| {
                 (it.settings.hdr_look, it.formats[1], it.adjust) =
@@ -121,7 +121,7 @@ impl Setup {
         let factor = graph.import_image("factor", ImageDesc::color(HALF).extent(extent(1, 1)), LENT);
         let stretched = |bloom: Bloom<()>| bloom.target_viewport(|_| extent(1920, 1080).into());
         let bloom = if self.has_mask { stretched(bloom).mask(dirt).pre_exposure_image(factor) } else { bloom };
-        let bloom = if self.has_kernel { bloom.kernel(dirt) } else { bloom };
+        let bloom = if self.has_kernel { bloom.kernel(factor) } else { bloom };
         if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
         let imports = [scene, glow, dirt, target, factor].map(|image| (image, graph.image_info(image).unwrap()));
         (graph.compile(gpu).unwrap().build(gpu).unwrap(), imports.into())

@@ -17,8 +17,10 @@ use crate::gpu::{Gpu, push_constants, shader, specialization};
 use crate::graph::{ImageDesc, ImageHandle, Sampler};
 
 push_constants! {
-    struct Constants for ["bloom/convolution/transform_1024.comp", "bloom/convolution/transform_2046.comp",
-        "bloom/convolution/transform_4094.comp", "bloom/convolution/transform_long.comp"], tested by transforms_match {
+    struct Constants for [
+        "bloom/convolution/transform_1024.comp", "bloom/convolution/transform_2046.comp",
+        "bloom/convolution/transform_4094.comp", "bloom/convolution/transform_long.comp"
+    ], tested by transforms_match {
         steps: u32,
         axis: i32,
         points: i32,
@@ -35,8 +37,11 @@ push_constants! {
 }
 
 specialization! {
-    pub struct Workgroup specializes ["bloom/convolution/summary.comp", "bloom/convolution/transform_1024.comp", "bloom/convolution/transform_2046.comp",
-        "bloom/convolution/transform_4094.comp", "bloom/convolution/transform_long.comp"], tested by workgroup_matches {
+    pub struct Workgroup specializes [
+        "bloom/convolution/summary.comp", "bloom/convolution/transform_1024.comp",
+        "bloom/convolution/transform_2046.comp", "bloom/convolution/transform_4094.comp",
+        "bloom/convolution/transform_long.comp"
+    ], tested by workgroup_matches {
         invocations: u32,
     }
 }
