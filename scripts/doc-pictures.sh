@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Draws the pictures of both large examples in README.md and under docs/.
+# Draws the pictures in README.md and under docs/.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -7,7 +7,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p docs/images/{bloom,glare,techniques}
 
-cargo build --bins --example spaceship --example deferred
+cargo build --bins --example spaceship --example deferred --example dusk
 readonly BUILT=${CARGO_TARGET_DIR:-target}/debug
 sunrise() { "$BUILT/examples/spaceship" "$@"; }
 # With the sun behind the planet, and the halo alone.
@@ -16,8 +16,10 @@ spaceship() { sunrise --time 20 --set streaks=0 --set ghosts=0 "$@"; }
 "$BUILT/examples/deferred" --output docs/images/deferred.jpg
 sunrise --output docs/images/spaceship.jpg
 sunrise --no-bloom --output docs/images/spaceship-no-bloom.jpg
+"$BUILT/examples/dusk" "$scratch/dusk.exr"
 for preset in clean eye cinema anamorphic neon retro; do
-    sunrise --size 960x540 --preset $preset --output "docs/images/glare/$preset.jpg"
+    "$BUILT/glowgraph" apply "$scratch/dusk.exr" --output "docs/images/glare/$preset.jpg" \
+        --preset $preset --threshold 1 --tone-map aces
 done
 
 # Takes the picture's name, then options. Only the sun is bright enough to glow.
