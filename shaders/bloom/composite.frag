@@ -6,7 +6,9 @@
 #include "composite.glsl"
 #include "output.glsl"
 #include "pre_exposure.glsl"
+#include "quad.glsl"
 #include "sharp.glsl"
+#include "smooth.glsl"
 
 layout(constant_id = 9) const uint MODE = 0u;
 layout(constant_id = 10) const uint SCENE = 0u;
@@ -84,23 +86,6 @@ vec3 shared_tap() {
     return light + dFdyFine(light) * past_centre.y;
 }
 
-// A quadratic B-spline from one tap in place of four. Bilinear enlarging would bead a thin, slanted ray like a rope.
-// Each fragment takes one of the taps for its quad's centre, and goes from there to its own place.
-vec3 smooth_tap() {
-    vec2 away = quad_away(), pixel = vec2(dFdxFine(halo_position.x), dFdyFine(halo_position.y));
-    // A halo with texels of two pixels or fewer is smooth as it is. No small frame has exactly this ratio, at which a
-    // quad's fragments might round it differently and part ways.
-    if (max(pixel.x, pixel.y) > 0.3003) return bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
-    vec2 centre = clamp(halo_position - 0.5 * away * pixel, halo_bounds.xy, halo_bounds.zw);
-    // The tap takes the outer texel on this fragment's side, and half of the middle one's weight.
-    vec2 middle = floor(centre) + 0.5, towards = 0.5 + away * (centre - middle);
-    vec2 position = middle + away * towards * towards / (0.5 + towards);
-    vec3 light = bilinear(halo_0, position * halo_texel, HALO_FILTER == FILTER_BY_HAND).rgb;
-    vec2 rest = (halo_position - position) / vec2(dFdxFine(position.x), dFdyFine(position.y));
-    light += dFdxFine(light) * rest.x;
-    return max(light + dFdyFine(light) * rest.y, 0.0);
-}
-
 // The light that a pixel of the scene gives to the halo, at an intensity of 1.
 vec3 given(vec3 lit, vec2 uv) {
     vec3 light = source_light(SOURCE, lit, tap(glow, uv).rgb, limits.xy * unit);
@@ -127,7 +112,7 @@ vec3 sharp_part() {
 
 vec3 halo() {
     vec3 light = vec3(0.0);
-    if (HALOS > 0 && SMOOTHS) light = smooth_tap();
+    if (HALOS > 0 && SMOOTHS) light = smooth_tap(halo_0, halo_position, halo_texel, halo_bounds, HALO_FILTER == FILTER_BY_HAND);
     else if (HALOS > 0) light = HALO_FILTER == FILTER_BY_QUADS ? shared_tap() : bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
     if (HALOS > 1) light += tap(halo_1, halo_uv).rgb;
     if (HALOS > 2) light += tap(halo_2, halo_uv).rgb;

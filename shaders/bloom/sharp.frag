@@ -3,6 +3,7 @@
 
 #include "image.glsl"
 
+#include "quad.glsl"
 #include "sharp.glsl"
 #include "sources.glsl"
 

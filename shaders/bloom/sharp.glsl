@@ -1,8 +1,7 @@
 // The sharp part of a halo, which lies within two pixels of its lamp. No shrunk image can hold it, so it is taken
-// straight from the sources.
+// straight from the sources. Include `quad.glsl` before this.
 
 #include "border.glsl"
-#include "quad.glsl"
 
 // Along one axis, the shares of a pixel's light that land 2 and 1 pixels before it, and 1 and 2 after. It keeps the rest.
 // These are of a Gaussian with a deviation of 0.85 pixels, the finest level of `natural`.

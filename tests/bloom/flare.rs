@@ -163,12 +163,21 @@ fn streaks_are_the_same_without_a_viewport() {
 #[test]
 fn a_ghost_has_the_apertures_shape_and_a_clean_edge_in_a_frame_of_any_proportions() {
     with_gpu(|gpu| {
-        let one = flare(|s| (s.ghosts, s.ghost_spacing, s.ghost_fringe, s.aperture_roundness) = (1, 0.6, 0.0, 0.0));
-        for (width, blades, rotation) in [(640, 6, 15.0), (1920, 5, 4.0), (240, 3, 87.0f32)] {
-            let (centre, radius) = ((width / 2, 270), 0.1 * 540.0);
+        let one = flare(|s| (s.ghosts, s.ghost_fringe, s.aperture_roundness) = (1, 0.0, 0.0));
+        let cases = [
+            (640, 6, 15.0, [0.1, 1.0]),
+            (1920, 5, 4.0, [0.1, 1.0]),
+            (240, 3, 87.0f32, [0.1, 1.0]),
+            (640, 5, 20.0, [0.3, 0.4]),
+            (640, 7, 8.0, [0.15, 2.4f32]),
+        ];
+        for (width, blades, rotation, [size, scale]) in cases {
+            let (centre, radius) = ((width / 2, 270), f64::from(size * scale) * 540.0);
             let mut spark = Spark::new(gpu, Tuning::Hardware, &one, (width, 540), centre, 0);
-            let halo =
-                spark.at(centre, |s| (s.ghost_size, s.aperture_blades, s.aperture_rotation) = (0.1, blades, rotation));
+            let halo = spark.at(centre, |s| {
+                (s.ghost_size, s.ghost_spacing) = (size, scale - 0.4);
+                (s.aperture_blades, s.aperture_rotation) = (blades, rotation);
+            });
             let ((x, y), level) = (halo.centroid(), halo.green(centre.0, centre.1));
             let (half_side, apothem) = (std::f64::consts::PI / f64::from(blades)).sin_cos();
             for blade in 0..blades {

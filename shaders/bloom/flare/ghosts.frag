@@ -4,14 +4,14 @@
 
 #include "bloom/image.glsl"
 
+#include "bloom/quad.glsl"
+#include "bloom/smooth.glsl"
 #include "grid.glsl"
 #include "taps.glsl"
 
 layout(constant_id = 2) const int COUNT = 1;
 layout(constant_id = 3) const bool HAS_TWO_EYES = false;
 
-// The target's texels across one of the source's. It has one of those on each side of the grid.
-const float FINER = 1.5;
 // Each ghost's scale at a spacing of 1, beyond the least. A negative one lies across the centre from its lamp.
 // They are uneven, as a real lens's are.
 const float SCALES[8] = {-1.0, -0.04, 0.3, -2.1, -0.45, 1.9, -1.5, -3.1};
@@ -33,14 +33,16 @@ layout(push_constant) uniform Constants {
     float radius;
     float gains[3 * 8];
 };
+// Across the grid, with one of its texels on each side.
+layout(location = 0) in vec2 uv;
 layout(location = 0) out vec4 color;
 
 // In the grid's texels: the lens's centre, and the size with the margins.
 vec2 centre, whole, texel;
 
-// The outermost texels are black.
+// The two outermost texels on each side are black.
 vec3 lamps_at(vec2 position) {
-    return light_at(min(centre + position, whole - 0.5), texel);
+    return smooth_tap(source, centre + position, texel, vec4(vec2(1.0), whole - 1.01), FILTERS_BY_HAND);
 }
 
 vec3 soft_lamps_at(vec2 position) {
@@ -58,8 +60,6 @@ vec3 fringed(vec3 for_red, vec3 for_blue) {
 }
 
 vec3 ghost(vec2 position, float scale, float split) {
-    // A small ghost covers little of the frame.
-    if (!is_in_source(position / scale, split * length(position / scale) + 1.0)) return vec3(0.0);
     vec3 red = lamps_at(position * ((1.0 - split) / scale)), blue = lamps_at(position * ((1.0 + split) / scale));
     // A ghost has the same light at any size.
     return fringed(red * (1.0 - split) * (1.0 - split), blue * (1.0 + split) * (1.0 + split)) / (scale * scale);
@@ -89,7 +89,7 @@ void main() {
     if (HAS_TWO_EYES && gl_ViewIndex == 1) shift.x = -shift.x;
 #endif
     whole = vec2(unpacked(size) + 2 * MARGIN), centre = 0.5 * whole + shift, texel = 1.0 / size_of(source);
-    vec2 position = gl_FragCoord.xy / FINER + float(MARGIN - 1) - centre;
+    vec2 position = uv * vec2(unpacked(size) + 2) + float(MARGIN - 1) - centre;
     vec3 sum = ring(position);
     for (int nth = 0; nth < COUNT; nth++) {
         float scale = sign(SCALES[nth]) * LEAST_SCALE + spacing * SCALES[nth];

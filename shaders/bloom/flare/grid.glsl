@@ -2,8 +2,8 @@
 
 // The running sums along a row have this many steps for each texel, after a first one of 0.
 const int STEPS = 4;
-// The texels on each side of the view, for the blur of a lamp near the edge. The outermost stay black.
-const int MARGIN = 11;
+// The texels on each side of the view, for the blur of a lamp near the edge. The two outermost stay black.
+const int MARGIN = 12;
 // The grid's texels across a soft one. In each image, the soft ones lie to the right of the others.
 const int SOFT_TEXEL = 3;
 

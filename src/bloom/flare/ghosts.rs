@@ -18,11 +18,11 @@ use crate::graph::{ImageHandle, Load, Sampler};
 /// The most coarse texels across the view. The first is as in `lamps.comp`.
 const FINEST: Vec2 = Vec2::new(512.0, 128.0);
 /// As in `grid.glsl`.
-const MARGIN: u32 = LARGEST_RADIUS as u32 + 1;
+const MARGIN: u32 = LARGEST_RADIUS as u32 + 2;
 const SOFT_TEXEL: u32 = 3;
 /// In coarse texels. A smaller ghost would flicker as it passes between the texels that it is drawn on.
 const LEAST_RADIUS: f32 = 6.0;
-/// The texels of the ghosts' image across a coarse one, as in `ghosts.frag`. The smallest ghosts need more than one.
+/// The texels of the ghosts' image across one of the finest grid's. The smallest ghosts need more than one.
 const FINER: f32 = 1.5;
 
 push_constants! {
@@ -92,19 +92,28 @@ pub struct Grid {
     radius: f32,
     /// Without the margins.
     size: UVec2,
+    /// The texels that the ghosts are drawn on, which cover the grid and one of its texels on each side.
+    drawn: UVec2,
 }
 
 impl Grid {
     pub fn of(numbers: &FlareNumbers) -> Self {
         let (view, radius) = (numbers.placement.view, numbers.view.settings.ghost_size * numbers.height);
         let texel = least_texel(view).max(radius / LARGEST_RADIUS);
-        let size = (view / texel).ceil().min(FINEST).as_uvec2();
-        Self { texel, view: view / texel, radius: (radius / texel).clamp(LEAST_RADIUS, LARGEST_RADIUS), size }
+        let [size, finest] = [texel, least_texel(view)].map(|texel| (view / texel).ceil().min(FINEST).as_uvec2());
+        Self {
+            texel,
+            view: view / texel,
+            radius: (radius / texel).clamp(LEAST_RADIUS, LARGEST_RADIUS),
+            size,
+            drawn: ghosts_size(finest),
+        }
     }
 
     /// The view's corner and size in the image of the ghosts.
     pub fn view_in_ghosts(&self) -> Vec4 {
-        (FINER * (1.0 + (self.size.as_vec2() - self.view) / 2.0), FINER * self.view).into()
+        let view = self.view * self.drawn.as_vec2() / (self.size + 2).as_vec2();
+        ((self.drawn.as_vec2() - view) / 2.0, view).into()
     }
 
     fn packed_size(&self) -> u32 {
@@ -120,9 +129,8 @@ fn soft_size(coarse: UVec2) -> UVec2 {
     divided_up(coarse + 2 * MARGIN, SOFT_TEXEL)
 }
 
-/// For a coarse grid of this size, with one of its texels on each side.
-fn ghosts_size(coarse: UVec2) -> UVec2 {
-    (FINER * (coarse + 2).as_vec2()).ceil().as_uvec2()
+fn ghosts_size(finest: UVec2) -> UVec2 {
+    (FINER * (finest + 2).as_vec2()).ceil().as_uvec2()
 }
 
 /// Returns the ghosts and the ring, with their share of the light.
@@ -154,7 +162,7 @@ pub fn add_passes<W: 'static>(
             radius: grid.radius,
             gains: bytemuck::cast(gains),
         };
-        numbers.view.draw(pass, corner(ghosts_size(grid.size)), &constants);
+        numbers.view.draw(pass, corner(grid.drawn), &constants);
     })
 }
 
