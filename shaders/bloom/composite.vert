@@ -4,6 +4,7 @@
 
 #include "composite.glsl"
 #include "cover.glsl"
+#include "packed_size.glsl"
 
 layout(location = 0) out vec2 dirt_uv;
 layout(location = 1) out vec2 scene_uv;
@@ -15,19 +16,15 @@ layout(location = 6) flat out vec2 target_texel;
 layout(location = 7) flat out vec2 last_pixel;
 layout(location = 8) flat out vec4 halo_bounds;
 
-vec2 unpacked(uint size) {
-    return vec2(size & 0xffffu, size >> 16) + 1.0;
-}
-
 void main() {
-    vec2 view_uv = covering_corner();
+    vec2 view_uv = covering_corner(), halo = unpacked(halo_size), view = unpacked(view_size);
     dirt_uv = dirt_rect.xy + view_uv * dirt_rect.zw;
     scene_uv = scene_rect.xy + view_uv * scene_rect.zw;
     halo_uv = halo_rect.xy + view_uv * halo_rect.zw;
-    halo_position = halo_uv * unpacked(halo_size);
-    view_position = view_uv * unpacked(view_size);
-    halo_texel = 1.0 / unpacked(halo_size), target_texel = 1.0 / unpacked(target_size);
-    last_pixel = unpacked(view_size) - 0.5;
-    halo_bounds = vec4(halo_rect.xy, halo_rect.xy + halo_rect.zw) * unpacked(halo_size).xyxy + vec2(0.01, -0.01).xxyy;
+    halo_position = halo_uv * halo;
+    view_position = view_uv * view;
+    halo_texel = 1.0 / halo, target_texel = 1.0 / vec2(unpacked(target_size));
+    last_pixel = view - 0.5;
+    halo_bounds = vec4(halo_rect.xy, halo_rect.xy + halo_rect.zw) * halo.xyxy + vec2(0.01, -0.01).xxyy;
     gl_Position = vec4(view_uv * 2.0 - 1.0, 0.0, 1.0);
 }

@@ -22,8 +22,7 @@ layout(location = 0) out vec4 color;
 vec4 in_scene;
 
 vec3 glow_at(vec2 uv) {
-    vec3 light = source_light(SOURCE, tap(scene, uv).rgb, tap(glow, uv).rgb, in_scene.xy);
-    return LIMITS_HIGHLIGHTS ? held_to(light, in_scene.z) : light;
+    return limited_glow(tap(scene, uv).rgb, tap(glow, uv).rgb, in_scene);
 }
 
 void main() {

@@ -21,6 +21,12 @@ vec4 scene_limits(vec4 limits) {
     return vec4(limits.xy, LIMITS_HIGHLIGHTS ? min(limits.z, LARGEST) : LARGEST, limits.w);
 }
 
+// One pixel's glow within the highlight limit, if there is one. `in_scene` is from `scene_limits`.
+vec3 limited_glow(vec3 lit, vec3 emitted, vec4 in_scene) {
+    vec3 light = source_light(SOURCE, lit, emitted, in_scene.xy);
+    return LIMITS_HIGHLIGHTS ? held_to(light, in_scene.z) : light;
+}
+
 // The radius that the map gives a pixel of the scene.
 float mapped_radius(ivec2 pixel, vec2 scene_size) {
     float radius = tap(radius_map, (vec2(pixel) + 0.5) / scene_size).r;

@@ -245,8 +245,8 @@ impl<W: 'static> Bloom<W> {
 
     /// The part of the view that is not overscan, as a corner and a size from 0 to 1. The dirt covers it, and the lens
     /// is centred on it.
-    pub(crate) fn frame(self, frame: glam::Vec4) -> Self {
-        self.with(|inputs| inputs.frame = frame)
+    pub(crate) fn display_window(self, window: glam::Vec4) -> Self {
+        self.with(|inputs| inputs.display_window = window)
     }
 
     /// Mirrors the x of `lens_center`, as for the second of two layers.

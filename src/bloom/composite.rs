@@ -6,7 +6,7 @@ use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::context::{Context, shader_for};
 use super::output::display;
 use super::sharp::Sharp;
-use super::view::{Framing, WHOLE, across, corner, floats};
+use super::view::{Framing, WHOLE, across, corner, floats, packed};
 use super::{Composite as Mode, DirtFit, Settings, Source};
 use crate::frame::Pass;
 use crate::gpu::{Blend, RasterPipeline, push_constants, specialization};
@@ -224,7 +224,7 @@ impl<'a> Composite<'a> {
             let constants = Constants {
                 scene_rect: across(scene_size, floats(in_scene)),
                 halo_rect: halo.rect,
-                dirt_rect: dirt_rect(view, inputs.frame, dirt_size),
+                dirt_rect: dirt_rect(view, inputs.display_window, dirt_size),
                 limits: view.limits(1.0),
                 display: display(&view.settings),
                 intensity: intensity(&view.settings, mode, inputs.halo_only),
@@ -257,19 +257,15 @@ impl<'a> Composite<'a> {
     }
 }
 
-fn packed(size: UVec2) -> u32 {
-    (size.x - 1) | (size.y - 1) << 16
-}
-
-/// Where the view lies in the dirt, which is laid over the `frame` within it.
-fn dirt_rect(view: &Framing, frame: Vec4, dirt: UVec2) -> Vec4 {
-    let enlarged = view.size.as_vec2() * frame.zw() / dirt.as_vec2();
+/// Where the view lies in the dirt, which is laid over the display `window` within it.
+fn dirt_rect(view: &Framing, window: Vec4, dirt: UVec2) -> Vec4 {
+    let enlarged = view.size.as_vec2() * window.zw() / dirt.as_vec2();
     let used = match view.settings.dirt_fit {
         DirtFit::Stretch => Vec2::ONE,
         DirtFit::Cover => enlarged / enlarged.max_element(),
     };
-    let scale = used / frame.zw();
-    ((1.0 - used) / 2.0 - frame.xy() * scale, scale).into()
+    let scale = used / window.zw();
+    ((1.0 - used) / 2.0 - window.xy() * scale, scale).into()
 }
 
 /// Whether the shown image is not of the scene's size, and so has a pixel for each of the target's.

@@ -192,6 +192,11 @@ pub(super) fn across(image: UVec2, rect: Vec4) -> Vec4 {
     rect / Vec4::from((image.as_vec2(), image.as_vec2()))
 }
 
+/// A size in one push constant, for `packed_size.glsl`. Each side is from 1 to 65,536.
+pub(super) fn packed(size: UVec2) -> u32 {
+    (size.x - 1) | (size.y - 1) << 16
+}
+
 pub(super) fn divided_up(size: UVec2, divisor: u32) -> UVec2 {
     size.map(|length| length.div_ceil(divisor))
 }

@@ -100,11 +100,11 @@ impl Look {
         }
         let ([before, after], size) = (lights.overscan, UVec2::new(extent.width, extent.height).as_vec2());
         let spare_rows = scaled(2 * self.views.padding + before.y + after.y, square.height, extent.height);
-        let frame = Vec4::from((before.as_vec2() / size, Vec2::ONE - (before + after).as_vec2() / size));
+        let window = Vec4::from((before.as_vec2() / size, Vec2::ONE - (before + after).as_vec2() / size));
         for (nth, (&view, &square_view)) in views.iter().zip(&square_views).enumerate() {
             let bloom = self.bloom(&mut graph, scene, target, &textures, &mut imports).shown(shown);
             let bloom = glow.into_iter().fold(bloom, Bloom::glow).spare_rows(spare_rows);
-            let bloom = bloom.frame(frame).second_eye(views.len() == 2 && nth == 1);
+            let bloom = bloom.display_window(window).second_eye(views.len() == 2 && nth == 1);
             let narrowest = textures.narrowest_radius.and_then(|emitter| narrowest_radius(&self.settings, emitter));
             let bloom = narrowest.into_iter().fold(bloom, Bloom::narrowest_radius);
             let bloom = if views.len() > 1 { bloom.viewport(square_view.extent, move |_| square_view) } else { bloom };

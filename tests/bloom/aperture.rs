@@ -64,6 +64,13 @@ fn dust_and_scratches_follow_their_seed_and_dispersion_colours_the_light_without
         };
         assert!((redness(&plain) - 1.0).abs() < 1e-3 && redness(&split) > 1.1);
         (0..3).for_each(|channel| assert_within(split.channel_total(channel), plain.total(), 1.5));
+
+        // Some of the far veil leaves through that open border. A wrapped one keeps it.
+        let lamp = Light::black((64, 64)).with_pixel(32, 32, grey(1000.0));
+        let wrapped =
+            settings(|s| (s.technique, s.border, s.aperture_dispersion) = (Technique::Convolution, Border::Wrap, 1.0));
+        let kept = Run::new(gpu, &wrapped, &lamp).with(|it| it.halo_only(true)).light();
+        (0..3).for_each(|channel| assert_within(kept.channel_total(channel), 1000.0, 1.5));
     });
 }
 

@@ -58,7 +58,7 @@ fn each_presets_file_of_the_second_release_keeps_its_look() {
             }
         }
         println!("{preset}: {:.2}% has changed place", 100.0 * moved / total);
-        // The aperture's kernel has gained its tail.
+        // The aperture's kernel has gained its far veil.
         assert!(moved < if preset == Preset::Cinema { 0.08 } else { 0.04 } * total, "{preset}");
     }
 }

@@ -194,11 +194,10 @@ fn a_sun_lights_no_stray_pixel_with_any_division() {
                 let (x, y) = (random.usize(..PLAY), random.usize(..PLAY));
                 world.viewport = rect(x as i32, y as i32, 480, 270);
                 let halo = built.draw(&world).unwrap();
-                assert_within(
-                    halo.cropped(239..261 + side, 139..161 + side).channel_total(1),
-                    60_000.0 * (side * side) as f64,
-                    15.0,
-                );
+                let (near, light) = (halo.cropped(239..261 + side, 139..161 + side), 60_000.0 * (side * side) as f64);
+                // The kernel is coloured, so only the mean of the channels is the sun's light.
+                assert_within(near.channel_total(1), light, 15.0);
+                assert_within((0..3).map(|channel| near.channel_total(channel)).sum::<f64>() / 3.0, light, 1.0);
                 let beyond =
                     halo.with_rect(239..261 + side, 139..161 + side, grey(0.0)).cropped(x..x + 480, y..y + 270);
                 assert_eq!(beyond.range(), (0.0, 0.0), "at {x}, {y} with a division that is off by {division_error}");

@@ -16,11 +16,11 @@ vec2 conjugate(vec2 a) {
 
 // The point `part / whole` of a turn round the unit circle. Vulkan's own sine may be wrong by 1/2048, which
 // would scatter that share of a sun's light over the frame. So whole quarter turns are taken off in integers,
-// and Taylor series give the rest. `step` is a quarter turn over `whole`, in radians. The host works that out,
+// and Taylor series give the rest. `angle` is a quarter turn over `whole`, in radians. The host works that out,
 // because a device's division may be wrong by enough to show too.
-vec2 turn(int part, int whole, float step) {
-    int quarters = int(float(part) * (step * 2.54647909) + 0.5);
-    float x = float(4 * part - quarters * whole) * step, s = x * x;
+vec2 turn(int part, int whole, float angle) {
+    int quarters = int(float(part) * (angle * 2.54647909) + 0.5);
+    float x = float(4 * part - quarters * whole) * angle, s = x * x;
     float sine = x + x * s * (-1.0 / 6.0 + s * (1.0 / 120.0 + s * (-1.0 / 5040.0 + s * (1.0 / 362880.0))));
     float cosine = 1.0 + s * (-0.5 + s * (1.0 / 24.0 + s * (-1.0 / 720.0 + s * (1.0 / 40320.0 - s * (1.0 / 3628800.0)))));
     vec2 point = (quarters & 1) == 0 ? vec2(cosine, sine) : vec2(-sine, cosine);

@@ -47,8 +47,8 @@ vec3 largest_error(int own_row) {
         vec3 of_row = peak_of(row);
         peak = max(peak, of_row), sum += of_row;
     }
-    peak = sum_and_peak(peak)[1], sum = sum_and_peak(sum)[0];
-    return mat3(peak_of(own_row), peak, sum / float(cells.y)) * ERROR_SHARES + 1e-30;
+    mat2x3 of_frame = sum_and_peak(sum, peak);
+    return mat3(peak_of(own_row), of_frame[1], of_frame[0] / float(cells.y)) * ERROR_SHARES + 1e-30;
 }
 
 // The far part's halo at a cell, by a quadratic B-spline, which leaves no creases.

@@ -3,7 +3,7 @@
 
 #include "centre.glsl"
 #include "kernel.glsl"
-#include "tail.glsl"
+#include "veil.glsl"
 #include "workgroup.glsl"
 
 layout(constant_id = 1) const uint PART = 0u;
@@ -50,13 +50,13 @@ vec3 light_at(ivec2 offset) {
     if (PART == PART_FAR && is_open == 0u) share *= kept.x * kept.y;
     if (share == 0.0) return vec3(0.0);
     Lens lens = Lens(blades, rotation, roundness, wear, dispersion, is_open != 0u ? 1.05 : 0.55);
-    vec3 beyond = tail(point / half_height, cell.y / half_height, lens);
+    vec3 beyond = veil(point / half_height, cell.y / half_height, lens);
     return (kernel_light(reader, vec2(offset)) + beyond * (cell.x * cell.y)) * (share * scale);
 }
 
 void main() {
     reader = reader_for(cell), half_height = 0.5 * float(textureSize(kernel, 0).y - 1);
-    scale = kernel_scale(PART < PART_NEAR ? 0.0 : light_in_tail(wear) * half_height * half_height);
+    scale = kernel_scale(PART < PART_NEAR ? 0.0 : light_in_veil(wear) * half_height * half_height);
     int row = int(gl_WorkGroupID.x);
     vec3 sum = vec3(0.0);
     for (int point = int(gl_LocalInvocationID.x); point < points; point += int(gl_WorkGroupSize.x)) {
@@ -71,6 +71,6 @@ void main() {
             imageStore(planes, ivec3(point, row, channel), vec4(parts[0][channel], parts[1][channel], 0.0, 0.0));
         }
     }
-    float light = brightness(sum_and_peak(sum)[0]);
+    float light = brightness(sum_of_all(sum));
     if (gl_LocalInvocationID.x == 0u) imageStore(row_sums, ivec2(0, row), vec4(light));
 }

@@ -36,8 +36,7 @@ vec3 light_at(vec2 pixel) {
     vec3 emitted = vec3(0.0), lit = vec3(0.0);
     if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(pixel * scale)).rgb;
     if (SOURCE != SOURCE_GLOW) lit = fetch(scene, ivec2(pixel)).rgb;
-    vec3 light = source_light(SOURCE, lit, emitted, in_scene.xy);
-    return LIMITS_HIGHLIGHTS ? held_to(light, in_scene.z) : light;
+    return limited_glow(lit, emitted, in_scene);
 }
 
 void main() {

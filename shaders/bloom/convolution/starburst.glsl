@@ -1,4 +1,4 @@
-// What the image of a lens's starburst and its tail agree on.
+// What the image of a lens's starburst and the veil beyond it agree on.
 
 // The width of the haze's veil, in half heights of the image.
 const float VEIL_WIDTH = 0.028;

@@ -27,7 +27,7 @@ void main() {
     float sum = 0.0;
     for (int row = first; row < near_rows; row += stride) sum += texelFetch(near_sums, ivec2(0, row), 0).r;
     for (int row = first; row < far_rows; row += stride) sum += texelFetch(far_sums, ivec2(0, row), 0).r;
-    float kept = sum_and_peak(vec3(sum))[0].r + brightness(of_core(0).rgb);
+    float kept = sum_of_all(vec3(sum)).r + brightness(of_core(0).rgb);
     float gain = is_open != 0u ? 1.0 : kept > 1e-30 ? 1.0 / kept : 0.0;
     if (first < 3) imageStore(summary, ivec2(first, 0), of_core(first) * (first == 0 ? vec4(vec3(gain), 1.0) : vec4(1.0)));
     if (first == 3) imageStore(summary, ivec2(3, 0), vec4(gain));

@@ -41,9 +41,9 @@ layout(push_constant) uniform Constants {
     // The part of the line that is stored.
     int first_kept;
     int kept;
-    // For `turn`: the step of the twist, and that of each stage.
-    float twist_step;
-    float stage_steps[8];
+    // For `turn`: the angle of the twist, and that of each stage.
+    float twist_angle;
+    float stage_angles[8];
 };
 
 shared uint peak_bits;
@@ -84,11 +84,11 @@ void load() {
     int first = int(gl_LocalInvocationID.x), stride = int(gl_WorkGroupSize.x);
     // Two loops in place of a branch within one, because a software driver would run both sides for each point.
     for (int point = first; point < (does(STEP_READ_GLOW) ? points : 0); point += stride) {
-        put(point, times(vec2(glow_at(point), glow_at(point + points)), turn(point, 4 * points, twist_step)));
+        put(point, times(vec2(glow_at(point), glow_at(point + points)), turn(point, 4 * points, twist_angle)));
     }
     for (int point = first; point < (does(STEP_READ_GLOW) ? 0 : points); point += stride) {
         vec2 value = texelFetch(source, texel_of(in_source(point)), 0).xy * gain_at(point);
-        if (does(STEP_TWIST)) value = times(value, turn(point, 4 * points, twist_step));
+        if (does(STEP_TWIST)) value = times(value, turn(point, 4 * points, twist_angle));
         // The way back is the forward transform of the conjugate, conjugated.
         put(point, does(STEP_FORWARD) ? value : conjugate(value));
     }
@@ -96,14 +96,14 @@ void load() {
 
 // Transforms groups of `radix` points that lie `spacing` apart. Forward, that splits each block of
 // `radix * spacing` points into `radix` blocks. On the way back, it joins them again.
-void stage(const int radix, int spacing, float step, bool is_back) {
+void stage(const int radix, int spacing, float angle, bool is_back) {
     for (int group = int(gl_LocalInvocationID.x); group * radix < points; group += int(gl_WorkGroupSize.x)) {
         int block = int((float(group) + 0.5) / float(spacing)), place = group - block * spacing;
         int first = block * radix * spacing + place;
         vec2 values[LARGEST_RADIX], turns[LARGEST_RADIX];
         values[0] = get(first);
         for (int nth = 1; nth < radix; nth++) {
-            turns[nth] = turn(nth * place, radix * spacing, step);
+            turns[nth] = turn(nth * place, radix * spacing, angle);
             values[nth] = get(first + nth * spacing);
             if (is_back) values[nth] = times(values[nth], turns[nth]);
         }
@@ -122,10 +122,10 @@ void transform(bool is_back) {
         int index = is_back ? count - 1 - nth : nth, radix = int(bitfieldExtract(radices, 4 * index, 4));
         if (!is_back) spacing /= radix;
         wait_for_line();
-        if (radix == 5) stage(5, spacing, stage_steps[index], is_back);
-        if (radix == 6) stage(6, spacing, stage_steps[index], is_back);
-        if (radix == 8) stage(8, spacing, stage_steps[index], is_back);
-        if (radix == 9) stage(9, spacing, stage_steps[index], is_back);
+        if (radix == 5) stage(5, spacing, stage_angles[index], is_back);
+        if (radix == 6) stage(6, spacing, stage_angles[index], is_back);
+        if (radix == 8) stage(8, spacing, stage_angles[index], is_back);
+        if (radix == 9) stage(9, spacing, stage_angles[index], is_back);
         if (is_back) spacing *= radix;
     }
     wait_for_line();
@@ -142,7 +142,7 @@ void store() {
     vec2 peak = vec2(0.0);
     for (int point = int(gl_LocalInvocationID.x); point < kept; point += int(gl_WorkGroupSize.x)) {
         vec2 value = get(first_kept + point);
-        if (does(STEP_FINISH)) value = times(value, turn(point, 4 * points, twist_step));
+        if (does(STEP_FINISH)) value = times(value, turn(point, 4 * points, twist_angle));
         imageStore(planes, texel_of(point), vec4(does(STEP_BACK) ? conjugate(value) : value, 0.0, 0.0));
         peak = max(peak, abs(value));
     }

@@ -1,15 +1,13 @@
 // The ghosts' coarse grid. Its lamps are blurred twice: with the aperture's shape for the ghosts, and softly for the ring.
 
+#include "bloom/packed_size.glsl"
+
 // The running sums along a row have this many steps for each texel, after a first one of 0.
 const int STEPS = 4;
 // The texels on each side of the view, for the blur of a lamp near the edge. The two outermost stay black.
 const int MARGIN = 12;
 // The grid's texels across a soft one. In each image, the soft ones lie to the right of the others.
 const int SOFT_TEXEL = 3;
-
-ivec2 unpacked(uint size) {
-    return ivec2(size & 0xffffu, size >> 16);
-}
 
 // The soft texels that cover a grid and its margins.
 ivec2 soft_size(ivec2 size) {

@@ -31,8 +31,8 @@ push_constants! {
         scale: f32,
         first_kept: i32,
         kept: i32,
-        twist_step: f32,
-        stage_steps: [f32; 8],
+        twist_angle: f32,
+        stage_angles: [f32; 8],
     }
 }
 
@@ -146,11 +146,11 @@ impl<'a> Transform<'a> {
         let commands = commands_with(self.numbers, move |pass, numbers| {
             let lines = lines_in(numbers.layouts.of(part));
             let radices = radices(lines.points).expect("a layout has only lengths that can be transformed");
-            let (step, mut length) = (|whole: u32| (FRAC_PI_2 / f64::from(whole)) as f32, lines.points);
-            let stage_steps = std::array::from_fn(|stage| {
+            let (angle, mut length) = (|whole: u32| (FRAC_PI_2 / f64::from(whole)) as f32, lines.points);
+            let stage_angles = std::array::from_fn(|stage| {
                 let whole = length;
                 length /= (radices >> (4 * stage) & 15).max(1);
-                step(whole)
+                angle(whole)
             });
             pass.push(&Constants {
                 steps: lines.steps.0,
@@ -163,8 +163,8 @@ impl<'a> Transform<'a> {
                 scale: lines.scale,
                 first_kept: lines.kept.start as i32,
                 kept: lines.kept.len() as i32,
-                twist_step: step(4 * lines.points),
-                stage_steps,
+                twist_angle: angle(4 * lines.points),
+                stage_angles,
             });
             pass.dispatch([lines.count, layers, 1]);
         });

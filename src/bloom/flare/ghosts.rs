@@ -1,7 +1,7 @@
 //! Reflections between a lens's surfaces: copies of the frame's lamps, out of focus and scaled through its centre.
 //!
 //! The glow is shrunk to a coarse grid and blurred with the aperture's shape. One pass then reads that once for each
-//! ghost. The grids are shares of the frame's height, so the cost is the same at any size.
+//! ghost. The grids are shares of the frame's height, so from 512 rows up the cost is the same.
 
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
@@ -10,7 +10,7 @@ use super::bokeh::{self, LARGEST_RADIUS, MOST_SPANS, STEPS};
 use super::{FlareNumbers, taps};
 use crate::bloom::context::{Context, FULL_FLOAT, commands_with, shader_for};
 use crate::bloom::source::largest_in;
-use crate::bloom::view::{corner, divided_up, rect};
+use crate::bloom::view::{corner, divided_up, packed, rect};
 use crate::frame::Prepared;
 use crate::gpu::{push_constants, specialization};
 use crate::graph::{ImageHandle, Load, Sampler};
@@ -115,10 +115,6 @@ impl Grid {
         let view = self.view * self.drawn.as_vec2() / (self.size + 2).as_vec2();
         ((self.drawn.as_vec2() - view) / 2.0, view).into()
     }
-
-    fn packed_size(&self) -> u32 {
-        self.size.x | self.size.y << 16
-    }
 }
 
 fn least_texel(view: Vec2) -> f32 {
@@ -154,7 +150,7 @@ pub fn add_passes<W: 'static>(
         let gains = settings.ghost_tints.map(|tint| Vec3::from(tint) * settings.ghost_intensity / count as f32);
         let constants = Ghosts {
             lens_center: numbers.lens_center / grid.texel,
-            size: grid.packed_size(),
+            size: packed(grid.size),
             spacing: settings.ghost_spacing,
             fringe: settings.ghost_fringe,
             ring_gain: settings.ghost_ring * settings.ghost_intensity,
@@ -199,11 +195,11 @@ fn blur<W: 'static>(
     let commands = commands_with(numbers, |pass, numbers| {
         let grid = Grid::of(numbers);
         let (spans, count) = bokeh::spans(&numbers.view.settings, grid.radius);
-        let constants = Bokeh { size: grid.packed_size(), count: count as i32, spans };
+        let constants = Bokeh { size: packed(grid.size), count: count as i32, spans };
         numbers.view.draw(pass, corner(grid.size + 2 * MARGIN), &constants);
         pass.bind_pipeline(1);
         let beside = rect(IVec2::X * (grid.size.x + 2 * MARGIN) as i32, soft_size(grid.size));
-        numbers.view.draw(pass, beside, &Soft { size: grid.packed_size(), radius: grid.radius });
+        numbers.view.draw(pass, beside, &Soft { size: packed(grid.size), radius: grid.radius });
     });
     let fragments = [shader_for!(context, "bloom/flare/bokeh.frag"), shader_for!(context, "bloom/flare/soft.frag")];
     let [sharp, soft] =

@@ -1,7 +1,7 @@
 //! Streaks and lens ghosts, made from a technique's shrunk glow and added to its halo.
 //!
 //! Two passes make all the streaks, three make the ghosts, and one adds both to the halo. So the composite still
-//! takes one tap, and dirt, mask and the composite modes treat them as they treat the halo.
+//! reads one image, and dirt, mask and the composite modes treat them as they treat the halo.
 
 mod bokeh;
 mod ghosts;
@@ -83,7 +83,7 @@ pub(super) fn add_passes<W: 'static>(
             (placement(prepare), tinted_intensity(&view.settings, view.settings.composite, inputs.halo_only));
         let height = placement.view.y * inputs.height_of(view.size) as f32 / view.size.y as f32;
         let eye = Vec2::new(if inputs.is_second_eye { -1.0 } else { 1.0 }, 1.0);
-        let frame_middle = (inputs.frame.xy() + inputs.frame.zw() / 2.0 - 0.5) * placement.view;
+        let frame_middle = (inputs.display_window.xy() + inputs.display_window.zw() / 2.0 - 0.5) * placement.view;
         let lens_center = frame_middle + Vec2::from(view.settings.lens_center) * eye * height;
         FlareNumbers { view, placement, height, lens_center, gain }
     });

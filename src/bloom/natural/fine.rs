@@ -8,7 +8,6 @@ use glam::Vec3;
 use super::blur::{Blur, BlurNumbers};
 use super::chain::{Chain, ChainNumbers};
 use super::shrink;
-use super::weights::Weight;
 use super::widths::FINE_LEVELS;
 use crate::bloom::sharp::Sharp;
 use crate::graph::ImageHandle;
@@ -103,7 +102,7 @@ fn blur_and_add<W: 'static>(
             target: level.sum,
             below: geometry.sum_of(below_grid),
             variance: level.blur,
-            weight: next.unwrap_or(Weight::default()),
+            weight: next.unwrap_or_default(),
         }
     });
     sum

@@ -10,7 +10,8 @@ use crate::viewer::resample::Reframing;
 use crate::viewer::{Error, Look};
 
 impl Plate {
-    /// Chooses the canvas, and stretches over it the mask and the radii, which were made for the display window. Returns the glow.
+    /// Chooses the canvas, and stretches over it the mask and the radii, which were made for the display window.
+    /// Returns the glow.
     pub(super) fn place_on_canvas(&mut self, look: &mut Look) -> Option<Picture> {
         let (image, glow) = (&mut self.image, self.glow.take());
         let (display, mut canvas) = (image.display, image.canvas);

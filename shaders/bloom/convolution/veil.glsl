@@ -2,14 +2,14 @@
 //
 // Far from a lamp, diffracted and scattered light fall with the cube of the distance. An edge sends its light at right
 // angles to itself, so each blade gives a pair of rays, which fan out as far as the blade curves. No real
-// edge is perfect, so the rays end in an even veil. Lengths are in half heights of the image.
+// edge is perfect, so far out the rays fade into even light. Lengths are in half heights of the image.
 
 #include "starburst.glsl"
 
 // The light at a distance of 1, in the mean over all directions: from the blades, and from dust or scratches at 1.
 const float OF_BLADES = 1.6e-4, OF_WEAR = 4e-4;
 const float OF_HAZE = VEIL_WIDTH * VEIL_WIDTH * VEIL_WIDTH;
-// The tail takes over from the image between these distances.
+// This veil takes over from the image between these distances.
 const vec2 RISE = vec2(0.25, 0.95);
 
 struct Lens {
@@ -18,7 +18,7 @@ struct Lens {
     float roundness;
     float wear;
     float dispersion;
-    // Where half of the rays' light has gone over to the veil.
+    // Where half of the rays' light has become even.
     float ray_reach;
 };
 
@@ -33,7 +33,7 @@ float in_rays(float angle, float blur, Lens lens) {
 }
 
 // `cell` is how far apart the points are that it is asked for.
-vec3 tail(vec2 point, float cell, Lens lens) {
+vec3 veil(vec2 point, float cell, Lens lens) {
     float distance = length(point);
     if (distance <= RISE.x) return vec3(0.0);
     float rays = in_rays(atan(-point.y, point.x), max(0.6 * cell, 0.004) / distance, lens);
@@ -43,7 +43,7 @@ vec3 tail(vec2 point, float cell, Lens lens) {
     return (diffracted + OF_HAZE) * (STARBURST_GAIN * smoothstep(RISE.x, RISE.y, distance) / (distance * distance * distance));
 }
 
-// The integral of `tail` over the plane. That of the rise over the squared distance is 1.80.
-float light_in_tail(float wear) {
+// The integral of `veil` over the plane. That of the rise over the squared distance is 1.80.
+float light_in_veil(float wear) {
     return (OF_BLADES + OF_WEAR * wear + OF_HAZE) * (STARBURST_GAIN * 6.2831853 * 1.80);
 }
