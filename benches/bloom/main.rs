@@ -49,7 +49,8 @@ fn print_rows(gpu: &Gpu, size: vk::Extent2D, rounds: usize) -> Result<()> {
         dual_filter::add_passes(graph, images);
         Ok(())
     })?;
-    let natural = |tuning| rig.bloom(&Variant { settings: Settings::default(), tuning, halo_only: false });
+    let natural =
+        |tuning| rig.bloom(&Variant { settings: Settings::default(), tuning, halo_only: false, gives_texture: false });
     let names = ["Dual filter", "`natural`, `Hardware`", "`natural`, `Software`"];
     let mut frames = [peer, natural(Tuning::Hardware)?, natural(Tuning::Software)?];
     let times = rig.medians(&mut frames, rounds)?;

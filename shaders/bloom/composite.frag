@@ -5,6 +5,7 @@
 
 #include "composite.glsl"
 #include "output.glsl"
+#include "glow.glsl"
 #include "pre_exposure.glsl"
 #include "quad.glsl"
 #include "sharp.glsl"
@@ -23,10 +24,11 @@ layout(constant_id = 17) const uint MASK = 0u;
 layout(constant_id = 18) const bool IS_PRE_EXPOSED = false;
 layout(constant_id = 19) const bool READS_PRE_EXPOSURE = false;
 layout(constant_id = 20) const bool LIMITS_HIGHLIGHTS = false;
-layout(constant_id = 21) const bool SMOOTHS = false;
+layout(constant_id = 21) const uint SMOOTHING = 0u;
 layout(constant_id = 22) const uint SHARP = 0u;
 layout(constant_id = 23) const uint BORDER = 0u;
 layout(constant_id = 24) const bool SCALES = false;
+layout(constant_id = 25) const bool AVERAGES_GLOW = false;
 
 const uint MODE_ENERGY_CONSERVING = 1u;
 const uint MODE_SCREEN = 2u;
@@ -44,6 +46,9 @@ const uint SCENE_IN_PLACE_AND_GLOWS = 5u;
 
 const uint FILTER_BY_HAND = 1u;
 const uint FILTER_BY_QUADS = 2u;
+
+const uint SMOOTHING_BY_QUADS = 1u;
+const uint SMOOTHING_FOUR_TAPS = 2u;
 
 // The last two have the core or the drawn image in place of a second halo.
 const uint SHARP_NONE = 0u;
@@ -70,6 +75,7 @@ layout(location = 6) flat in vec2 target_texel;
 layout(location = 7) flat in vec2 last_pixel;
 // Just within the view's two corners, in the halo's texels.
 layout(location = 8) flat in vec4 halo_bounds;
+layout(location = 9) flat in vec2 scene_texel;
 layout(location = 0) out vec4 color;
 
 // The pre-exposure that the device has.
@@ -88,7 +94,7 @@ vec3 shared_tap() {
 
 // The light that a pixel of the scene gives to the halo, at an intensity of 1.
 vec3 given(vec3 lit, vec2 uv) {
-    vec3 light = source_light(SOURCE, lit, tap(glow, uv).rgb, limits.xy * unit);
+    vec3 light = source_light(SOURCE, lit, glow_in_pixel(glow, uv, scene_texel, AVERAGES_GLOW).rgb, limits.xy * unit);
     return LIMITS_HIGHLIGHTS ? held_to(light, limits.z * unit) : light;
 }
 
@@ -112,8 +118,10 @@ vec3 sharp_part() {
 
 vec3 halo() {
     vec3 light = vec3(0.0);
-    if (HALOS > 0 && SMOOTHS) light = smooth_tap(halo_0, halo_position, halo_texel, halo_bounds, HALO_FILTER == FILTER_BY_HAND);
-    else if (HALOS > 0) light = HALO_FILTER == FILTER_BY_QUADS ? shared_tap() : bilinear(halo_0, halo_uv, HALO_FILTER == FILTER_BY_HAND).rgb;
+    bool by_hand = HALO_FILTER == FILTER_BY_HAND;
+    if (SMOOTHING == SMOOTHING_BY_QUADS) light = smooth_tap(halo_0, halo_position, halo_texel, halo_bounds, by_hand);
+    else if (SMOOTHING == SMOOTHING_FOUR_TAPS && has_thin_rays != 0u) light = four_taps(halo_0, halo_position, halo_texel, halo_bounds, by_hand);
+    else if (HALOS > 0) light = HALO_FILTER == FILTER_BY_QUADS ? shared_tap() : bilinear(halo_0, halo_uv, by_hand).rgb;
     if (HALOS > 1) light += tap(halo_1, halo_uv).rgb;
     if (HALOS > 2) light += tap(halo_2, halo_uv).rgb;
     if (HALOS > 3) light += tap(halo_3, halo_uv).rgb;

@@ -17,4 +17,5 @@ layout(push_constant) uniform Constants {
     uint view_size;
     uint target_size;
     float pre_exposure;
+    uint has_thin_rays;
 };

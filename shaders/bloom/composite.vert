@@ -15,6 +15,7 @@ layout(location = 5) flat out vec2 halo_texel;
 layout(location = 6) flat out vec2 target_texel;
 layout(location = 7) flat out vec2 last_pixel;
 layout(location = 8) flat out vec4 halo_bounds;
+layout(location = 9) flat out vec2 scene_texel;
 
 void main() {
     vec2 view_uv = covering_corner(), halo = unpacked(halo_size), view = unpacked(view_size);
@@ -24,6 +25,7 @@ void main() {
     halo_position = halo_uv * halo;
     view_position = view_uv * view;
     halo_texel = 1.0 / halo, target_texel = 1.0 / vec2(unpacked(target_size));
+    scene_texel = scene_rect.zw / view;
     last_pixel = view - 0.5;
     halo_bounds = vec4(halo_rect.xy, halo_rect.xy + halo_rect.zw) * halo.xyxy + vec2(0.01, -0.01).xxyy;
     gl_Position = vec4(view_uv * 2.0 - 1.0, 0.0, 1.0);

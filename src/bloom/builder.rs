@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::composite::Composite;
 use super::context::Context;
 use super::inputs::{Inputs, PreExposure};
 use super::view::{Live, size};
-use super::{Encoding, Settings, Technique, classic, convolution, natural};
+use super::{Encoding, Halo, HaloKind, Settings, Technique, classic, convolution, natural};
 use crate::frame::FrameGraph;
-use crate::gpu::{Gpu, Result};
+use crate::gpu::{Error, Gpu, Result};
 use crate::graph::{BufferHandle, ImageDesc, ImageHandle};
 
 /// What the bloom's formats and shaders are chosen for. The picture is the same.
@@ -69,7 +70,15 @@ impl<W: 'static> Bloom<W> {
         Self::new(settings, scene, scene).with(|inputs| inputs.is_in_place = true)
     }
 
-    /// The light that glows, at the scene's size or smaller. Without it, the whole scene glows.
+    /// Makes the halo as a texture and composites nothing, for a post shader of your own. End it with
+    /// [`add_halo_passes`](Self::add_halo_passes). `docs/halo.md` walks through it.
+    ///
+    /// A dirt or a mask is an error, and what only describes a target is ignored.
+    pub fn for_halo(settings: &Settings, scene: ImageHandle, kind: HaloKind) -> Self {
+        Self::new(settings, scene, scene).with(|inputs| inputs.halo_texture = Some(kind))
+    }
+
+    /// The light that glows, at any size. Without it, the whole scene glows.
     pub fn glow(self, glow: ImageHandle) -> Self {
         self.with(|inputs| inputs.glow = Some(glow))
     }
@@ -185,6 +194,27 @@ impl<W: 'static> Bloom<W> {
 
     /// Adds the passes. After an error the graph is as it was.
     pub fn add_passes(self, graph: &mut FrameGraph<W>, gpu: &Gpu) -> Result<()> {
+        if self.inputs.halo_texture.is_some() {
+            return Err(Error::bad_argument("a bloom from `for_halo` has no target; end it with `add_halo_passes`"));
+        }
+        let (mut context, composite) = self.add_technique(graph, gpu)?;
+        if context.built().enabled || !context.inputs.is_in_place {
+            composite.add_pass(&mut context);
+        }
+        Ok(())
+    }
+
+    /// Adds the passes of a bloom from [`for_halo`](Self::for_halo). After an error the graph is as it was.
+    pub fn add_halo_passes(mut self, graph: &mut FrameGraph<W>, gpu: &Gpu) -> Result<Halo> {
+        if self.inputs.halo_texture.is_none() {
+            return Err(Error::bad_argument("`add_halo_passes` is for a bloom from `for_halo`; this one has a target"));
+        }
+        (self.live.target_viewport, self.inputs.encoding) = (None, Some(Encoding::Linear));
+        let (mut context, parts) = self.add_technique(graph, gpu)?;
+        Ok(context.halo_texture(parts))
+    }
+
+    fn add_technique<'a>(self, graph: &'a mut FrameGraph<W>, gpu: &'a Gpu) -> Result<(Context<'a, W>, Composite)> {
         let Self { mut live, mut inputs, tuning } = self;
         inputs.fit(graph, &mut live)?;
         let is_convolved = live.built.enabled && live.built.technique == Technique::Convolution;
@@ -206,16 +236,17 @@ impl<W: 'static> Bloom<W> {
             view
         });
         let mut context = Context { graph, gpu, live, view, inputs, tuning: tuning.unwrap_or(Tuning::of(gpu)) };
-        match context.built().technique {
-            _ if !context.built().enabled => classic::no_bloom(&mut context),
+        context.warn_of_missing_radii();
+        let composite = match context.built().technique {
+            _ if !context.built().enabled => Composite { name: "output", ..Composite::of(&[]) },
             Technique::Natural => natural::add_passes(&mut context),
             Technique::Pyramid => classic::pyramid::add_passes(&mut context),
             Technique::GlowMap => classic::glow_map::add_passes(&mut context),
             Technique::Atomic => classic::atomic::add_passes(&mut context),
             Technique::FixedFunction => classic::fixed_function::add_passes(&mut context),
-            Technique::Convolution => room.into_iter().for_each(|room| convolution::add_passes(&mut context, room)),
-        }
-        Ok(())
+            Technique::Convolution => convolution::add_passes(&mut context, room.expect("it was made above")),
+        };
+        Ok((context, composite))
     }
 
     fn with(mut self, change: impl FnOnce(&mut Inputs)) -> Self {

@@ -8,7 +8,7 @@ use super::output::display;
 use super::sharp::Sharp;
 use super::view::{Framing, WHOLE, across, corner, floats, packed};
 use super::{Composite as Mode, DirtFit, Settings, Source};
-use crate::frame::Pass;
+use crate::frame::Prepared;
 use crate::gpu::{Blend, RasterPipeline, push_constants, specialization};
 use crate::graph::{ImageHandle, Sampler};
 
@@ -29,6 +29,8 @@ push_constants! {
         view_size: u32,
         target_size: u32,
         pre_exposure: f32,
+        has_thin_rays: u32,
+        _padding: [f32; 3],
     }
 }
 
@@ -47,10 +49,11 @@ specialization! {
         is_pre_exposed: bool,
         reads_pre_exposure: bool,
         limits_highlights: bool,
-        smooths: bool,
+        smoothing: u32,
         sharp: u32,
         border: u32,
         scales: bool,
+        averages_glow: bool,
     }
 }
 
@@ -77,8 +80,32 @@ pub enum Filter {
     Nearest,
 }
 
-pub struct Composite<'a> {
-    pub halos: &'a [ImageHandle],
+/// How the shader enlarges a halo that has thin rays, in the order of its constants. Both ways give one spline.
+#[derive(Clone, Copy)]
+pub enum Smoothing {
+    /// It has none.
+    None,
+    /// Each 2x2 quad of the target lies within one texel, and its fragments share four taps.
+    ByQuads,
+    FourTaps,
+}
+
+impl Smoothing {
+    pub fn new(has_thin_rays: bool, quads_lie_within_texels: bool) -> Self {
+        match (has_thin_rays, quads_lie_within_texels) {
+            (false, _) => Self::None,
+            (true, true) => Self::ByQuads,
+            (true, false) => Self::FourTaps,
+        }
+    }
+}
+
+/// What a technique leaves for the last pass.
+pub struct Composite {
+    pub name: &'static str,
+    pub halos: Vec<ImageHandle>,
+    /// Without it, each halo covers the view exactly.
+    pub place: Option<Prepared<HaloPlace>>,
     /// Takes the scene's place, with the view at its top left and the halo already in it.
     pub blended: Option<ImageHandle>,
     pub dirt: Option<ImageHandle>,
@@ -90,20 +117,27 @@ pub struct Composite<'a> {
     /// Whether the halo makes a transparent background less so.
     pub adds_alpha: bool,
     pub filter: Filter,
-    /// Whether the halo has thin rays, which need more than a bilinear tap to be enlarged smoothly.
-    pub smooths: bool,
+    pub smoothing: Smoothing,
     /// Goes with one halo that has its gain already.
     pub sharp: Option<Sharp>,
 }
 
 /// What a technique says in each frame.
-#[derive(Default)]
-pub struct HaloNumbers {
+#[derive(Clone, Copy)]
+pub struct HaloPlace {
     /// Where the view lies in the halos, from 0 to 1.
     pub rect: Vec4,
     /// The size of the image that is read, if that is not always the first halo's.
     pub size: Option<UVec2>,
     pub sharp_gain: Vec3,
+    /// Whether that image needs more than a bilinear tap to be enlarged smoothly.
+    pub has_thin_rays: bool,
+}
+
+impl Default for HaloPlace {
+    fn default() -> Self {
+        Self { rect: WHOLE, size: None, sharp_gain: Vec3::ZERO, has_thin_rays: false }
+    }
 }
 
 /// The halo's gain in each channel.
@@ -125,10 +159,12 @@ fn intensity(settings: &Settings, mode: Mode, halo_only: bool) -> f32 {
     }
 }
 
-impl<'a> Composite<'a> {
-    pub fn of(halos: &'a [ImageHandle]) -> Self {
+impl Composite {
+    pub fn of(halos: &[ImageHandle]) -> Self {
         Self {
-            halos,
+            name: "bloom composite",
+            halos: halos.to_vec(),
+            place: None,
             blended: None,
             dirt: None,
             mode: Mode::Additive,
@@ -136,22 +172,12 @@ impl<'a> Composite<'a> {
             clamps: false,
             adds_alpha: true,
             filter: Filter::Sampler,
-            smooths: false,
+            smoothing: Smoothing::None,
             sharp: None,
         }
     }
 
-    /// For halos that each cover the view exactly.
-    pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>, name: &str) {
-        self.add_pass_with(context, name, |_, _| HaloNumbers { rect: WHOLE, ..HaloNumbers::default() });
-    }
-
-    pub fn add_pass_with<W: 'static>(
-        self,
-        context: &mut Context<'_, W>,
-        name: &str,
-        halo_numbers: impl Fn(&mut Pass<'_>, &Framing) -> HaloNumbers + Send + Sync + 'static,
-    ) {
+    pub fn add_pass<W: 'static>(self, context: &mut Context<'_, W>) {
         let (inputs, target_size) = (context.inputs, context.live.target_size);
         let (mode, clamps) = if inputs.halo_only { (Mode::Additive, false) } else { (self.mode, self.clamps) };
         let (reading, scene) = (self.reading(context, mode), self.blended.unwrap_or(inputs.shown));
@@ -199,7 +225,7 @@ impl<'a> Composite<'a> {
             is_pre_exposed: reads_pre_exposure || context.live.pre_exposure.is_some(),
             reads_pre_exposure,
             limits_highlights: gives && context.built().highlight_limit.is_some(),
-            smooths: self.smooths,
+            smoothing: self.smoothing as u32,
             sharp: match self.sharp {
                 None => 0,
                 Some(Sharp::Level) => 1,
@@ -208,19 +234,20 @@ impl<'a> Composite<'a> {
             },
             border: if blurs_sources { context.built().border as u32 } else { 0 },
             scales: self.sharp.is_some() && context.live.scales(),
+            averages_glow: gives && context.glow_mapping().is_uneven(),
         });
         let pipeline =
             RasterPipeline::new(shader_for!(context, "bloom/composite.vert"), fragment).blend(reading.blend());
 
-        let (gain, halo_size, dirt_size) =
-            (self.gain, context.size_of(spare.0), context.size_of(self.dirt.unwrap_or(scene)));
+        let (gain, place, halo_size, dirt_size) =
+            (self.gain, self.place, context.size_of(spare.0), context.size_of(self.dirt.unwrap_or(scene)));
         let commands = context.commands(move |pass, view| {
             let in_scene: vk::Rect2D = match reading {
                 Scene::Blended => corner(view.size),
                 _ if matches_target => view.target,
                 _ => view.rect(),
             };
-            let halo = halo_numbers(pass, view);
+            let halo = place.and_then(|place| pass.prepared(place)).copied().unwrap_or_default();
             let constants = Constants {
                 scene_rect: across(scene_size, floats(in_scene)),
                 halo_rect: halo.rect,
@@ -235,11 +262,13 @@ impl<'a> Composite<'a> {
                 view_size: packed(view.size),
                 target_size: packed(target_size),
                 pre_exposure: view.pre_exposure,
+                has_thin_rays: halo.has_thin_rays.into(),
+                _padding: [0.0; 3],
             };
             view.draw(pass, view.target, &constants);
         });
         let bindings = bindings.into_iter().map(|binding| binding.unwrap_or(spare));
-        let pass = bindings.fold(context.output_pass(name), |pass, (image, sampler)| pass.sample(image, sampler));
+        let pass = bindings.fold(context.output_pass(self.name), |pass, (image, sampler)| pass.sample(image, sampler));
         pass.pipeline(pipeline).record_ours(commands);
     }
 
@@ -250,7 +279,7 @@ impl<'a> Composite<'a> {
             true if mode == Mode::EnergyConserving && scene_glows => Scene::InPlaceAndGlows,
             true => Scene::InPlace,
             false if self.blended.is_some() => Scene::Blended,
-            false if inputs.halo_only => Scene::LeftOut,
+            false if inputs.leaves_scene_out() => Scene::LeftOut,
             false if context.live.scales() && !shown_matches_target(context) => Scene::Scaled,
             false => Scene::AsItIs,
         }

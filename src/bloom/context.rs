@@ -19,13 +19,11 @@ pub(super) const FULL_FLOAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 /// layer or for several, as the context needs.
 macro_rules! shader_for {
     ($context:expr, $path:literal) => {
-        $context.pick_shader(
-            $path,
-            [
-                include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv")),
-                include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".layered.spv")),
-            ],
-        )
+        // Under one name, each would count as a reload of the other, and free its pipelines.
+        $context.pick_shader([
+            ($path, include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".spv"))),
+            (concat!($path, ".layered"), include_bytes!(concat!(env!("OUT_DIR"), "/", $path, ".layered.spv"))),
+        ])
     };
 }
 pub(super) use shader_for;
@@ -88,8 +86,9 @@ impl<W: 'static> Context<'_, W> {
         RasterPipeline::new(shader_for!(self, "bloom/cover.vert"), fragment)
     }
 
-    pub fn pick_shader(&self, path: &'static str, [plain, layered]: [&'static [u8]; 2]) -> Shader {
-        Shader::built_in(path, if self.layers() > 1 { layered } else { plain })
+    pub fn pick_shader(&self, [plain, layered]: [(&'static str, &'static [u8]); 2]) -> Shader {
+        let (name, spirv) = if self.layers() > 1 { layered } else { plain };
+        Shader::built_in(name, spirv)
     }
 
     /// Commands that are given the frame's view.

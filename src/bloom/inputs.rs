@@ -4,7 +4,7 @@ use ash::vk;
 use glam::{UVec2, Vec4};
 
 use super::view::{Live, WHOLE, size, size_text};
-use super::{Composite, Encoding, Settings, Source, Technique};
+use super::{Composite, Encoding, HaloKind, Settings, Source, Technique};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Result};
 use crate::graph::{BufferHandle, ImageHandle, ImageInfo};
@@ -13,7 +13,7 @@ use crate::graph::{BufferHandle, ImageHandle, ImageInfo};
 #[derive(Clone, Copy)]
 pub(super) struct Inputs {
     pub scene: ImageHandle,
-    /// The scene, for a composite in place.
+    /// The scene, for a composite in place or a halo texture.
     pub target: ImageHandle,
     pub shown: ImageHandle,
     pub glow: Option<ImageHandle>,
@@ -32,6 +32,7 @@ pub(super) struct Inputs {
     pub premultiplied: bool,
     pub straight_alpha: bool,
     pub halo_only: bool,
+    pub halo_texture: Option<HaloKind>,
 }
 
 /// Where the device has the pre-exposure.
@@ -63,12 +64,22 @@ impl Inputs {
             premultiplied: false,
             straight_alpha: false,
             halo_only: false,
+            halo_texture: None,
         }
     }
 
     /// The glow image, or else the scene.
     pub fn glow_or_scene(&self) -> ImageHandle {
         self.glow.unwrap_or(self.scene)
+    }
+
+    pub fn leaves_scene_out(&self) -> bool {
+        self.halo_only || self.halo_texture.is_some()
+    }
+
+    /// Whether the halo may have a part that takes an image or a pass of the frame's size.
+    pub fn may_be_sharp(&self) -> bool {
+        self.halo_texture != Some(HaloKind::Small)
     }
 
     /// The height that the halo's size is a share of, in pixels.
@@ -113,6 +124,8 @@ impl Inputs {
             format!("the bloom's pre-exposure image is {}, and must be 1x1", size_text(pre_exposure_size))
         } else if let Some(radius) = self.narrowest_radius.filter(|radius| !(radius.is_finite() && *radius > 0.0)) {
             format!("the narrowest radius is {radius}, and must be a number above 0")
+        } else if self.halo_texture.is_some() && self.dirt.or(self.mask).is_some() {
+            "a halo texture takes no dirt and no mask; apply them in the shader that samples it".into()
         } else if let Some(reason) = self.misfit_in_place(live, target.format).filter(|_| self.is_in_place) {
             format!("the bloom cannot composite in place {reason}")
         } else {

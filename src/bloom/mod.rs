@@ -9,6 +9,7 @@ mod composite;
 mod context;
 mod convolution;
 mod flare;
+mod halo;
 mod inputs;
 mod natural;
 mod output;
@@ -19,12 +20,14 @@ mod source;
 mod view;
 
 pub use builder::{Bloom, Tuning};
+pub use halo::{Halo, HaloKind, HaloNumbers};
 #[cfg(feature = "viewer")]
 pub(crate) use natural::fine_levels_for;
 pub use output::Encoding;
-pub use recorder::{BloomImages, BloomRecorder, ExternalBuffer, ExternalImage};
+pub use recorder::{BloomImages, BloomRecorder, ExternalBuffer, ExternalImage, HaloTexture};
 #[cfg(feature = "viewer")]
 pub(crate) use settings::fields::{Control, FIELDS};
 pub use settings::{
-    Border, Composite, DirtFit, HdrLook, Preset, Profile, Settings, SettingsError, Source, Technique, ToneMap,
+    Border, Composite, DirtFit, HdrLook, Preset, Profile, SettingInfo, SettingKind, Settings, SettingsError, Source,
+    Technique, ToneMap,
 };

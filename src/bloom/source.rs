@@ -3,9 +3,9 @@
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2};
 
-use super::Source;
 use super::context::{Context, FULL_FLOAT, HALF_FLOAT};
 use super::view::{Framing, rect};
+use super::{Source, Technique};
 use crate::frame::Body;
 use crate::gpu::{Gpu, specialization};
 use crate::graph::{DeviceInfo, ImageHandle, PassBuilder, Sampler};
@@ -18,6 +18,7 @@ specialization! {
         reads_pre_exposure: bool,
         largest: f32,
         limits_highlights: bool,
+        averages_glow: bool,
     }
 }
 
@@ -25,7 +26,8 @@ impl SourceVariant {
     /// For a pass that reads one of the bloom's own images as its glow, and writes an image of this format.
     pub fn as_it_is(format: vk::Format) -> Self {
         let (source, largest) = (Source::Glow as u32, largest_in(format));
-        Self { source, has_radius_map: false, reads_pre_exposure: false, largest, limits_highlights: false }
+        let [has_radius_map, reads_pre_exposure, limits_highlights, averages_glow] = [false; 4];
+        Self { source, has_radius_map, reads_pre_exposure, largest, limits_highlights, averages_glow }
     }
 }
 
@@ -39,13 +41,18 @@ pub(super) fn largest_in(format: vk::Format) -> f32 {
     }
 }
 
+/// A format's name starts with its channels, as `B10G11R11_UFLOAT_PACK32` does.
+fn has_alpha(format: vk::Format) -> bool {
+    format!("{format:?}").split('_').next().is_some_and(|channels| channels.contains('A'))
+}
+
 /// SwiftShader's blits read a half float's NaN and infinity as large numbers, which would then pass for light.
 fn blits_keep_nan(gpu: &Gpu) -> bool {
     const SWIFTSHADER: (u32, u32) = (0x1ae0, 0xc0de);
     (gpu.properties().vendor_id, gpu.properties().device_id) != SWIFTSHADER
 }
 
-/// How a view of the scene maps to a glow image, which may be smaller.
+/// How a view of the scene maps to a glow image, which may have any size.
 #[derive(Clone, Copy)]
 pub(super) struct GlowMapping {
     scene: UVec2,
@@ -55,6 +62,11 @@ pub(super) struct GlowMapping {
 impl GlowMapping {
     pub fn is_identity(self) -> bool {
         self.scene == self.glow
+    }
+
+    /// Whether a pixel can lie across several texels. Taking the nearest would then make a moving lamp flicker.
+    pub fn is_uneven(self) -> bool {
+        self.scene % self.glow != UVec2::ZERO
     }
 
     /// Glow texels for each scene pixel.
@@ -89,6 +101,18 @@ impl<W: 'static> Context<'_, W> {
         GlowMapping { scene: self.live.scene_size, glow: self.size_of(self.glow_source()) }
     }
 
+    /// A sampler reads a missing alpha as 1, which says nothing of an emitter.
+    pub fn warn_of_missing_radii(&self) {
+        let (settings, format) = (self.built(), self.info(self.glow_source()).format);
+        let reads_alpha = settings.enabled && settings.technique == Technique::Natural && settings.per_emitter_radius;
+        if reads_alpha && self.source() != Source::Threshold && self.inputs.radius_map.is_none() && !has_alpha(format) {
+            log::warn!(
+                "`per_emitter_radius` reads the glow's alpha, and {format:?} has none, so the radii will be wrong; \
+                 use R16G16B16A16_SFLOAT, or turn the setting off"
+            );
+        }
+    }
+
     /// The pre-exposure's image, if there is one and a threshold or a limit depends on it.
     pub fn pre_exposure_of_limits(&self) -> Option<ImageHandle> {
         let settings = self.built();
@@ -104,6 +128,7 @@ impl<W: 'static> Context<'_, W> {
             reads_pre_exposure: self.pre_exposure_of_limits().is_some(),
             largest: largest_in(format),
             limits_highlights: self.built().highlight_limit.is_some(),
+            averages_glow: self.glow_mapping().is_uneven(),
         }
     }
 

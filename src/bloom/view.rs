@@ -53,8 +53,13 @@ impl Framing {
 
     /// Draws over `rect` with these push constants.
     pub fn draw(&self, pass: &mut Pass<'_>, rect: vk::Rect2D, constants: &impl NoUninit) {
-        pass.set_viewport(rect);
         pass.push(constants);
+        self.cover(pass, rect);
+    }
+
+    /// The same with none.
+    pub fn cover(&self, pass: &mut Pass<'_>, rect: vk::Rect2D) {
+        pass.set_viewport(rect);
         pass.draw(self.covering_vertices, 1);
     }
 

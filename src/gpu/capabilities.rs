@@ -77,6 +77,10 @@ impl Gpu {
         self.capabilities().timestamp_bits
     }
 
+    pub(crate) fn require_timestamps(&self) -> Result<()> {
+        if self.timestamp_bits() == 0 { Err(self.lacks("timestamps on this queue")) } else { Ok(()) }
+    }
+
     /// How many views one pass can have.
     pub(crate) fn max_views(&self) -> u32 {
         self.capabilities().max_views

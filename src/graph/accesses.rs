@@ -62,6 +62,7 @@ impl Access {
             usage,
             state: State::memory(stages, vk::AccessFlags2::NONE),
             keeps_contents: usage.reads(),
+            spares_blank_part: false,
             aspects,
             view,
             binding: None,

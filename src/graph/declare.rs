@@ -182,6 +182,11 @@ impl<B> Graph<B> {
         (self.id, self.preparations.len() - 1)
     }
 
+    /// Makes a transient image one that the caller supplies, for when its size is only known once its passes are added.
+    pub(crate) fn turn_into_import(&mut self, image: ImageHandle, import: Import) {
+        self.change(image.0, |resource| resource.origin = Origin::Imported(import));
+    }
+
     /// Changes each resource that a handle can stand for, and both halves of a history.
     pub(super) fn change(&mut self, handle: Handle, change: impl Fn(&mut Resource)) {
         for handle in self.alternatives(handle) {

@@ -124,6 +124,8 @@ pub struct Access {
     pub state: State,
     /// Whether what was there before is read or must survive.
     pub keeps_contents: bool,
+    /// Whether it leaves a part alone that had no contents as declared. An import can be given some later.
+    pub(crate) spares_blank_part: bool,
     /// The aspects of an image that are used. Empty for a buffer.
     pub aspects: vk::ImageAspectFlags,
     /// The view that an image is used through. Buffers and transfers have none.

@@ -1,6 +1,6 @@
 //! Each control of the halo, by its measured effect.
 
-use glowgraph::bloom::{Composite, DirtFit, Encoding, Settings, Source, Technique, Tuning};
+use glowgraph::bloom::{Bloom, Composite, DirtFit, Encoding, Settings, Source, Technique, Tuning};
 use glowgraph::gpu::Gpu;
 
 use crate::common::with_gpu;
@@ -270,6 +270,32 @@ fn a_smaller_glow_image_covers_the_whole_scene() {
         let halo = |glow: Light| Run::new(gpu, &settings, &scene).glow(&glow).halo();
         let small = halo(Light::black((32, 24)).with_rect(20..22, 6..8, grey(4.0)));
         assert!(small.distance(&halo(scene.clone().with_rect(40..44, 12..16, grey(4.0)))) < 0.002 * small.range().1);
+    });
+}
+
+#[test]
+fn a_lamp_that_moves_through_a_glow_of_any_size_keeps_its_light() {
+    with_gpu(|gpu| {
+        let scene = Light::black((64, 36));
+        let convolution = settings(|s| (s.technique, s.radius) = (Technique::Convolution, 0.25));
+        let both = settings(|s| (s.technique, s.source) = (Technique::FixedFunction, Source::Both));
+        let hot = Light::black((9, 9)).with_pixel(4, 4, grey(1.0));
+        let stretched = settings(|s| s.stretch = Some(2.0));
+        let looks = [(Settings::default(), 1.0), (stretched, 1.0), (convolution, 1.0), (both, 1.19)];
+        // Four times the scene, a half more, and two thirds. The lamp has a light of 999 pixels in each.
+        for ((settings, gain), size) in
+            looks.into_iter().flat_map(|it| [(256, 144), (96, 54), (43, 24)].map(|size| (it, size)))
+        {
+            let brightness = 999.0 * (size.0 * size.1) as f32 / (64.0 * 36.0);
+            for step in 0..4 {
+                let glow = Light::black(size).with_pixel(size.0 / 2 + step, size.1 / 2 + step / 2, grey(brightness));
+                let run = Run::new(gpu, &settings, &scene).glow(&glow).input("kernel", &hot, Bloom::kernel);
+                // A larger target takes the sharp part through an image of its own.
+                let (run, pixels) = if step == 3 { (run.target_size((128, 72)), 4.0) } else { (run, 1.0) };
+                let total = run.halo().total() / pixels / gain;
+                assert!((total / 9.99 - 100.0).abs() < 1.0, "{total} at {size:?}, step {step}: {settings:?}");
+            }
+        }
     });
 }
 

@@ -12,6 +12,7 @@ mod controls;
 mod convolution;
 mod engine;
 mod flare;
+mod halo;
 mod includes;
 mod light;
 mod optics;

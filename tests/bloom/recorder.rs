@@ -11,20 +11,20 @@ use crate::light::{Light, assert_within, grey};
 use crate::rig::{FULL, Run, can_blend, light_of, rect, settings, technique};
 
 /// An engine's command pool.
-struct Commands<'a> {
+pub struct Commands<'a> {
     gpu: &'a Gpu,
     pool: vk::CommandPool,
 }
 
 impl<'a> Commands<'a> {
-    fn new(gpu: &'a Gpu) -> Self {
+    pub fn new(gpu: &'a Gpu) -> Self {
         let info = vk::CommandPoolCreateInfo::default().queue_family_index(gpu.queue_family());
         // SAFETY: the info is complete.
         Self { gpu, pool: unsafe { gpu.device().create_command_pool(&info, None) }.unwrap() }
     }
 
     /// Records one command buffer and submits it, with no wait.
-    fn submit(&self, recorder: &mut BloomRecorder, settings: &Settings, images: &BloomImages) {
+    pub fn submit(&self, recorder: &mut BloomRecorder, settings: &Settings, images: &BloomImages) {
         let device = self.gpu.device();
         let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool).command_buffer_count(1);
         // SAFETY: each test keeps its images, and waits as often as its recorder was told.

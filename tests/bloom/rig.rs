@@ -1,12 +1,13 @@
 //! Runs the bloom once on host images.
 
-use glowgraph::bloom::{Bloom, Settings, Technique, Tuning};
+use glowgraph::bloom::{Bloom, HaloKind, Settings, Technique, Tuning};
 use glowgraph::frame::{Frame, FrameGraph, Runner, download};
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{BufferHandle, ClearValue, DeviceInfo, ImageDesc, ImageHandle, Options, Plan, State};
 use glowgraph::{Result, vk};
 
 use crate::common::{extent, with_gpu};
+use crate::includes::add_halo_sampling;
 use crate::light::{Light, Pixel};
 
 pub const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
@@ -54,6 +55,12 @@ pub struct World {
     pub viewport: vk::Rect2D,
 }
 
+impl World {
+    fn view_size(&self) -> Option<vk::Extent2D> {
+        Some(self.viewport.extent).filter(|size| size.width > 0)
+    }
+}
+
 type Attach = fn(Bloom<World>, ImageHandle) -> Bloom<World>;
 type Adjustment = Box<dyn FnOnce(Bloom<World>) -> Bloom<World>>;
 
@@ -66,6 +73,7 @@ pub struct Run<'a> {
     others: Vec<(&'static str, &'a Light, Attach)>,
     /// `None` for a composite in place.
     target_size: Option<(usize, usize)>,
+    halo_texture: Option<HaloKind>,
     input_format: vk::Format,
     target_format: vk::Format,
     adjustments: Vec<Adjustment>,
@@ -83,6 +91,7 @@ impl<'a> Run<'a> {
             glow: None,
             others,
             target_size,
+            halo_texture: None,
             input_format: HALF,
             target_format: FULL,
             adjustments,
@@ -108,6 +117,11 @@ impl<'a> Run<'a> {
 
     pub fn in_place(self) -> Self {
         Self { target_size: None, target_format: self.input_format, ..self }
+    }
+
+    /// The result is then what an engine's shader samples in the view.
+    pub fn halo_texture(self, kind: HaloKind) -> Self {
+        Self { halo_texture: Some(kind), ..self }
     }
 
     pub fn inputs_in(self, input_format: vk::Format) -> Self {
@@ -156,7 +170,9 @@ impl<'a> Run<'a> {
         let glow = self.glow.map(|glow| input("glow", glow));
         let others: Vec<_> = self.others.iter().map(|&(name, light, attach)| (input(name, light), attach)).collect();
         let (mut target, mut bloom) = (scene, Bloom::in_place(&self.world.settings, scene));
-        if self.target_size.is_some() {
+        if let Some(kind) = self.halo_texture {
+            bloom = Bloom::for_halo(&self.world.settings, scene, kind);
+        } else if self.target_size.is_some() {
             target = graph.image("target", ImageDesc::color(self.target_format));
             graph.transfer("mark").clear(target, ClearValue::Float(UNTOUCHED));
             bloom = Bloom::new(&self.world.settings, scene, target);
@@ -164,20 +180,22 @@ impl<'a> Run<'a> {
         bloom = bloom.live(|world: &World| &world.settings);
         bloom = glow.into_iter().fold(bloom, Bloom::glow);
         bloom = others.into_iter().fold(bloom, |bloom, (image, attach)| attach(bloom, image));
-        self.adjustments.into_iter().fold(bloom, |bloom, adjust| adjust(bloom)).add_passes(&mut graph, self.gpu)?;
+        bloom = self.adjustments.into_iter().fold(bloom, |bloom, adjust| adjust(bloom));
 
-        let mut result = target;
-        if self.target_format == HALF {
-            result = graph.image("widened", ImageDesc::color(FULL));
-            graph.transfer("widen").blit(target, result, vk::Filter::NEAREST);
-        }
-        let texel = if [HALF, FULL].contains(&self.target_format) { 16 } else { 4 };
-        let pixels = graph.readback_buffer("pixels", (size.0 * size.1 * texel) as u64);
-        graph.transfer("read").copy_to_buffer(result, pixels);
+        let (pixels, halo_width) = if self.halo_texture.is_some() {
+            let (halo, whole) = (bloom.add_halo_passes(&mut graph, self.gpu)?, graph.extent());
+            let pixels = add_halo_sampling(&mut graph, "halo.comp", halo.image, move |pass, world: &World| {
+                (*pass.prepared(halo.numbers).unwrap(), world.view_size().unwrap_or(whole))
+            });
+            (pixels, graph.image_info(halo.image).map(|info| info.extent.width))
+        } else {
+            bloom.add_passes(&mut graph, self.gpu)?;
+            (add_readback(&mut graph, target, self.target_format), None)
+        };
         let mut options = Options::default();
         options.frames_in_flight = 1;
         let frame = graph.compile_with(self.gpu, options)?.build(self.gpu)?;
-        Ok(Built { runner: Runner::new(self.gpu)?, frame, pixels, size, world: self.world })
+        Ok(Built { runner: Runner::new(self.gpu)?, frame, pixels, size, halo_width, world: self.world })
     }
 }
 
@@ -186,14 +204,18 @@ pub struct Built {
     frame: Frame<World>,
     pixels: BufferHandle,
     size: (usize, usize),
+    /// Of the halo texture, if there is one.
+    pub halo_width: Option<u32>,
     pub world: World,
 }
 
 impl Built {
     pub fn draw(&mut self, world: &World) -> Result<Light> {
         self.runner.submit(&mut self.frame, world)?;
-        let pixels = bytemuck::cast_slice(self.runner.read(&self.frame, self.pixels)?).to_vec();
-        Ok(Light { width: self.size.0, height: self.size.1, pixels })
+        let view = world.view_size().filter(|_| self.halo_width.is_some());
+        let (width, height) = view.map_or(self.size, |view| (view.width as usize, view.height as usize));
+        let pixels = bytemuck::cast_slice(self.runner.read(&self.frame, self.pixels)?)[..width * height].to_vec();
+        Ok(Light { width, height, pixels })
     }
 
     /// Takes over what lasts from frame to frame, as a rebuild does.
@@ -218,6 +240,18 @@ impl Built {
     pub fn pass_names(&self) -> Vec<String> {
         self.plan().passes.iter().map(|pass| pass.name.clone()).collect()
     }
+}
+
+fn add_readback(graph: &mut FrameGraph<World>, target: ImageHandle, format: vk::Format) -> BufferHandle {
+    let mut result = target;
+    if format == HALF {
+        result = graph.image("widened", ImageDesc::color(FULL));
+        graph.transfer("widen").blit(target, result, vk::Filter::NEAREST);
+    }
+    let (texel, size) = (if [HALF, FULL].contains(&format) { 16 } else { 4 }, graph.extent());
+    let pixels = graph.readback_buffer("pixels", u64::from(size.width * size.height * texel));
+    graph.transfer("read").copy_to_buffer(result, pixels);
+    pixels
 }
 
 /// The device converts the pixels where it can, which is much quicker than a debug build would.

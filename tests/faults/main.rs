@@ -18,5 +18,6 @@ mod endurance;
 mod engine;
 mod failures;
 mod rebuilds;
+mod recorder;
 mod reuse;
 mod threads;

@@ -6,7 +6,7 @@
 #include "bloom/sources.glsl"
 
 // Whether each pixel counts by the area that it has of the target's texel. Otherwise the nearest is taken.
-layout(constant_id = 5) const bool SHRINKS = false;
+layout(constant_id = 6) const bool SHRINKS = false;
 
 layout(push_constant) uniform Constants {
     vec4 scene_rect;
@@ -22,7 +22,9 @@ layout(location = 0) out vec4 color;
 vec4 light_at(vec2 at, vec4 in_scene) {
     ivec2 pixel = ivec2(scene_rect.xy + at * scene_rect.zw);
     vec4 emitted = vec4(0.0), lit = vec4(0.0);
-    if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(glow_rect.xy + at * glow_rect.zw));
+    // With the glow as the only source, `at` steps through its own texels.
+    if (SOURCE == SOURCE_BOTH && AVERAGES_GLOW) emitted = emitted_at(vec2(pixel) + 0.5, size_of(glow) / scene_size);
+    else if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(glow_rect.xy + at * glow_rect.zw));
     if (SOURCE != SOURCE_GLOW) lit = fetch(scene, pixel);
     vec3 light = held_to(source_light(SOURCE, lit.rgb, emitted.rgb, in_scene.xy), in_scene.z);
     // Alpha is `atomic`'s magnitude. Light from the threshold alone has the usual one.

@@ -7,10 +7,10 @@
 #include "bloom/sources.glsl"
 #include "resample.glsl"
 
-layout(constant_id = 5) const uint BORDER_X = 0u;
-layout(constant_id = 6) const uint BORDER_Y = 0u;
+layout(constant_id = 6) const uint BORDER_X = 0u;
+layout(constant_id = 7) const uint BORDER_Y = 0u;
 // From 1 to 4. This many rows are read together, and share the work on each column.
-layout(constant_id = 7) const int ROWS = 1;
+layout(constant_id = 8) const int ROWS = 1;
 
 layout(push_constant) uniform Constants {
     vec4 limits;
@@ -34,7 +34,7 @@ float pixel_at(uint border, int axis, float position) {
 
 vec3 light_at(vec2 pixel) {
     vec3 emitted = vec3(0.0), lit = vec3(0.0);
-    if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, ivec2(pixel * scale)).rgb;
+    if (SOURCE != SOURCE_THRESHOLD) emitted = emitted_at(pixel, scale).rgb;
     if (SOURCE != SOURCE_GLOW) lit = fetch(scene, ivec2(pixel)).rgb;
     return limited_glow(lit, emitted, in_scene);
 }

@@ -7,12 +7,12 @@
 #include "average.glsl"
 #include "bloom/border.glsl"
 
-layout(constant_id = 5) const uint KERNEL = 0u;
-layout(constant_id = 6) const uint BORDER_X = 0u;
-layout(constant_id = 7) const uint BORDER_Y = 0u;
-layout(constant_id = 8) const bool TAMES_FIREFLIES = false;
-layout(constant_id = 9) const bool GLOW_IS_SCALED = false;
-layout(constant_id = 10) const bool CARRIES_RADIUS = false;
+layout(constant_id = 6) const uint KERNEL = 0u;
+layout(constant_id = 7) const uint BORDER_X = 0u;
+layout(constant_id = 8) const uint BORDER_Y = 0u;
+layout(constant_id = 9) const bool TAMES_FIREFLIES = false;
+layout(constant_id = 10) const bool GLOW_IS_SCALED = false;
+layout(constant_id = 11) const bool CARRIES_RADIUS = false;
 
 const uint KERNEL_PIXEL = 0u;
 const uint KERNEL_BOX = 1u;
@@ -34,7 +34,7 @@ vec4 light_at(vec2 corner, vec4 in_scene) {
     vec2 inside = clamp(centre, vec2(0.5), view.zw - 0.5);
     ivec2 pixel = ivec2(view.xy + inside);
     vec4 emitted = vec4(0.0), lit = vec4(0.0);
-    if (SOURCE != SOURCE_THRESHOLD) emitted = fetch(glow, GLOW_IS_SCALED ? ivec2((vec2(pixel) + 0.5) * glow_scale) : pixel);
+    if (SOURCE != SOURCE_THRESHOLD) emitted = GLOW_IS_SCALED ? emitted_at(vec2(pixel) + 0.5, glow_scale) : fetch(glow, pixel);
     if (SOURCE != SOURCE_GLOW) lit = fetch(scene, pixel);
 
     vec3 whole = source_light(SOURCE, lit.rgb, emitted.rgb, in_scene.xy);

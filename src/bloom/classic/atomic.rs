@@ -28,7 +28,7 @@ push_constants! {
     }
 }
 
-pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
+pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) -> Composite {
     let size = context.size();
     let glow = context.image("bloom glow", HALF_FLOAT, size);
     glow::add_passes(context, glow);
@@ -63,5 +63,5 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
         halo = spread;
     }
     blur::binomial(context, "spread", halo, size);
-    Composite::of(&[halo]).add_pass(context, "bloom composite");
+    Composite::of(&[halo])
 }

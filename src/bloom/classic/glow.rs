@@ -6,10 +6,9 @@ use glam::{Vec2, Vec4};
 use crate::bloom::Source;
 use crate::bloom::context::{Context, HALF_FLOAT, shader_for};
 use crate::bloom::source::SourceVariant;
-use crate::bloom::source::largest_in;
 use crate::bloom::view::{corner, floats};
 use crate::gpu::{push_constants, specialization};
-use crate::graph::{ImageHandle, Load, Sampler};
+use crate::graph::{ImageHandle, Load};
 
 push_constants! {
     struct Extract for ["bloom/classic/extract.frag"], tested by extract_matches_its_shader {
@@ -88,18 +87,9 @@ fn filter<W: 'static>(context: &mut Context<'_, W>, name: String, source: ImageH
         scene_size: source_size.as_vec2(),
         target_size: target_size.as_vec2(),
     };
-    let plain = SourceVariant {
-        source: Source::Glow as u32,
-        has_radius_map: false,
-        reads_pre_exposure: false,
-        largest: largest_in(HALF_FLOAT),
-        limits_highlights: false,
-    };
-    let variant = ExtractVariant { source: plain, shrinks: source_size != target_size };
+    let variant = ExtractVariant { source: SourceVariant::as_it_is(HALF_FLOAT), shrinks: source_size != target_size };
     let fragment = shader_for!(context, "bloom/classic/extract.frag").specialized(variant);
     let commands = context.commands(move |pass, view| view.draw(pass, corner(target_size), &constants));
     let pipeline = context.covering(fragment);
-    // The shader has specialized three of its four bindings away.
-    let pass = (0..4).fold(context.raster(name), |pass, _| pass.sample(source, Sampler::NEAREST));
-    pass.color(target, Load::Overwrite).pipeline(pipeline).record_ours(commands);
+    context.pass_from(name, source).color(target, Load::Overwrite).pipeline(pipeline).record_ours(commands);
 }

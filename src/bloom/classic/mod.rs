@@ -9,13 +9,3 @@ pub mod fixed_function;
 mod glow;
 pub mod glow_map;
 pub mod pyramid;
-
-use super::composite::Composite;
-use super::context::Context;
-
-/// The output alone. In place, there is nothing to do.
-pub fn no_bloom<W: 'static>(context: &mut Context<'_, W>) {
-    if !context.inputs.is_in_place {
-        Composite::of(&[]).add_pass(context, "output");
-    }
-}

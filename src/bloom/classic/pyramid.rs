@@ -6,7 +6,7 @@ use super::{blur, glow};
 use crate::bloom::composite::Composite;
 use crate::bloom::context::{Context, HALF_FLOAT};
 
-pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
+pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) -> Composite {
     let sizes = [1, 2, 4, 8].map(|divisor| (context.size() / divisor).max(UVec2::ONE));
     let levels = [0, 1, 2, 3].map(|level| context.image(format!("bloom level {level}"), HALF_FLOAT, sizes[level]));
     glow::add_passes(context, levels[0]);
@@ -16,5 +16,5 @@ pub fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
     for (level, (&image, size)) in levels.iter().zip(sizes).enumerate() {
         blur::binomial(context, &format!("level {level}"), image, size);
     }
-    Composite { clamps: true, ..Composite::of(&levels) }.add_pass(context, "bloom composite");
+    Composite { clamps: true, ..Composite::of(&levels) }
 }

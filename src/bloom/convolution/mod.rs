@@ -15,7 +15,7 @@ mod transform;
 use ash::vk;
 use glam::{IVec2, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::composite::{Composite, Filter, HaloNumbers, tinted_intensity};
+use super::composite::{Composite, Filter, HaloPlace, Smoothing, tinted_intensity};
 use super::context::{Context, FULL_FLOAT, commands_with, shader_for};
 use super::sharp::Sharp;
 use super::source::SourceVariant;
@@ -79,7 +79,7 @@ struct Convolution<'a, 'g, W> {
     numbers: Prepared<ConvolutionNumbers>,
 }
 
-pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
+pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) -> Composite {
     let view = context.view;
     let numbers = context.graph.prepare("bloom cells", move |prepare, _| {
         let view = *prepare.prepared(view).expect("the view is prepared first, by the same graph");
@@ -100,7 +100,7 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>, room: Room) {
         let view = layout.cells.as_vec2();
         flare::Placement { view, in_glow: Vec2::ONE, in_halo: Vec2::ONE, halo_texels: layout.held() }
     });
-    convolution.composite(halo, spectra.has_core.then_some(spectra.summary));
+    convolution.composite(halo, spectra.has_core.then_some(spectra.summary))
 }
 
 impl<W: 'static> Convolution<'_, '_, W> {
@@ -201,24 +201,27 @@ impl<W: 'static> Convolution<'_, '_, W> {
         halo
     }
 
-    fn composite(self, halo: ImageHandle, core: Option<ImageHandle>) {
+    fn composite(self, halo: ImageHandle, core: Option<ImageHandle>) -> Composite {
         let Self { context, room, numbers } = self;
         let (settings, is_scaled, inputs) = (context.built(), context.live.scales(), context.inputs);
         let smooths = inputs.kernel.is_none() && settings.kernel_divisor >= 4;
-        let is_aligned = !context.live.has_viewport() && !is_scaled && room.largest.near.cell == Vec2::splat(4.0);
+        let is_aligned = !context.live.has_viewport()
+            && !is_scaled
+            && room.largest.near.cell == Vec2::splat(settings.kernel_divisor as f32);
         let filter = match context.tuning {
             _ if settings.kernel_divisor == 1 && !is_scaled => Filter::Nearest,
-            Tuning::Software if is_aligned && !smooths => Filter::ByQuads,
+            Tuning::Software if is_aligned && settings.kernel_divisor == 4 && !smooths => Filter::ByQuads,
             _ if context.filtering(halo).by_hand => Filter::ByHand,
             _ => Filter::Sampler,
         };
-        let (halos, mode, sharp) = ([halo], settings.composite, core.map(|core| Sharp::new(context, Some(core))));
-        let composite =
-            Composite { dirt: inputs.dirt, mode, gain: None, filter, smooths, sharp, ..Composite::of(&halos) };
-        composite.add_pass_with(context, "bloom composite", move |pass, view| {
-            let cells = pass.prepared(numbers).map_or(Vec2::ZERO, |numbers| numbers.layouts.near.cells.as_vec2());
-            let rect = across(room.largest.near.held(), (Vec2::ONE, cells).into());
-            HaloNumbers { rect, size: None, sharp_gain: tinted_intensity(&view.settings, mode, inputs.halo_only) }
+        let (mode, sharp) = (settings.composite, core.map(|core| Sharp::new(context, Some(core))));
+        let place = context.graph.prepare("bloom halo place", move |prepare, _| {
+            let numbers = prepare.prepared(numbers).expect("the cells are prepared first, by the same graph");
+            let rect = across(room.largest.near.held(), (Vec2::ONE, numbers.layouts.near.cells.as_vec2()).into());
+            let sharp_gain = tinted_intensity(&numbers.view.settings, mode, inputs.halo_only);
+            HaloPlace { rect, size: None, sharp_gain, has_thin_rays: smooths }
         });
+        let (dirt, smoothing) = (inputs.dirt, Smoothing::new(smooths, is_aligned));
+        Composite { place: Some(place), dirt, mode, gain: None, filter, smoothing, sharp, ..Composite::of(&[halo]) }
     }
 }

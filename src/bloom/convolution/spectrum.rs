@@ -85,7 +85,8 @@ pub fn add_passes<W: 'static>(
 ) -> Spectra {
     let kernel = kernel::add_passes(context, room, numbers);
     // An aperture's kernel leaves its core out.
-    let has_core = context.inputs.kernel.is_some() && context.built().kernel_divisor > 1;
+    let has_core =
+        context.inputs.kernel.is_some() && context.built().kernel_divisor > 1 && context.inputs.may_be_sharp();
     let (graph, gpu, tuning) = (&mut *context.graph, context.gpu, context.tuning);
     let mut spectrum =
         |part: Part| graph.persistent_image(part.name("spectrum"), planes_desc(room.largest.of(part).points, 3));

@@ -46,7 +46,7 @@ impl<'a, 'g, W: 'static> Chain<'a, 'g, W> {
             .room(context.size(), false, |geometry| geometry.fine[FINE_LEVELS - 1].grid.count)
             .cmple(allowed)
             .all();
-        let most = if fits { FINE_LEVELS } else { FINE_LEVELS - 1 };
+        let most = if fits && inputs.may_be_sharp() { FINE_LEVELS } else { FINE_LEVELS - 1 };
         let built = fine_levels_for(&settings, inputs.narrowest_radius, height).min(most);
         let fine_switches: Vec<_> = (1..=built).map(|nth| context.graph.switch(format!("bloom fine {nth}"))).collect();
 

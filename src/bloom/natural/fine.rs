@@ -3,7 +3,7 @@
 //! Each is blurred from the glow, not from another level. The second is so narrow that it is blurred in the pass that
 //! adds the first, and the third in the composite. A stretch widens them, so there each has two passes of its own.
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
 use super::blur::{Blur, BlurNumbers};
 use super::chain::{Chain, ChainNumbers};
@@ -71,7 +71,12 @@ fn from_level<W: 'static>(
         sums.all.push((blur_and_add(chain, fine, glow, below, adds_next), Some(fine)));
         from_level(chain, fine + 1, half, sums)
     });
-    chain.context.graph.either(switch, finest, below.0)
+    if chain.context.inputs.halo_texture.is_none() {
+        return chain.context.graph.either(switch, finest, below.0);
+    }
+    // An engine's descriptor should not have to follow the radius.
+    chain.when(!switch, |chain| chain.context.copy(format!("bloom skip fine level {}", fine + 1), below.0, finest));
+    finest
 }
 
 fn blur_and_add<W: 'static>(
@@ -91,7 +96,10 @@ fn blur_and_add<W: 'static>(
         BlurNumbers { source: level.grid, target: level.grid, variance: level.blur, weight, ..BlurNumbers::default() }
     });
 
-    let sum = chain.image(format!("bloom fine level {nth} sum"), format, |geometry| geometry.fine[fine].sum.count);
+    // A halo texture must also have room for a copy of the wider levels' sum, which has more margin.
+    let least = if chain.context.inputs.halo_texture.is_some() { chain.context.size_of(below) } else { UVec2::ONE };
+    let name = format!("bloom fine level {nth} sum");
+    let sum = chain.image(name, format, |geometry| geometry.fine[fine].sum.count.max(least));
     let blur =
         Blur { below: Some(below), finer: adds_next.then_some(glow), ..Blur::new(1, kernel, borders, across, sum) };
     blur.add_pass(chain, format!("bloom fine add {nth}"), move |numbers| {

@@ -18,13 +18,13 @@ mod widths;
 
 use glam::Vec4Swizzles;
 
-use super::composite::{Composite, Filter, HaloNumbers};
+use super::composite::{Composite, Filter, HaloPlace, Smoothing};
 use super::context::Context;
 use super::view::across;
 use super::{Settings, Tuning, flare};
 use chain::Chain;
 
-pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
+pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) -> Composite {
     let mut chain = Chain::new(context);
     let (quarter, half) = shrink::to_quarter_and_half(&mut chain);
     let (sum, numbers) = (levels::add_passes(&mut chain, quarter), chain.numbers);
@@ -38,21 +38,26 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) {
 
     let context = chain.context;
     let smooths = context.built().streaks > 0;
-    let is_aligned = all.len() == 1 && !context.live.has_viewport() && !context.live.scales();
+    let is_aligned = !context.live.has_viewport() && !context.live.scales();
     let filter = match context.tuning {
-        Tuning::Software if is_aligned && !smooths => Filter::ByQuads,
+        Tuning::Software if is_aligned && all.len() == 1 && !smooths => Filter::ByQuads,
         _ if all.iter().any(|&(sum, _)| context.filtering(sum).by_hand) => Filter::ByHand,
         _ => Filter::Sampler,
     };
-    let rooms: Vec<_> = all.into_iter().map(|(sum, grid)| (context.size_of(sum), grid)).collect();
-    let (halos, dirt, mode) = ([halo], context.inputs.dirt, context.built().composite);
-    let composite = Composite { dirt, mode, gain: None, filter, smooths, sharp, ..Composite::of(&halos) };
-    composite.add_pass_with(context, "bloom composite", move |pass, _| {
-        let Some(numbers) = pass.prepared(numbers) else { return Default::default() };
+    // A halo texture has whichever sum this frame ends with.
+    let is_one_image = context.inputs.halo_texture.is_some();
+    let room_of = |sum| context.size_of(if is_one_image { halo } else { sum });
+    let rooms: Vec<_> = all.into_iter().map(|(sum, grid)| (room_of(sum), grid)).collect();
+    let place = context.graph.prepare("bloom halo place", move |prepare, _| {
+        let numbers = prepare.prepared(numbers).expect("the levels are prepared first, by the same graph");
         let (geometry, (room, grid)) = (&numbers.geometry, rooms[numbers.fine_levels]);
         let rect = across(room, geometry.sum_of(grid).locate(geometry.view));
-        HaloNumbers { rect, size: Some(room), sharp_gain: fine::sharp_gain(numbers) }
+        // A fine level's texels are too small to show.
+        let has_thin_rays = smooths && grid.is_none();
+        HaloPlace { rect, size: Some(room), sharp_gain: fine::sharp_gain(numbers), has_thin_rays }
     });
+    let (dirt, mode, smoothing) = (context.inputs.dirt, context.built().composite, Smoothing::new(smooths, is_aligned));
+    Composite { place: Some(place), dirt, mode, gain: None, filter, smoothing, sharp, ..Composite::of(&[halo]) }
 }
 
 /// How many fine levels are built for a frame of this height, given what `Bloom::narrowest_radius` says.

@@ -1,55 +1,60 @@
 //! The whole bloom as one object that records into the caller's command buffer.
 
+mod build;
+mod builds;
 mod images;
+mod key;
+
+use std::time::Duration;
 
 use ash::vk;
 
-use super::{Bloom, Settings};
-use crate::frame::{Frame, FrameGraph};
-use crate::gpu::{Gpu, Result};
-use crate::graph::{BufferHandle, ImageDesc, ImageHandle, Options, Plan};
-pub use images::{BloomImages, ExternalBuffer, ExternalImage};
-use images::{IMAGES, ImageKind, ImagesKey};
-
-struct Inputs {
-    settings: Settings,
-    viewport: vk::Rect2D,
-    target_viewport: vk::Rect2D,
-    pre_exposure: f32,
-    kernel_version: u64,
-}
-
-/// What a frame was built for, and its handles.
-struct Built {
-    handles: [Option<ImageHandle>; IMAGES.len()],
-    buffer: Option<BufferHandle>,
-    shape: ImagesKey,
-    settings: Settings,
-}
+use super::Settings;
+use crate::gpu::{Error, Gpu, Result};
+use crate::graph::Plan;
+use build::Build;
+use builds::Builds;
+pub use images::{BloomImages, ExternalBuffer, ExternalImage, HaloTexture};
+use key::ImagesKey;
 
 /// Records the bloom for one view. It never submits or waits.
 ///
-/// When a size, a format or a flag changes it builds what it needs, and keeps the old until the
+/// When a size, a format or a flag changes it builds what it needs, logs why, and keeps the old until the
 /// frames in flight are done with it. Recorders on one [`Gpu`] share their pipelines, and a recorder
 /// can move between threads. `docs/embedding.md` walks through it.
 pub struct BloomRecorder {
-    /// Both are set by the first build that succeeds.
-    frame: Option<Frame<Inputs>>,
-    built: Option<Built>,
-    frames_in_flight: usize,
+    builds: Builds,
+    /// Of the last recording.
+    halo: Option<HaloTexture>,
+    can_take_back: bool,
+    is_timed: bool,
     gpu: Gpu,
 }
 
 impl BloomRecorder {
     /// A recorder of which up to `frames_in_flight` recordings are unfinished at once.
     pub fn new(gpu: &Gpu, frames_in_flight: usize) -> Self {
-        Self { frame: None, built: None, frames_in_flight: frames_in_flight.max(1), gpu: gpu.clone() }
+        let builds = Builds::new(frames_in_flight.max(1));
+        Self { builds, halo: None, can_take_back: false, is_timed: false, gpu: gpu.clone() }
     }
 
-    /// Builds the images and pipelines for these settings and images now, so that
-    /// [`record`](Self::record) need not. After an error, what was built before still draws.
+    /// Builds the images and pipelines for these settings and images now, so that [`record`](Self::record) need not.
+    /// What was built before still draws, after an error too.
+    ///
+    /// Up to eight prepared builds wait beside the one that records, each with its own memory, so recordings can go
+    /// back and forth between them. One that has recorded is freed once the scene has had another size for 120
+    /// recordings.
     pub fn prepare(&mut self, settings: &Settings, images: &BloomImages) -> Result<&Plan> {
-        Ok(self.built_for(settings, images)?.0.plan())
+        let key = self.build_if_needed(settings, images)?;
+        let build = self.builds.keep(settings, &key);
+        build.fit(images)?;
+        Ok(build.frame.plan())
+    }
+
+    /// Frees all that [`prepare`](Self::prepare) has built, but for what records now, as soon as the device is done
+    /// with it. The pipelines stay with the [`Gpu`].
+    pub fn forget_prepared(&mut self) {
+        self.builds.forget_prepared();
     }
 
     /// Records the bloom. It binds its own pipelines, descriptor sets, push constants, viewport and
@@ -58,81 +63,89 @@ impl BloomRecorder {
     /// # Safety
     /// - `cmd` must be a primary command buffer of the adopted queue family, recording and outside rendering.
     /// - The images and the buffer must be as described, and live until the recording has finished.
-    /// - Each recording must be submitted once, in order, to one queue.
+    /// - Each recording must be submitted once, in order, to one queue, unless it is [taken back](Self::take_back).
     /// - The recording `frames_in_flight` before this one must have finished, and all must have
-    ///   finished before the recorder is dropped.
+    ///   finished before the recorder is dropped. Commands that sample a [`halo`](Self::halo) count as part of its recording.
+    /// - With [`name_images`](BloomImages::name_images), no other thread may be naming one of the images.
     pub unsafe fn record(&mut self, cmd: vk::CommandBuffer, settings: &Settings, images: &BloomImages) -> Result<()> {
-        let (frame, built) = self.built_for(settings, images)?;
-        let inputs = Inputs {
-            kernel_version: images.kernel_version,
-            settings: *settings,
-            viewport: images.viewport.unwrap_or_default(),
-            target_viewport: images.target_viewport.unwrap_or_default(),
-            pre_exposure: images.pre_exposure.unwrap_or(1.0),
-        };
+        (self.halo, self.can_take_back) = (None, false);
+        let key = self.build_if_needed(settings, images)?;
+        self.builds.turn_to(settings, &key)?;
+        self.builds.free_unneeded();
+        let build = self.builds.current.as_mut().expect("it has just turned to one");
         // SAFETY: passed on to the caller.
         unsafe {
-            for (handle, image) in built.handles.into_iter().flatten().zip(images.each().into_iter().flatten()) {
-                frame.import_raw_image(handle, image.image, image.view)?;
-            }
-            if let Some((handle, lent)) = built.buffer.zip(images.pre_exposure_buffer) {
-                frame.import_raw_buffer(handle, lent.buffer)?;
-            }
-            frame.record(cmd, &inputs)
+            images.name(&self.gpu);
+            self.halo = build.record(cmd, settings, images)?;
         }
+        (self.builds.recordings, self.can_take_back) = (self.builds.recordings + 1, true);
+        Ok(())
     }
 
-    fn built_for(&mut self, settings: &Settings, images: &BloomImages) -> Result<(&mut Frame<Inputs>, &Built)> {
+    /// Forgets the last call of [`record`](Self::record), whose command buffer is being thrown away. The next recording
+    /// does again what that one would have left behind, such as a kernel's spectrum.
+    ///
+    /// It is an error if that call failed, or has been taken back already.
+    ///
+    /// # Safety
+    /// That recording must never be submitted.
+    pub unsafe fn take_back(&mut self) -> Result<()> {
+        let build = self.builds.current.as_mut().filter(|_| std::mem::take(&mut self.can_take_back));
+        let build = build.ok_or_else(|| Error::bad_argument("only the last recording can be taken back, once"))?;
+        // SAFETY: passed on to the caller.
+        unsafe { build.frame.take_back() }?;
+        (self.builds.recordings, self.halo) = (self.builds.recordings - 1, None);
+        Ok(())
+    }
+
+    /// What the last recording leaves for your shader, if its images were [`for_halo`](BloomImages::for_halo).
+    pub fn halo(&self) -> Option<HaloTexture> {
+        self.halo
+    }
+
+    /// Times each pass on the device, from the next recording on. Until then, no timestamp is written.
+    pub fn enable_timing(&mut self) -> Result<()> {
+        self.gpu.require_timestamps()?;
+        self.builds.all().try_for_each(|build| build.frame.enable_timing())?;
+        self.is_timed = true;
+        Ok(())
+    }
+
+    /// The name and the time of each pass, as [`Frame::pass_times`](crate::frame::Frame::pass_times) gives them.
+    pub fn pass_times(&self) -> impl Iterator<Item = (&str, Duration)> {
+        let frames = self.builds.current.iter().map(|build| &build.frame);
+        frames.flat_map(|it| it.plan().passes.iter().map(|pass| &pass.name[..]).zip(it.pass_times().iter().copied()))
+    }
+
+    fn build_if_needed(&mut self, settings: &Settings, images: &BloomImages) -> Result<ImagesKey> {
         settings.validate()?;
         images.check()?;
-        let shape = images.shape();
-        if self.built.as_ref().is_none_or(|built| built.shape != shape || built.settings.needs_rebuild(settings)) {
-            let (mut frame, built) = self.build(settings, shape)?;
-            frame.inherit(&mut self.frame)?;
-            (self.frame, self.built) = (Some(frame), Some(built));
+        let key = ImagesKey::of(images);
+        if !self.builds.all().any(|build| build.suits(settings, &key)) {
+            let build = match self.build(settings, images) {
+                // What is needed now comes before what may be needed later.
+                Err(Error::OutOfMemory { .. }) if self.builds.forget_prepared() => self.build(settings, images),
+                first_try => first_try,
+            };
+            self.builds.add(build?);
         }
-        Ok(self.frame.as_mut().zip(self.built.as_ref()).expect("both have been set"))
+        Ok(key)
     }
 
-    fn build(&self, settings: &Settings, shape: ImagesKey) -> Result<(Frame<Inputs>, Built)> {
-        let mut graph = FrameGraph::new(shape.images[0].map(|scene| scene.extent).unwrap_or_default());
-        let mut names = IMAGES.into_iter();
-        let handles = shape.images.map(|image| {
-            let (name, ImageKind { format, extent, layers, import }) = names.next().zip(image)?;
-            Some(graph.import_image(name, ImageDesc::color(format).extent(extent).layers(layers), import))
+    fn build(&mut self, settings: &Settings, images: &BloomImages) -> Result<Build> {
+        let mut build = Build::new(&self.gpu, self.builds.frames_in_flight, settings, ImagesKey::of(images))?;
+        build.fit(images)?;
+        if self.is_timed {
+            build.frame.enable_timing()?;
+        }
+        let cause = self.builds.all().next().and_then(|old| {
+            let setting = old.settings.first_rebuilding_change(settings).map(|key| format!("`{key}` changed"));
+            setting.or_else(|| old.key.change_to(&build.key))
         });
-        let [Some(scene), glow, target, dirt, mask, pre_exposure, kernel] = handles else {
-            unreachable!("there is always a scene")
-        };
-        let bloom = target.map_or(Bloom::in_place(settings, scene), |target| Bloom::new(settings, scene, target));
-        let mut bloom = bloom.live(|inputs: &Inputs| &inputs.settings);
-        (bloom.inputs.glow, bloom.inputs.dirt, bloom.inputs.mask) = (glow, dirt, mask);
-        (bloom.inputs.encoding, bloom.inputs.narrowest_radius) = (shape.encoding, shape.narrowest_radius);
-        if let Some(largest) = shape.viewport {
-            bloom = bloom.viewport(largest, |inputs| inputs.viewport);
-        }
-        if shape.has_target_viewport {
-            bloom = bloom.target_viewport(|inputs| inputs.target_viewport);
-        }
-        if shape.is_pre_exposed {
-            bloom = bloom.pre_exposure(|inputs| inputs.pre_exposure);
-        }
-        bloom = pre_exposure.into_iter().fold(bloom, Bloom::pre_exposure_image);
-        bloom = kernel.into_iter().fold(bloom, Bloom::kernel).kernel_version(|inputs| inputs.kernel_version);
-        let mut buffer = None;
-        if let Some((offset, import)) = shape.buffer {
-            let float = offset..offset.saturating_add(size_of::<f32>() as u64);
-            let whole = *buffer.insert(graph.import_buffer("pre-exposure buffer", float.end, import));
-            bloom = bloom.pre_exposure_buffer(whole.range(float));
-        }
-        bloom
-            .premultiplied(shape.premultiplied)
-            .may_blit_inputs(shape.may_blit_inputs)
-            .add_passes(&mut graph, &self.gpu)?;
-        let options = Options { frames_in_flight: self.frames_in_flight, ..Options::default() };
-        let frame = graph.compile_with(&self.gpu, options)?.build(&self.gpu)?;
-        let Plan { extent: vk::Extent2D { width, height }, passes, memory, .. } = frame.plan();
-        log::info!("built the bloom for {width}x{height}: {} passes, {} bytes of memory", passes.len(), memory.bytes);
-        Ok((frame, Built { handles, buffer, shape, settings: *settings }))
+        let cause = cause.map_or(String::new(), |cause| format!(", because {cause}"));
+        let Plan { extent: vk::Extent2D { width, height }, passes, memory, .. } = build.frame.plan();
+        let (passes, bytes) = (passes.len(), memory.bytes);
+        log::info!("built the bloom for {width}x{height}: {passes} passes, {bytes} bytes of memory{cause}");
+        Ok(build)
     }
 }

@@ -1,16 +1,18 @@
-//! One table of every setting, for validation, files and the viewer's panel.
+//! One table of every setting, for validation, files and panels.
 
 use std::ops::RangeInclusive;
 
 use super::choices::Choice;
 use super::{Settings, SettingsError, Technique};
 
-const TINT: RangeInclusive<f32> = 0.0..=16.0;
+pub(super) const TINT: RangeInclusive<f32> = 0.0..=16.0;
 
 /// A setting's value, with what it may be.
-#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the panel needs all of it"))]
 pub(crate) enum Control<'a> {
-    Flag(&'a mut bool),
+    Flag(
+        #[cfg_attr(not(feature = "settings-file"), expect(dead_code, reason = "only files and panels set it"))]
+        &'a mut bool,
+    ),
     Choice(&'a mut dyn Choice),
     Number(&'a mut f32, RangeInclusive<f32>),
     /// The last part is a value to start from when it is turned on.
@@ -24,7 +26,6 @@ pub(crate) enum Control<'a> {
     Colors(&'a mut [[f32; 3]; 8]),
 }
 
-#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the panel needs all of it"))]
 pub(crate) struct Field {
     pub key: &'static str,
     pub about: &'static str,

@@ -5,12 +5,14 @@ mod error;
 pub(crate) mod fields;
 #[cfg(feature = "settings-file")]
 mod file;
+mod info;
 mod presets;
 #[cfg(feature = "settings-file")]
 mod text;
 
 pub use choices::{Border, Composite, DirtFit, HdrLook, Preset, Profile, Source, Technique, ToneMap};
 pub use error::SettingsError;
+pub use info::{SettingInfo, SettingKind};
 
 /// The look of the bloom. `docs/bloom.md` and `docs/glare.md` have each setting's range, and pictures.
 ///
@@ -204,13 +206,26 @@ impl Settings {
 
     /// Whether a graph that was built with `self` must be built again in order to draw `next`.
     pub fn needs_rebuild(&self, next: &Self) -> bool {
-        let structure = |s: &Self| {
-            let optional = [s.stretch, s.firefly_limit, s.highlight_limit].map(|value| value.is_some());
-            let choices = (s.technique, s.source, s.profile, s.border, s.composite, s.tone_map, s.dirt_fit, s.hdr_look);
-            let counts = [s.glow_map_divisor, s.kernel_divisor, s.streaks, s.ghosts];
-            ([s.enabled, s.per_emitter_radius, s.dither], optional, choices, counts)
-        };
-        structure(self) != structure(next)
+        self.first_rebuilding_change(next).is_some()
+    }
+
+    /// The key of the first setting for which that is so.
+    pub(crate) fn first_rebuilding_change(&self, next: &Self) -> Option<&'static str> {
+        self.structure().into_iter().zip(next.structure()).find(|(old, new)| old != new).map(|((key, _), _)| key)
+    }
+
+    /// The settings that decide which passes and shaders there are: by their values, or by being on or off.
+    fn structure(&self) -> [(&'static str, u32); 18] {
+        macro_rules! keys {
+            ($($by_value:ident)+; $($optional:ident)+) => {[
+                $((stringify!($by_value), self.$by_value as u32),)+
+                $((stringify!($optional), self.$optional.is_some() as u32),)+
+            ]};
+        }
+        keys!(
+            enabled technique source per_emitter_radius profile border dirt_fit composite tone_map dither hdr_look
+            glow_map_divisor kernel_divisor streaks ghosts; firefly_limit highlight_limit stretch
+        )
     }
 
     /// What lies beyond the frame along x and along y.

@@ -39,9 +39,7 @@ struct TimedRecording {
 
 impl Timing {
     pub fn new(gpu: &Gpu, plan: &Plan) -> Result<Self> {
-        if gpu.timestamp_bits() == 0 {
-            return Err(gpu.lacks("timestamps on this queue"));
-        }
+        gpu.require_timestamps()?;
         // Rounded up, so that a rebuild seldom needs another pool.
         let (passes, slots) = (plan.passes.len(), plan.frames_in_flight);
         let room = (passes + 1 + SPARE_QUERIES).next_power_of_two();

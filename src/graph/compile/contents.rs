@@ -85,6 +85,7 @@ impl Walk<'_> {
                 && access.range.iter().any(|mip_and_layer| self.has_contents(&access, mip_and_layer));
             let reads = settle_access(pass, index, target, is_partial && has_contents);
             pass.planned.accesses[index].keeps_contents |= spares_part && has_contents;
+            pass.planned.accesses[index].spares_blank_part = spares_part && !has_contents;
             for mip_and_layer in access.range.iter() {
                 let is_kept = pass.planned.accesses[index].keeps_contents && self.has_contents(&access, mip_and_layer);
                 if reads || is_kept {

@@ -18,6 +18,10 @@ impl Plan {
                 return Err(GraphError::BadResource { resource: resource.name.clone(), reason });
             }
         }
+        for access in plan.passes.iter_mut().flat_map(|pass| &mut pass.accesses).filter(|it| it.spares_blank_part) {
+            let import = plan.resources[access.resource].origin.import();
+            access.keeps_contents = import.is_some_and(|import| import.entry.layout != ImageLayout::UNDEFINED);
+        }
         scopes::drop_impossible_accesses(&mut plan.resources, &mut [], &mut plan.warnings);
         plan.warnings.dedup();
         // The barriers that a pass asked for come first.

@@ -2,12 +2,23 @@
 
 use std::process::Command;
 
-use glowgraph::frame::{FrameGraph, Runner};
+use glowgraph::bloom::HaloNumbers;
+use glowgraph::frame::{FrameGraph, Pass, Runner};
 use glowgraph::gpu::{Gpu, Shader};
+use glowgraph::graph::{BufferHandle, ImageHandle, Sampler};
+use glowgraph::vk;
 
 use crate::common::{extent, with_gpu};
 
-const FUNCTIONS: [&str; 3] = ["glowgraph_glow", "glowgraph_glow_blended", "glowgraph_glow_magnitude"];
+const DEFINITIONS: [&str; 7] = [
+    "glowgraph_glow",
+    "glowgraph_glow_blended",
+    "glowgraph_glow_magnitude",
+    "glowgraph_halo_numbers",
+    "glowgraph_halo_tap",
+    "glowgraph_halo",
+    "glowgraph_halo",
+];
 
 fn compile(file: &str) -> Shader {
     let mut glslc = Command::new("glslc");
@@ -17,6 +28,29 @@ fn compile(file: &str) -> Shader {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     // SAFETY: glslc made it, and the validation layer checks how it is used.
     unsafe { Shader::from_spirv(file.to_owned(), output.stdout) }
+}
+
+/// Samples a halo at each pixel of each layer of a view, which is at most of the graph's size. Returns the readback.
+pub fn add_halo_sampling<W: 'static>(
+    graph: &mut FrameGraph<W>,
+    file: &str,
+    halo: ImageHandle,
+    numbers_and_view: impl Fn(&mut Pass<'_>, &W) -> (HaloNumbers, vk::Extent2D) + Send + Sync + 'static,
+) -> BufferHandle {
+    let (layers, size) = (graph.image_info(halo).unwrap().layers, graph.extent());
+    let pixels = graph.readback_buffer("pixels", 16 * u64::from(size.width * size.height * layers));
+    // Any address mode must do.
+    let sampler = Sampler::new(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+    let pass = graph.compute("post").sample(halo.layer(0), sampler);
+    let pass = pass.sample(halo.view(vk::ImageViewType::TYPE_2D_ARRAY), sampler).write(pixels).shader(compile(file));
+    pass.record(move |pass, world| {
+        let (numbers, vk::Extent2D { width, height }) = numbers_and_view(pass, world);
+        let mut constants = [width, height].repeat(7);
+        constants[..12].copy_from_slice(bytemuck::cast_ref::<_, [u32; 12]>(&numbers));
+        pass.push(&<[u32; 14]>::try_from(constants).unwrap());
+        pass.dispatch([width, height, layers]);
+    });
+    pixels
 }
 
 /// For each case, what each function gives.
@@ -36,8 +70,24 @@ fn run(gpu: &Gpu, shader: Shader, cases: &[[f32; 4]]) -> Vec<[[f32; 4]; 3]> {
 #[test]
 fn both_have_the_same_functions() {
     for text in [include_str!("../../../shaders/glowgraph.glsl"), include_str!("../../../shaders/glowgraph.hlsl")] {
+        let is_ours = |word: &&str| word.starts_with("glowgraph_");
         let definitions = text.lines().filter(|line| line.starts_with(char::is_alphabetic));
-        assert_eq!(definitions.filter_map(|line| line.split([' ', '(']).nth(1)).collect::<Vec<_>>(), FUNCTIONS);
+        assert_eq!(
+            definitions.filter_map(|line| line.split([' ', '(']).find(is_ours)).collect::<Vec<_>>(),
+            DEFINITIONS
+        );
+    }
+}
+
+/// A program that compiled with an earlier include must still compile, whatever its GLSL.
+#[test]
+fn the_glsl_compiles_for_phones_and_in_old_versions() {
+    let folder = tempfile::tempdir().unwrap();
+    for start in ["#version 310 es\nprecision mediump float;", "#version 330"] {
+        let path = folder.path().join("plain.frag");
+        std::fs::write(&path, format!("{start}\n#include \"glowgraph.glsl\"\nvoid main() {{}}\n")).unwrap();
+        let output = Command::new("glslc").args(["-Werror", "-I", "shaders", "-o", "-"]).arg(path).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use glowgraph::graph::{Access, Plan, PlannedPass, Resource, Use};
+use glowgraph::graph::{Access, PassKind, Plan, PlannedPass, Resource, Use};
 use glowgraph::vk;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,9 +17,11 @@ impl Counts {
     /// Of what is recorded with these switches on.
     pub fn of(plan: &Plan, switches: &[bool]) -> Self {
         let ran = plan.with_switches(switches);
-        let bytes: u64 = ran.passes.iter().map(|pass| bytes_moved(&ran, pass)).sum();
+        // The bloom has no raw pass, so one of those is the engine's.
+        let passes = || ran.passes.iter().filter(|pass| pass.kind != PassKind::Raw);
+        let bytes: u64 = passes().map(|pass| bytes_moved(&ran, pass)).sum();
         let pixels = f64::from(ran.extent.width) * f64::from(ran.extent.height);
-        Self { passes: ran.passes.len(), barriers: ran.barriers().count(), bytes_per_pixel: bytes as f64 / pixels }
+        Self { passes: passes().count(), barriers: ran.barriers().count(), bytes_per_pixel: bytes as f64 / pixels }
     }
 }
 

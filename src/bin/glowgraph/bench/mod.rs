@@ -61,13 +61,14 @@ pub fn for_report(gpu: &Gpu, techniques: &[Technique]) -> glowgraph::Result<Repo
 }
 
 fn measure(gpu: &Gpu, look: &Look, size: vk::Extent2D, rounds: u16, all: bool) -> glowgraph::Result<Report> {
-    let chosen =
-        Variant { settings: look.settings, tuning: look.tuning.unwrap_or(Tuning::of(gpu)), halo_only: look.halo_only };
+    let tuning = look.tuning.unwrap_or(Tuning::of(gpu));
+    let chosen = Variant { settings: look.settings, tuning, halo_only: look.halo_only, gives_texture: false };
     let name = if look.settings.enabled { look.settings.technique.name() } else { "no bloom" };
     let mut variants = vec![(name.to_owned(), chosen)];
     if all {
         variants.extend(comparisons(chosen));
     }
+    variants.push((format!("{name}, halo texture"), Variant { gives_texture: true, ..chosen }));
 
     let mut rig = Rig::new(gpu, size)?;
     let blooms = variants.iter().map(|(_, variant)| rig.bloom(variant));
@@ -97,6 +98,7 @@ fn measure(gpu: &Gpu, look: &Look, size: vk::Extent2D, rounds: u16, all: bool) -
         copy_ms: milliseconds(times[times.len() - 1]),
         chosen: costs.next().expect("the chosen variant comes first"),
         passes: passes.map(|(pass, time)| PassTime { name: pass.name.clone(), ms: milliseconds(time) }).collect(),
+        halo_texture: costs.next_back().expect("the texture comes last"),
         variants: costs.collect(),
     })
 }

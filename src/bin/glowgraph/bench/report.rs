@@ -16,6 +16,8 @@ pub struct Report {
     pub copy_ms: f64,
     #[serde(flatten)]
     pub chosen: Cost,
+    /// The chosen bloom as a texture, with no composite.
+    pub halo_texture: Cost,
     pub passes: Vec<PassTime>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub variants: Vec<Cost>,
@@ -44,7 +46,7 @@ impl Report {
             format!("{device}, {tuning} tuning, {width}x{height}, median of {rounds} frames from submit to idle\n\n");
         let _ = writeln!(text, "{:<34}{:>9}{:>9}{:>9}  passes  barriers  bytes/pixel", "", "ms", "copies", "MiB");
         let _ = writeln!(text, "{:<34}{copy_ms:>9.3}{:>9.2}", "a plain copy of the frame", 1.0);
-        for cost in [&self.chosen].into_iter().chain(&self.variants) {
+        for cost in [&self.chosen, &self.halo_texture].into_iter().chain(&self.variants) {
             let Cost { name, bloom_ms, memory_bytes, pass_count, barrier_count, bytes_per_pixel } = cost;
             let (copies, memory) = (bloom_ms / copy_ms, *memory_bytes as f64 / MIB);
             let _ = write!(text, "{name:<34}{bloom_ms:>9.3}{copies:>9.2}{memory:>9.2}");

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use glowgraph::bloom::{Bloom, Settings, Tuning};
+use glowgraph::bloom::{Bloom, HaloKind, Settings, Tuning};
 use glowgraph::frame::{Frame, FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image, Shader};
-use glowgraph::graph::{ImageHandle, ImageInfo, Import, Load, Sampler, State};
+use glowgraph::graph::{ImageHandle, ImageInfo, Import, Load, Sampler, State, Use};
 use glowgraph::{Result, vk};
 
 const FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
@@ -17,6 +17,8 @@ pub struct Variant {
     pub settings: Settings,
     pub tuning: Tuning,
     pub halo_only: bool,
+    /// Whether it ends with a halo texture, and no composite.
+    pub gives_texture: bool,
 }
 
 pub struct Rig {
@@ -38,11 +40,20 @@ impl Rig {
         Ok(rig)
     }
 
-    /// From the ready scene and glow to the composited target.
+    /// From the ready scene and glow to the composited target, or to the halo texture.
     pub fn bloom(&self, variant: &Variant) -> Result<Frame<()>> {
         self.frame(|graph, [scene, glow, target]| {
-            let bloom = Bloom::new(&variant.settings, scene, target).glow(glow).may_blit_inputs(true);
-            bloom.tuning(variant.tuning).halo_only(variant.halo_only).add_passes(graph, &self.gpu)
+            let given = |bloom: Bloom<()>| {
+                bloom.glow(glow).may_blit_inputs(true).tuning(variant.tuning).halo_only(variant.halo_only)
+            };
+            if !variant.gives_texture {
+                return given(Bloom::new(&variant.settings, scene, target)).add_passes(graph, &self.gpu);
+            }
+            let halo =
+                given(Bloom::for_halo(&variant.settings, scene, HaloKind::Small)).add_halo_passes(graph, &self.gpu)?;
+            // It stands for the engine's post pass, and records nothing but its barrier.
+            graph.raw("sample halo").access(halo.image, Use::Other(State::SAMPLED)).pin().record(|_, _| ());
+            Ok(())
         })
     }
 
