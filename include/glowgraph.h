@@ -1,5 +1,5 @@
 // glowgraph: real-time bloom and glare for a Vulkan renderer, recorded into your command buffer.
-// For C99 and C++. MIT OR Apache-2.0. docs/c.md walks through it, and examples/c has two whole programs.
+// For C99 and C++. MIT OR Apache-2.0. docs/c.md walks through it, and examples/c has whole programs.
 //
 //   1. glowgraph_requirements_query says what to create your device with.
 //   2. glowgraph_context_create takes your device, and glowgraph_recorder_create makes a recorder for each view.
@@ -20,10 +20,11 @@
 //   pointer or a handle that is not null is trusted, and so is what you say of an image. If malloc fails, the program
 //   ends.
 //
-// Text
+// Text and lists
 //   Text and paths are UTF-8. On Windows, a path that is not valid UTF-8 is read in the process's code page.
 //   A function with `size` and `text` works like Vulkan's lists. With a null `text`, it sets `*size` to the bytes that
-//   it needs, the final zero included. Otherwise `*size` must be the size of your buffer.
+//   it needs, the final zero included. Otherwise `*size` must be the size of your buffer. So it is with `count` and
+//   `list`, in items.
 //
 // Lifetimes
 //   No pointer to a struct or to text is kept after a call returns. What you lend to a context must last until it and
@@ -78,7 +79,7 @@ typedef enum {
     GLOWGRAPH_ERROR_UNSUPPORTED = 5,
     /// A settings file cannot be read or written, or the text of some settings is wrong.
     GLOWGRAPH_ERROR_SETTINGS_TEXT = 6,
-    /// Your buffer is too small for the text.
+    /// Your buffer is too small for the text or the list.
     GLOWGRAPH_ERROR_BUFFER_TOO_SMALL = 7,
     /// Vulkan, or your memory callback, ran out of memory.
     GLOWGRAPH_ERROR_OUT_OF_MEMORY = 8,
@@ -95,7 +96,7 @@ typedef enum {
 
 /// How much a message matters.
 typedef enum {
-    /// A recorder has built its images anew. One of these in every frame means that it rebuilds in every frame.
+    /// A recorder has built its images anew, and says why. One of these in every frame is a mistake to look into.
     GLOWGRAPH_SEVERITY_INFO = 0,
     /// The call goes on, but something deserves a look.
     GLOWGRAPH_SEVERITY_WARNING = 1,
@@ -212,6 +213,18 @@ typedef enum {
     GLOWGRAPH_ENCODING_MAX_ENUM = 2147483647,
 } glowgraph_encoding;
 
+/// Whether a recording ends with a halo texture. The two kinds differ only for detail that a small image cannot hold:
+/// the finest level of a very sharp halo, and the core of a kernel image.
+typedef enum {
+    /// It ends with the composite.
+    GLOWGRAPH_HALO_KIND_NONE = 0,
+    /// The texture stays small. That detail's light is all there, spread over a few more pixels.
+    GLOWGRAPH_HALO_KIND_SMALL = 1,
+    /// For that detail, the texture grows to the frame's size.
+    GLOWGRAPH_HALO_KIND_EXACT = 2,
+    GLOWGRAPH_HALO_KIND_MAX_ENUM = 2147483647,
+} glowgraph_halo_kind;
+
 /// A look to start from, for `glowgraph_settings_apply_preset`.
 typedef enum {
     /// A soft, round halo and nothing else: the default settings.
@@ -228,6 +241,23 @@ typedef enum {
     GLOWGRAPH_PRESET_RETRO = 5,
     GLOWGRAPH_PRESET_MAX_ENUM = 2147483647,
 } glowgraph_preset;
+
+/// What one value of a setting is. Later libraries may add kinds, for settings that your struct does not have.
+typedef enum {
+    /// A `VkBool32`.
+    GLOWGRAPH_SETTING_KIND_FLAG = 0,
+    /// An enum or a `uint32_t`, which is one of the `choice_values`.
+    GLOWGRAPH_SETTING_KIND_CHOICE = 1,
+    /// A `uint32_t`.
+    GLOWGRAPH_SETTING_KIND_WHOLE = 2,
+    /// A `float`.
+    GLOWGRAPH_SETTING_KIND_NUMBER = 3,
+    /// A `float`, which is off when it is `GLOWGRAPH_UNSET`.
+    GLOWGRAPH_SETTING_KIND_OPTIONAL = 4,
+    /// Three `float`s of linear red, green and blue.
+    GLOWGRAPH_SETTING_KIND_COLOR = 5,
+    GLOWGRAPH_SETTING_KIND_MAX_ENUM = 2147483647,
+} glowgraph_setting_kind;
 
 /// Your device, with the pipelines that its recorders share.
 typedef struct glowgraph_context glowgraph_context;
@@ -295,11 +325,44 @@ typedef struct {
     void *message_user_data;
 } glowgraph_context_info;
 
+/// What `glowgraph_halo`, in glowgraph.glsl and glowgraph.hlsl, needs beside the texture. They can change in each
+/// frame. Give the shader these 48 bytes as they are, in push constants or a uniform buffer. This struct never grows.
+typedef struct {
+    /// Where the view lies in the texture: its corner and its size, from 0 to 1.
+    float rect[4];
+    /// The least and the most coordinates to sample at. Further out, the texture may hold anything.
+    float bounds[4];
+    /// Multiplies the sample.
+    float gain[3];
+    /// How many bilinear taps make a sample: 1, or 4 where thin rays must be enlarged smoothly.
+    uint32_t taps;
+} glowgraph_halo_numbers;
+
+/// A halo that a recording leaves for your own shader. The recorder owns it.
+///
+/// Commands can sample it from that recording up to the next, on the same queue, with no barrier of yours. They count
+/// as part of that recording. The handles change only when the recorder goes over to another build.
+typedef struct {
+    size_t struct_size;
+    /// It has the `SAMPLED` usage, and as many layers as the scene.
+    VkImage image;
+    /// Of all of it: `VK_IMAGE_VIEW_TYPE_2D`, or `VK_IMAGE_VIEW_TYPE_2D_ARRAY` for stereo.
+    VkImageView view;
+    /// For your descriptor.
+    VkImageLayout layout;
+    /// A float format that a linear sampler can filter.
+    VkFormat format;
+    /// It has a margin around the view, so take coordinates from `numbers`.
+    VkExtent2D extent;
+    glowgraph_halo_numbers numbers;
+} glowgraph_halo_texture;
+
 /// The look of the bloom. Start from `glowgraph_settings_default` or a file, since zeros are not valid here.
 /// Each field has the name of its key in a settings file.
 ///
 /// Numbers can change in every frame. These take a rebuild: the enums, the divisors, `streaks`, `ghosts`, `enabled`,
-/// `dither`, `per_emitter_radius`, and setting or unsetting `stretch` or a limit.
+/// `dither`, `per_emitter_radius`, and setting or unsetting `stretch` or a limit. `glowgraph_settings_table` has all
+/// that as data.
 typedef struct {
     size_t struct_size;
     /// Whether there is any bloom. Without it, only the output pass runs.
@@ -417,6 +480,7 @@ typedef struct {
     VkImage image;
     /// A view of all of it. If this is null, each recording creates one.
     VkImageView view;
+    /// The view's, which may differ from the image's.
     VkFormat format;
     VkExtent2D extent;
     /// For stereo: a layer for each eye, with a `VK_IMAGE_VIEW_TYPE_2D_ARRAY` view. 0 counts as 1.
@@ -433,6 +497,10 @@ typedef struct {
     /// To hold up nothing, give `VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT`.
     VkPipelineStageFlags2 stages_after;
     VkAccessFlags2 access_after;
+    /// Optional: how it was created. More than one sample, or the lack of a usage that the bloom needs, is then an
+    /// error.
+    VkSampleCountFlags samples;
+    VkImageUsageFlags usage;
 } glowgraph_image;
 
 /// One float in a buffer of yours, which has the `TRANSFER_SRC` usage.
@@ -454,7 +522,7 @@ typedef struct {
     size_t struct_size;
     /// Linear light.
     const glowgraph_image *scene;
-    /// The light that glows, at the scene's size or smaller. Without it, the whole scene glows.
+    /// The light that glows, at any size. Without it, the whole scene glows.
     const glowgraph_image *glow;
     /// Another image of the scene's size or larger, with the `COLOR_ATTACHMENT` usage.
     const glowgraph_image *target;
@@ -486,6 +554,13 @@ typedef struct {
     VkBool32 premultiplied;
     /// Whether the glow, or without one the scene, has the `TRANSFER_SRC` usage. That can speed up a classic technique.
     VkBool32 may_blit_inputs;
+    /// Makes the halo as a texture, for `glowgraph_recorder_halo`, and composites nothing. `target`, `in_place` and
+    /// what describes a target are then ignored, and a `dirt` or a `mask` is an error.
+    glowgraph_halo_kind halo;
+    /// Names each image and its view for its role, such as "bloom scene", in the validation layer's messages and in
+    /// debuggers. That replaces any name of yours, and no other thread may be naming them. It needs the context's
+    /// `labels`.
+    VkBool32 name_images;
 } glowgraph_images;
 
 /// What to create a device with, so that the bloom can run on it. `glowgraph_requirements_query` fills it in.
@@ -494,10 +569,49 @@ typedef struct {
     /// The device extensions to enable. With Vulkan 1.3, only a portability driver needs one.
     uint32_t extension_count;
     const char *extensions[16];
-    /// The features to enable, as `glowgraph_requirements_enable_features` chains them.
+    /// The features to enable, each complete and with no `pNext`. Give them to your engine one by one, or chain them
+    /// with one of the functions for that.
     VkPhysicalDeviceDynamicRenderingFeatures dynamic_rendering;
     VkPhysicalDeviceSynchronization2Features synchronization2;
 } glowgraph_requirements;
+
+/// Describes one field of `glowgraph_settings`. It is the library's, and lasts as long as that is loaded.
+typedef struct {
+    /// The library's. Later libraries may give a longer struct.
+    size_t struct_size;
+    /// The field's name, which is also its key in a file.
+    const char *name;
+    /// One sentence for a tooltip.
+    const char *help;
+    /// A heading that it shares with its neighbours, such as "Streaks".
+    const char *group;
+    /// Where it is in the struct, in bytes.
+    size_t offset;
+    glowgraph_setting_kind kind;
+    /// How many values it has: 1, or the length of its array.
+    uint32_t count;
+    /// What each number may be.
+    float least;
+    float most;
+    /// For an optional one: a value to start from when it is turned on.
+    float start;
+    /// The techniques that it affects, each as `1 << technique`.
+    uint32_t techniques;
+    /// Whether a change takes a rebuild. For an optional one, only turning it on or off does.
+    VkBool32 rebuilds;
+    /// For a choice: the name and the value of each.
+    uint32_t choice_count;
+    const char *const *choice_names;
+    const uint32_t *choice_values;
+} glowgraph_setting_info;
+
+/// One pass's time on the device. This struct never grows.
+typedef struct {
+    /// As in the plan and in a debugger's labels.
+    char name[60];
+    /// With the barriers before it. It is 0 for a pass that was switched off.
+    float milliseconds;
+} glowgraph_pass_time;
 
 #ifdef __cplusplus
 extern "C" {
@@ -513,6 +627,9 @@ glowgraph_result glowgraph_context_create(const glowgraph_context_info *info, gl
 /// Destroys a context, or does nothing if it is null. Its recorders keep working, and its pipelines go with the last.
 glowgraph_result glowgraph_context_destroy(glowgraph_context *context);
 
+/// Gives the halo texture of the last recording, whose `images->halo` must have asked for one.
+glowgraph_result glowgraph_recorder_halo(glowgraph_recorder *recorder, glowgraph_halo_texture *halo);
+
 /// Creates a recorder of which up to `frames_in_flight` recordings, from 1 to 64, are unfinished at once.
 /// After an error, `*recorder` is null.
 glowgraph_result glowgraph_recorder_create(const glowgraph_context *context,
@@ -525,22 +642,32 @@ glowgraph_result glowgraph_recorder_destroy(glowgraph_recorder *recorder);
 /// Records the bloom into a primary command buffer, outside rendering. It leaves its own pipelines, descriptor sets,
 /// push constants, viewport and scissor bound.
 ///
-/// Submit each recording once, in order, to one queue. Before you record, the recording that is `frames_in_flight`
-/// older must have finished. After an error, discard what the command buffer holds.
+/// Submit each recording once, in order, to one queue, or take it back. Before you record, the recording that is
+/// `frames_in_flight` older must have finished. After an error, discard what the command buffer holds.
 ///
-/// Other images of the same size and format, and other numbers in the settings, need no rebuild.
+/// Other images of the same size and format, other layouts and stages, and other numbers need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them. Only those two steps allocate, unless it has to create image views.
+/// frames in flight are done with them. Only that allocates, and new layouts, stages and image views.
 glowgraph_result glowgraph_recorder_record(glowgraph_recorder *recorder,
                                            VkCommandBuffer command_buffer,
                                            const glowgraph_settings *settings,
                                            const glowgraph_images *images);
 
+/// Forgets the last recording, whose command buffer you are throwing away and will never submit. The next one does
+/// again what that would have left behind, such as a kernel's spectrum. A recording that failed needs no such call.
+glowgraph_result glowgraph_recorder_take_back(glowgraph_recorder *recorder);
+
 /// Builds the images and pipelines for these settings and images now, so that recording need not.
-/// After an error, what was built before still draws.
+/// What was built before still draws, after an error too.
+///
+/// Up to eight prepared builds wait beside the one that records, each with its own memory, so recordings can go back
+/// and forth between them. One that has recorded is freed once the scene has had another size for 120 recordings.
 glowgraph_result glowgraph_recorder_prepare(glowgraph_recorder *recorder,
                                             const glowgraph_settings *settings,
                                             const glowgraph_images *images);
+
+/// Frees all that was prepared, but for what records now, as soon as the device is done with it. The pipelines stay.
+glowgraph_result glowgraph_recorder_forget_prepared(glowgraph_recorder *recorder);
 
 /// Prepares, and gives the plan as text for a person to read: every pass, barrier and byte of memory.
 glowgraph_result glowgraph_recorder_plan_text(glowgraph_recorder *recorder,
@@ -564,6 +691,10 @@ glowgraph_result glowgraph_requirements_query(glowgraph_requirements *requiremen
 /// or in its own struct, this only checks that it is `VK_TRUE` there.
 glowgraph_result glowgraph_requirements_enable_features(glowgraph_requirements *requirements,
                                                         VkDeviceCreateInfo *create_info);
+
+/// The same for an engine that hides its `VkDeviceCreateInfo`, and takes a `pNext` chain of yours. `*chain` is null or
+/// your chain, and becomes that with the features in front.
+glowgraph_result glowgraph_requirements_chain_features(glowgraph_requirements *requirements, void **chain);
 
 /// Sets every setting to its default. Only `struct_size` must be set before.
 glowgraph_result glowgraph_settings_default(glowgraph_settings *settings);
@@ -592,6 +723,22 @@ glowgraph_result glowgraph_settings_save(const glowgraph_settings *settings, con
 
 /// Gives the text that `glowgraph_settings_save` would write.
 glowgraph_result glowgraph_settings_to_text(const glowgraph_settings *settings, size_t *size, char *text);
+
+/// Lists the settings that your struct has room for, in the order of a settings file. Only its `struct_size` is read.
+/// glowgraph_imgui.h makes a panel of them.
+glowgraph_result glowgraph_settings_table(const glowgraph_settings *settings,
+                                          uint32_t *count,
+                                          const glowgraph_setting_info **list);
+
+/// Times each pass on the device, from the next recording on. Until then, no timestamp is written.
+/// It gives `GLOWGRAPH_ERROR_UNSUPPORTED` if the queue family has no timestamps.
+glowgraph_result glowgraph_recorder_enable_timing(glowgraph_recorder *recorder);
+
+/// Lists the passes with their times. Nothing waits for those, so they are from the recording `frames_in_flight` before
+/// the last, and the list is empty until then.
+glowgraph_result glowgraph_recorder_pass_times(glowgraph_recorder *recorder,
+                                               uint32_t *count,
+                                               glowgraph_pass_time *list);
 
 /// Gives the `GLOWGRAPH_VERSION` of the library that is running. If it is at least your header's, all is well.
 glowgraph_result glowgraph_get_version(uint32_t *version);

@@ -102,6 +102,17 @@ check_examples() {
     say "the examples validate, and pass clang-tidy"
 }
 
+# Debian's Dear ImGui is not our code, so its headers count as the system's.
+check_panel() {
+    local flags=(-Iinclude -isystem "$(pkg-config --variable=includedir imgui)") libraries=$scratch/examples/glowgraph/lib
+    g++ -xc++ -std=c++11 "${WARNINGS[@]}" "${flags[@]}" -fsyntax-only - <<<'#include <glowgraph_imgui.h>'
+    g++ -std=c++17 -O1 "${WARNINGS[@]}" "${flags[@]}" capi/tests/panel.cpp "$libraries/libglowgraph.a" \
+        $(pkg-config --libs imgui) -o "$scratch/panel"
+    quietly "$scratch/panel" "$scratch/panel.ppm"
+    quietly clang-tidy capi/tests/panel.cpp -- -std=c++17 "${flags[@]}"
+    say "the mouse can change each setting in the Dear ImGui panel"
+}
+
 # Each release's examples are compiled with its own header, and run with today's shared library.
 check_releases() {
     local list release old libraries=$scratch/examples/glowgraph/lib
@@ -201,5 +212,6 @@ check_header
 draw_in_rust
 [ $# = 0 ] || check_fetched
 check_examples
+check_panel
 check_releases
 [ $# = 0 ] || { check_sanitized; check_installed; }

@@ -1,4 +1,4 @@
-//! Checks what C passes in, and writes what it gets back: pointers, structs that can grow, enums and text.
+//! Checks what C passes in, and writes what it gets back: pointers, structs that can grow, enums, text and lists.
 
 use std::ffi::{CStr, c_char};
 use std::fmt::Display;
@@ -70,6 +70,10 @@ impl<T: Growable> Theirs<T> {
             "`{name}->struct_size` is {size}, and sizeof({kind}) is {known}: the struct is not initialised{or_newer}"
         );
         Err(Failure::new(GLOWGRAPH_ERROR_STRUCT_SIZE, message))
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn read(&self) -> T {
@@ -168,6 +172,28 @@ pub(crate) unsafe fn give_text(
                 return Err(Failure::new(GLOWGRAPH_ERROR_BUFFER_TOO_SMALL, message));
             }
             Some(_) => ptr::copy_nonoverlapping(text.as_ptr(), buffer.cast(), text.len()),
+            None => {}
+        }
+    }
+    Ok(())
+}
+
+/// Gives C a list in the same way. `items` is called once to count them, and once more if they fit.
+///
+/// # Safety
+/// `count` must be null or valid, and `list` null or valid for that many items.
+pub(crate) unsafe fn give_list<I: Iterator>(count: *mut u32, list: *mut I::Item, items: impl Fn() -> I) -> Outcome {
+    let (count, length) = (require(count, "count")?, items().count() as u32);
+    // SAFETY: passed on to the caller. Without a list, the count need not have been set.
+    unsafe {
+        let room = (!list.is_null()).then(|| count.read());
+        count.write(length);
+        match room {
+            Some(room) if room < length => {
+                let message = format!("`*count` is {room}, and the list has {length} items");
+                return Err(Failure::new(GLOWGRAPH_ERROR_BUFFER_TOO_SMALL, message));
+            }
+            Some(_) => items().enumerate().for_each(|(nth, item)| list.add(nth).write(item)),
             None => {}
         }
     }

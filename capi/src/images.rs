@@ -1,12 +1,13 @@
 //! What the caller lends to one recording.
 
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, offset_of};
 
 use glowgraph::bloom::{BloomImages, Encoding, ExternalBuffer, ExternalImage};
 use glowgraph::graph::{Import, State};
 use glowgraph::vk;
 
 use crate::arguments::{Growable, Theirs, choose, require_handle};
+use crate::halo::{HALO_KINDS, glowgraph_halo_kind};
 use crate::result::{Failure, Outcome};
 use crate::vulkan::*;
 
@@ -39,6 +40,7 @@ pub struct glowgraph_image {
     pub image: VkImage,
     /// A view of all of it. If this is null, each recording creates one.
     pub view: VkImageView,
+    /// The view's, which may differ from the image's.
     pub format: VkFormat,
     pub extent: VkExtent2D,
     /// For stereo: a layer for each eye, with a `VK_IMAGE_VIEW_TYPE_2D_ARRAY` view. 0 counts as 1.
@@ -55,6 +57,10 @@ pub struct glowgraph_image {
     /// To hold up nothing, give `VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT`.
     pub stages_after: VkPipelineStageFlags2,
     pub access_after: VkAccessFlags2,
+    /// Optional: how it was created. More than one sample, or the lack of a usage that the bloom needs, is then an
+    /// error.
+    pub samples: VkSampleCountFlags,
+    pub usage: VkImageUsageFlags,
 }
 
 /// One float in a buffer of yours, which has the `TRANSFER_SRC` usage.
@@ -80,7 +86,7 @@ pub struct glowgraph_images {
     pub struct_size: usize,
     /// Linear light.
     pub scene: *const glowgraph_image,
-    /// The light that glows, at the scene's size or smaller. Without it, the whole scene glows.
+    /// The light that glows, at any size. Without it, the whole scene glows.
     pub glow: *const glowgraph_image,
     /// Another image of the scene's size or larger, with the `COLOR_ATTACHMENT` usage.
     pub target: *const glowgraph_image,
@@ -112,11 +118,19 @@ pub struct glowgraph_images {
     pub premultiplied: VkBool32,
     /// Whether the glow, or without one the scene, has the `TRANSFER_SRC` usage. That can speed up a classic technique.
     pub may_blit_inputs: VkBool32,
+    /// Makes the halo as a texture, for `glowgraph_recorder_halo`, and composites nothing. `target`, `in_place` and
+    /// what describes a target are then ignored, and a `dirt` or a `mask` is an error.
+    pub halo: MaybeUninit<glowgraph_halo_kind>,
+    /// Names each image and its view for its role, such as "bloom scene", in the validation layer's messages and in
+    /// debuggers. That replaces any name of yours, and no other thread may be naming them. It needs the context's
+    /// `labels`.
+    pub name_images: VkBool32,
 }
 
 // SAFETY: it holds only numbers.
 unsafe impl Growable for glowgraph_image {
     const NAME: &str = "glowgraph_image";
+    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, samples)];
 }
 
 // SAFETY: it holds only numbers.
@@ -124,9 +138,10 @@ unsafe impl Growable for glowgraph_buffer {
     const NAME: &str = "glowgraph_buffer";
 }
 
-// SAFETY: it holds only numbers and raw pointers, and its enum is `MaybeUninit`.
+// SAFETY: it holds only numbers and raw pointers, and its enums are `MaybeUninit`.
 unsafe impl Growable for glowgraph_images {
     const NAME: &str = "glowgraph_images";
+    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, halo)];
 }
 
 /// # Safety
@@ -139,8 +154,9 @@ pub(crate) unsafe fn read(images: *const glowgraph_images, limits: &vk::Physical
     let optional = |image: *const glowgraph_image, name| (!image.is_null()).then(|| needed(image, name)).transpose();
 
     let (scene, glow) = (needed(given.scene, "images->scene")?, optional(given.glow, "images->glow")?);
-    let mut images = match given.in_place {
-        vk::FALSE => BloomImages::new(scene, glow, needed(given.target, "images->target")?),
+    let mut images = match (choose(&HALO_KINDS, given.halo, "images->halo")?, given.in_place) {
+        (Some(kind), _) => BloomImages::for_halo(scene, glow, kind),
+        (None, vk::FALSE) => BloomImages::new(scene, glow, needed(given.target, "images->target")?),
         _ => BloomImages::in_place(scene, glow),
     };
     images.dirt = optional(given.dirt, "images->dirt")?;
@@ -161,6 +177,7 @@ pub(crate) unsafe fn read(images: *const glowgraph_images, limits: &vk::Physical
     }
     images.encoding = choose(&ENCODINGS, given.encoding, "images->encoding")?;
     (images.premultiplied, images.may_blit_inputs) = (given.premultiplied != 0, given.may_blit_inputs != 0);
+    images.name_images = given.name_images != 0;
     Ok(images)
 }
 
@@ -181,7 +198,8 @@ impl glowgraph_image {
             let before = State::new(self.layout_before, self.stages_before, self.access_before);
             let states = import(before, State::new(self.layout_after, self.stages_after, self.access_after), name)?;
             let image = ExternalImage::new(image, self.view, self.format, self.extent, layouts);
-            return Ok(image.layers(self.layers.max(1)).states(states));
+            let samples = if self.samples.is_empty() { VkSampleCountFlags::TYPE_1 } else { self.samples };
+            return Ok(image.layers(self.layers.max(1)).states(states).created_with(samples, self.usage));
         };
         Err(Failure::invalid(format!("`{name}->{problem}")))
     }

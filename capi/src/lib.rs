@@ -13,6 +13,7 @@ compile_error!("the C library turns panics into error codes, which needs `panic 
 mod arguments;
 mod boundary;
 mod context;
+mod halo;
 mod images;
 mod loader;
 mod memory;
@@ -21,6 +22,7 @@ mod recorder;
 mod requirements;
 mod result;
 mod settings;
+mod timing;
 mod version;
 /// cbindgen:ignore
 mod vulkan;

@@ -6,6 +6,7 @@
 use std::ffi::{CStr, c_void};
 use std::ptr;
 
+use glowgraph::gpu::Gpu;
 use glowgraph::{ash, vk};
 
 use crate::result::*;
@@ -63,6 +64,15 @@ pub(crate) unsafe fn device(
     Ok(ash::Device::from_parts_1_3(device, first, second, third, ash::DeviceFnV1_3::load(|name| lookup.optional(name))))
 }
 
+/// Only a recorder that times its passes needs this function.
+pub(crate) fn require_timestamps(gpu: &Gpu) -> Outcome {
+    let name =
+        if gpu.api_version() >= vk::API_VERSION_1_3 { c"vkCmdWriteTimestamp2" } else { c"vkCmdWriteTimestamp2KHR" };
+    // SAFETY: the device lasts as long as `gpu`, and is its instance's.
+    let find = |name: &CStr| unsafe { gpu.instance().get_device_proc_addr(gpu.device().handle(), name.as_ptr()) };
+    Lookup::new("vkGetDeviceProcAddr", find).require([name], "")
+}
+
 /// Finds functions, and remembers the first needed one that is missing.
 struct Lookup<F> {
     finder: &'static str,
@@ -87,7 +97,7 @@ impl<F: Fn(&CStr) -> vk::PFN_vkVoidFunction> Lookup<F> {
         function
     }
 
-    fn require(&mut self, names: [&CStr; 3], advice: &str) -> Outcome {
+    fn require(&mut self, names: impl IntoIterator<Item = &'static CStr>, advice: &str) -> Outcome {
         names.into_iter().for_each(|name| _ = self.needed(name));
         self.check(advice)
     }

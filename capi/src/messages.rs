@@ -7,7 +7,7 @@ use std::ffi::{CString, c_char, c_void};
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum glowgraph_severity {
-    /// A recorder has built its images anew. One of these in every frame means that it rebuilds in every frame.
+    /// A recorder has built its images anew, and says why. One of these in every frame is a mistake to look into.
     Info = 0,
     /// The call goes on, but something deserves a look.
     Warning = 1,

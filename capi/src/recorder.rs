@@ -1,7 +1,7 @@
 //! `BloomRecorder` for C.
 
 use std::ffi::c_char;
-use std::sync::{Mutex, TryLockError};
+use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use glowgraph::bloom::{BloomImages, BloomRecorder, Settings};
 use glowgraph::gpu::Gpu;
@@ -21,7 +21,7 @@ const MOST_FRAMES_IN_FLIGHT: u32 = 64;
 pub struct glowgraph_recorder {
     /// It is never waited for. It turns two calls at once, and a call after a panic, into errors.
     pub(crate) bloom: Mutex<BloomRecorder>,
-    gpu: Gpu,
+    pub(crate) gpu: Gpu,
     listener: Listener,
 }
 
@@ -64,12 +64,12 @@ pub unsafe extern "C" fn glowgraph_recorder_destroy(recorder: *mut glowgraph_rec
 /// Records the bloom into a primary command buffer, outside rendering. It leaves its own pipelines, descriptor sets,
 /// push constants, viewport and scissor bound.
 ///
-/// Submit each recording once, in order, to one queue. Before you record, the recording that is `frames_in_flight`
-/// older must have finished. After an error, discard what the command buffer holds.
+/// Submit each recording once, in order, to one queue, or take it back. Before you record, the recording that is
+/// `frames_in_flight` older must have finished. After an error, discard what the command buffer holds.
 ///
-/// Other images of the same size and format, and other numbers in the settings, need no rebuild.
+/// Other images of the same size and format, other layouts and stages, and other numbers need no rebuild.
 /// For another size, format, switch or choice, the recorder rebuilds its images, and frees the old ones once the
-/// frames in flight are done with them. Only those two steps allocate, unless it has to create image views.
+/// frames in flight are done with them. Only that allocates, and new layouts, stages and image views.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_recorder_record(
     recorder: *mut glowgraph_recorder,
@@ -85,8 +85,19 @@ pub unsafe extern "C" fn glowgraph_recorder_record(
     })
 }
 
+/// Forgets the last recording, whose command buffer you are throwing away and will never submit. The next one does
+/// again what that would have left behind, such as a kernel's spectrum. A recording that failed needs no such call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glowgraph_recorder_take_back(recorder: *mut glowgraph_recorder) -> glowgraph_result {
+    // SAFETY: the header passes on what `BloomRecorder::take_back` asks, and what is not null is valid.
+    boundary("glowgraph_recorder_take_back", || unsafe { Ok(locked(recorder)?.take_back()?) })
+}
+
 /// Builds the images and pipelines for these settings and images now, so that recording need not.
-/// After an error, what was built before still draws.
+/// What was built before still draws, after an error too.
+///
+/// Up to eight prepared builds wait beside the one that records, each with its own memory, so recordings can go back
+/// and forth between them. One that has recorded is freed once the scene has had another size for 120 recordings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glowgraph_recorder_prepare(
     recorder: *mut glowgraph_recorder,
@@ -99,6 +110,13 @@ pub unsafe extern "C" fn glowgraph_recorder_prepare(
             Ok(bloom.prepare(settings, images).map(drop)?)
         })
     })
+}
+
+/// Frees all that was prepared, but for what records now, as soon as the device is done with it. The pipelines stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glowgraph_recorder_forget_prepared(recorder: *mut glowgraph_recorder) -> glowgraph_result {
+    // SAFETY: a pointer that is not null is valid, as the header requires.
+    boundary("glowgraph_recorder_forget_prepared", || unsafe { locked(recorder) }.map(|mut it| it.forget_prepared()))
 }
 
 /// Prepares, and gives the plan as text for a person to read: every pass, barrier and byte of memory.
@@ -127,16 +145,24 @@ unsafe fn with_bloom(
     work: impl FnOnce(&mut BloomRecorder, &Settings, &BloomImages) -> Outcome,
 ) -> Outcome {
     // SAFETY: passed on to the caller.
+    unsafe {
+        let (mut bloom, limits) = (locked(recorder)?, &(*recorder).gpu.properties().limits);
+        work(&mut bloom, &settings::read(settings)?, &images::read(images, limits)?)
+    }
+}
+
+/// Takes the recorder for the rest of this call, whose messages then go to its context's callback.
+///
+/// # Safety
+/// `recorder` must be null, or valid while the result is used.
+pub(crate) unsafe fn locked<'a>(recorder: *const glowgraph_recorder) -> Outcome<MutexGuard<'a, BloomRecorder>> {
+    // SAFETY: passed on to the caller.
     let recorder = unsafe { require(recorder, "recorder")?.as_ref() };
     recorder.listener.listen();
-    // SAFETY: as above.
-    let (settings, images) =
-        unsafe { (settings::read(settings)?, images::read(images, &recorder.gpu.properties().limits)?) };
-    let mut bloom = recorder.bloom.try_lock().map_err(|error| match error {
+    recorder.bloom.try_lock().map_err(|error| match error {
         TryLockError::WouldBlock => Failure::new(GLOWGRAPH_ERROR_BUSY, "another call is using the recorder"),
         TryLockError::Poisoned(_) => {
             Failure::new(GLOWGRAPH_ERROR_INTERNAL, "an earlier call on this recorder met a bug; destroy it")
         }
-    })?;
-    work(&mut bloom, &settings, &images)
+    })
 }

@@ -20,7 +20,8 @@ pub struct glowgraph_requirements {
     /// The device extensions to enable. With Vulkan 1.3, only a portability driver needs one.
     pub extension_count: u32,
     pub extensions: [*const c_char; 16],
-    /// The features to enable, as `glowgraph_requirements_enable_features` chains them.
+    /// The features to enable, each complete and with no `pNext`. Give them to your engine one by one, or chain them
+    /// with one of the functions for that.
     pub dynamic_rendering: VkPhysicalDeviceDynamicRenderingFeatures,
     pub synchronization2: VkPhysicalDeviceSynchronization2Features,
 }
@@ -70,26 +71,61 @@ pub unsafe extern "C" fn glowgraph_requirements_enable_features(
     requirements: *mut glowgraph_requirements,
     create_info: *mut VkDeviceCreateInfo,
 ) -> glowgraph_result {
-    // SAFETY: what is not null is valid, as the header requires, and both features are in the first release's struct.
+    // SAFETY: what is not null is valid, as the header requires.
     boundary("glowgraph_requirements_enable_features", || unsafe {
-        let queried = Theirs::new(requirements, "requirements")?.read();
         let info = require(create_info, "create_info")?.as_mut();
-        if queried.dynamic_rendering.s_type != StructureType::PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES {
-            return Err(Failure::invalid("`requirements` has not been filled in by glowgraph_requirements_query"));
-        }
+        let ours = features_of(requirements)?;
         if info.s_type != StructureType::DEVICE_CREATE_INFO {
             return Err(Failure::invalid("`create_info->sType` is not VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO"));
         }
-        let ours: [*mut vk::BaseOutStructure<'_>; 2] =
-            [(&raw mut (*requirements).dynamic_rendering).cast(), (&raw mut (*requirements).synchronization2).cast()];
-        for (link, is_enabled) in ours.into_iter().zip(enabled_in(info.p_next)?) {
-            if !is_enabled {
-                (*link).p_next = info.p_next.cast_mut().cast();
-                info.p_next = link.cast();
-            }
-        }
+        info.p_next = linked(ours, info.p_next.cast_mut())?;
         Ok(())
     })
+}
+
+/// The same for an engine that hides its `VkDeviceCreateInfo`, and takes a `pNext` chain of yours. `*chain` is null or
+/// your chain, and becomes that with the features in front.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glowgraph_requirements_chain_features(
+    requirements: *mut glowgraph_requirements,
+    chain: *mut *mut c_void,
+) -> glowgraph_result {
+    // SAFETY: what is not null is valid, as the header requires.
+    boundary("glowgraph_requirements_chain_features", || unsafe {
+        let (ours, chain) = (features_of(requirements)?, require(chain, "chain")?);
+        chain.write(linked(ours, chain.read())?);
+        Ok(())
+    })
+}
+
+type Links = [*mut vk::BaseOutStructure<'static>; 2];
+
+/// # Safety
+/// `requirements` must be null or valid.
+unsafe fn features_of(requirements: *mut glowgraph_requirements) -> Outcome<Links> {
+    // SAFETY: passed on to the caller, and both features are in the first release's struct.
+    unsafe {
+        let queried = Theirs::new(requirements, "requirements")?.read();
+        if queried.dynamic_rendering.s_type != StructureType::PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES {
+            return Err(Failure::invalid("`requirements` has not been filled in by glowgraph_requirements_query"));
+        }
+        Ok([(&raw mut (*requirements).dynamic_rendering).cast(), (&raw mut (*requirements).synchronization2).cast()])
+    }
+}
+
+/// The chain, with those of our features in front that it does not enable yet.
+///
+/// # Safety
+/// `ours` must be writable, and `chain` a valid `pNext`.
+unsafe fn linked(ours: Links, mut chain: *mut c_void) -> Outcome<*mut c_void> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        for (link, _) in ours.into_iter().zip(enabled_in(chain)?).filter(|(_, is_enabled)| !is_enabled) {
+            (*link).p_next = chain.cast();
+            chain = link.cast();
+        }
+    }
+    Ok(chain)
 }
 
 /// Whether a chain enables `dynamicRendering`, and `synchronization2`. It is an error if it holds one as false.

@@ -21,7 +21,7 @@ pub enum glowgraph_result {
     GLOWGRAPH_ERROR_UNSUPPORTED = 5,
     /// A settings file cannot be read or written, or the text of some settings is wrong.
     GLOWGRAPH_ERROR_SETTINGS_TEXT = 6,
-    /// Your buffer is too small for the text.
+    /// Your buffer is too small for the text or the list.
     GLOWGRAPH_ERROR_BUFFER_TOO_SMALL = 7,
     /// Vulkan, or your memory callback, ran out of memory.
     GLOWGRAPH_ERROR_OUT_OF_MEMORY = 8,
@@ -63,6 +63,16 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
+        // A field that was left out is the likely cause, so it is named.
+        if let Error::BadImport { resource, reason } = &error
+            && reason.contains("layout before the bloom is UNDEFINED")
+        {
+            let field = if resource == "pre-exposure" { "pre_exposure_image" } else { resource };
+            return Self::invalid(format!(
+                "`images->{field}->layout_before` is 0, or VK_IMAGE_LAYOUT_UNDEFINED, which discards an image that the \
+                 bloom reads; give the layout that you left it in"
+            ));
+        }
         let code = match &error {
             Error::Unsupported { .. }
             | Error::Graph(GraphError::UnsupportedFormat { .. } | GraphError::UnsupportedResource { .. }) => {

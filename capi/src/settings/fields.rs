@@ -16,7 +16,8 @@ pub(crate) const GLOWGRAPH_UNSET: f32 = -1.0;
 /// Each field has the name of its key in a settings file.
 ///
 /// Numbers can change in every frame. These take a rebuild: the enums, the divisors, `streaks`, `ghosts`, `enabled`,
-/// `dither`, `per_emitter_radius`, and setting or unsetting `stretch` or a limit.
+/// `dither`, `per_emitter_radius`, and setting or unsetting `stretch` or a limit. `glowgraph_settings_table` has all
+/// that as data.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct glowgraph_settings {
@@ -198,6 +199,9 @@ choices! {
 
 macro_rules! conversions {
     ($($key:ident)+) => {
+        /// Each field's name, and where it is in the struct.
+        pub(crate) const OFFSETS: &[(&str, usize)] = &[$((stringify!($key), offset_of!(glowgraph_settings, $key))),+];
+
         impl glowgraph_settings {
             pub(crate) fn of(settings: &Settings) -> Self {
                 Self { struct_size: size_of::<Self>(), $($key: Holds::hold(settings.$key)),+ }

@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 pub(crate) mod fields;
+pub(crate) mod table;
 
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -117,7 +118,12 @@ const LONGEST_TEXT: usize = 1 << 20;
 /// `settings` must be null or valid.
 pub(crate) unsafe fn read(settings: *const glowgraph_settings) -> Outcome<Settings> {
     // SAFETY: passed on to the caller.
-    unsafe { Theirs::new(settings, "settings") }?.read().to_rust()
+    let given = unsafe { Theirs::new(settings, "settings") }?.read();
+    // None of these may be 0, so together they show a struct that was never filled in.
+    if [given.glow_map_divisor, given.kernel_divisor, given.aperture_blades] == [0; 3] {
+        return Err(Failure::invalid("`settings` is still zeros; start from glowgraph_settings_default or a file"));
+    }
+    given.to_rust()
 }
 
 /// # Safety

@@ -123,13 +123,19 @@ fn features_join_a_chain_once() {
     const SYNCHRONIZATION: StructureType = StructureType::PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES;
     let mut queried = blank();
     with_gpu(|gpu| succeeds(query(&info(gpu), &mut queried)));
+    let kinds_in = |chain: *const c_void| {
+        let first = unsafe { chain.cast::<vk::BaseInStructure<'_>>().as_ref() };
+        let links = std::iter::successors(first, |link| unsafe { link.p_next.as_ref() });
+        links.take(9).map(|link| link.s_type).collect::<Vec<_>>()
+    };
     let chain_after = |theirs: *const c_void| {
         let (mut needs, mut info) = (queried, vk::DeviceCreateInfo { p_next: theirs, ..Default::default() });
         // The second call finds what the first has linked.
         let [result, _] = [(); 2].map(|()| unsafe { glowgraph_requirements_enable_features(&mut needs, &mut info) });
-        let first = unsafe { info.p_next.cast::<vk::BaseInStructure<'_>>().as_ref() };
-        let links = std::iter::successors(first, |link| unsafe { link.p_next.as_ref() });
-        (result, links.take(9).map(|link| link.s_type).collect::<Vec<_>>())
+        let (mut again, mut chain) = (queried, theirs.cast_mut());
+        assert_eq!(unsafe { glowgraph_requirements_chain_features(&mut again, &mut chain) }, result);
+        assert_eq!(kinds_in(chain), kinds_in(info.p_next));
+        (result, kinds_in(chain))
     };
     let other = vk::PhysicalDeviceVulkan12Features::default();
     let own = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);

@@ -61,6 +61,7 @@ fn zeros_are_the_defaults_and_every_field_is_passed_on() {
         (all.encoding, expected.encoding) = (enum_value(number), Some(encoding));
         (expected.premultiplied, expected.may_blit_inputs) = (number % 2 == 0, number > 2);
         (all.premultiplied, all.may_blit_inputs) = (expected.premultiplied.into(), expected.may_blit_inputs.into());
+        (all.name_images, expected.name_images) = ((number == 3).into(), number == 3);
         assert_eq!(in_rust(&all), expected);
     }
 }

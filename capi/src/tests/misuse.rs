@@ -120,7 +120,7 @@ fn an_image_that_cannot_be_is_refused() {
         (|it| it.format = vk::Format::R32_UINT, "the bloom's scene image has the integer format R32_UINT"),
         (|it| it.layers = u32::MAX, "the bloom's target image must have 4294967295 layer(s), and has 1"),
         (|it| it.layout_before = Layout::from_raw(77), "`images->scene->layout_before` is 77"),
-        (|it| it.layout_before = Layout::UNDEFINED, "pass 'bloom"),
+        (|it| it.layout_before = Layout::UNDEFINED, "`images->scene->layout_before` is 0"),
         (|it| it.layout_after = Layout::UNDEFINED, "`images->scene->layout_after` is UNDEFINED"),
         (|it| it.layout_after = Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL, "`images->scene->layout_after` is DEPTH"),
         (|it| it.access_after = vk::AccessFlags2::SHADER_READ, "`images->scene->access_after` is set, and `stages_"),

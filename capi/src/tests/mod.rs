@@ -17,5 +17,6 @@ mod growth;
 mod images;
 mod misuse;
 mod pictures;
+mod recorder;
 mod rig;
 mod settings;

@@ -1,6 +1,6 @@
 //! Settings: the struct against Rust's, text and files.
 
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::path::Path;
 use std::ptr;
 
@@ -8,6 +8,7 @@ use glowgraph::bloom::{Border, Composite, DirtFit, HdrLook, Preset, Profile, Set
 
 use super::rig::*;
 use crate::arguments::enum_value;
+use crate::settings::table::{glowgraph_setting_info, glowgraph_setting_kind as Kind, glowgraph_settings_table};
 
 /// Each key of a settings file, with its default or an example.
 fn entries() -> Vec<(String, String)> {
@@ -143,7 +144,7 @@ fn a_value_out_of_range_is_named() {
         (glowgraph_settings { radius: f32::NAN, ..usual }, "`radius` is NaN, and must be a number from 0.0625 to 16"),
         (glowgraph_settings { intensity: -2.0, ..usual }, "`intensity` is -2.0, and must be a number from 0 to 16"),
         (glowgraph_settings { kernel_divisor: 3, ..usual }, "`kernel_divisor` is 3, and must be one of 1, 2, 4, 8"),
-        (blank(), "`firefly_limit` is 0.0"),
+        (blank(), "`settings` is still zeros"),
     ] {
         fails(unsafe { glowgraph_settings_validate(&settings) }, GLOWGRAPH_ERROR_INVALID_VALUE, cause);
     }
@@ -161,4 +162,51 @@ fn a_short_buffer_is_left_alone() {
     assert_eq!((size, buffer), (needed, vec![b'?'; needed]));
     let no_size = unsafe { glowgraph_settings_to_text(&defaults(), ptr::null_mut(), ptr::null_mut()) };
     fails(no_size, GLOWGRAPH_ERROR_NULL, "`size` is null");
+}
+
+fn table(settings: &glowgraph_settings) -> Vec<&'static glowgraph_setting_info> {
+    let (mut count, mut list) = (99, [ptr::null(); 99]);
+    succeeds(unsafe { glowgraph_settings_table(settings, &mut count, list.as_mut_ptr()) });
+    list[..count as usize].iter().map(|&info| unsafe { &*info }).collect()
+}
+
+#[test]
+fn the_table_covers_the_struct_and_tells_the_truth() {
+    let (all, text) = (table(&defaults()), |text| unsafe { CStr::from_ptr(text) }.to_str().unwrap());
+    assert!(all.iter().map(|info| text(info.name)).eq(entries().iter().map(|(key, _)| key)));
+    let words = |info: &glowgraph_setting_info| info.count as usize * if info.kind == Kind::Color { 3 } else { 1 };
+    assert_eq!(
+        size_of::<usize>() + 4 * all.iter().map(|info| words(info)).sum::<usize>(),
+        size_of::<glowgraph_settings>()
+    );
+
+    for info in all {
+        let (name, is_whole) = (text(info.name), matches!(info.kind, Kind::Flag | Kind::Choice | Kind::Whole));
+        // The settings with the last of its numbers changed.
+        let with = |value: f32| {
+            let (mut settings, bits) = (defaults(), if is_whole { value as u32 } else { value.to_bits() });
+            unsafe { (&raw mut settings).byte_add(info.offset).cast::<u32>().add(words(info) - 1).write(bits) };
+            settings
+        };
+        let is_valid = |value| unsafe { glowgraph_settings_validate(&with(value)) } == GLOWGRAPH_SUCCESS;
+        assert!(is_valid(info.least) && is_valid(info.most) && !text(info.help).is_empty(), "{name}");
+        assert!(info.kind == Kind::Flag || !is_valid(info.most + 1.0) && last_error().contains(name), "{name}");
+        let first = if info.kind == Kind::Optional { -1.0 } else { info.least };
+        let [first, last] = [first, info.most].map(|value| in_rust(&with(value)));
+        assert_eq!((first != last, first.needs_rebuild(&last)), (true, info.rebuilds == 1), "{name}");
+        assert!(info.kind != Kind::Optional || is_valid(info.start), "{name}");
+
+        assert_eq!(info.kind == Kind::Choice, info.choice_count > 0);
+        for nth in 0..info.choice_count as usize {
+            let (choice, value) = unsafe { (text(*info.choice_names.add(nth)), *info.choice_values.add(nth)) };
+            let assigned = Settings::default().overridden_by_assignment(&format!("{name}={choice}")).unwrap();
+            assert_eq!(in_rust(&with(value as f32)), assigned);
+        }
+    }
+}
+
+#[test]
+fn the_table_of_an_older_struct_stays_within_it() {
+    let older = glowgraph_settings { struct_size: 440, ..defaults() };
+    assert_eq!(table(&older).len(), table(&defaults()).len() - 3);
 }
