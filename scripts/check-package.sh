@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Uses glowgraph from outside the checkout, as a user would: from the `cargo package` archive, and
-# from a git URL. Both hold what is committed. Set CARGO_TARGET_DIR to reuse dependencies already built.
+# from a git URL. Both hold what is committed. Set CARGO_TARGET_DIR to keep the built dependencies.
 set -euo pipefail
 
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$scratch/target}
+# In the checkout's own folder, Cargo would take the last commit's SPIR-V for the checkout's.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$scratch}/check-package
 
 say() { echo "package [${SECONDS}s]: $*"; }
 fail() { say "$*" >&2; exit 1; }
