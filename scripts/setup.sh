@@ -6,7 +6,7 @@
 #   --run    What it takes to build and run: a compiler for shaders, Vulkan and a software driver.
 #   (none)   Also what the tests and the C examples need. All of that is in Debian 12's packages.
 #   --ci     Also the linters and further drivers of .ci/run. Some come from conda-forge, through micromamba.
-#   --slow   Also MinGW, Wine and Rust's other targets, for .ci/slow.
+#   --slow   Also compilers and emulators for other systems, for .ci/slow and scripts/make-archives.sh.
 #
 # It prints each change it makes. A second run changes nothing.
 set -euo pipefail
@@ -18,9 +18,14 @@ readonly RUN_PACKAGES=(
     build-essential pkg-config libshaderc-dev glslang-dev spirv-tools glslc libvulkan1 mesa-vulkan-drivers
     libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
 )
-readonly TEST_PACKAGES=(xvfb xdotool weston graphviz spirv-cross cmake libvulkan-dev libvulkan-volk-dev)
+readonly TEST_PACKAGES=(
+    xvfb xdotool weston graphviz spirv-cross cmake libvulkan-dev libvulkan-volk-dev libimgui-dev libstb-dev
+)
 readonly CI_PACKAGES=(clang-14 clang-tidy python3-venv)
-readonly SLOW_PACKAGES=(gcc-mingw-w64-x86-64-win32 g++-mingw-w64-x86-64-win32 wine wine64 xauth x11-apps xz-utils)
+readonly SLOW_PACKAGES=(
+    gcc-mingw-w64-x86-64-win32 g++-mingw-w64-x86-64-win32 wine wine64 xauth x11-apps xz-utils zip unzip
+    libwine-dev llvm-14 lld-14 qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+)
 
 say() { echo "setup: $*"; }
 fail() { say "$*" >&2; exit 1; }
@@ -148,12 +153,12 @@ install_from_conda_forge() {
     write_file "$folder/requested" <<<"${*:2}"
 }
 
-# The drivers of AMD, Qualcomm and Apple, with Mesa's stand-ins for their kernel drivers. They are Debian 13's, so they
-# are unpacked with their own C library, by an apt that has its own lists. scripts/driver.sh runs a program on them.
-install_gpu_drivers() {
-    local folder=$LIB/mesa mirror package
+# Takes a folder under $LIB, an architecture, a release of Debian, and the arguments that tell apt what to fetch from it.
+# The packages are unpacked there with all that they need, down to the C library, by an apt that has its own lists.
+unpack_from_debian() {
+    local folder=$LIB/$1 mirror package
     [ -d "$folder" ] && return
-    say "unpacking Mesa's GPU drivers from Debian 13's backports into $folder"
+    say "unpacking ${*:4} of Debian $3 for $2 into $folder"
     refresh_lists
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
     scratch=$(mktemp -d)
@@ -161,13 +166,12 @@ install_gpu_drivers() {
     mkdir -p "$scratch"/{lists,archives}/partial
     touch "$scratch/status"
     printf 'deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s %s main\n' \
-        "$mirror" trixie "$mirror" trixie-backports >"$scratch/sources.list"
+        "$mirror" "$3" "$mirror" "$3-backports" >"$scratch/sources.list"
     local apt=(apt-get -qq -o Dir::Etc::SourceList="$scratch/sources.list" -o Dir::Etc::SourceParts=-
         -o Dir::State::Lists="$scratch/lists" -o Dir::State::Status="$scratch/status" -o Dir::Cache="$scratch"
-        -o Debug::NoLocking=true)
+        -o APT::Architecture="$2" -o APT::Architectures="$2" -o Debug::NoLocking=true)
     "${apt[@]}" update
-    "${apt[@]}" install --yes --download-only --no-install-recommends --target-release trixie-backports \
-        mesa-vulkan-drivers mesa-drm-shim libvulkan1 >/dev/null
+    "${apt[@]}" install --yes --download-only --no-install-recommends "${@:4}" >/dev/null
     as_root rm -rf "$folder.partial"
     for package in "$scratch"/archives/*.deb; do as_root dpkg -x "$package" "$folder.partial"; done
     as_root mv "$folder.partial" "$folder"
@@ -205,9 +209,18 @@ if [[ $purpose = @(ci|slow) ]]; then
     install_python_checkers
     install_cbindgen
     install_from_conda_forge lavapipe mesa-lavapipe=26.2.3
-    install_gpu_drivers
+    # The drivers of AMD, Qualcomm and Apple, with Mesa's stand-ins for their kernel drivers, for scripts/driver.sh.
+    unpack_from_debian mesa "$(dpkg --print-architecture)" trixie --target-release trixie-backports \
+        mesa-vulkan-drivers mesa-drm-shim libvulkan1
 fi
-[ "$purpose" != slow ] || install_other_targets
+if [ "$purpose" = slow ]; then
+    install_other_targets
+    # What these compilers link runs on any Linux that Rust itself supports.
+    install_from_conda_forge old-glibc gcc_impl_linux-{64,aarch64}=14 sysroot_linux-{64,aarch64}=2.17
+    # With these files, they would write their own folder into every library as its rpath.
+    as_root rm -f "$LIB"/old-glibc/lib/gcc/*/*/specs
+    unpack_from_debian arm64 arm64 bookworm mesa-vulkan-drivers libvulkan1
+fi
 say "ready"
 
 [ $# = 0 ] || { cd "$project" && exec "$@"; }
