@@ -1,4 +1,4 @@
-# Installs the header, the libraries, the shader includes, a CMake package and a pkg-config file.
+# Installs the headers, the libraries, the shader includes, a CMake package and a pkg-config file.
 # Both of the last two find the rest from where they are, so `--prefix` works and an installed copy can be moved.
 
 include(GNUInstallDirs)
@@ -14,7 +14,7 @@ else()
     set(shared_folder "${library_folder}")
 endif()
 
-install(FILES include/glowgraph.h DESTINATION "${include_folder}")
+install(DIRECTORY include/ DESTINATION "${include_folder}" FILES_MATCHING PATTERN "*.h")
 install(FILES shaders/glowgraph.glsl shaders/glowgraph.hlsl DESTINATION "${shader_folder}")
 install(FILES LICENSE-MIT LICENSE-APACHE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/glowgraph")
 install(PROGRAMS "${built}/${shared_name}" DESTINATION "${shared_folder}")
@@ -23,12 +23,13 @@ foreach(name IN ITEMS ${static_name} ${import_name} ${link_name})
 endforeach()
 
 # `cmake --install --strip` only strips what CMake has linked itself.
-if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" OR (MINGW AND CMAKE_C_COMPILER_ID STREQUAL "GNU"))
     string(CONFIGURE [[
         if(CMAKE_INSTALL_DO_STRIP)
-            get_filename_component(folder "@library_folder@" ABSOLUTE BASE_DIR "${CMAKE_INSTALL_PREFIX}")
-            execute_process(COMMAND "@CMAKE_STRIP@" --strip-unneeded @shared_name@ @static_name@
-                WORKING_DIRECTORY "$ENV{DESTDIR}${folder}" COMMAND_ERROR_IS_FATAL ANY)
+            get_filename_component(shared "@shared_folder@/@shared_name@" ABSOLUTE BASE_DIR "${CMAKE_INSTALL_PREFIX}")
+            get_filename_component(static "@library_folder@/@static_name@" ABSOLUTE BASE_DIR "${CMAKE_INSTALL_PREFIX}")
+            execute_process(COMMAND "@CMAKE_STRIP@" "$ENV{DESTDIR}${shared}" COMMAND_ERROR_IS_FATAL ANY)
+            execute_process(COMMAND "@CMAKE_STRIP@" --strip-unneeded "$ENV{DESTDIR}${static}" COMMAND_ERROR_IS_FATAL ANY)
         endif()
     ]] strip @ONLY)
     install(CODE "${strip}")
