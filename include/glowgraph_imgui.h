@@ -26,7 +26,7 @@ inline void show_help(const glowgraph_setting_info &info) {
 inline void edit_number(const glowgraph_setting_info &info, const char *label, float *value) {
     const bool spans_octaves = info.least >= 0.0F && info.most >= 8.0F;
     const int flags = ImGuiSliderFlags_AlwaysClamp | (spans_octaves ? ImGuiSliderFlags_Logarithmic : 0);
-    ImGui::SliderFloat(label, value, info.least, info.most, "%.4f", flags);
+    ImGui::SliderFloat(label, value, info.least, info.most, info.most < 100.0F ? "%.4f" : "%.2f", flags);
 }
 
 // The box and the slider together are as wide as any other row's widget. Moving the slider turns the setting on.
@@ -35,9 +35,10 @@ inline void edit_optional(const glowgraph_setting_info &info, float *value) {
     const float before = is_on ? *value : info.start;
     float number = before;
     const float gap = ImGui::GetStyle().ItemInnerSpacing.x;
+    const float width = ImGui::CalcItemWidth() - ImGui::GetFrameHeight() - gap;
     ImGui::Checkbox("##is on", &is_on);
     ImGui::SameLine(0.0F, gap);
-    ImGui::SetNextItemWidth(ImGui::CalcItemWidth() - ImGui::GetFrameHeight() - gap);
+    ImGui::SetNextItemWidth(width);
     ImGui::PushStyleVar(ImGuiStyleVar_Alpha, ImGui::GetStyle().Alpha * (is_on ? 1.0F : 0.5F));
     edit_number(info, info.name, &number);
     ImGui::PopStyleVar();

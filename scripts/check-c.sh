@@ -6,12 +6,10 @@
 # sanitizers, find_package and pkg-config.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source scripts/helpers.sh
 
 readonly project=$PWD
 readonly cargo_folder=${CARGO_TARGET_DIR:-$project/target}/check-c
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch} CMAKE_BUILD_PARALLEL_LEVEL=2
 # The layer then sees hazards in what shaders read and write, as it does in the Rust tests.
 export VK_KHRONOS_VALIDATION_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
 readonly WARNINGS=(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror)
@@ -24,39 +22,6 @@ else
     readonly examples=$scratch/fetched/_deps/glowgraph-src/examples/c profile=capi
 fi
 
-say() { echo "c [${SECONDS}s]: $*"; }
-fail() { say "$*" >&2; exit 1; }
-quietly() { timeout 900 "$@" >"$scratch/log" 2>&1 || fail "$* failed:"$'\n'"$(cat "$scratch/log")"; }
-
-# Takes a name and a source folder, then options for CMake.
-build() {
-    quietly cmake -S "$2" -B "$scratch/$1" "${@:3}"
-    quietly cmake --build "$scratch/$1"
-}
-
-# Takes the name of a project in capi/tests. It goes beside the C example, outside any checkout.
-copy_project() {
-    mkdir "$scratch/$1-source"
-    cp "capi/tests/$1/CMakeLists.txt" examples/c/{embed.c,engine*} "$scratch/$1-source"
-}
-
-# Takes a command, and checks that it validates and gives the bytes of examples/embed.rs.
-draws() {
-    rm -f "$scratch/found.ppm"
-    quietly "$@" "$scratch/found.ppm" --validate
-    cmp -s <(tail -n +4 "$scratch/found.ppm" | od -An -v -tu1 -w3) "$scratch/expected.txt" ||
-        fail "$* does not draw what the Rust example draws"
-}
-
-# Takes part of a message, then a command that must fail with it.
-fails_with() {
-    ! timeout 900 "${@:2}" >"$scratch/log" 2>&1 || fail "${*:2} should have failed"
-    grep -qF "$1" "$scratch/log" || fail "${*:2} did not say \"$1\":"$'\n'"$(cat "$scratch/log")"
-}
-
-functions_in() { grep -oP '^[a-z].*[ *]\Kglowgraph_\w+(?=\()' "$1" | sort; }
-exported_by() { nm --dynamic --defined-only --just-symbols "$1" | sort; }
-
 check_header() {
     scripts/generate-header.sh --check
     local compiler lines
@@ -66,13 +31,6 @@ check_header() {
     lines=$(sed -n '/\/\/ glowgraph: /,/\/\/ glowgraph: end/p' examples/c/embed.c | grep -vc '// glowgraph: ')
     ((lines < 25)) || fail "our part of embed.c has $lines lines, and the docs promise under 25"
     say "the header is current and clean; our part of embed.c has $lines lines"
-}
-
-# A BMP file has a header of 54 bytes, and then blue, green, red and alpha.
-draw_in_rust() {
-    quietly cargo run --locked --example embed -- "$scratch/expected.bmp"
-    od -An -v -tu1 -w4 -j54 "$scratch/expected.bmp" |
-        awk '{ printf "%4d%4d%4d\n", $3, $2, $1 }' >"$scratch/expected.txt"
 }
 
 check_fetched() {

@@ -3,14 +3,12 @@
 # examples/embed.rs, and mistakes that are planted in it must be found.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source scripts/helpers.sh
 
 readonly project=$PWD example=$PWD/examples/wgpu
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}/wgpu")
 export CARGO_TARGET_DIR
 readonly program=$CARGO_TARGET_DIR/debug/glowgraph-wgpu-example variant=$CARGO_TARGET_DIR/debug/variant
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch}
 
 # wgpu drops some of the layer's messages, so the layer writes a file of its own. With `info`, it starts by listing
 # its checks.
@@ -18,14 +16,11 @@ readonly VALIDATED=(env VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation
     VK_KHRONOS_VALIDATION_{VALIDATE_SYNC=1,SYNCVAL_SHADER_ACCESSES_HEURISTIC=1,REPORT_FLAGS=error\,warn\,perf\,info}
     VK_KHRONOS_VALIDATION_{DEBUG_ACTION=VK_DBG_LAYER_ACTION_LOG_MSG,LOG_FILENAME="$scratch/layer"})
 
-say() { echo "wgpu [${SECONDS}s]: $*"; }
-fail() { say "$*" >&2; exit 1; }
-quietly() { timeout 900 "$@" >"$scratch/log" 2>&1 || fail "$* failed:"$'\n'"$(cat "$scratch/log")"; }
 # Takes a package's folder, then the arguments of Cargo.
 cargo_in() { quietly env -C "$1" cargo "${@:2}"; }
 
-# Takes part of a message, then a command that must fail with it.
-fails_with() {
+# Takes part of a message, then one of the functions here, which must fail with it.
+function_fails_with() {
     ! ("${@:2}") >"$scratch/failure" 2>&1 || fail "${*:2} should have failed"
     grep -qF "$1" "$scratch/failure" || fail "${*:2} did not say \"$1\":"$'\n'"$(cat "$scratch/failure")"
 }
@@ -71,9 +66,9 @@ check_driver() {
 }
 
 check_errors() {
-    fails_with 'error: wgpu found no Vulkan adapter' env VK_{ICD_FILENAMES,DRIVER_FILES}="$scratch/absent.json" \
+    function_fails_with 'error: wgpu found no Vulkan adapter' env VK_{ICD_FILENAMES,DRIVER_FILES}="$scratch/absent.json" \
         "$program" "$scratch/none.bmp"
-    fails_with "error: $scratch/absent/none.bmp: " "$program" "$scratch/absent/none.bmp"
+    function_fails_with "error: $scratch/absent/none.bmp: " "$program" "$scratch/absent/none.bmp"
 }
 
 # Takes the command that the last `check_driver` took.
@@ -88,13 +83,13 @@ check_variants() {
     say "inputs may change, and the first frame is right too"
 
     vary "$one_frame; /mark_externally_initialized/d"
-    fails_with 'does not draw what' draws "$@" "$variant"
+    function_fails_with 'does not draw what' draws "$@" "$variant"
     vary 's/\[\(derive_image_layout(state, format)\); 2\]/[\1, vk::ImageLayout::GENERAL]/'
-    fails_with 'current layout is VK_IMAGE_LAYOUT_GENERAL' draws "$@" "$variant"
+    function_fails_with 'current layout is VK_IMAGE_LAYOUT_GENERAL' draws "$@" "$variant"
     # The bloom does not wait for the scene, which is drawn in another command buffer.
     vary 's/RESOURCE)/COLOR_TARGET).states(Import::kept_in(State::settled(vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL)))/
         $a use glowgraph::graph::{Import, State};'
-    fails_with 'WRITE_AFTER_WRITE hazard' draws "$@" "$variant"
+    function_fails_with 'WRITE_AFTER_WRITE hazard' draws "$@" "$variant"
     say "a planted clear, wrong layout and hazard are found"
 }
 

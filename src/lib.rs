@@ -94,6 +94,8 @@ mod manual {
     struct Gltf;
     #[doc = include_str!("../docs/graph.md")]
     struct Graph;
+    #[doc = include_str!("../docs/halo.md")]
+    struct Halo;
     #[doc = include_str!("../docs/recipes.md")]
     struct Recipes;
 }

@@ -9,11 +9,10 @@ use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, State};
 use glowgraph::vk;
 
-use crate::common::{extent, with_gpu};
-use crate::includes::add_halo_sampling;
+use crate::common::{extent, shader, with_gpu};
 use crate::light::{Light, assert_within, grey, to_srgb};
 use crate::recorder::Commands;
-use crate::rig::{FULL, HALF, Run, World, rect, settings, technique, with_each_tuning};
+use crate::rig::{FULL, HALF, Run, World, add_halo_sampling, rect, settings, technique, with_each_tuning};
 
 /// No side is a multiple of 4.
 const SIZE: (usize, usize) = (131, 77);
@@ -154,7 +153,7 @@ fn by_default_it_takes_nine_passes_and_none_at_full_size() {
         let scene = graph.import_image("scene", ImageDesc::color(HALF), Import::kept_in(State::SAMPLED));
         let bloom = Bloom::for_halo(&Settings::default(), scene, HaloKind::Exact).tuning(Tuning::Hardware);
         let halo = bloom.add_halo_passes(&mut graph, gpu).unwrap();
-        add_halo_sampling(&mut graph, "halo.comp", halo.image, |_, _| Default::default());
+        add_halo_sampling(&mut graph, shader!("tests/halo.comp"), halo.image, |_, _| Default::default());
         let compiled = graph.compile(gpu).unwrap();
         let plan = compiled.plan();
         assert_eq!(plan.passes.iter().filter(|pass| pass.name.starts_with("bloom")).count(), 9);
@@ -183,12 +182,12 @@ fn what_does_not_go_with_a_texture_is_named() {
 }
 
 /// An engine's post pass, submitted with no barrier between it and the recording. Gives each layer of the view.
-fn sampled(gpu: &Gpu, shader: &str, halo: HaloTexture, layers: u32) -> Vec<Light> {
+fn sampled(gpu: &Gpu, halo: HaloTexture, layers: u32) -> Vec<Light> {
     let mut graph = FrameGraph::new(extent(SIZE.0 as u32, SIZE.1 as u32));
     let desc = ImageDesc::color(halo.format).extent(halo.extent).layers(layers);
     let untouched = State::new(HaloTexture::LAYOUT, Default::default(), Default::default());
     let (image, size) = (graph.import_image("halo", desc, Import::kept_in(untouched)), graph.extent());
-    let pixels = add_halo_sampling(&mut graph, shader, image, move |_, _| (halo.numbers, size));
+    let pixels = add_halo_sampling(&mut graph, shader!("tests/halo.comp"), image, move |_, _| (halo.numbers, size));
     let (mut frame, mut runner) = (graph.compile(gpu).unwrap().build(gpu).unwrap(), Runner::new(gpu).unwrap());
     assert!(frame.plan().barriers().all(|barrier| barrier.resource != Some(image.index())));
     // SAFETY: the recorder outlives the wait in `read`.
@@ -199,7 +198,7 @@ fn sampled(gpu: &Gpu, shader: &str, halo: HaloTexture, layers: u32) -> Vec<Light
 }
 
 #[test]
-fn a_recorder_gives_it_for_one_eye_or_two_in_both_languages() {
+fn a_recorder_gives_it_for_one_eye_or_two() {
     with_gpu(|gpu| {
         let eyes = [lamps(SIZE), lamps(SIZE).scaled(0.5).with_disc((70, 50), 2.0, grey(40.0))];
         let mut recorder = BloomRecorder::new(gpu, 1);
@@ -219,14 +218,14 @@ fn a_recorder_gives_it_for_one_eye_or_two_in_both_languages() {
 
             let (commands, images) = (Commands::new(gpu), BloomImages::for_halo(lend(&scene), None, HaloKind::Small));
             let mut views = Vec::new();
-            for shader in ["halo.comp", "halo.hlsl"] {
+            for _ in 0..2 {
                 commands.submit(&mut recorder, &settings, &images);
                 views.extend(recorder.halo().map(|halo| halo.view));
-                let halos = sampled(gpu, shader, recorder.halo().unwrap(), layers);
+                let halos = sampled(gpu, recorder.halo().unwrap(), layers);
                 for ((eye, halo), bytes) in eyes.iter().zip(halos).zip(whole.chunks(whole.len() / layers as usize)) {
                     let whole = Light { pixels: bytes.chunks(16).map(bytemuck::pod_read_unaligned).collect(), ..*eye };
                     let steps = steps_apart(eye, &halo, &whole);
-                    assert!(steps < 1.0, "{steps} with {shader}: {settings:?}");
+                    assert!(steps < 1.0, "{steps}: {settings:?}");
                 }
             }
             assert_eq!(views[0], views[1]);

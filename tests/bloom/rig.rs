@@ -1,13 +1,12 @@
 //! Runs the bloom once on host images.
 
-use glowgraph::bloom::{Bloom, HaloKind, Settings, Technique, Tuning};
-use glowgraph::frame::{Frame, FrameGraph, Runner, download};
-use glowgraph::gpu::{Gpu, Image};
-use glowgraph::graph::{BufferHandle, ClearValue, DeviceInfo, ImageDesc, ImageHandle, Options, Plan, State};
+use glowgraph::bloom::{Bloom, HaloKind, HaloNumbers, Settings, Technique, Tuning};
+use glowgraph::frame::{Frame, FrameGraph, Pass, Runner, download};
+use glowgraph::gpu::{Gpu, Image, Shader};
+use glowgraph::graph::{BufferHandle, ClearValue, DeviceInfo, ImageDesc, ImageHandle, Options, Plan, Sampler, State};
 use glowgraph::{Result, vk};
 
-use crate::common::{extent, with_gpu};
-use crate::includes::add_halo_sampling;
+use crate::common::{extent, shader, with_gpu};
 use crate::light::{Light, Pixel};
 
 pub const HALF: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
@@ -184,9 +183,10 @@ impl<'a> Run<'a> {
 
         let (pixels, halo_width) = if self.halo_texture.is_some() {
             let (halo, whole) = (bloom.add_halo_passes(&mut graph, self.gpu)?, graph.extent());
-            let pixels = add_halo_sampling(&mut graph, "halo.comp", halo.image, move |pass, world: &World| {
-                (*pass.prepared(halo.numbers).unwrap(), world.view_size().unwrap_or(whole))
-            });
+            let pixels =
+                add_halo_sampling(&mut graph, shader!("tests/halo.comp"), halo.image, move |pass, world: &World| {
+                    (*pass.prepared(halo.numbers).unwrap(), world.view_size().unwrap_or(whole))
+                });
             (pixels, graph.image_info(halo.image).map(|info| info.extent.width))
         } else {
             bloom.add_passes(&mut graph, self.gpu)?;
@@ -240,6 +240,29 @@ impl Built {
     pub fn pass_names(&self) -> Vec<String> {
         self.plan().passes.iter().map(|pass| pass.name.clone()).collect()
     }
+}
+
+/// Samples a halo at each pixel of each layer of a view, which is at most of the graph's size. Returns the readback.
+pub fn add_halo_sampling<W: 'static>(
+    graph: &mut FrameGraph<W>,
+    shader: Shader,
+    halo: ImageHandle,
+    numbers_and_view: impl Fn(&mut Pass<'_>, &W) -> (HaloNumbers, vk::Extent2D) + Send + Sync + 'static,
+) -> BufferHandle {
+    let (layers, size) = (graph.image_info(halo).unwrap().layers, graph.extent());
+    let pixels = graph.readback_buffer("pixels", 16 * u64::from(size.width * size.height * layers));
+    // Any address mode must do.
+    let sampler = Sampler::new(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+    let pass = graph.compute("post").sample(halo.layer(0), sampler);
+    let pass = pass.sample(halo.view(vk::ImageViewType::TYPE_2D_ARRAY), sampler).write(pixels).shader(shader);
+    pass.record(move |pass, world| {
+        let (numbers, vk::Extent2D { width, height }) = numbers_and_view(pass, world);
+        let mut constants = [width, height].repeat(7);
+        constants[..12].copy_from_slice(bytemuck::cast_ref::<_, [u32; 12]>(&numbers));
+        pass.push(&<[u32; 14]>::try_from(constants).unwrap());
+        pass.dispatch([width, height, layers]);
+    });
+    pixels
 }
 
 fn add_readback(graph: &mut FrameGraph<World>, target: ImageHandle, format: vk::Format) -> BufferHandle {

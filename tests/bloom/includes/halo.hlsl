@@ -1,4 +1,4 @@
-// The twin of halo.comp.
+// The twin of shaders/tests/halo.comp.
 
 #include "glowgraph.hlsl"
 

@@ -3,12 +3,13 @@
 use std::process::Command;
 
 use glowgraph::bloom::HaloNumbers;
-use glowgraph::frame::{FrameGraph, Pass, Runner};
+use glowgraph::frame::{FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Shader};
-use glowgraph::graph::{BufferHandle, ImageHandle, Sampler};
+use glowgraph::graph::{ImageInfo, Import, State};
 use glowgraph::vk;
 
-use crate::common::{extent, with_gpu};
+use crate::common::{extent, shader, with_gpu};
+use crate::rig::{HALF, add_halo_sampling};
 
 const DEFINITIONS: [&str; 7] = [
     "glowgraph_glow",
@@ -28,29 +29,6 @@ fn compile(file: &str) -> Shader {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     // SAFETY: glslc made it, and the validation layer checks how it is used.
     unsafe { Shader::from_spirv(file.to_owned(), output.stdout) }
-}
-
-/// Samples a halo at each pixel of each layer of a view, which is at most of the graph's size. Returns the readback.
-pub fn add_halo_sampling<W: 'static>(
-    graph: &mut FrameGraph<W>,
-    file: &str,
-    halo: ImageHandle,
-    numbers_and_view: impl Fn(&mut Pass<'_>, &W) -> (HaloNumbers, vk::Extent2D) + Send + Sync + 'static,
-) -> BufferHandle {
-    let (layers, size) = (graph.image_info(halo).unwrap().layers, graph.extent());
-    let pixels = graph.readback_buffer("pixels", 16 * u64::from(size.width * size.height * layers));
-    // Any address mode must do.
-    let sampler = Sampler::new(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
-    let pass = graph.compute("post").sample(halo.layer(0), sampler);
-    let pass = pass.sample(halo.view(vk::ImageViewType::TYPE_2D_ARRAY), sampler).write(pixels).shader(compile(file));
-    pass.record(move |pass, world| {
-        let (numbers, vk::Extent2D { width, height }) = numbers_and_view(pass, world);
-        let mut constants = [width, height].repeat(7);
-        constants[..12].copy_from_slice(bytemuck::cast_ref::<_, [u32; 12]>(&numbers));
-        pass.push(&<[u32; 14]>::try_from(constants).unwrap());
-        pass.dispatch([width, height, layers]);
-    });
-    pixels
 }
 
 /// For each case, what each function gives.
@@ -108,4 +86,31 @@ fn both_give_the_same_results() {
     for ((case, glsl), hlsl) in cases.iter().zip(glsl).zip(hlsl) {
         assert!(are_same(hlsl, glsl), "for {case:?}, HLSL gives {hlsl:?} and GLSL {glsl:?}");
     }
+}
+
+/// tests/bloom/halo.rs holds the GLSL to the composite.
+#[test]
+fn both_sample_a_halo_alike() {
+    with_gpu(|gpu| {
+        let mut info = ImageInfo::new(HALF, extent(8, 8));
+        info.layers = 2;
+        let texels: Vec<_> = (0..4 * 128).map(|nth| half::f16::from_f32((nth * 37 % 101) as f32 / 100.0)).collect();
+        let image = upload(gpu, "halo", info, vk::ImageUsageFlags::empty(), bytemuck::cast_slice(&texels)).unwrap();
+        let sampled = |shader, taps| {
+            let mut graph = FrameGraph::new(extent(16, 16));
+            let halo = graph.import_image("halo", info.into(), Import::kept_in(State::SAMPLED));
+            let (rect, bounds) = ([0.25, 0.125, 0.5, 0.5], [0.3125, 0.0, 1.0, 0.5]);
+            let numbers = HaloNumbers { rect, bounds, gain: [0.5, 1.0, 2.0], taps };
+            let pixels = add_halo_sampling(&mut graph, shader, halo, move |_, _| (numbers, extent(16, 16)));
+            let (mut frame, mut runner) = (graph.compile(gpu).unwrap().build(gpu).unwrap(), Runner::new(gpu).unwrap());
+            frame.import_image(halo, &image).unwrap();
+            runner.submit(&mut frame, &()).unwrap();
+            bytemuck::cast_slice::<_, f32>(runner.read(&frame, pixels).unwrap()).to_vec()
+        };
+        let distance = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        let [plain, smooth] = [1, 4].map(|taps| sampled(shader!("tests/halo.comp"), taps));
+        assert!(distance(&plain, &smooth) > 0.1);
+        assert!(distance(&plain, &sampled(compile("halo.hlsl"), 1)) < 1e-5);
+        assert!(distance(&smooth, &sampled(compile("halo.hlsl"), 4)) < 1e-5);
+    });
 }
