@@ -10,7 +10,7 @@ use glowgraph::graph::{ImageDesc, ImageInfo, Import, State};
 use glowgraph::vk;
 
 use crate::common::{extent, shader, with_gpu};
-use crate::light::{Light, assert_within, grey, to_srgb};
+use crate::light::{Light, assert_within, grey, steps_apart};
 use crate::recorder::Commands;
 use crate::rig::{FULL, HALF, Run, World, add_halo_sampling, rect, settings, technique, with_each_tuning};
 
@@ -31,18 +31,10 @@ fn wide(change: impl FnOnce(&mut Settings)) -> Settings {
     })
 }
 
-/// The most steps of an 8-bit sRGB picture by which the scene plus a halo differs from a composite. It is looked at with
-/// two exposures, so that the lamps' surroundings count too.
-fn steps_apart(scene: &Light, halo: &Light, composite: &Light) -> f64 {
-    assert_eq!((scene.size(), halo.size()), (composite.size(), composite.size()));
-    halo.range();
-    let pixels = scene.pixels.iter().zip(&halo.pixels).zip(&composite.pixels);
-    let pairs = pixels.flat_map(|((scene, halo), whole)| [0, 1, 2].map(|it| [scene[it] + halo[it], whole[it]]));
-    let apart = |pair: [f32; 2], exposure: f64| {
-        let [a, b] = pair.map(|light| to_srgb((f64::from(light) * exposure).min(1.0)));
-        255.0 * (a - b).abs()
-    };
-    pairs.map(|pair| apart(pair, 1.0).max(apart(pair, 1.0 / 32.0))).fold(0.0, f64::max)
+/// A sampler with 8 bits between texels, as GPUs have, must keep within one step. Vulkan allows 4 bits, whose taps are
+/// 16 times as coarse.
+fn most_steps(gpu: &Gpu) -> f64 {
+    if gpu.properties().limits.sub_texel_precision_bits < 8 { 6.0 } else { 1.0 }
 }
 
 /// Each with the most texels along a side that its small texture may have for each pixel.
@@ -72,7 +64,7 @@ fn the_scene_plus_a_sample_is_the_composite() {
                 let run = || Run::new(gpu, &settings, &scene).tuned(tuning);
                 let mut built = run().halo_texture(HaloKind::Small).build().unwrap();
                 let steps = steps_apart(&scene, &built.draw(&built.world.clone()).unwrap(), &run().light());
-                assert!(steps < 1.0, "{steps} at {:?}: {settings:?}", scene.size());
+                assert!(steps < most_steps(gpu), "{steps} at {:?}: {settings:?}", scene.size());
                 assert!(built.halo_width.unwrap() as f32 <= scene.width as f32 * share + 7.0, "{settings:?}");
             }
         }
@@ -91,7 +83,7 @@ fn so_it_is_in_a_viewport_that_moves_and_shrinks() {
                 let [scene, whole] =
                     [&scene, &whole.draw(&world).unwrap()].map(|it| it.cropped(x..x + width, y..y + height));
                 let steps = steps_apart(&scene, &texture.draw(&world).unwrap(), &whole);
-                assert!(steps < 1.0, "{steps} at {width}x{height}: {settings:?}");
+                assert!(steps < most_steps(gpu), "{steps} at {width}x{height}: {settings:?}");
             }
         }
     });
@@ -110,7 +102,7 @@ fn one_texture_serves_every_radius() {
                 settings.radius = radius;
                 let world = World { settings, ..whole.world };
                 let steps = steps_apart(&scene, &texture.draw(&world).unwrap(), &whole.draw(&world).unwrap());
-                assert!(steps < 1.0, "{steps} at {radius}, {stretch:?}, {kind:?}");
+                assert!(steps < most_steps(gpu), "{steps} at {radius}, {stretch:?}, {kind:?}");
             }
         }
     });
@@ -124,7 +116,7 @@ fn the_finest_level_and_a_core_are_exact_at_full_size_and_keep_their_light_when_
         for settings in [settings(|s| s.profile = Profile::Eye), firefly, technique(Technique::Convolution)] {
             let run = || Run::new(gpu, &settings, &scene).input("kernel", &kernel, Bloom::kernel);
             let (whole, exact) = (run().light(), run().halo_texture(HaloKind::Exact).light());
-            assert!(steps_apart(&scene, &exact, &whole) < 1.0, "{settings:?}");
+            assert!(steps_apart(&scene, &exact, &whole) < most_steps(gpu), "{settings:?}");
 
             let mut built = run().halo_texture(HaloKind::Small).build().unwrap();
             let small = built.draw(&built.world.clone()).unwrap();
@@ -225,7 +217,7 @@ fn a_recorder_gives_it_for_one_eye_or_two() {
                 for ((eye, halo), bytes) in eyes.iter().zip(halos).zip(whole.chunks(whole.len() / layers as usize)) {
                     let whole = Light { pixels: bytes.chunks(16).map(bytemuck::pod_read_unaligned).collect(), ..*eye };
                     let steps = steps_apart(eye, &halo, &whole);
-                    assert!(steps < 1.0, "{steps}: {settings:?}");
+                    assert!(steps < most_steps(gpu), "{steps}: {settings:?}");
                 }
             }
             assert_eq!(views[0], views[1]);

@@ -167,6 +167,20 @@ impl Light {
     }
 }
 
+/// The most steps of an 8-bit sRGB picture by which the scene plus a halo differs from a composite. It is looked at with
+/// two exposures, so that the lamps' surroundings count too.
+pub fn steps_apart(scene: &Light, halo: &Light, composite: &Light) -> f64 {
+    assert_eq!((scene.size(), halo.size()), (composite.size(), composite.size()));
+    halo.range();
+    let pixels = scene.pixels.iter().zip(&halo.pixels).zip(&composite.pixels);
+    let pairs = pixels.flat_map(|((scene, halo), whole)| [0, 1, 2].map(|it| [scene[it] + halo[it], whole[it]]));
+    let apart = |pair: [f32; 2], exposure: f64| {
+        let [a, b] = pair.map(|light| to_srgb((f64::from(light) * exposure).min(1.0)));
+        255.0 * (a - b).abs()
+    };
+    pairs.map(|pair| apart(pair, 1.0).max(apart(pair, 1.0 / 32.0))).fold(0.0, f64::max)
+}
+
 /// The range of some values, in percent of their mean.
 pub fn spread(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();

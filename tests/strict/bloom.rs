@@ -1,13 +1,15 @@
 //! The bloom where a software driver alone would hide a fault.
 
-use glowgraph::bloom::{Bloom, BloomImages, BloomRecorder, Border, ExternalImage, Preset, Settings, Technique, Tuning};
+use glowgraph::bloom::{
+    Bloom, BloomImages, BloomRecorder, Border, ExternalImage, HaloKind, Preset, Settings, Technique, Tuning,
+};
 use glowgraph::frame::{FrameGraph, Runner, upload};
 use glowgraph::gpu::{Gpu, Image};
 use glowgraph::graph::{ImageDesc, ImageInfo, Import, Load, State};
 use glowgraph::vk::{ImageLayout as Layout, ImageUsageFlags as U};
 
 use crate::common::extent;
-use crate::light::{Light, assert_within, grey};
+use crate::light::{Light, assert_within, grey, steps_apart};
 use crate::rig::{FULL, HALF, Run, light_of, rect, settings, technique};
 use crate::spy::{self, Disguise, Poison, with_strict_gpu};
 
@@ -204,4 +206,22 @@ fn a_sun_lights_no_stray_pixel_with_any_division() {
             }
         });
     }
+}
+
+/// A software driver weighs its taps exactly, and a GPU in 256 steps.
+#[test]
+fn a_halo_texture_with_thin_rays_matches_the_composite_with_a_gpus_sampler() {
+    with_strict_gpu(Disguise { sub_texel_bits: Some(8), ..Disguise::DISCRETE }, Some(Poison::Nan), |gpu| {
+        let streaks = settings(|s| (s.radius, s.streaks, s.streak_angle, s.streak_intensity) = (12.0, 3, 20.0, 4.0));
+        for (settings, size) in [streaks, Settings::default().with_preset(Preset::Cinema)]
+            .into_iter()
+            .flat_map(|it| [(it, (128, 72)), (it, (131, 77))])
+        {
+            let scene = Light::black(size).with_pixel(60, 31, grey(900.0));
+            let run = || Run::new(gpu, &settings, &scene);
+            let steps = steps_apart(&scene, &run().halo_texture(HaloKind::Small).light(), &run().light());
+            println!("{steps}");
+            assert!(steps < 1.0, "{steps} at {size:?}: {settings:?}");
+        }
+    });
 }
