@@ -1,29 +1,12 @@
 //! The halo as a texture, for the caller's own post shader.
 
-use glowgraph::bloom::{HaloKind, HaloNumbers, HaloTexture};
+use glowgraph::bloom::{HaloNumbers, HaloTexture};
 
 use crate::arguments::{Growable, Theirs};
 use crate::boundary::boundary;
 use crate::recorder::{glowgraph_recorder, locked};
 use crate::result::{Failure, glowgraph_result};
 use crate::vulkan::*;
-
-/// Whether a recording ends with a halo texture. The two kinds differ only for detail that a small image cannot hold:
-/// the finest level of a very sharp halo, and the core of a kernel image.
-#[repr(C)]
-#[derive(Clone, Copy)]
-#[allow(dead_code, reason = "it names the positions in `HALO_KINDS` for C")]
-pub enum glowgraph_halo_kind {
-    /// It ends with the composite.
-    None = 0,
-    /// The texture stays small. That detail's light is all there, spread over a few more pixels.
-    Small = 1,
-    /// For that detail, the texture grows to the frame's size.
-    Exact = 2,
-    MaxEnum = 0x7FFFFFFF,
-}
-
-pub(crate) const HALO_KINDS: [Option<HaloKind>; 3] = [None, Some(HaloKind::Small), Some(HaloKind::Exact)];
 
 /// What `glowgraph_halo`, in glowgraph.glsl and glowgraph.hlsl, needs beside the texture. They can change in each
 /// frame. Give the shader these 48 bytes as they are, in push constants or a uniform buffer. This struct never grows.

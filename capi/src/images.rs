@@ -2,12 +2,11 @@
 
 use std::mem::{MaybeUninit, offset_of};
 
-use glowgraph::bloom::{BloomImages, Encoding, ExternalBuffer, ExternalImage};
+use glowgraph::bloom::{BloomImages, Encoding, ExternalBuffer, ExternalImage, HaloKind};
 use glowgraph::graph::{Import, State};
 use glowgraph::vk;
 
 use crate::arguments::{Growable, Theirs, choose, require_handle};
-use crate::halo::{HALO_KINDS, glowgraph_halo_kind};
 use crate::result::{Failure, Outcome};
 use crate::vulkan::*;
 
@@ -31,6 +30,23 @@ pub enum glowgraph_encoding {
 
 const ENCODINGS: [Option<Encoding>; 5] =
     [None, Some(Encoding::Linear), Some(Encoding::Srgb), Some(Encoding::ScRgb), Some(Encoding::Hdr10)];
+
+/// Whether a recording ends with a halo texture. The two kinds differ only for detail that a small image cannot hold:
+/// the finest level of a very sharp halo, and the core of a kernel image.
+#[repr(C)]
+#[derive(Clone, Copy)]
+#[allow(dead_code, reason = "it names the positions in `HALO_KINDS` for C")]
+pub enum glowgraph_halo_kind {
+    /// It ends with the composite.
+    None = 0,
+    /// The texture stays small. That detail's light is all there, spread over a few more pixels.
+    Small = 1,
+    /// For that detail, the texture grows to the frame's size.
+    Exact = 2,
+    MaxEnum = 0x7FFFFFFF,
+}
+
+const HALO_KINDS: [Option<HaloKind>; 3] = [None, Some(HaloKind::Small), Some(HaloKind::Exact)];
 
 /// One of your images: 2D, with one mip and one sample. The recorder writes the barriers before and after it is used.
 #[repr(C)]

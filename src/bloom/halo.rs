@@ -18,17 +18,6 @@ specialization! {
     }
 }
 
-/// What a halo texture does with detail that only an image of the frame's size can hold: `natural`'s finest level, and
-/// the core of a kernel image. With neither, both kinds give the same texture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum HaloKind {
-    /// The texture stays small. That light is all there, spread over a few more pixels.
-    Small,
-    /// The texture grows to the frame's size, which takes a pass of that size.
-    Exact,
-}
-
 /// What [`Bloom::add_halo_passes`](super::Bloom::add_halo_passes) gives a later pass of the graph.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -4,10 +4,21 @@ use ash::vk;
 use glam::{UVec2, Vec4};
 
 use super::view::{Live, WHOLE, size, size_text};
-use super::{Composite, Encoding, HaloKind, Settings, Source, Technique};
+use super::{Composite, Encoding, Settings, Source, Technique};
 use crate::frame::FrameGraph;
 use crate::gpu::{Error, Result};
 use crate::graph::{BufferHandle, ImageHandle, ImageInfo};
+
+/// What a halo texture does with detail that only an image of the frame's size can hold: `natural`'s finest level, and
+/// the core of a kernel image. With neither, both kinds give the same texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum HaloKind {
+    /// The texture stays small. That light is all there, spread over a few more pixels.
+    Small,
+    /// The texture grows to the frame's size, which takes a pass of that size.
+    Exact,
+}
 
 /// Each is as the method of `Bloom` with its name says.
 #[derive(Clone, Copy)]

@@ -20,7 +20,8 @@ mod source;
 mod view;
 
 pub use builder::{Bloom, Tuning};
-pub use halo::{Halo, HaloKind, HaloNumbers};
+pub use halo::{Halo, HaloNumbers};
+pub use inputs::HaloKind;
 #[cfg(feature = "viewer")]
 pub(crate) use natural::fine_levels_for;
 pub use output::Encoding;

@@ -94,9 +94,9 @@ fn layouts_and_stages_can_alternate_with_no_rebuild_and_a_viewport_keeps_the_res
             images
         };
         let (sampled, general) = (State::SAMPLED.layout, Layout::GENERAL);
-        let first = Import::new(State::any_access(Layout::UNDEFINED), State::COLOR_ATTACHMENT);
+        let first = Import::new(State::any_access(Layout::UNDEFINED), State::any_access(general));
         let left = half(0, [sampled, general], first);
-        let right = half(24, [general, sampled], Import::new(State::COLOR_ATTACHMENT, State::TRANSFER_SOURCE));
+        let right = half(24, [general, sampled], Import::new(State::any_access(general), State::TRANSFER_SOURCE));
         draw(&mut engine, &mut recorder, &left);
         assert_makes_nothing(|| {
             [&right, &left, &right].into_iter().for_each(|it| draw(&mut engine, &mut recorder, it))

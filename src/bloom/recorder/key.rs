@@ -59,7 +59,12 @@ impl ImagesKey {
     pub fn change_to(&self, next: &Self) -> Option<String> {
         if let Some(nth) = (0..IMAGES.len()).find(|&nth| self.images[nth] != next.images[nth]) {
             let [old, new] = [self, next].map(|key| key.images[nth].map_or("none".into(), ImageKey::text));
-            return Some(format!("the {} image went from {old} to {new}", IMAGES[nth]));
+            let change = if old == new {
+                "is lent in UNDEFINED only at times".into()
+            } else {
+                format!("went from {old} to {new}")
+            };
+            return Some(format!("the {} image {change}", IMAGES[nth]));
         }
         let fields = [
             ("halo", self.halo != next.halo),
