@@ -111,7 +111,8 @@ fn no_shader_of_the_bloom_spills() {
 
             if GPUS.contains(&driver) {
                 let others = compile(&frames::scenes).into_iter().chain(compile(&frames::tools));
-                let compiled: BTreeSet<_> = bloom.into_iter().chain(others).map(|it| it.shader).collect();
+                let compiled: BTreeSet<_> =
+                    bloom.into_iter().chain(others).map(|it| it.shader.replace(".layered", "")).collect();
                 assert_eq!(compiled, stages::all().into_iter().collect(), "a shader needs a frame in frames.rs");
             }
         });

@@ -1,7 +1,7 @@
 //! Frames that between them have every built-in shader.
 
 use glowgraph::bloom::{
-    Bloom, Border, Composite, Encoding, HdrLook, Profile, Settings, Source, Technique, ToneMap, Tuning,
+    Bloom, Border, Composite, Encoding, HaloKind, HdrLook, Profile, Settings, Source, Technique, ToneMap, Tuning,
 };
 use glowgraph::frame::{Frame, FrameGraph, Runner};
 use glowgraph::gpu::{Gpu, Image, RasterPipeline, Shader, VertexLayout};
@@ -29,6 +29,8 @@ pub struct Setup {
     /// Also a pre-exposure on the device, and a target that the view is stretched over.
     has_mask: bool,
     layers: u32,
+    glow_size: Option<vk::Extent2D>,
+    halo: Option<HaloKind>,
     adjust: fn(Bloom<()>) -> Bloom<()>,
 }
 
@@ -45,6 +47,8 @@ impl Setup {
             has_kernel: false,
             has_mask: false,
             layers: 1,
+            glow_size: None,
+            halo: None,
             adjust,
         }
     }
@@ -55,7 +59,7 @@ impl Setup {
 
     /// Every technique, with each switch by itself and with all of them together.
     pub fn all() -> Vec<Self> {
-        let switches: [fn(&mut Self); 28] = [
+        let switches: [fn(&mut Self); 32] = [
             |it| it.settings.enabled = false,
             |it| it.tuning = Tuning::Software,
             |it| it.adjust = |bloom| bloom.halo_only(true),
@@ -79,6 +83,12 @@ impl Setup {
                 (it.settings.hdr_look, it.formats[1], it.adjust) =
                     (HdrLook::Matched, HALF, |it: Bloom<()>| it.encoding(Encoding::ScRgb))
             },
+            |it| (it.halo, it.settings.radius) = (Some(HaloKind::Small), 0.125),
+            |it| (it.halo, it.settings.radius, it.has_kernel) = (Some(HaloKind::Exact), 0.125, true),
+            |it| (it.settings.streaks, it.has_mask) = (1, true),
+            |it| {
+                (it.glow_size, it.settings.radius, it.settings.source) = (Some(extent(1280, 720)), 0.125, Source::Both)
+            },
             // Those from here on go together.
             |it| it.settings.source = *Source::ALL.last().unwrap(),
             |it| it.settings.composite = Composite::EnergyConserving,
@@ -92,7 +102,7 @@ impl Setup {
                 it.adjust = |bloom| bloom.encoding(Encoding::Hdr10).premultiplied(true);
             },
         ];
-        let choices = [&[][..], &switches[20..]].into_iter().chain(switches.chunks(1));
+        let choices = [&[][..], &switches[24..]].into_iter().chain(switches.chunks(1));
         let with = |technique, switches: &[fn(&mut Self)]| {
             let mut setup = Self::default_bloom();
             setup.settings.technique = technique;
@@ -115,14 +125,22 @@ impl Setup {
     pub fn build(&self, gpu: &Gpu) -> (Frame, Vec<(ImageHandle, ImageInfo)>) {
         let (mut graph, [input, output]) =
             (FrameGraph::new(self.size), self.formats.map(|format| ImageDesc::color(format).layers(self.layers)));
-        let [scene, glow, dirt] = ["scene", "glow", "dirt"].map(|name| graph.import_image(name, input, LENT));
+        let [scene, dirt] = ["scene", "dirt"].map(|name| graph.import_image(name, input, LENT));
+        let glow = graph.import_image("glow", input.extent(self.glow_size.unwrap_or(self.size)), LENT);
         let target = graph.import_image("target", output, LENT);
-        let bloom = (self.adjust)(Bloom::new(&self.settings, scene, target).glow(glow).tuning(self.tuning));
+        let for_halo = |kind| Bloom::for_halo(&self.settings, scene, kind);
+        let bloom = self.halo.map_or(Bloom::new(&self.settings, scene, target), for_halo);
+        let bloom = (self.adjust)(bloom.glow(glow).tuning(self.tuning));
         let factor = graph.import_image("factor", ImageDesc::color(HALF).extent(extent(1, 1)), LENT);
         let stretched = |bloom: Bloom<()>| bloom.target_viewport(|_| extent(1920, 1080).into());
         let bloom = if self.has_mask { stretched(bloom).mask(dirt).pre_exposure_image(factor) } else { bloom };
         let bloom = if self.has_kernel { bloom.kernel(factor) } else { bloom };
-        if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
+        if self.halo.is_some() {
+            let halo = bloom.add_halo_passes(&mut graph, gpu).unwrap();
+            graph.transfer("post").blit(halo.image, target, vk::Filter::LINEAR);
+        } else {
+            if self.has_dirt { bloom.dirt(dirt) } else { bloom }.add_passes(&mut graph, gpu).unwrap();
+        }
         let imports = [scene, glow, dirt, target, factor].map(|image| (image, graph.image_info(image).unwrap()));
         (graph.compile(gpu).unwrap().build(gpu).unwrap(), imports.into())
     }
