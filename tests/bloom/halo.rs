@@ -31,10 +31,10 @@ fn wide(change: impl FnOnce(&mut Settings)) -> Settings {
     })
 }
 
-/// A sampler with 8 bits between texels, as GPUs have, must keep within one step. Vulkan allows 4 bits, whose taps are
-/// 16 times as coarse.
+/// The engine's sampler takes the taps. With 8 bits between texels it must keep within one step, and each bit less
+/// doubles a tap's error. Vulkan allows 4.
 fn most_steps(gpu: &Gpu) -> f64 {
-    if gpu.properties().limits.sub_texel_precision_bits < 8 { 6.0 } else { 1.0 }
+    f64::from(1 << 8u32.saturating_sub(gpu.properties().limits.sub_texel_precision_bits))
 }
 
 /// Each with the most texels along a side that its small texture may have for each pixel.

@@ -211,7 +211,7 @@ impl<W: 'static> Convolution<'_, '_, W> {
         let filter = match context.tuning {
             _ if settings.kernel_divisor == 1 && !is_scaled => Filter::Nearest,
             Tuning::Software if is_aligned && settings.kernel_divisor == 4 && !smooths => Filter::ByQuads,
-            _ if context.filtering(halo).by_hand => Filter::ByHand,
+            _ if context.filtering(halo).by_hand || smooths && context.fine_filtering(halo).by_hand => Filter::ByHand,
             _ => Filter::Sampler,
         };
         let (mode, sharp) = (settings.composite, core.map(|core| Sharp::new(context, Some(core))));

@@ -41,6 +41,7 @@ pub(super) fn add_passes<W: 'static>(context: &mut Context<'_, W>) -> Composite 
     let is_aligned = !context.live.has_viewport() && !context.live.scales();
     let filter = match context.tuning {
         Tuning::Software if is_aligned && all.len() == 1 && !smooths => Filter::ByQuads,
+        _ if smooths && context.fine_filtering(first).by_hand => Filter::ByHand,
         _ if all.iter().any(|&(sum, _)| context.filtering(sum).by_hand) => Filter::ByHand,
         _ => Filter::Sampler,
     };
