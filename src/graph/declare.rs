@@ -58,7 +58,7 @@ impl<B: Default> Graph<B> {
     }
 
     fn pass(&mut self, name: String, kind: PassKind) -> PassBuilder<'_, B> {
-        self.passes.push(Declared::new(name, kind, self.passes.len(), self.switching.scope));
+        self.passes.push(Declared::new(self.full_name(name), kind, self.passes.len(), self.switching.scope));
         self.bodies.push(B::default());
         PassBuilder::of_last_pass(self)
     }
@@ -101,11 +101,14 @@ impl<B> Graph<B> {
     }
 
     /// Adds an image that the next frame can read.
+    ///
+    /// In a frame whose switches turn off all that writes `current`, the history pauses: the next frame
+    /// finds the same `previous` as this one.
     pub fn history_image(&mut self, name: impl Into<String>, desc: ImageDesc) -> History<ImageHandle> {
         self.add_history(name.into(), self.image_shape(desc), ImageHandle)
     }
 
-    /// Adds a buffer that the next frame can read.
+    /// Adds a buffer that the next frame can read. It pauses as a [`history_image`](Self::history_image) does.
     pub fn history_buffer(&mut self, name: impl Into<String>, size: u64) -> History<BufferHandle> {
         self.add_history(name.into(), buffer_shape(size), BufferHandle)
     }
@@ -178,7 +181,7 @@ impl<B> Graph<B> {
 
     /// Adds a step before any pass. Returns the graph's number and the step's.
     pub(crate) fn add_preparation(&mut self, name: String, body: B) -> (u64, usize) {
-        self.preparations.push((name, body));
+        self.preparations.push((self.full_name(name), body));
         (self.id, self.preparations.len() - 1)
     }
 
@@ -209,19 +212,7 @@ impl<B> Graph<B> {
     }
 
     fn add(&mut self, name: String, shape: Shape, origin: Origin) -> Handle {
-        let (lifetime, placement, cuts, resize, ping_pong) = Default::default();
-        let kept_when_off = origin == Origin::Persistent;
-        self.resources.push(Resource {
-            name,
-            shape,
-            origin,
-            lifetime,
-            placement,
-            cuts,
-            resize,
-            kept_when_off,
-            ping_pong,
-        });
+        self.resources.push(Resource::new(self.full_name(name), shape, origin));
         Handle::new(self.id, self.resources.len() - 1)
     }
 

@@ -64,6 +64,27 @@ pub(crate) struct LastingContents {
     layouts: Vec<((u32, u32), L)>,
 }
 
+/// What a rebuild matches histories and persistent resources by.
+fn key(resource: &Resource) -> (&str, bool) {
+    (&resource.name, resource.origin == Origin::Persistent)
+}
+
+/// The warning for those that a rebuild cannot tell apart, if there are any.
+pub(super) fn name_clashes(resources: &[Resource]) -> Option<String> {
+    let mut counts = BTreeMap::new();
+    for resource in resources.iter().filter(|it| matches!(it.origin, Origin::HistoryCurrent(_) | Origin::Persistent)) {
+        *counts.entry(key(resource)).or_insert(0) += 1;
+    }
+    let shared: Vec<_> = counts.iter().filter(|&(_, &count)| count > 1).map(|((name, _), _)| *name).collect();
+    (!shared.is_empty()).then(|| {
+        format!(
+            "several histories or persistent resources are named '{}', so a rebuild can give one the contents of \
+             another; name them apart, or add each camera or effect in a `group` of its own",
+            shared.join("' and '")
+        )
+    })
+}
+
 impl Plan {
     /// What a frame that has run leaves to the one that replaces it.
     pub(crate) fn contents(&self) -> Vec<LastingContents> {
@@ -96,7 +117,6 @@ impl Plan {
 
     /// Makes the first frame take over, or copy, the contents that have the names of its own resources.
     pub(crate) fn inherit<'a>(&mut self, sources: impl Iterator<Item = &'a LastingContents>) {
-        let key = |resource: &Resource| (resource.name.clone(), resource.origin == Origin::Persistent);
         let mut unclaimed = HashMap::<_, VecDeque<_>>::new();
         sources.enumerate().for_each(|source| unclaimed.entry(key(&source.1.resource)).or_default().push_back(source));
         let first = &mut self.first_frame;

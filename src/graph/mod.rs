@@ -32,6 +32,7 @@ mod device;
 mod error;
 mod explain;
 mod format;
+mod group;
 mod handle;
 mod heap_map;
 mod image;

@@ -47,6 +47,13 @@ pub struct PingPong {
 }
 
 impl Resource {
+    /// As it is declared, before compiling has decided anything.
+    pub(super) fn new(name: String, shape: Shape, origin: Origin) -> Self {
+        let (lifetime, placement, cuts, resize, ping_pong) = Default::default();
+        let kept_when_off = origin == Origin::Persistent;
+        Self { name, shape, origin, lifetime, placement, cuts, resize, kept_when_off, ping_pong }
+    }
+
     /// All its mips and layers, or all the pieces of a buffer.
     pub fn whole(&self) -> Subresources {
         let whole = self.shape.whole();

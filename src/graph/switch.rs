@@ -34,12 +34,15 @@ pub(super) struct Switching {
     pub logic: Logic,
     /// When the passes that are being added run.
     pub scope: Condition,
+    /// The [groups](Graph::group) that they are added in, each followed by a slash.
+    pub prefix: String,
     pub choices: Choices,
 }
 
 impl Default for Switching {
     fn default() -> Self {
-        Self { names: Vec::new(), logic: Logic::default(), scope: Condition::ALWAYS, choices: Choices::default() }
+        let (names, logic, prefix, choices) = Default::default();
+        Self { names, logic, scope: Condition::ALWAYS, prefix, choices }
     }
 }
 
@@ -55,7 +58,7 @@ impl<B> Graph<B> {
             let reason = format!("is one too many: a graph can have {MAX_SWITCHES}");
             self.first_error.get_or_insert(GraphError::BadSwitch { switch: index, reason });
         }
-        self.switching.names.push(name.into());
+        self.switching.names.push(self.full_name(name.into()));
         Switch { graph: self.id, index: index as u32, is_inverted: false }
     }
 

@@ -22,6 +22,7 @@ mod control;
 mod default_frame;
 mod draws;
 mod features;
+mod groups;
 mod images;
 mod imports;
 mod kept;

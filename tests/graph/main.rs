@@ -11,6 +11,7 @@ mod barriers;
 mod checker;
 mod errors;
 mod explain;
+mod groups;
 mod memory;
 mod passes;
 mod property;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 
 use crate::graph::condition::{Logic, Search, in_words};
+use crate::graph::lasting::name_clashes;
 use crate::graph::numbering::Numbering;
 use crate::graph::pass::Declared;
 use crate::graph::{Access, Condition, GraphError, Origin, Resource, State, Subresources, Use, aspects};
@@ -63,6 +64,7 @@ pub fn settle(
     }
     walk.exit()?;
     walk.warnings.dedup();
+    walk.warnings.extend(name_clashes(resources));
     Ok(walk.warnings)
 }
 
