@@ -73,7 +73,6 @@ mod one_line;
 #[cfg(test)]
 #[path = "../tests/common/spirv.rs"]
 mod test_spirv;
-#[cfg(feature = "settings-file")]
 mod whole_file;
 
 /// Compiles the Rust in the manual. tests/window runs the first lesson.

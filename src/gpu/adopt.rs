@@ -1,5 +1,6 @@
 //! The caller's Vulkan objects, lent to us.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use ash::vk;
@@ -28,6 +29,9 @@ pub struct Adopt {
     pub allocator: Option<Arc<dyn Allocator>>,
     /// A cache to create pipelines through, or null.
     pub pipeline_cache: vk::PipelineCache,
+    /// How many threads may compile pipelines while a frame is built. By default there is one for each core, or just
+    /// one if there is a `pipeline_cache`. Ask for more only if that cache is not `EXTERNALLY_SYNCHRONIZED`.
+    pub compile_threads: Option<NonZeroUsize>,
     /// The Vulkan 1.0 features that are enabled. The bloom needs none.
     pub features: vk::PhysicalDeviceFeatures,
     /// The features beyond Vulkan 1.0 that are enabled. Its `core` is ignored, and the two of the
@@ -56,6 +60,7 @@ impl Adopt {
             queue: None,
             allocator: None,
             pipeline_cache: vk::PipelineCache::null(),
+            compile_threads: None,
             features: vk::PhysicalDeviceFeatures::default(),
             more_features: Features::default(),
             labels: false,

@@ -1,11 +1,13 @@
 //! The device that everything else is made on.
 
 use std::ffi::{CStr, CString};
+use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, vk};
 
 use super::cache::Cache;
+use super::cache_file::CacheFile;
 use super::capabilities::Capabilities;
 use super::commands::Commands;
 use super::mesh::{self, MeshCommands};
@@ -35,6 +37,7 @@ struct Shared {
     /// The lock of the queue in `parts`.
     queue: Mutex<vk::Queue>,
     cache: Mutex<Cache>,
+    cache_file: Option<CacheFile>,
     /// Set if the device is ours to destroy.
     owner: Option<Instance>,
 }
@@ -76,6 +79,10 @@ impl Gpu {
             let mesh = unsafe { mesh::load(&parts) };
             (commands, mesh, parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)))
         });
+        let path = owner.as_ref().and_then(|owner| owner.options().pipeline_cache_file.as_deref());
+        // SAFETY: the caller vouches for the device. Nothing fails after this, so the drop destroys the cache.
+        let cache_file = path.map(|path| unsafe { CacheFile::load(&parts.device, &capabilities.properties, path) });
+        let cache_file = cache_file.transpose()?;
         Ok(Self(Arc::new(Shared {
             api_version,
             commands,
@@ -84,6 +91,7 @@ impl Gpu {
             debug,
             queue: Mutex::default(),
             cache: Mutex::default(),
+            cache_file,
             parts,
             owner,
         })))
@@ -148,6 +156,15 @@ impl Gpu {
         self.0.owner.as_ref()?.validation()
     }
 
+    /// Writes [`GpuOptions::pipeline_cache_file`] now, if the device has one and has compiled anything new.
+    ///
+    /// Closing the device does this too, but a program that crashes, or that a phone ends, never gets there. So call it
+    /// after loading a level, or when the program is suspended. Any thread may. The file is written whole or not at all.
+    pub fn save_pipeline_cache(&self) -> Result<()> {
+        // SAFETY: the cache is this device's, and lives as long as it does.
+        self.0.cache_file.as_ref().map_or(Ok(()), |file| unsafe { file.save(self.device()) })
+    }
+
     /// Names an object for debuggers.
     ///
     /// # Safety
@@ -206,7 +223,16 @@ impl Gpu {
     }
 
     pub(super) fn pipeline_cache(&self) -> vk::PipelineCache {
-        self.0.parts.pipeline_cache
+        self.0.cache_file.as_ref().map_or(self.0.parts.pipeline_cache, |file| file.cache)
+    }
+
+    /// How many threads may compile pipelines at once.
+    #[allow(dead_code)]
+    pub(crate) fn compile_threads(&self) -> usize {
+        // A lent cache may be one that its driver does not guard against threads.
+        let has_lent_cache = self.0.parts.pipeline_cache != vk::PipelineCache::null();
+        let cores = || std::thread::available_parallelism().ok().filter(|_| !has_lent_cache);
+        self.0.parts.compile_threads.or_else(cores).map_or(1, NonZeroUsize::get)
     }
 
     pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
@@ -225,6 +251,13 @@ impl Drop for Shared {
         let device = &self.parts.device;
         // SAFETY: every frame holds a clone of the `Gpu` until its work has finished, so nothing is in use.
         unsafe { self.cache.get_mut().unwrap_or_else(PoisonError::into_inner).destroy(device) };
+        if let Some(file) = &self.cache_file {
+            // SAFETY: the cache is this device's, and nothing else can reach it now.
+            unsafe {
+                file.save(device).unwrap_or_else(|error| log::warn!("{error}"));
+                device.destroy_pipeline_cache(file.cache, None);
+            }
+        }
         self.parts.allocator = None;
         if self.owner.is_some() {
             // SAFETY: as above, and our allocator has just given back its memory.
@@ -236,4 +269,24 @@ impl Drop for Shared {
 /// A name as Vulkan takes it.
 pub(crate) fn label(name: &str) -> CString {
     CString::new(name.replace('\0', " ")).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lent_cache_gets_one_thread_unless_more_are_asked_for() {
+        let three = NonZeroUsize::new(3);
+        let own = Gpu::new(&GpuOptions { compile_threads: three, ..GpuOptions::default() }).unwrap();
+        let threads = |pipeline_cache, compile_threads| {
+            // SAFETY: `own` outlives it, and nothing is compiled through the cache.
+            unsafe { Gpu::adopt(Adopt { pipeline_cache, compile_threads, ..own.0.parts.clone() }) }
+                .unwrap()
+                .compile_threads()
+        };
+        let (lent, cores) = (vk::Handle::from_raw(1), std::thread::available_parallelism().unwrap().get());
+        assert_eq!(own.compile_threads(), 3);
+        assert_eq!([threads(Default::default(), None), threads(lent, None), threads(lent, three)], [cores, 1, 3]);
+    }
 }

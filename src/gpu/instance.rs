@@ -1,6 +1,8 @@
 //! The instance.
 
 use std::ffi::CStr;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ash::{ext, khr, vk};
@@ -33,6 +35,12 @@ pub struct GpuOptions {
     /// Features to enable where the device has them. [`Gpu::enabled_features`](super::Gpu::enabled_features)
     /// tells which it had.
     pub optional_features: Features,
+    /// A file that keeps compiled pipelines from one run to the next, in a folder that exists. It is read when the
+    /// device opens, and written when it closes and by [`Gpu::save_pipeline_cache`](super::Gpu::save_pipeline_cache).
+    /// A file that is missing, damaged or for another driver is ignored, and then replaced.
+    pub pipeline_cache_file: Option<PathBuf>,
+    /// How many threads may compile pipelines while a frame is built. By default there is one for each core.
+    pub compile_threads: Option<NonZeroUsize>,
 }
 
 impl Default for GpuOptions {
@@ -46,6 +54,8 @@ impl Default for GpuOptions {
             device_extensions: Vec::new(),
             features: Features::default(),
             optional_features: Features::default(),
+            pipeline_cache_file: None,
+            compile_threads: None,
         }
     }
 }

@@ -4,6 +4,7 @@ mod adopt;
 mod bindings;
 mod buffer;
 mod cache;
+mod cache_file;
 mod capabilities;
 mod commands;
 mod constants;

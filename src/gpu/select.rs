@@ -92,6 +92,7 @@ impl Instance {
         parts.queue = Some(unsafe { device.get_device_queue(family, 0) });
         (parts.features, parts.labels) = (agreement.features.core, self.labels());
         parts.more_features = agreement.features;
+        parts.compile_threads = self.options().compile_threads;
         // SAFETY: the device meets the requirements, and is handed over with its instance.
         let gpu = unsafe { Gpu::assemble(parts, Some(self.clone())) };
         // SAFETY: on failure nothing has been made on the device.

@@ -1,5 +1,7 @@
 //! Writes a file whole, or leaves what was there.
 
+// Catching signals takes libc, which the lean build does without.
+#[cfg(feature = "settings-file")]
 mod interrupt;
 
 use std::fs::{self, File};
@@ -25,6 +27,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Resu
     static SERIAL: AtomicU32 = AtomicU32::new(0);
     // Writing through a symbolic link keeps the link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    #[cfg(feature = "settings-file")]
     let mut cleanup = interrupt::Cleanup::new();
     let (temporary, file) = loop {
         let name = format!(".glowgraph-{}-{}.tmp", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
@@ -35,6 +38,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Resu
             created => break (temporary, created?),
         }
     };
+    #[cfg(feature = "settings-file")]
     cleanup.watch(&temporary);
     let finish = || {
         let mut writer = BufWriter::with_capacity(1 << 18, file);

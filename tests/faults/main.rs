@@ -12,6 +12,7 @@ mod lamp;
 mod spy;
 
 mod adoption;
+mod cache_file;
 mod calls;
 mod devices;
 mod endurance;

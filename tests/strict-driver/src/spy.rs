@@ -22,6 +22,8 @@ pub struct Spy {
     pub is_lost: bool,
     /// The size that a surface reports in place of its own.
     pub surface_size: Option<vk::Extent2D>,
+    /// What `vkGetPipelineCacheData` gives in place of the driver's own data.
+    pub cache_data: Option<Vec<u8>>,
     /// Is told the name of each wrapped function that is about to be called. It must not use the spy.
     pub before_call: Option<Box<dyn FnMut(&'static str)>>,
 
@@ -45,6 +47,8 @@ pub struct Spy {
     pub dedicated_images: Vec<vk::Image>,
     /// The cache that the last pipeline was created through.
     pub pipeline_cache: u64,
+    /// The data that the last pipeline cache was created with.
+    pub initial_cache_data: Vec<u8>,
     /// The extensions that the last device was created with.
     pub device_extensions: Vec<String>,
     /// The features of the portability subset that it was created with.

@@ -5,7 +5,7 @@ use ash::vk::{self, Handle, Result as R};
 use super::items;
 use crate::device::Device;
 use crate::hook::wrappers;
-use crate::spy::{NewPipeline, make, with};
+use crate::spy::{NewPipeline, fault, make, with};
 
 /// The flag that makes a driver keep its compiler's figures, while the spy lists pipelines.
 fn capture() -> vk::PipelineCreateFlags {
@@ -34,6 +34,21 @@ wrappers! {
     "vkCreateDescriptorSetLayout" | "vkCreatePipelineLayout"
     => |call, real; device: usize, info: usize, host: usize, out: *mut u64| -> R {
         make(call, out, 0, || real(device, info, host, out))
+    }
+    "vkCreatePipelineCache" => |call, real; device: usize, info: *const vk::PipelineCacheCreateInfo<'static>, host: usize, out: *mut u64| -> R {
+        let data = items((*info).p_initial_data.cast::<u8>(), (*info).initial_data_size as u32);
+        with(|spy| spy.initial_cache_data = data.to_vec());
+        make(call, out, 0, || real(device, info, host, out))
+    }
+    "vkGetPipelineCacheData" => |call, real; device: usize, cache: u64, size: *mut usize, out: *mut u8| -> R {
+        fault(call).unwrap_or_else(|| {
+            let Some(data) = with(|spy| spy.cache_data.clone()) else { return real(device, cache, size, out) };
+            *size = if out.is_null() { data.len() } else { data.len().min(*size) };
+            if !out.is_null() {
+                out.copy_from_nonoverlapping(data.as_ptr(), *size);
+            }
+            if *size < data.len() { R::INCOMPLETE } else { R::SUCCESS }
+        })
     }
     "vkCmdBindPipeline" => |call, real; cmd: usize, point: i32, pipeline: u64| {
         with(|spy| spy.binds.iter_mut().for_each(|binds| binds.push(pipeline)));

@@ -10,7 +10,7 @@ use crate::spy::{fault, forget, make, with};
 
 wrappers! {
     "vkCreateCommandPool" | "vkCreateDebugUtilsMessengerEXT" | "vkCreateDescriptorPool" | "vkCreateFence"
-    | "vkCreatePipelineCache" | "vkCreateQueryPool" | "vkCreateSampler" | "vkCreateSemaphore"
+    | "vkCreateQueryPool" | "vkCreateSampler" | "vkCreateSemaphore"
     => |call, real; parent: usize, info: usize, host: usize, out: *mut u64| -> R {
         make(call, out, 0, || real(parent, info, host, out))
     }
