@@ -9,14 +9,14 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::layout::Identity;
-use super::{CheckCall, Gpu, Program, Result, SetLayout, Shader, ShaderBinding};
-use crate::graph::Sampler;
+use super::{CheckCall, Gpu, Program, Result, SetLayout, Shader};
+use crate::graph::{Sampler, ShaderInterface};
 
 /// The fewest that a device may have.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// Keeps a pipeline from being freed, and says what its shaders bind.
-pub(crate) type Lease = Arc<Vec<ShaderBinding>>;
+pub(crate) type Lease = Arc<Vec<Arc<ShaderInterface>>>;
 
 /// The attachments that a pipeline draws to.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -122,7 +122,7 @@ impl Gpu {
     pub(crate) fn pipeline(
         &self,
         mut key: PipelineKey,
-        accept: impl FnOnce(&[ShaderBinding]) -> Result<()>,
+        accept: impl FnOnce(&[Arc<ShaderInterface>]) -> Result<()>,
     ) -> Result<(Pipeline, Lease)> {
         let own_sets = std::mem::take(&mut key.own_sets);
         let identities = own_sets.iter().map(|(number, layout)| (*number, layout.identity())).collect();
@@ -134,7 +134,7 @@ impl Gpu {
         }
         let mut bindings = Vec::new();
         for (shader, stage) in program.stages() {
-            bindings.extend(shader.bindings(stage)?);
+            bindings.push(shader.interface(stage)?);
         }
         accept(&bindings)?;
         self.free_unused(|old| {

@@ -33,7 +33,6 @@ mod tests;
 mod validation;
 
 pub use adopt::Adopt;
-pub(crate) use bindings::{Descriptor, Reach, ShaderBinding, ShaderImage};
 pub use buffer::Buffer;
 pub(crate) use cache::{Lease, Pipeline, PipelineKey, Targets};
 pub(crate) use capabilities::is_enumerant;

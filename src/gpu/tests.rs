@@ -87,8 +87,9 @@ fn a_replaced_shader_keeps_its_constants_unless_it_brings_some() {
 
 #[test]
 fn the_length_of_an_array_follows_its_specialization_constant() {
-    let lengths =
-        |shader: Shader| shader.bindings(Stage::COMPUTE).unwrap().iter().map(|it| it.count).collect::<Vec<_>>();
+    let lengths = |shader: Shader| {
+        shader.interface(Stage::COMPUTE).unwrap().bindings.iter().map(|it| it.count).collect::<Vec<_>>()
+    };
     assert_eq!(lengths(shader("tests/pipelines/lengths.comp")), [2, 3]);
     assert_eq!(lengths(shader("tests/pipelines/lengths.comp").specialized([5])), [5, 9]);
 }

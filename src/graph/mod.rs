@@ -36,6 +36,7 @@ mod group;
 mod handle;
 mod heap_map;
 mod image;
+mod interface;
 mod lasting;
 mod load;
 mod numbering;
@@ -65,6 +66,7 @@ pub(crate) use format::{
 pub(crate) use handle::ResourceRef;
 pub use handle::{BufferHandle, Handle, History, ImageHandle, Subresources};
 pub use image::{ImageDesc, ImageInfo};
+pub(crate) use interface::{Reach, ShaderBinding, ShaderImage, ShaderInterface, Uses};
 pub(crate) use lasting::LastingContents;
 pub use lasting::{FirstFrame, Inherited, Resize};
 pub use load::{ClearValue, Load};

@@ -63,7 +63,10 @@ fn pipelines_that_do_not_suit_their_pass() {
         let found = build_error(gpu, |graph, _| _ = graph.compute("pass").pin().pipeline(quads()));
         assert_eq!(found, "pass 'pass' has a pipeline for another kind of pass");
         let found = build_error(gpu, |graph, _| _ = graph.compute("pass").pin().shader(shader!("tests/paint.frag")));
-        assert_eq!(found, "cannot load shader 'tests/paint.frag': it has no `main` for the COMPUTE stage");
+        assert_eq!(
+            found,
+            "cannot load shader 'tests/paint.frag': it has no `main` for the COMPUTE stage; it has `main` (FRAGMENT)"
+        );
 
         // SAFETY: it is refused before the driver sees it.
         let text = unsafe { Shader::from_spirv("text", b"#version 450".as_slice()) };

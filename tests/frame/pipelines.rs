@@ -168,7 +168,7 @@ fn a_geometry_shader_draws_into_the_layers_that_it_picks() {
         );
         assert_eq!(
             refusal(gpu, quads().geometry(shader!("tests/quad.vert"))),
-            "cannot load shader 'tests/quad.vert': it has no `main` for the GEOMETRY stage"
+            "cannot load shader 'tests/quad.vert': it has no `main` for the GEOMETRY stage; it has `main` (VERTEX)"
         );
     });
 }

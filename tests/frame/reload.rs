@@ -61,7 +61,10 @@ fn a_shader_that_does_not_fit_leaves_the_frame_as_it_was() {
             "pass 'paint' has a shader, 'edited', that needs COMBINED_IMAGE_SAMPLER at binding 0 (`source`), \
              but the pass declares 0 binding(s)",
         ),
-        (named!("edited", "quad.vert"), "cannot load shader 'edited': it has no `main` for the FRAGMENT stage"),
+        (
+            named!("edited", "quad.vert"),
+            "cannot load shader 'edited': it has no `main` for the FRAGMENT stage; it has `main` (VERTEX)",
+        ),
         (text, "cannot load shader 'edited': input missing SPIR-V magic number"),
     ];
     with_gpu(|gpu| {

@@ -1,66 +1,83 @@
 //! Which blocks of a function can run.
+//!
+//! The first block always runs. After a block that always runs, so does the first one that all its ways to the end
+//! share: its post-dominator. So do all the blocks that it branches to, unless the caller can choose among them.
 
 use std::collections::HashMap;
 
 use spirv::Op;
 
-use super::Reach;
-use super::module::{Block, Function};
-use super::values::{Value, Values};
+use super::module::{Function, Module};
+use super::values::Values;
+use crate::graph::Reach;
 
 /// Each block's reach, if the function is called.
-pub fn reach(function: &Function<'_>, values: &Values) -> Vec<Reach> {
+pub fn reach(module: &Module<'_>, function: &Function<'_>, values: &Values<'_>) -> Vec<Reach> {
     let numbers: HashMap<_, _> =
         function.blocks.iter().enumerate().map(|(index, block)| (block.label, index)).collect();
-    let (next, is_switchable): (Vec<Vec<_>>, Vec<_>) = (function.blocks.iter().map(|block| exits(block, values)))
-        .map(|(labels, switchable)| {
-            (labels.iter().filter_map(|label| numbers.get(label).copied()).collect(), switchable)
-        })
-        .unzip();
-
-    let live = reached(&next, None);
-    let mut reach: Vec<_> = live.iter().map(|&is_live| if is_live { Reach::Always } else { Reach::Never }).collect();
-    for block in (0..next.len()).filter(|&block| live[block] && is_switchable[block]) {
-        for &taken in &next[block] {
-            let still = reached(&next, Some((block, taken)));
-            // A way that never ends the function, such as staying in a loop, cannot be the only one taken.
-            if (0..next.len()).any(|other| still[other] && next[other].is_empty()) {
-                let avoided = reach.iter_mut().zip(still).filter(|(_, still)| !still);
-                avoided.for_each(|(reach, _)| *reach = Reach::Sometimes.min(*reach));
-            }
+    // One more block stands for the end of the function.
+    let end = function.blocks.len();
+    let (mut next, mut is_switchable) = (vec![Vec::new(); end + 1], vec![false; end + 1]);
+    for (index, block) in function.blocks.iter().enumerate() {
+        let labels = values.taken(block).map_or_else(|| module.targets(block), |label| vec![label]);
+        next[index].extend(labels.iter().filter_map(|label| numbers.get(label)));
+        // A demoted invocation goes on, but its writes are dropped.
+        let is_demoted = block.instructions.iter().any(|it| it.op == Op::DemoteToHelperInvocation);
+        let condition = block.instructions.last().and_then(|last| last.operand(0));
+        is_switchable[index] = is_demoted || labels.len() > 1 && !condition.is_some_and(|id| values.get(id).varies());
+        if is_demoted || labels.is_empty() {
+            next[index].push(end);
         }
     }
+
+    let joins = post_dominators(&next);
+    let (mut reach, mut pending) = (vec![Reach::Never; end + 1], vec![(0, Reach::Always)]);
+    while let Some((block, found)) = pending.pop() {
+        if found > reach[block] {
+            reach[block] = found;
+            let passed_on = if is_switchable[block] { Reach::Sometimes } else { found };
+            pending.extend(next[block].iter().map(|&to| (to, passed_on)));
+            pending.extend(joins[block].map(|join| (join, found)));
+        }
+    }
+    reach.truncate(end);
     reach
 }
 
-/// The labels that a block can go on to, and whether the caller may be able to choose among them.
-fn exits(block: &Block<'_>, values: &Values) -> (Vec<u32>, bool) {
-    let Some(&last) = block.instructions.last() else { return (Vec::new(), false) };
-    let condition = last.operand(0).map(|id| values.get(id)).unwrap_or_default();
-    let labels = match (last.op, last.operands, condition) {
-        (Op::Branch, &[label], _) => return (vec![label], false),
-        (Op::BranchConditional, &[_, yes, no, ..], Value::Known(flag)) => vec![if flag != 0 { yes } else { no }],
-        (Op::BranchConditional, &[_, yes, no, ..], _) => vec![yes, no],
-        (Op::Switch, &[_, default, ref cases @ ..], Value::Known(value)) => {
-            vec![cases.as_chunks().0.iter().find(|[case, _]| *case == value).map_or(default, |&[_, label]| label)]
-        }
-        (Op::Switch, &[_, default, ref cases @ ..], _) => {
-            cases.as_chunks().0.iter().map(|&[_, label]| label).chain([default]).collect()
-        }
-        _ => Vec::new(),
-    };
-    (labels, condition == Value::Unknown)
-}
-
-/// The blocks that the first leads to, if one block always takes one way.
-fn reached(next: &[Vec<usize>], forced: Option<(usize, usize)>) -> Vec<bool> {
-    let (mut reached, mut pending) = (vec![false; next.len()], Vec::from_iter((!next.is_empty()).then_some(0)));
-    while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut reached[block], true) {
-            pending.extend(
-                next[block].iter().filter(|&&to| forced.is_none_or(|(from, only)| from != block || to == only)),
-            );
+/// For each block that leads to the last, its nearest post-dominator. This is the algorithm of Cooper, Harvey and
+/// Kennedy, on the reversed graph. It takes a few rounds for structured code.
+fn post_dominators(next: &[Vec<usize>]) -> Vec<Option<usize>> {
+    let (end, mut before) = (next.len() - 1, vec![Vec::new(); next.len()]);
+    for (block, targets) in next.iter().enumerate() {
+        targets.iter().for_each(|&to| before[to].push(block));
+    }
+    // A depth-first search from the end ranks each block as it leaves it.
+    let (mut order, mut rank, mut seen) = (Vec::new(), vec![0; next.len()], vec![false; next.len()]);
+    let mut path = vec![end];
+    while let Some(&block) = path.last() {
+        seen[block] = true;
+        match before[block].pop() {
+            Some(from) => path.extend((!seen[from]).then_some(from)),
+            None => {
+                rank[block] = order.len();
+                order.extend(path.pop());
+            }
         }
     }
-    reached
+
+    let (mut joins, mut has_changed) = (vec![None; next.len()], true);
+    joins[end] = Some(end);
+    while std::mem::take(&mut has_changed) {
+        for &block in order.iter().rev().skip(1) {
+            let join = next[block].iter().copied().filter(|&to| joins[to].is_some()).reduce(|mut a, mut b| {
+                while a != b {
+                    let lower = if rank[a] < rank[b] { &mut a } else { &mut b };
+                    *lower = joins[*lower].unwrap_or(end);
+                }
+                a
+            });
+            has_changed |= std::mem::replace(&mut joins[block], join) != join;
+        }
+    }
+    joins
 }

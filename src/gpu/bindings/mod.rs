@@ -1,203 +1,170 @@
-//! Reads from SPIR-V which descriptors a shader uses, and how.
+//! Reads from SPIR-V which descriptors a shader has, and how it uses them.
 //!
 //! Reflection crates list what a module declares. A valid frame may leave out a binding that its shader
-//! never uses, or switch a write off with a constant, so this follows the code from `main` instead.
-//! Whatever it does not understand counts as unused, so that it can miss a mistake but never invents one.
+//! never uses, or switch a write off with a constant, so this follows the code from the entry point too.
+//! An instruction that it does not understand may read what it is given, and is not taken to write it. So barriers
+//! miss no access, and errors invent no write.
 
 mod flow;
 mod module;
+mod names;
+mod operands;
+#[cfg(test)]
+mod tests;
+mod types;
 mod values;
 mod walk;
 
-use std::fmt;
+use std::collections::BTreeMap;
 
-use ash::vk::{self, DescriptorType as Kind, ImageViewType as ViewType};
-use module::Module;
-use spirv::{Dim, ExecutionMode, ExecutionModel, Op, StorageClass};
-use values::{Value, Values};
+use ash::vk::ShaderStageFlags as Stage;
+use module::{EntryPoint, Module, Variable};
+use spirv::{Decoration, ExecutionMode, ExecutionModel, Op, StorageClass};
+use values::Values;
+use walk::Walk;
 
-/// One variable of a shader that stands for a descriptor.
-#[derive(Clone, Debug)]
-pub(crate) struct ShaderBinding {
-    pub shader: String,
-    pub stage: vk::ShaderStageFlags,
-    /// Empty if the module has no names.
-    pub name: String,
-    pub set: u32,
-    pub binding: u32,
-    pub descriptor: Descriptor,
-    /// The least number of descriptors in the binding.
-    pub count: u32,
-    pub view: Option<ShaderImage>,
-    pub accessed: Reach,
-    pub written: Reach,
-}
+use crate::graph::{Reach, ShaderBinding, ShaderImage, ShaderInterface};
 
-/// Whether some code can run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Reach {
-    /// There is none, or constants rule it out.
-    #[default]
-    Never,
-    /// It depends on something that the caller may control, such as a push constant.
-    Sometimes,
-    /// It depends at most on which invocation it is.
-    Always,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Descriptor {
-    Plain(Kind),
-    /// One that no pass can declare, by name.
-    Other(&'static str),
-}
-
-impl Descriptor {
-    pub fn is_served_by(self, given: Kind) -> bool {
-        let Self::Plain(wanted) = self else { return false };
-        match given {
-            Kind::COMBINED_IMAGE_SAMPLER => [given, Kind::SAMPLED_IMAGE, Kind::SAMPLER].contains(&wanted),
-            Kind::UNIFORM_BUFFER_DYNAMIC => wanted == Kind::UNIFORM_BUFFER,
-            Kind::STORAGE_BUFFER_DYNAMIC => wanted == Kind::STORAGE_BUFFER,
-            _ => wanted == given,
-        }
-    }
-}
-
-/// What a shader and an image view must agree on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ShaderImage {
-    pub kind: ViewType,
-    pub is_multisampled: bool,
-    pub is_integer: bool,
-}
-
-impl fmt::Display for ShaderImage {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = match self.kind {
-            ViewType::TYPE_1D => "1D image",
-            ViewType::TYPE_1D_ARRAY => "1D array",
-            ViewType::TYPE_2D => "2D image",
-            ViewType::TYPE_2D_ARRAY => "2D array",
-            ViewType::TYPE_3D => "3D image",
-            ViewType::CUBE => "cube",
-            _ => "cube array",
-        };
-        let samples = if self.is_multisampled { "multisampled " } else { "" };
-        write!(formatter, "a {samples}{kind} of {}", if self.is_integer { "integers" } else { "floats" })
-    }
-}
-
-/// The bindings that `main` uses, in order. `None` if there is no `main` for the stage.
-pub(super) fn of(
+/// The interface of an entry point, or why there is none. See [`entry_point`] for which one it is.
+pub(super) fn interface(
     shader: &str,
     words: &[u32],
-    stage: vk::ShaderStageFlags,
-    constants: &[u32],
-) -> Option<Vec<ShaderBinding>> {
-    let module = Module::parse(words);
-    let uses = walk::uses(&module, module.main(model(stage))?, constants);
-    let values = Values::of_globals(&module, constants);
-    let describe = |(variable, walk::Uses { accessed, written })| {
-        let (set, binding) = module.place_of(variable)?;
-        let [_, class, mut kind] = module.definition(module.definition(variable)?.operand(0)?)?.first()?;
-        let mut count = 1;
-        if let Some(array) = module.definition(kind).filter(|it| matches!(it.op, Op::TypeArray | Op::TypeRuntimeArray))
-        {
-            if let Some(Value::Known(length)) = array.operand(2).map(|length| values.get(length)) {
-                count = length;
-            }
-            kind = array.operand(1)?;
-        }
-        let (descriptor, view) = descriptor(&module, StorageClass::from_u32(class)?, kind)?;
-        // A block without an instance name is known by its type's.
-        let name = [variable, kind].into_iter().map(|id| module.name_of(id)).find(|name| !name.is_empty());
-        let (shader, name) = (shader.into(), name.unwrap_or_default());
-        Some(ShaderBinding { shader, stage, name, set, binding, descriptor, count, view, accessed, written })
-    };
-    let mut bindings: Vec<_> = uses.into_iter().filter_map(describe).collect();
+    stage: Stage,
+    name: Option<&str>,
+    constants: &BTreeMap<u32, u32>,
+) -> Result<ShaderInterface, String> {
+    let module = &Module::parse(words);
+    let (entry_point, mut values) = (entry_point(module, stage, name)?, Values::new(module, constants));
+    let walk = Walk::new(module, entry_point, &mut values);
+    let reader = Reader { module, values, walk };
+
+    let mut bindings: Vec<_> = module.variables().filter_map(|variable| reader.binding(variable)).collect();
     bindings.sort_by_key(|binding| (binding.set, binding.binding));
-    Some(bindings)
+    names::settle(&mut bindings);
+    let of_class = |class| module.variables().filter(move |variable| variable.class == class);
+    let pushed = || of_class(StorageClass::PushConstant).filter(|block| reader.walk.is_referred_to(block.id));
+    let bytes = |block: Variable| types::block_bytes(module, block.kind, |id| reader.values.known(id).unwrap_or(1));
+    let outputs = of_class(StorageClass::Output).filter(|_| stage == Stage::FRAGMENT);
+    Ok(ShaderInterface {
+        shader: shader.into(),
+        entry_point: entry_point.name.clone(),
+        stage,
+        bindings,
+        push_bytes: pushed().map(bytes).max().unwrap_or(0).try_into().unwrap_or(u32::MAX),
+        pushed: pushed().map(|block| reader.walk.uses(block.id).read).max().unwrap_or_default(),
+        outputs: outputs.fold(0, |bits, output| bits | reader.locations(output)),
+        addresses: reader.walk.addresses(),
+    })
 }
 
-/// The execution modes of `main`, such as the primitive that a geometry shader takes.
-pub(super) fn modes(words: &[u32], stage: vk::ShaderStageFlags) -> Vec<ExecutionMode> {
+/// The execution modes of an entry point, such as the primitive that a geometry shader takes.
+pub(super) fn modes(words: &[u32], stage: Stage, name: Option<&str>) -> Vec<ExecutionMode> {
     let module = Module::parse(words);
-    module.main(model(stage)).map(|main| module.modes_of(main).collect()).unwrap_or_default()
+    entry_point(&module, stage, name).map(|found| module.modes_of(found).collect()).unwrap_or_default()
 }
 
-fn model(stage: vk::ShaderStageFlags) -> ExecutionModel {
-    match stage {
-        vk::ShaderStageFlags::VERTEX => ExecutionModel::Vertex,
-        vk::ShaderStageFlags::TESSELLATION_CONTROL => ExecutionModel::TessellationControl,
-        vk::ShaderStageFlags::TESSELLATION_EVALUATION => ExecutionModel::TessellationEvaluation,
-        vk::ShaderStageFlags::GEOMETRY => ExecutionModel::Geometry,
-        vk::ShaderStageFlags::TASK_EXT => ExecutionModel::TaskEXT,
-        vk::ShaderStageFlags::MESH_EXT => ExecutionModel::MeshEXT,
-        vk::ShaderStageFlags::FRAGMENT => ExecutionModel::Fragment,
-        _ => ExecutionModel::GLCompute,
+/// The stage's entry point with this name. With no name it is `main`, or else the only one.
+fn entry_point<'m>(module: &'m Module<'_>, stage: Stage, name: Option<&str>) -> Result<&'m EntryPoint<'m>, String> {
+    let wanted = name.unwrap_or("main");
+    let of_stage: Vec<_> = module.entry_points.iter().filter(|it| stage_of(it) == Some(stage)).collect();
+    let advice = match (of_stage.iter().find(|it| it.name == wanted), name, &of_stage[..]) {
+        (Some(found), ..) | (None, None, [found]) => return Ok(found),
+        (None, None, [_, ..]) => ". Choose one with `Shader::entry_point`",
+        _ => "",
+    };
+    let describe = |it: &EntryPoint<'_>| match stage_of(it) {
+        Some(stage) => format!("`{}` ({stage:?})", it.name),
+        None => format!("`{}` (not for Vulkan)", it.name),
+    };
+    let all: Vec<_> = module.entry_points.iter().map(describe).collect();
+    let all = if all.is_empty() { "no entry point".into() } else { all.join(", ") };
+    Err(format!("it has no `{wanted}` for the {stage:?} stage; it has {all}{advice}"))
+}
+
+fn stage_of(entry_point: &EntryPoint<'_>) -> Option<Stage> {
+    Some(match ExecutionModel::from_u32(entry_point.model)? {
+        ExecutionModel::Vertex => Stage::VERTEX,
+        ExecutionModel::TessellationControl => Stage::TESSELLATION_CONTROL,
+        ExecutionModel::TessellationEvaluation => Stage::TESSELLATION_EVALUATION,
+        ExecutionModel::Geometry => Stage::GEOMETRY,
+        ExecutionModel::TaskEXT => Stage::TASK_EXT,
+        ExecutionModel::MeshEXT => Stage::MESH_EXT,
+        ExecutionModel::Fragment => Stage::FRAGMENT,
+        ExecutionModel::GLCompute => Stage::COMPUTE,
+        ExecutionModel::RayGenerationKHR => Stage::RAYGEN_KHR,
+        ExecutionModel::IntersectionKHR => Stage::INTERSECTION_KHR,
+        ExecutionModel::AnyHitKHR => Stage::ANY_HIT_KHR,
+        ExecutionModel::ClosestHitKHR => Stage::CLOSEST_HIT_KHR,
+        ExecutionModel::MissKHR => Stage::MISS_KHR,
+        ExecutionModel::CallableKHR => Stage::CALLABLE_KHR,
+        _ => return None,
+    })
+}
+
+/// All that was found out about one entry point.
+struct Reader<'m> {
+    module: &'m Module<'m>,
+    values: Values<'m>,
+    walk: Walk<'m>,
+}
+
+impl Reader<'_> {
+    fn binding(&self, Variable { id, class, kind, .. }: Variable) -> Option<ShaderBinding> {
+        let Self { module, values, walk } = self;
+        let (element, lengths) = types::element(module, values, kind);
+        let (kind, view, format) = types::descriptor(module, class, element)?;
+        Some(ShaderBinding {
+            set: module.decoration(id, Decoration::DescriptorSet)?,
+            binding: module.decoration(id, Decoration::Binding)?,
+            names: names::candidates(module, id, element),
+            kind,
+            count: lengths.iter().fold(1, |count, length| count.saturating_mul(length.unwrap_or(1))),
+            elements: self.elements(id, &lengths),
+            view: view.map(|view| ShaderImage { is_depth: view.is_depth || walk.is_compared(id), ..view }),
+            format,
+            bytes: types::block_bytes(module, element, |_| 1),
+            is_referred_to: walk.is_referred_to(id),
+            uses: walk.uses(id),
+        })
     }
-}
 
-fn descriptor(module: &Module<'_>, class: StorageClass, kind: u32) -> Option<(Descriptor, Option<ShaderImage>)> {
-    let (plain, definition) = (|kind| Some((Descriptor::Plain(kind), None)), module.definition(kind)?);
-    let image = match (class, definition.op) {
-        (StorageClass::StorageBuffer, _) => return plain(Kind::STORAGE_BUFFER),
-        (StorageClass::Uniform, _) if module.is_buffer_block(kind) => return plain(Kind::STORAGE_BUFFER),
-        (StorageClass::Uniform, _) => return plain(Kind::UNIFORM_BUFFER),
-        (_, Op::TypeSampler) => return plain(Kind::SAMPLER),
-        (_, Op::TypeAccelerationStructureKHR) => return Some((Descriptor::Other("an acceleration structure"), None)),
-        (_, Op::TypeSampledImage) => module.definition(definition.operand(1)?)?,
-        (_, Op::TypeImage) => definition,
-        _ => return None,
-    };
-    let [_, texel, dimensions, _, arrayed, multisampled, sampled] = image.first()?;
-    let is_storage = sampled == 2;
-    let kind = match (Dim::from_u32(dimensions)?, arrayed != 0) {
-        (Dim::DimBuffer, _) if is_storage => return plain(Kind::STORAGE_TEXEL_BUFFER),
-        (Dim::DimBuffer, _) => return plain(Kind::UNIFORM_TEXEL_BUFFER),
-        (Dim::DimSubpassData, _) => return plain(Kind::INPUT_ATTACHMENT),
-        (Dim::Dim1D, false) => ViewType::TYPE_1D,
-        (Dim::Dim1D, true) => ViewType::TYPE_1D_ARRAY,
-        (Dim::Dim2D, false) => ViewType::TYPE_2D,
-        (Dim::Dim2D, true) => ViewType::TYPE_2D_ARRAY,
-        (Dim::Dim3D, _) => ViewType::TYPE_3D,
-        (Dim::DimCube, false) => ViewType::CUBE,
-        (Dim::DimCube, true) => ViewType::CUBE_ARRAY,
-        _ => return None,
-    };
-    let view = ShaderImage {
-        kind,
-        is_multisampled: multisampled != 0,
-        is_integer: module.definition(texel)?.op == Op::TypeInt,
-    };
-    let kind = match definition.op {
-        Op::TypeSampledImage => Kind::COMBINED_IMAGE_SAMPLER,
-        _ if is_storage => Kind::STORAGE_IMAGE,
-        _ => Kind::SAMPLED_IMAGE,
-    };
-    Some((Descriptor::Plain(kind), Some(view)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn damaged_code_is_read_without_a_panic() {
-        let spirv = crate::test_spirv::of("tests/bindings/guarded.comp");
-        let words = ash::util::read_spv(&mut std::io::Cursor::new(spirv)).unwrap();
-        let read = |words: &[u32]| of("damaged", words, vk::ShaderStageFlags::COMPUTE, &[3]).map(|found| found.len());
-        assert_eq!(read(&words), Some(2));
-        let mut random = fastrand::Rng::with_seed(1);
-        for index in 0..words.len() {
-            assert!(read(&words[..index]) <= Some(2));
-            // Another id, another length, and anything at all.
-            for word in [0, u32::MAX, random.u32(..64), words[index] ^ 1 << 16, random.u32(..)] {
-                let mut damaged = words.clone();
-                damaged[index] = word;
-                assert!(read(&damaged) <= Some(3));
+    /// The elements that code which can run picks from an array. Arrays of arrays are counted row by row.
+    fn elements(&self, variable: u32, lengths: &[Option<u32>]) -> Option<Vec<u32>> {
+        let is_accessed = |id| self.walk.uses(id).accessed != Reach::Never;
+        if lengths.is_empty() || !is_accessed(variable) {
+            return Some(Vec::from_iter(is_accessed(variable).then_some(0)));
+        }
+        let mut elements = Vec::new();
+        for &mention in self.walk.mentions(variable).iter().filter(|&&it| !self.module.is_inert(it)) {
+            let (Op::AccessChain | Op::InBoundsAccessChain, &[_, result, _, ref indices @ ..]) =
+                (mention.op, mention.operands)
+            else {
+                return None;
+            };
+            if is_accessed(result) {
+                let mut element = self.values.known(*indices.first()?)?;
+                for (&index, &length) in indices.get(1..lengths.len())?.iter().zip(&lengths[1..]) {
+                    element = element.checked_mul(length?)?.checked_add(self.values.known(index)?)?;
+                }
+                elements.push(element);
             }
         }
+        elements.sort_unstable();
+        elements.dedup();
+        (!elements.is_empty()).then_some(elements)
+    }
+
+    /// A bit for each location of an output, if it may be written.
+    fn locations(&self, Variable { id, kind, initializer, .. }: Variable) -> u32 {
+        let is_written = initializer.is_some() || self.walk.uses(id).accessed != Reach::Never;
+        if !is_written || self.module.decoration(id, Decoration::BuiltIn).is_some() {
+            return 0;
+        }
+        let (element, lengths) = types::element(self.module, &self.values, kind);
+        let is_struct = self.module.definition(element).is_some_and(|it| it.op == Op::TypeStruct);
+        let count = lengths.iter().try_fold(1, |count: u32, &length| count.checked_mul(length?)).filter(|_| !is_struct);
+        // What cannot be counted may take all the locations from its own on.
+        let bits = count.map_or(u32::MAX, |count| !u32::MAX.unbounded_shl(count));
+        bits.unbounded_shl(self.module.decoration(id, Decoration::Location).unwrap_or(0))
     }
 }

@@ -1,133 +1,205 @@
-//! Follows descriptors from their variables to the instructions that read and write them.
+//! Follows the instructions that read and write back to the variables behind their pointers and handles.
+//!
+//! A walk of the call tree notes what is done with each id, and which ids each one is made from. What was done then
+//! flows back along those links. An id's uses can rise only a few times, so the work is linear in the code.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use spirv::{Op, StorageClass};
 
-use super::module::{Function, Instruction, Module};
-use super::values::{Value, Values};
-use super::{Reach, flow};
+use super::flow;
+use super::module::{EntryPoint, Instruction, Module};
+use super::operands::{Role, roles};
+use super::values::Values;
+use crate::graph::Reach::{self, Always, Never, Sometimes};
+use crate::graph::Uses;
 
-#[derive(Clone, Copy, Default)]
-pub struct Uses {
-    pub accessed: Reach,
-    pub written: Reach,
-}
+/// Whether an id is accessed, read, written and sampled with a comparison.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Effects([Reach; 4]);
 
-/// Every global variable that `main` or its callees refer to, even in code that cannot run.
-pub fn uses(module: &Module<'_>, main: u32, constants: &[u32]) -> BTreeMap<u32, Uses> {
-    let (mut uses, globals) = (BTreeMap::<u32, Uses>::new(), Values::of_globals(module, constants));
-    let (mut pending, mut seen) = (vec![(main, Vec::new(), Reach::Always)], HashSet::new());
-    while let Some((callee, arguments, call_reach)) = pending.pop() {
-        let is_new = seen.insert((callee, arguments.clone(), call_reach));
-        let Some(function) = module.functions.get(&callee).filter(|_| is_new) else { continue };
-        let given = function.parameters.iter().zip(arguments).filter_map(|(&id, variable)| Some((id, variable?)));
-        let mut roots = Roots { module, of: given.collect() };
-        let reaches = flow::reach(function, &values_in(function, globals.clone()));
-        for (block, reach) in function.blocks.iter().zip(reaches) {
-            let reach = reach.min(call_reach);
-            for &instruction in &block.instructions {
-                if let (Op::FunctionCall, Some(callee)) = (instruction.op, instruction.operand(2)) {
-                    pending.push((callee, instruction.from(3).iter().map(|&id| roots.find(id)).collect(), reach));
-                }
-                for (id, touch) in touches(instruction) {
-                    let Some(variable) = roots.find(id) else { continue };
-                    let (found, touch) =
-                        (uses.entry(variable).or_default(), roots.pass_on(instruction, variable, touch));
-                    found.accessed = found.accessed.max(if touch == Touch::Names { Reach::Never } else { reach });
-                    found.written = found.written.max(if touch == Touch::Writes { reach } else { Reach::Never });
-                }
-            }
-        }
+impl Effects {
+    fn of(role: Role) -> Self {
+        Self(match role {
+            Role::Source | Role::Choice | Role::Named => [Never; 4],
+            Role::Queried => [Always, Never, Never, Never],
+            Role::Read => [Always, Always, Never, Never],
+            Role::Compared => [Always, Always, Never, Always],
+            Role::Written => [Always, Never, Always, Never],
+            Role::Updated => [Always, Always, Always, Never],
+            Role::Unclear => [Sometimes, Sometimes, Never, Never],
+        })
     }
-    uses
+
+    /// Adds `other`, at most as surely as `limit`. Says whether that was news.
+    fn add(&mut self, other: Self, limit: Reach) -> bool {
+        let sum = Self(std::array::from_fn(|index| self.0[index].max(other.0[index].min(limit))));
+        std::mem::replace(self, sum) != sum
+    }
+
+    fn uses(self) -> Uses {
+        let [accessed, read, written, _] = self.0;
+        Uses { accessed, read, written }
+    }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Touch {
-    /// Makes another pointer or handle of it.
-    Names,
-    Reads,
-    Writes,
-}
-
-/// The pointers and images that an instruction is given.
-fn touches(instruction: Instruction<'_>) -> impl Iterator<Item = (u32, Touch)> {
-    let touched: &[_] = match instruction.op {
-        Op::AccessChain | Op::InBoundsAccessChain | Op::PtrAccessChain | Op::CopyObject => &[(2, Touch::Names)],
-        Op::ImageTexelPointer | Op::Image | Op::SampledImage => &[(2, Touch::Names)],
-        Op::Store | Op::AtomicStore | Op::ImageWrite => &[(0, Touch::Writes)],
-        Op::CopyMemory | Op::CopyMemorySized => &[(0, Touch::Writes), (1, Touch::Reads)],
-        Op::Load | Op::AtomicLoad | Op::ArrayLength => &[(2, Touch::Reads)],
-        _ if instruction.is_within(Op::ImageSampleImplicitLod, Op::ImageQuerySamples) => &[(2, Touch::Reads)],
-        Op::AtomicFAddEXT | Op::AtomicFMinEXT | Op::AtomicFMaxEXT => &[(2, Touch::Writes)],
-        _ if instruction.is_within(Op::AtomicExchange, Op::AtomicXor) => &[(2, Touch::Writes)],
-        _ => &[],
-    };
-    touched.iter().filter_map(move |&(index, touch)| Some((instruction.operand(index)?, touch)))
-}
-
-/// The global variable behind each pointer and handle of one call.
-struct Roots<'m> {
+/// What an entry point and its callees do.
+pub struct Walk<'m> {
     module: &'m Module<'m>,
-    of: HashMap<u32, u32>,
+    /// The types whose values can stand for a descriptor.
+    handle_types: HashSet<u32>,
+    effects: HashMap<u32, Effects>,
+    /// The ids that each id may stand for, and how surely. A function stands for what it returns.
+    sources: HashMap<u32, Vec<(u32, Reach)>>,
+    /// The instructions that name each global variable, even in code that cannot run.
+    mentions: HashMap<u32, Vec<Instruction<'m>>>,
+    addresses: Effects,
 }
 
-impl Roots<'_> {
-    fn find(&self, id: u32) -> Option<u32> {
-        let is_variable = || self.module.definition(id).is_some_and(|global| global.op == Op::Variable);
-        self.of.get(&id).copied().or_else(|| is_variable().then_some(id))
-    }
-
-    /// Notes an instruction's result as the variable's, if it stands for it. Returns what the touch really is.
-    fn pass_on(&mut self, instruction: Instruction<'_>, variable: u32, touch: Touch) -> Touch {
-        // Loading an image or a sampler gives a handle, and reads no texel.
-        let class = self.module.definition(variable).and_then(|global| global.operand(2));
-        let loads_handle = instruction.op == Op::Load && class == Some(StorageClass::UniformConstant as u32);
-        if touch != Touch::Names && !loads_handle {
-            return touch;
-        }
-        self.of.extend(instruction.operand(1).map(|result| (result, variable)));
-        Touch::Names
-    }
-}
-
-/// Adds a function's own values. Unoptimised SPIR-V passes most of them through local variables.
-fn values_in(function: &Function<'_>, mut values: Values) -> Values {
-    let instructions = || function.blocks.iter().flat_map(|block| &block.instructions);
-    // A local keeps the value that is stored to it only if nothing else can change it.
-    let mut changes = HashMap::<u32, u32>::new();
-    for instruction in instructions() {
-        let changed = match instruction.op {
-            Op::Store | Op::CopyMemory => instruction.operands.get(..1).unwrap_or_default(),
-            Op::FunctionCall => instruction.from(3),
-            Op::Variable if instruction.operands.len() > 3 => &instruction.operands[1..2],
-            _ => &[],
+impl<'m> Walk<'m> {
+    /// Also adds the values of the functions that it visits.
+    pub fn new(module: &'m Module<'m>, entry_point: &EntryPoint<'_>, values: &mut Values<'_>) -> Self {
+        let mut walk = Self {
+            module,
+            handle_types: handle_types(module),
+            effects: HashMap::new(),
+            sources: HashMap::new(),
+            mentions: module.variables().map(|variable| (variable.id, Vec::new())).collect(),
+            addresses: Effects::default(),
         };
-        changed.iter().for_each(|&pointer| *changes.entry(pointer).or_default() += 1);
-    }
-    let mut locals = HashSet::new();
-    for &instruction in instructions() {
-        match (instruction.op, instruction.first()) {
-            (Op::Phi, Some([_, result])) => match short_circuit(function, instruction, &values) {
-                Some(value) => values.set(result, value),
-                None => values.follow(instruction),
-            },
-            (Op::Variable, Some([_, local])) => _ = locals.insert(local),
-            (Op::Store, Some([pointer, stored])) if locals.contains(&pointer) => {
-                values.set(pointer, if changes[&pointer] == 1 { values.get(stored) } else { Value::Unknown });
+        for variable in module.variables() {
+            variable.initializer.into_iter().for_each(|source| walk.link(variable.id, source, Sometimes));
+        }
+        let (mut pending, mut visited) = (vec![(entry_point.function, Always)], HashMap::new());
+        while let Some((id, called)) = pending.pop() {
+            let Some(function) = module.functions.get(&id).filter(|_| visited.get(&id) < Some(&called)) else {
+                continue;
+            };
+            if visited.insert(id, called).is_none() {
+                values.add(function);
             }
-            _ => values.follow(instruction),
+            for (block, reach) in function.blocks.iter().zip(flow::reach(module, function, values)) {
+                let reach = reach.min(called);
+                for &instruction in &block.instructions {
+                    walk.visit(id, instruction, reach);
+                    pending
+                        .extend(instruction.operand(2).filter(|_| instruction.op == Op::FunctionCall).zip(Some(reach)));
+                }
+            }
+        }
+        walk.flow_back();
+        if let Some(listed) = entry_point.variables {
+            let listed: HashSet<_> = listed.iter().collect();
+            for (variable, _) in walk.mentions.extract_if(|variable, _| !listed.contains(variable)) {
+                walk.effects.remove(&variable);
+            }
+        }
+        walk
+    }
+
+    pub fn uses(&self, id: u32) -> Uses {
+        self.effects.get(&id).copied().unwrap_or_default().uses()
+    }
+
+    pub fn is_compared(&self, id: u32) -> bool {
+        self.effects.get(&id).is_some_and(|&Effects([.., compared])| compared != Never)
+    }
+
+    pub fn mentions(&self, variable: u32) -> &[Instruction<'m>] {
+        self.mentions.get(&variable).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_referred_to(&self, variable: u32) -> bool {
+        !self.mentions(variable).is_empty() || self.uses(variable).accessed != Never
+    }
+
+    pub fn addresses(&self) -> Uses {
+        self.addresses.uses()
+    }
+
+    fn visit(&mut self, function: u32, instruction: Instruction<'m>, reach: Reach) {
+        let (module, maybe) = (self.module, reach.min(Sometimes));
+        match (instruction.op, instruction.operands) {
+            (Op::FunctionCall, &[_, result, callee, ref arguments @ ..]) => {
+                let parameters = module.functions.get(&callee).into_iter().flat_map(|callee| &callee.parameters);
+                parameters.zip(arguments).for_each(|(&parameter, &argument)| self.link(parameter, argument, reach));
+                self.link(result, callee, maybe);
+            }
+            (Op::ReturnValue, &[value]) if self.is_handle(value) => {
+                self.sources.entry(function).or_default().push((value, maybe));
+            }
+            (Op::Store | Op::CopyMemory, &[pointer, value, ..]) if self.is_local(pointer) => {
+                self.link(pointer, value, maybe);
+            }
+            (Op::ConvertUToAccelerationStructureKHR, _) => _ = self.addresses.add(Effects::of(Role::Read), maybe),
+            _ => {}
+        }
+        let result = instruction.operand(1).unwrap_or_default();
+        for (id, role) in roles(instruction).into_iter().flat_map(|(ids, role)| ids.iter().map(move |&id| (id, role))) {
+            self.mentions.get_mut(&id).into_iter().for_each(|mentions| mentions.push(instruction));
+            match role {
+                Role::Source => self.link(result, id, reach),
+                Role::Choice => self.link(result, id, maybe),
+                Role::Named => {}
+                // Loading an image or a sampler gives a handle, and reads no texel.
+                Role::Read if instruction.op == Op::Load && self.is_handle(result) => self.link(result, id, reach),
+                _ if module.is_inert(instruction) => {}
+                _ if module.class_of(id) == Some(StorageClass::PhysicalStorageBuffer) => {
+                    let (role, reach) = if role == Role::Unclear { (Role::Updated, maybe) } else { (role, reach) };
+                    self.addresses.add(Effects::of(role), reach);
+                }
+                _ if self.is_local(id) || !self.is_handle(id) => {}
+                _ => _ = self.effects.entry(id).or_default().add(Effects::of(role), reach),
+            }
         }
     }
-    values
+
+    fn link(&mut self, id: u32, source: u32, reach: Reach) {
+        if self.is_handle(id) {
+            self.sources.entry(id).or_default().push((source, reach));
+            // What is stored through one pointer into a local variable can be loaded through another.
+            if self.is_local(id) && self.is_local(source) {
+                self.sources.entry(source).or_default().push((id, reach));
+            }
+        }
+    }
+
+    fn flow_back(&mut self) {
+        let mut pending: Vec<_> = self.effects.keys().copied().collect();
+        while let Some(id) = pending.pop() {
+            let effects = self.effects[&id];
+            for &(source, reach) in self.sources.get(&id).into_iter().flatten() {
+                pending.extend(self.effects.entry(source).or_default().add(effects, reach).then_some(source));
+            }
+        }
+    }
+
+    fn is_handle(&self, id: u32) -> bool {
+        self.module.type_of(id).and_then(|kind| kind.operand(0)).is_some_and(|kind| self.handle_types.contains(&kind))
+    }
+
+    fn is_local(&self, id: u32) -> bool {
+        matches!(self.module.class_of(id), Some(StorageClass::Function | StorageClass::Private))
+    }
 }
 
-/// `a && b` and `a || b` are a branch around `b`, and then a phi. This is its value if `a` is known to skip `b`.
-fn short_circuit(function: &Function<'_>, phi: Instruction<'_>, values: &Values) -> Option<Value> {
-    let &[_, _, first, first_block, _, second_block] = phi.operands else { return None };
-    let branch = function.blocks.iter().find(|block| block.label == first_block)?.instructions.last()?;
-    let [condition, yes, no] = branch.first().filter(|_| branch.op == Op::BranchConditional)?;
-    let Value::Known(flag) = values.get(condition) else { return None };
-    (second_block == if flag == 0 { yes } else { no }).then(|| values.get(first))
+/// Images, samplers, acceleration structures, pointers to what lies outside the shader, and all that holds one.
+fn handle_types(module: &Module<'_>) -> HashSet<u32> {
+    let mut types = HashSet::new();
+    for global in &module.globals {
+        let holds_one = |parts: &[u32]| parts.iter().any(|part| types.contains(part));
+        let is_handle = match (global.op, global.operands) {
+            (Op::TypeImage | Op::TypeSampler | Op::TypeSampledImage | Op::TypeAccelerationStructureKHR, _) => true,
+            (Op::TypeArray | Op::TypeRuntimeArray | Op::TypeStruct, [_, parts @ ..]) => holds_one(parts),
+            (Op::TypePointer | Op::TypeUntypedPointerKHR, &[_, class, ref pointee @ ..]) => {
+                match StorageClass::from_u32(class) {
+                    Some(StorageClass::Function | StorageClass::Private) => holds_one(pointee),
+                    class => class != Some(StorageClass::PhysicalStorageBuffer),
+                }
+            }
+            _ => false,
+        };
+        types.extend(global.operand(0).filter(|_| is_handle));
+    }
+    types
 }

@@ -1,10 +1,15 @@
 //! What a pipeline's shaders bind, against what its pass declares.
 
-use ash::vk::{self, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
+use std::sync::Arc;
+
+use ash::vk::{self, DescriptorType as Kind, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
 
 use super::misfit;
-use crate::gpu::{Descriptor, Reach, Result, ShaderBinding, ShaderImage};
-use crate::graph::{Access, Condition, ImageInfo, Origin, Plan, PlannedPass, is_integer};
+use crate::gpu::Result;
+use crate::graph::{
+    Access, Condition, ImageInfo, Origin, Plan, PlannedPass, Reach, ShaderBinding, ShaderImage, ShaderInterface,
+    is_integer,
+};
 
 /// What is amiss, and is no reason to refuse the frame.
 #[derive(Default)]
@@ -25,8 +30,17 @@ pub struct Sets<'a> {
 }
 
 impl Findings {
-    pub fn check(&mut self, plan: &Plan, pass: &PlannedPass, sets: &Sets, bindings: &[ShaderBinding]) -> Result<()> {
-        for wanted in bindings.iter().filter(|wanted| !sets.foreign.contains(&wanted.set)) {
+    pub fn check(
+        &mut self,
+        plan: &Plan,
+        pass: &PlannedPass,
+        sets: &Sets,
+        shaders: &[Arc<ShaderInterface>],
+    ) -> Result<()> {
+        let bindings = shaders.iter().flat_map(|shader| shader.bindings.iter().map(move |wanted| (shader, wanted)));
+        for (shader, wanted) in
+            bindings.filter(|(_, wanted)| wanted.is_referred_to && !sets.foreign.contains(&wanted.set))
+        {
             let is_there = |access: &&Access| {
                 access.binding.is_some_and(|binding| binding.number == wanted.binding)
                     && access.condition != Condition::NEVER
@@ -42,32 +56,39 @@ impl Findings {
             let problem = match (found, accesses.peek()) {
                 (None, _) if set == 0 => format!("the pass declares {} binding(s)", sets.bindings.len()),
                 (None, _) => "the pipeline's `sets` have no such binding".into(),
-                (Some((found, _)), Some(access)) if !wanted.descriptor.is_served_by(found) => {
+                (Some((found, _)), Some(access)) if !is_served_by(wanted.kind, found) => {
                     format!("the pass declares {found:?} there, for '{}'", plan.resources[access.resource].name)
                 }
-                (Some((found, _)), None) if !wanted.descriptor.is_served_by(found) => {
+                (Some((found, _)), None) if !is_served_by(wanted.kind, found) => {
                     format!("the pipeline's `sets` have {found:?} there")
                 }
                 (Some((_, length)), _) if wanted.count > length => {
                     format!("it is an array of {}, and the binding holds {length}", wanted.count)
                 }
                 _ => {
-                    accesses.try_for_each(|access| self.check_use(plan, pass, wanted, access))?;
+                    accesses.try_for_each(|access| self.check_use(plan, pass, shader, wanted, access))?;
                     continue;
                 }
             };
-            return Err(misfit(pass, format!("has a shader, {}, but {problem}", needs(wanted))));
+            return Err(misfit(pass, format!("has a shader, {}, but {problem}", needs(shader, wanted))));
         }
         Ok(())
     }
 
-    fn check_use(&mut self, plan: &Plan, pass: &PlannedPass, wanted: &ShaderBinding, access: &Access) -> Result<()> {
+    fn check_use(
+        &mut self,
+        plan: &Plan,
+        pass: &PlannedPass,
+        interface: &ShaderInterface,
+        wanted: &ShaderBinding,
+        access: &Access,
+    ) -> Result<()> {
         let resource = &plan.resources[access.resource];
-        let (shader, place, name) = (&wanted.shader, place(wanted), &resource.name);
+        let (shader, place, name) = (&interface.shader, place(wanted), &resource.name);
         if !access.usage.writes() {
-            let verb = if wanted.written == Reach::Always { "writes" } else { "may write" };
+            let verb = if wanted.uses.written == Reach::Always { "writes" } else { "may write" };
             let reason = || format!("has a shader, '{shader}', that {verb} {place}, but the pass only reads '{name}'");
-            self.report(pass, wanted.written, reason)?;
+            self.report(pass, wanted.uses.written, reason)?;
         }
         if let Some((view, info)) = wanted.view.zip(resource.shape.image())
             && let Some(given) = view_misfit(view, access, info)
@@ -80,16 +101,16 @@ impl Findings {
             let could_suit = view.is_multisampled == (info.samples.as_raw() > 1)
                 && (view.kind != vk::ImageViewType::TYPE_2D || info.layers == 1);
             if !(is_whole_import && could_suit) {
-                self.report(pass, wanted.accessed, || reason)?;
-            } else if wanted.accessed == Reach::Always {
+                self.report(pass, wanted.uses.accessed, || reason)?;
+            } else if wanted.uses.accessed == Reach::Always {
                 self.need_own_view.push((access.resource, format!("pass '{}' {reason}", pass.name)));
             }
         }
-        let stages = pipeline_stages(wanted.stage);
+        let stages = pipeline_stages(interface.stage);
         // With no barrier for the resource, the stages decide nothing.
         let has_barrier = || plan.barriers().any(|barrier| barrier.resource == Some(access.resource));
-        if !access.state.stages.intersects(stages) && wanted.accessed != Reach::Never && has_barrier() {
-            let (stage, declared) = (wanted.stage, access.state.stages);
+        if !access.state.stages.intersects(stages) && wanted.uses.accessed != Reach::Never && has_barrier() {
+            let (stage, declared) = (interface.stage, access.state.stages);
             self.report(pass, Reach::Sometimes, || {
                 format!(
                     "has a {stage:?} shader, '{shader}', that uses '{name}', whose barriers are for {declared:?} \
@@ -131,17 +152,26 @@ fn pipeline_stages(stage: Stage) -> S {
     before_rasterization | S::PRE_RASTERIZATION_SHADERS
 }
 
-fn needs(wanted: &ShaderBinding) -> String {
-    let kind = match wanted.descriptor {
-        Descriptor::Plain(kind) => format!("{kind:?}"),
-        Descriptor::Other(kind) => kind.into(),
-    };
-    format!("'{}', that needs {kind} at {}", wanted.shader, place(wanted))
+fn is_served_by(wanted: Kind, given: Kind) -> bool {
+    match given {
+        Kind::COMBINED_IMAGE_SAMPLER => [given, Kind::SAMPLED_IMAGE, Kind::SAMPLER].contains(&wanted),
+        Kind::UNIFORM_BUFFER_DYNAMIC => wanted == Kind::UNIFORM_BUFFER,
+        Kind::STORAGE_BUFFER_DYNAMIC => wanted == Kind::STORAGE_BUFFER,
+        _ => wanted == given,
+    }
 }
 
-fn place(ShaderBinding { set, binding, name, .. }: &ShaderBinding) -> String {
+fn needs(shader: &ShaderInterface, wanted: &ShaderBinding) -> String {
+    let kind = match wanted.kind {
+        Kind::ACCELERATION_STRUCTURE_KHR => "an acceleration structure".into(),
+        kind => format!("{kind:?}"),
+    };
+    format!("'{}', that needs {kind} at {}", shader.shader, place(wanted))
+}
+
+fn place(ShaderBinding { set, binding, names, .. }: &ShaderBinding) -> String {
     let set = if *set == 0 { String::new() } else { format!(" of set {set}") };
-    let name = if name.is_empty() { String::new() } else { format!(" (`{name}`)") };
+    let name = names.first().map(|name| format!(" (`{name}`)")).unwrap_or_default();
     format!("binding {binding}{set}{name}")
 }
 
@@ -152,6 +182,7 @@ fn view_misfit(wanted: ShaderImage, access: &Access, info: &ImageInfo) -> Option
         kind: view.kind,
         is_multisampled: info.samples.as_raw() > 1,
         is_integer: is_integer(view.format) || access.aspects == vk::ImageAspectFlags::STENCIL,
+        ..wanted
     };
     (given != wanted).then_some(given)
 }
