@@ -1,9 +1,10 @@
 //! What the graph costs: recording beside hand-written ash, compiling and checking as graphs grow, and memory.
 //!
-//! `cargo bench --no-default-features --bench graph [record|flip|compile|switches|check|memory]`.
+//! `cargo bench --no-default-features --bench graph [record|flip|compile|switches|check|shader|memory]`.
 //! It fails if a target is missed.
 
 mod blits;
+mod branches;
 #[path = "blits/by_hand.rs"]
 mod by_hand;
 mod shapes;
@@ -20,12 +21,13 @@ use glowgraph::{Result, vk};
 /// A part's name, what measures its worst ratio, and the most that this may be.
 type Part = (&'static str, fn() -> Result<f64>, f64);
 
-const PARTS: [Part; 7] = [
+const PARTS: [Part; 8] = [
     ("record", record, 1.2),
     ("flip", flip, 1.25),
     ("compile", compile, 15.0),
     ("switches", switches, 20.0),
     ("check", check, 20.0),
+    ("shader", shader, 5.0),
     ("memory", || memory("median", 50), 1.03),
     ("memory", || memory("worst", 99), 1.2),
 ];
@@ -127,6 +129,22 @@ fn check() -> Result<f64> {
     let [compiling, checking] = times.map(median);
     println!("5000 passes with 64 switches: {compiling:.0} microseconds to compile, and {checking:.0} to check");
     Ok(checking / compiling)
+}
+
+/// Compiling reads the code of each shader that no plan or pipeline holds.
+fn shader() -> Result<f64> {
+    let (shaders, mut times) = ([2000, 500].map(branches::shader), [Vec::new(), Vec::new()]);
+    for _ in 0..41 {
+        for (shader, times) in shaders.iter().zip(&mut times) {
+            let mut graph: FrameGraph = FrameGraph::new(blits::SIZE);
+            graph.compute("pass").shader(shader.clone()).pin().record(|pass, _| pass.dispatch([1, 1, 1]));
+            let (compiled, time) = timed(|| graph.compile(&NominalDevice::default()));
+            compiled.map(|_| times.push(time))?;
+        }
+    }
+    let [large, small] = times.map(median);
+    println!("A pass whose shader has 2000 branches: {large:.0} microseconds to compile, and {small:.0} with 500");
+    Ok(large / small)
 }
 
 /// The ratio that has this place among those of 100 graphs.

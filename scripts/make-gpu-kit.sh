@@ -3,7 +3,7 @@
 #
 #   scripts/make-gpu-kit.sh [OUT.tar.xz]        # target/glowgraph-gpu-kit.tar.xz by default
 #
-# Unpack it on that machine, and run glowgraph-gpu-kit/run.sh.
+# It needs scripts/setup.sh --ci. Unpack it on that machine, and run glowgraph-gpu-kit/run.sh.
 set -euo pipefail
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 archive=$(realpath --canonicalize-missing "${1:-$project/target/glowgraph-gpu-kit.tar.xz}")
@@ -38,11 +38,15 @@ add_programs() {
 add_data() {
     local source
     cd shaders
-    for source in $(find tests -type f ! -name '*.glsl') frame/fullscreen.vert; do
+    for source in $(find tests -type f ! -path 'tests/reader/*' ! -name '*.glsl' ! -path 'tests/languages/*') frame/fullscreen.vert; do
         mkdir -p "$kit/spirv/${source%/*}"
         glslc --target-env=vulkan1.2 -Werror -I. "$source" -o "$kit/spirv/$source.spv"
     done
     cd ..
+    # These tests know how to compile each of their shaders, and leave the code in that folder.
+    GLOWGRAPH_TEST_SPIRV=$kit/spirv "$kit/bin/test-frame" --quiet --include-ignored languages:: >&2 ||
+        fail "the shaders in other languages did not compile or run; run scripts/setup.sh --ci"
+    chmod -R a+r "$kit/spirv"
     cp -r --parents tests/scene/golden LICENSE-* "$kit"
     install scripts/run-gpu-kit.sh "$kit/run.sh"
     git describe --always --dirty >"$kit/commit.txt"

@@ -5,7 +5,7 @@
 #
 #   --run    What it takes to build and run: a compiler for shaders, Vulkan and a software driver.
 #   (none)   Also what the tests and the C examples need. All of that is in Debian 12's packages.
-#   --ci     Also the linters and further drivers of .ci/run. Some come from conda-forge, through micromamba.
+#   --ci     Also the linters, shader compilers and drivers of .ci/run. Some come from conda-forge, through micromamba.
 #   --slow   Also compilers and emulators for other systems, for .ci/slow and scripts/make-archives.sh.
 #
 # It prints each change it makes. A second run changes nothing.
@@ -130,15 +130,34 @@ install_python_checkers() {
     as_root "$LIB/python/bin/pip" install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0
 }
 
-# It writes include/glowgraph.h. Debian 12's is too old to read Rust 2024.
-install_cbindgen() {
-    local version=0.29.4
-    [ "$("$LIB/bin/cbindgen" --version 2>/dev/null)" = "cbindgen $version" ] && return
-    say "building cbindgen $version into $LIB/bin"
+# Takes a program, its crate and its version.
+install_from_crates_io() {
+    local program=$1 crate=$2 version=$3
+    [[ $("$LIB/bin/$program" --version 2>/dev/null) = ?("$program ")"$version" ]] && return
+    say "building $program $version into $LIB/bin"
     scratch=$(mktemp -d)
     CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$scratch" \
-        --target-dir "$scratch/target" cbindgen@$version
-    as_root install -D "$scratch/bin/cbindgen" "$LIB/bin/cbindgen"
+        --target-dir "$scratch/target" "$crate@$version"
+    as_root install -D "$scratch/bin/$program" "$LIB/bin/$program"
+    rm -rf "$scratch"
+}
+
+# It compiles WGSL. The tests also look on PATH, so the same version there saves building it.
+install_naga() {
+    local version=30.0.1
+    [ ! -e "$LIB/bin/naga" ] && [ "$(naga --version 2>/dev/null)" = $version ] && return
+    install_from_crates_io naga naga-cli $version
+}
+
+# Slang's makers publish their compiler in a package for Python. Only the compiler and its library are kept.
+install_slangc() {
+    local package=slangtorch==1.3.22 version=2026.14.1
+    [ "$("$LIB/bin/slangc" -v 2>&1)" = $version ] && return
+    say "unpacking slangc $version from $package into $LIB/bin"
+    scratch=$(mktemp -d)
+    "$LIB/python/bin/pip" install --quiet --disable-pip-version-check --no-deps --only-binary :all: \
+        --target "$scratch" $package
+    as_root install -D -t "$LIB/bin" "$scratch"/slangtorch/bin/{libslang-compiler.so.0.$version,slangc}
     rm -rf "$scratch"
 }
 
@@ -207,7 +226,10 @@ repair_shaderc
 [ "$purpose" = run ] || install_layer_and_swiftshader
 if [[ $purpose = @(ci|slow) ]]; then
     install_python_checkers
-    install_cbindgen
+    # It writes include/glowgraph.h. Debian 12's is too old to read Rust 2024.
+    install_from_crates_io cbindgen cbindgen 0.29.4
+    install_naga
+    install_slangc
     install_from_conda_forge lavapipe mesa-lavapipe=26.2.3
     # The drivers of AMD, Qualcomm and Apple, with Mesa's stand-ins for their kernel drivers, for scripts/driver.sh.
     unpack_from_debian mesa "$(dpkg --print-architecture)" trixie --target-release trixie-backports \

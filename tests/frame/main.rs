@@ -23,6 +23,7 @@ mod default_frame;
 mod draws;
 mod features;
 mod groups;
+mod guarded_writes;
 mod images;
 mod imports;
 mod kept;

@@ -11,10 +11,14 @@ use spirv::Op;
 use super::module::Module;
 use crate::graph::ShaderBinding;
 
+/// The structs that Slang makes of a module's loose uniforms, and of an entry point's.
+const SLANG_PREFIXES: [&str; 2] = ["globalParams.", "entryPointParams."];
+
 /// The variable's own name, which may be empty, and then those that its element type gives it.
 pub fn candidates(module: &Module<'_>, variable: u32, element: u32) -> Vec<String> {
-    let mut names = vec![module.name_of(variable, None)];
-    let is_anonymous = names[0].is_empty();
+    let name = module.name_of(variable, None);
+    let own = SLANG_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let (mut names, is_anonymous) = (vec![own.to_owned()], own.is_empty());
     if let Some(block) = module.definition(element).filter(|it| it.op == Op::TypeStruct) {
         names.extend((is_anonymous || module.is_glsl).then(|| module.name_of(element, None)));
         // The code of `buffer Lights { Light lights[]; };` only ever says `lights`.
@@ -23,7 +27,8 @@ pub fn candidates(module: &Module<'_>, variable: u32, element: u32) -> Vec<Strin
     names
 }
 
-/// Drops the candidates that are empty or repeated, and those from a type that another binding has too.
+/// Drops the candidates that are empty or repeated. One that several bindings have stays only as the own name of a
+/// variable that the entry point refers to, since each entry point can have its own parameter of that name.
 pub fn settle(bindings: &mut [ShaderBinding]) {
     // The one place that has each name, or `None` if there are several.
     let mut places = HashMap::new();
@@ -36,7 +41,8 @@ pub fn settle(bindings: &mut [ShaderBinding]) {
     }
     for binding in bindings {
         for (index, name) in std::mem::take(&mut binding.names).into_iter().enumerate() {
-            if !name.is_empty() && !binding.names.contains(&name) && (index == 0 || places[&name].is_some()) {
+            let is_clear = places[&name].is_some() || index == 0 && binding.is_referred_to;
+            if is_clear && !name.is_empty() && !binding.names.contains(&name) {
                 binding.names.push(name);
             }
         }
