@@ -96,19 +96,22 @@ impl<'a> Prepare<'a> {
 
     /// Whether a persistent resource, or a history through either of its halves, starts this frame as
     /// zeros: this is the first recording, and it [inherits](super::Frame::inherit) nothing for it.
+    /// A history that [pauses](crate::graph::Resource::pauses) stays blank until a frame has written it.
     pub fn is_blank(&mut self, resource: impl Into<Handle>) -> bool {
         let Some(Handle { index, .. }) = self.resolve(resource.into()) else { return false };
-        let index = match self.context.plan().resources[index].origin {
-            Origin::HistoryCurrent(previous) => previous,
-            Origin::HistoryPrevious(_) | Origin::Persistent => index,
-            _ => {
-                let name = &self.context.plan().resources[index].name;
-                self.misuse(format!("asks whether '{name}' is blank, which is neither persistent nor a history"));
-                return false;
+        let plan = self.context.plan();
+        match plan.resources[index].origin {
+            Origin::HistoryCurrent(previous) => self.imports.histories.is_blank(previous),
+            Origin::HistoryPrevious(_) => self.imports.histories.is_blank(index),
+            Origin::Persistent => {
+                self.recordings.is_first() && plan.first_frame.inherited.iter().all(|it| it.resource != index)
             }
-        };
-        self.recordings.is_first()
-            && self.context.plan().first_frame.inherited.iter().all(|inherited| inherited.resource != index)
+            _ => {
+                let name = &plan.resources[index].name;
+                self.misuse(format!("asks whether '{name}' is blank, which is neither persistent nor a history"));
+                false
+            }
+        }
     }
 
     /// The number that a pass last [set](super::Pass::set_version) for a persistent resource, in a recording that

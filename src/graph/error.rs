@@ -151,6 +151,21 @@ pub enum GraphError {
     /// Choices that nest in so many ways that compiling stopped, rather than take exponential time.
     #[error("the graph's switches and `either`s combine in too many ways to compile; share fewer switches among them")]
     TangledSwitches,
+
+    /// A read of the current half of a history, in a frame in which its writers are off.
+    #[error(
+        "pass '{pass}' needs the current half of the history '{resource}', which nothing has written when {when}; \
+         put the pass behind the writer's switch, or let it read `either(switch, history.current, history.previous)`"
+    )]
+    ReadOfPausedHistory { pass: String, resource: String, when: String },
+
+    /// A frame can write some of what the next one reads of a history, and not the rest.
+    #[error(
+        "the history '{resource}' can only pause as a whole, but when {when} a frame writes {written} and not \
+         {unwritten}; put the writers of both behind the same switches, make them two histories, \
+         or add a pass that copies that part from `previous` while its writer is off"
+    )]
+    HistoryPausesInPart { resource: String, written: String, unwritten: String, when: String },
 }
 
 /// What is wrong with the stages that were given to `PassBuilder::stages`.

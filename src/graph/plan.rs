@@ -49,8 +49,10 @@ impl Plan {
             let accesses = accesses.iter_mut().map(|access| &mut access.condition);
             [condition].into_iter().chain(accesses).chain(barriers.iter_mut().map(|barrier| &mut barrier.condition))
         });
-        let turns = self.resources.iter_mut().filter_map(|resource| Some(&mut resource.ping_pong.as_mut()?.is_first));
-        in_passes.chain(self.exit_barriers.iter_mut().map(|barrier| &mut barrier.condition)).chain(turns)
+        let in_resources = self.resources.iter_mut().flat_map(|Resource { ping_pong, pauses, .. }| {
+            ping_pong.iter_mut().map(|turns| &mut turns.is_first).chain([pauses])
+        });
+        in_passes.chain(self.exit_barriers.iter_mut().map(|barrier| &mut barrier.condition)).chain(in_resources)
     }
 
     /// Takes out the nth of [`barriers`](Self::barriers), to see what then goes wrong.

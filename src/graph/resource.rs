@@ -29,6 +29,9 @@ pub struct Resource {
     pub kept_when_off: bool,
     /// The two resources that stand in for it, if it has no memory of its own. The accesses name those.
     pub ping_pong: Option<PingPong>,
+    /// For the current half of a history: when nothing writes what the next frame reads of it. The halves then do
+    /// not trade places, so that frame finds the same `previous` as this one. For any other resource it is never.
+    pub pauses: Condition,
 }
 
 /// Where the output of one effect lies, in a chain of effects that each end in
@@ -51,7 +54,18 @@ impl Resource {
     pub(super) fn new(name: String, shape: Shape, origin: Origin) -> Self {
         let (lifetime, placement, cuts, resize, ping_pong) = Default::default();
         let kept_when_off = origin == Origin::Persistent;
-        Self { name, shape, origin, lifetime, placement, cuts, resize, kept_when_off, ping_pong }
+        Self {
+            name,
+            shape,
+            origin,
+            lifetime,
+            placement,
+            cuts,
+            resize,
+            kept_when_off,
+            ping_pong,
+            pauses: Condition::NEVER,
+        }
     }
 
     /// All its mips and layers, or all the pieces of a buffer.
@@ -130,7 +144,7 @@ pub enum Origin {
     Imported(Import),
     /// The half of a history that this frame writes, with the index of the other half.
     HistoryCurrent(usize),
-    /// The half of a history that the frame before wrote, with the index of the other half.
+    /// The half of a history that was last written, with the index of the other half.
     HistoryPrevious(usize),
     /// A buffer that the host writes while recording. Each frame in flight has its own.
     Upload,

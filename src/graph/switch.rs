@@ -52,6 +52,7 @@ impl<B> Graph<B> {
     /// A pass that is off records nothing. What its readers get then must be declared, with
     /// [`either`](Self::either), [`clear_unless`](Self::clear_unless) or
     /// [`keep_when_off`](Self::keep_when_off), or by a second writer that runs in its place.
+    /// The previous half of a history needs none of these: the history [pauses](super::Resource::pauses).
     pub fn switch(&mut self, name: impl Into<String>) -> Switch {
         let index = self.switching.names.len();
         if index == MAX_SWITCHES {

@@ -32,6 +32,7 @@ mod meshes;
 mod misuse;
 mod multiview;
 mod own_set;
+mod pauses;
 mod pipelines;
 mod preparations;
 mod probe;

@@ -14,6 +14,7 @@ mod explain;
 mod groups;
 mod memory;
 mod passes;
+mod pauses;
 mod property;
 mod ranges;
 mod scale;

@@ -61,6 +61,16 @@ fn assert_placements_suit(seed: u64, plan: &Plan, device: &Device) {
     assert!(plan.memory.bytes <= plan.memory.bytes_without_aliasing, "seed {seed}");
 }
 
+/// The current half of each history that can pause, and whose previous half is read.
+fn paused(plan: &Plan) -> impl Iterator<Item = usize> {
+    plan.resources.iter().filter_map(|resource| match resource.origin {
+        Origin::HistoryPrevious(current) if resource.lifetime.is_some() => {
+            (plan.resources[current].pauses != Condition::NEVER).then_some(current)
+        }
+        _ => None,
+    })
+}
+
 fn check_all(seeds: std::ops::Range<u64>) {
     for seed in seeds {
         let (plan, device) = plan_of(seed);
@@ -68,6 +78,7 @@ fn check_all(seeds: std::ops::Range<u64>) {
             panic!("seed {seed}: {hazard}\n{}", plan.to_text());
         }
         assert_placements_suit(seed, &plan, device);
+        assert!(!plan.warnings.iter().any(|warning| warning.contains("a `group`")), "seed {seed}");
     }
 }
 
@@ -90,6 +101,7 @@ fn crowded_graphs_are_free_of_hazards_and_reach_every_way_of_staying_small() {
     assert!(count(|plan| plan.barriers().any(|barrier| barrier.may_be_needless)) > 10);
     assert!(count(|plan| plan.resources.iter().any(|resource| resource.ping_pong.is_some())) > 10);
     assert!(count(|plan| plan.passes.iter().any(|pass| pass.joins_batch)) > 5);
+    assert!(count(|plan| paused(plan).count() > 0) > 10);
     assert_eq!(count(|plan| plan.warnings.iter().any(|warning| warning.contains("too many switches"))), 0);
 }
 
@@ -126,6 +138,25 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     let exits = plans.iter().flat_map(|plan| &plan.exit_barriers).filter(|it| it.condition != Condition::ALWAYS);
     assert!(exits.clone().any(|it| it.resource.is_none()) && exits.count() > 30);
     assert!(plans.iter().filter(|plan| !plan.culled.is_empty()).count() > 50);
+    assert!(passes().any(|pass| pass.name.matches('/').count() == 2));
+    let paused: Vec<_> = plans.iter().flat_map(|plan| paused(plan).map(|index| &plan.resources[index])).collect();
+    let images = paused.iter().filter(|resource| resource.shape.image().is_some()).count();
+    assert!(images > 15 && paused.len() - images > 5, "{images} of {}", paused.len());
+}
+
+#[test]
+fn the_checker_notices_each_history_of_random_graphs_that_pauses_never_or_always() {
+    let mut tried = 0;
+    for seed in (0..200).chain(CROWDED..CROWDED + 5) {
+        let (plan, _) = plan_of(seed);
+        for (index, wrong) in paused(&plan).flat_map(|index| [(index, Condition::NEVER), (index, Condition::ALWAYS)]) {
+            let mut broken = plan.clone();
+            broken.resources[index].pauses = wrong;
+            assert_ne!(broken.check(), [], "seed {seed}: '{}'", plan.resources[index].name);
+            tried += 1;
+        }
+    }
+    assert!(tried > 50, "{tried}");
 }
 
 #[test]

@@ -94,8 +94,10 @@ fn a_combination_has_no_barrier_that_the_graph_written_out_for_it_lacks() {
     let mut compared = 0;
     for (seed, plan) in switched(300, |_| plain) {
         for (bits, switches) in combinations(&plan) {
-            let (ours, written_out) =
-                (plan.with_switches(&switches), compiled(seed, Switching::WrittenOut(bits), plain));
+            let (ours, written_out) = (
+                plan.with_switches(&switches),
+                compiled(seed, Switching::WrittenOut(bits), plain).with_switches(&switches),
+            );
             // A pass whose only readers are off still runs, while the other graph culls it.
             if !ours.passes.iter().map(|it| &it.name).eq(written_out.passes.iter().map(|it| &it.name)) {
                 continue;

@@ -75,15 +75,6 @@ fn what_comes_after_the_frame_is_a_reader_too() {
 }
 
 #[test]
-fn the_next_frame_reads_a_history_whatever_this_ones_switches_were() {
-    let Scene { mut graph, fog, output, .. } = scene();
-    let history = graph.history_image("history", RGBA8);
-    graph.when(fog, |graph| show(graph, history.previous, history.current));
-    graph.raster("other").color(output, Load::BLACK);
-    assert_eq!(error(graph), no_fallback("show", "history (previous)", "'fog' is off"));
-}
-
-#[test]
 fn a_reader_behind_the_same_switch_needs_none_and_one_behind_fewer_does() {
     for (reads_behind_sun, is_sound) in [(true, true), (false, false)] {
         let Scene { mut graph, fog, image, output } = scene();

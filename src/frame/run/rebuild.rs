@@ -71,7 +71,8 @@ impl<W> Frame<W> {
         }
         let state = FrameState::new(&self.compiled, &storage, sources, recordings);
         let own = std::mem::replace(&mut self.state, state);
-        (self.state.prepared, self.state.imports, self.state.switches) = (own.prepared, own.imports, own.switches);
+        (self.state.prepared, self.state.switches) = (own.prepared, own.switches);
+        self.state.imports.supplied = own.imports.supplied;
         (self.state.timing, self.state.runner) = (timing.or(own.timing), own.runner);
         (self.storage, self.has_inherited) = (storage, true);
         self.compiled.spare_schedules.clear();

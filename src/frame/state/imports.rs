@@ -1,7 +1,8 @@
-//! What the caller has supplied, and so which object each resource is in a recording.
+//! What the caller has supplied and how the histories lie, and so which object each resource is in a recording.
 
 use ash::vk;
 
+use super::histories::Histories;
 use super::recordings::Recordings;
 use crate::frame::compiled::Schedule;
 use crate::frame::storage::{Object, Storage};
@@ -23,11 +24,12 @@ pub struct Imports {
     pub supplied: Vec<Option<Supplied>>,
     /// Whether nothing has changed since they were last seen to be apart.
     pub are_known_apart: bool,
+    pub histories: Histories,
 }
 
 impl Imports {
-    pub fn new(plan: &Plan) -> Self {
-        Self { supplied: vec![None; plan.resources.len()], are_known_apart: false }
+    pub fn new(plan: &Plan, histories: Histories) -> Self {
+        Self { supplied: vec![None; plan.resources.len()], are_known_apart: false, histories }
     }
 
     /// The object that a resource has in the next recording. It is null for one that has none, or was not supplied.
@@ -38,7 +40,9 @@ impl Imports {
                 let buffer = storage.host_buffer(index, recordings.slot()).map(Buffer::raw).unwrap_or_default();
                 Object { buffer, ..Object::default() }
             }
-            origin => storage.object(origin.other_half().filter(|_| recordings.parity() == 1).unwrap_or(index)),
+            origin => {
+                storage.object(origin.other_half().filter(|_| self.histories.parity(index) == 1).unwrap_or(index))
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! The part of a frame that changes with each recording, and that goes on in the frame that replaces it.
 
+mod histories;
 mod imports;
 mod recordings;
 mod start;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use ash::vk;
+use histories::Histories;
 pub use imports::{Imports, Supplied};
 pub use recordings::Recordings;
 pub use start::{InheritedSource, Start};
@@ -79,7 +81,7 @@ impl FrameState {
             truth: Vec::new(),
             has_switched: true,
             prepared: Vec::new(),
-            imports: Imports::new(plan),
+            imports: Imports::new(plan, Histories::new(plan, &sources)),
             objects,
             views,
             versions: Versions::new(plan, version),
@@ -100,11 +102,17 @@ impl FrameState {
         }
         let sources = plan.contents().into_iter().filter_map(|contents| {
             let mut halves = [Some(contents.index), plan.resources[contents.index].origin.other_half()];
-            if halves[1].is_some() && self.recordings.parity() == 1 {
+            let is_blank = halves[1].is_some() && self.imports.histories.is_blank(contents.index);
+            if self.imports.histories.parity(contents.index) == 1 {
                 halves.reverse();
             }
             let [own, other] = halves.map(|index| storage.stored[index?].clone());
-            Some(InheritedSource { objects: (own?, other), version: self.versions.get(contents.index), contents })
+            Some(InheritedSource {
+                objects: (own?, other),
+                version: self.versions.get(contents.index),
+                is_blank,
+                contents,
+            })
         });
         sources.collect()
     }
@@ -155,7 +163,7 @@ impl FrameState {
             let supplied =
                 self.imports.supplied[resource].as_ref().filter(|_| self.objects[resource] != Object::default());
             let Some((supplied, info)) = supplied.zip(plan.resources[resource].shape.image()) else {
-                self.views[view] = storage.views[view][self.recordings.parity()];
+                self.views[view] = storage.views[view][self.imports.histories.parity(resource)];
                 continue;
             };
             let is_whole = desc == ViewDesc { usage: desc.usage, ..ViewDesc::whole(info) };
@@ -186,6 +194,7 @@ impl FrameState {
         }
         self.timing.iter_mut().for_each(|timing| timing.set_pending(slot, true));
         self.versions.swap();
+        self.imports.histories.count(&self.truth, 1);
         self.recordings.next += 1;
         &self.held[slot]
     }
@@ -201,6 +210,7 @@ impl FrameState {
         }
         self.timing.iter_mut().for_each(|timing| timing.set_pending(slot, false));
         self.versions.swap();
+        self.imports.histories.count(&self.truth, -1);
         self.can_take_back = false;
     }
 }

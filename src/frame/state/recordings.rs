@@ -27,11 +27,6 @@ impl Recordings {
         self.next - self.first_of_graph
     }
 
-    /// 1 while each history's halves have traded places, and otherwise 0.
-    pub fn parity(self) -> usize {
-        ((self.next - self.first) % 2) as usize
-    }
-
     pub fn slot_of(self, recording: u64) -> usize {
         (recording % self.in_flight as u64) as usize
     }

@@ -17,6 +17,8 @@ pub struct InheritedSource {
     /// What holds them, and a history's other half.
     pub objects: (Arc<Stored>, Option<Arc<Stored>>),
     pub version: Option<u64>,
+    /// Whether it is a history that has paused in every frame so far.
+    pub is_blank: bool,
 }
 
 pub struct Start {

@@ -139,7 +139,14 @@ impl Replay<'_> {
         for (resource, declared) in self.plan.resources.iter().enumerate() {
             if let Origin::HistoryCurrent(previous) = declared.origin {
                 let halves = self.numbering.of_resource(resource).zip(self.numbering.of_resource(previous));
-                halves.for_each(|(current, previous)| self.states.swap(current, previous));
+                for (current, previous) in halves {
+                    self.states.swap(current, previous);
+                    if declared.pauses != Condition::NEVER {
+                        let [a, b] = [current, previous].map(|half| &self.states[half]);
+                        [self.states[current], self.states[previous]] = [[b, a], [a, b]]
+                            .map(|states| Subresource::either(declared.pauses, states, &mut self.logic));
+                    }
+                }
             }
         }
         for (resource, declared) in self.plan.resources.iter().enumerate() {
@@ -206,7 +213,7 @@ impl Replay<'_> {
         self.call(&PlayedCall::new(plan, self.numbering, &first.after));
     }
 
-    /// Plays what comes after the exit's barriers: the host reading, and the users of imports.
+    /// Plays what comes after the exit's barriers: the host reading, the users of imports, and histories pausing.
     fn leave(&mut self, exit: &PlayedCall) {
         self.site = Site::Exit;
         let global: Vec<_> = exit.seen_from_afar[1].iter().copied().filter(|it| it.resource.is_none()).collect();
@@ -218,6 +225,13 @@ impl Replay<'_> {
                 }
                 Origin::Imported(import) => import.exit.into_iter().for_each(|exit| self.hand_over(resource, exit)),
                 _ => {}
+            }
+        }
+        for access in
+            self.plan.passes.iter().flat_map(|pass| &pass.accesses).filter(|it| it.condition != Condition::NEVER)
+        {
+            if let Origin::HistoryPrevious(current) = self.plan.resources[access.resource].origin {
+                self.drop_contents(current, access.range, self.plan.resources[current].pauses);
             }
         }
     }

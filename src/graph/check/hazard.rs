@@ -47,7 +47,7 @@ pub enum HazardKind {
     },
     /// A read of what nothing has written in this frame.
     UndefinedContents,
-    /// Contents that are needed were lost to a store op, a transition from `UNDEFINED` or an alias.
+    /// Contents that are needed were lost to a store op, a transition from `UNDEFINED`, an alias or a history's pause.
     DiscardedContents,
     /// Two resources share memory while both are in use.
     LiveOverlap,

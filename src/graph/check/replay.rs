@@ -170,6 +170,16 @@ impl<'p> Replay<'p> {
         }
     }
 
+    /// Plays a pause of a history. What this frame wrote in a part that the next one reads would be lost.
+    pub fn drop_contents(&mut self, resource: usize, range: Subresources, when: Condition) {
+        for subresource in self.numbering.of_range(resource, range).filter(|_| when != Condition::NEVER) {
+            let missing = self.states[subresource].missing_contents();
+            let lost = missing.into_iter().fold(when, |lost, (_, missing, _)| self.logic.without(lost, missing));
+            self.faults.push((HazardKind::DiscardedContents, lost, None));
+            self.report(resource, subresource, when);
+        }
+    }
+
     /// Reports the faults that have been found, if they can happen while `when` holds.
     fn report(&mut self, resource: usize, subresource: usize, when: Condition) {
         for (kind, fault, other) in self.faults.drain(..) {

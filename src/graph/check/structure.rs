@@ -50,6 +50,7 @@ pub fn dangling_index(plan: &Plan) -> Option<Hazard> {
         .find(|&index| index >= plan.resources.len());
     in_passes
         .or_else(|| in_call("(exit)", &plan.exit_barriers))
+        .or_else(|| stray_condition("(exit)", &mut plan.resources.iter().map(|resource| resource.pauses)))
         .or_else(|| in_call("(first frame)", &first.before))
         .or_else(|| in_call("(first frame)", &first.between))
         .or_else(|| in_call("(first frame)", &first.after))

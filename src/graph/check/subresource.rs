@@ -84,13 +84,43 @@ impl Subresource {
         Self { visible: visible.map(|touch| (touch, Condition::ALWAYS)).into_iter().collect(), ..entering }
     }
 
+    /// At the end of a frame: the first of two where `test` holds, and the second elsewhere.
+    pub fn either(test: Condition, [yes, no]: [&Self; 2], logic: &mut Logic) -> Self {
+        let mut either = Self {
+            layouts: Vec::new(),
+            unwritten: logic.choose(test, yes.unwritten, no.unwritten),
+            discarded: (logic.choose(test, yes.discarded.0, no.discarded.0), yes.discarded.1.or(no.discarded.1)),
+            ..Self::new(ImageLayout::UNDEFINED)
+        };
+        // The test may ask other copies of the switches than the facts do, so each fact is searched for.
+        let sides = [(yes, test), (no, logic.without(Condition::ALWAYS, test))];
+        let meets = |a, b, logic: &mut Logic| {
+            let both = logic.and(a, b);
+            logic.can_hold(both)
+        };
+        for (side, holds) in sides {
+            for entry in side.in_flight.iter() {
+                let when = Condition::of(meets(entry.when, holds, logic));
+                either.in_flight.add(entry.operation, when, entry.author, logic);
+            }
+            for &(layout, when) in &side.layouts {
+                include(&mut either.layouts, layout, Condition::of(meets(when, holds, logic)), logic);
+            }
+        }
+        either.visible = sure_scopes(yes.visible.iter().chain(&no.visible), |touch| {
+            sides.into_iter().all(|(side, holds)| {
+                let misses = side.misses(touch, holds, logic);
+                !logic.can_hold(misses)
+            })
+        });
+        either
+    }
+
     /// Begins a frame, whose switches have nothing to do with the last one's.
     pub fn forget_conditions(&mut self, keeps_contents: bool, logic: &mut Logic) {
         self.in_flight.forget_conditions();
         self.waiting.clear();
-        let sure = self.visible.iter().filter(|&&(touch, _)| self.sees(touch, logic) == Condition::ALWAYS);
-        self.visible = sure.map(|&(touch, _)| (touch, Condition::ALWAYS)).collect();
-        self.visible.sort_unstable_by_key(|(touch, _)| (touch.stages, touch.access));
+        self.visible = sure_scopes(self.visible.iter(), |touch| self.sees(touch, logic) == Condition::ALWAYS);
         self.layouts.iter_mut().for_each(|(_, when)| *when = Condition::ALWAYS);
         self.layouts.sort_unstable();
         self.unwritten = Condition::of(!keeps_contents || logic.can_hold(self.unwritten));
@@ -246,6 +276,25 @@ impl Subresource {
         exclude(&mut self.waiting, when, logic);
         self.touched = logic.or(self.touched, when);
     }
+}
+
+/// The scopes that see the last write whatever the switches are, in order. Two that each see it only with some
+/// switches can have a part in common that always does.
+fn sure_scopes<'a>(
+    scopes: impl Iterator<Item = &'a (Touch, Condition)>,
+    mut is_sure: impl FnMut(Touch) -> bool,
+) -> Vec<(Touch, Condition)> {
+    let (mut sure, unsure): (Vec<_>, Vec<_>) = scopes.map(|&(touch, _)| touch).partition(|&touch| is_sure(touch));
+    for (a, b) in unsure.iter().enumerate().flat_map(|(nth, a)| unsure[..nth].iter().map(move |b| (a, b))) {
+        let shared = Touch { stages: a.stages & b.stages, access: a.access & b.access };
+        let is_known = sure.iter().any(|it| within(shared.stages, it.stages) && within(shared.access, it.access));
+        if shared.stages != 0 && shared.access != 0 && !is_known && is_sure(shared) {
+            sure.push(shared);
+        }
+    }
+    sure.sort_unstable_by_key(|touch| (touch.stages, touch.access));
+    sure.dedup();
+    sure.into_iter().map(|touch| (touch, Condition::ALWAYS)).collect()
 }
 
 /// Makes a fact true where `when` holds.

@@ -1,5 +1,6 @@
 //! Follows which subresources have contents, and with which switches, to settle load ops and each access's state.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
@@ -28,9 +29,9 @@ struct Walk<'a> {
     warnings: Vec<String>,
 }
 
-/// Returns warnings.
+/// Also notes when each history pauses. Returns warnings.
 pub fn settle(
-    resources: &[Resource],
+    resources: &mut [Resource],
     passes: &mut [Declared],
     numbering: &Numbering,
     logic: &mut Logic,
@@ -50,22 +51,13 @@ pub fn settle(
     }
     let mut walk = Walk { resources, numbering, logic, switches, contents, warnings: Vec::new() };
     passes.iter_mut().try_for_each(|pass| walk.pass(pass))?;
-    // Last frame's history holds what this frame's holds at the end, whatever the switches were then.
-    for Declared { planned, .. } in passes.iter() {
-        for access in planned.accesses.iter().filter(|access| access.condition != Condition::NEVER) {
-            if let Origin::HistoryPrevious(current) = resources[access.resource].origin {
-                let names = (planned.name.as_str(), access.resource);
-                access
-                    .range
-                    .iter()
-                    .try_for_each(|mip_and_layer| walk.require(names, (current, mip_and_layer), Condition::ALWAYS))?;
-            }
-        }
-    }
+    let pauses = walk.histories(passes)?;
     walk.exit()?;
-    walk.warnings.dedup();
-    walk.warnings.extend(name_clashes(resources));
-    Ok(walk.warnings)
+    let mut warnings = walk.warnings;
+    warnings.dedup();
+    warnings.extend(name_clashes(resources));
+    pauses.into_iter().for_each(|(current, when)| resources[current].pauses = when);
+    Ok(warnings)
 }
 
 impl Walk<'_> {
@@ -134,30 +126,86 @@ impl Walk<'_> {
         // A reader that never runs together with the latest writers is not theirs.
         let together = if target.kept_when_off { Condition::NEVER } else { logic.and(when, current) };
         let outdated = if logic.can_hold(together) { logic.without(when, current) } else { Condition::NEVER };
-        let mut failing = None;
-        for fault in [outdated, unwritten].into_iter().filter(|&fault| fault != Condition::NEVER) {
-            match logic.search(fault) {
-                Search::Found(combination) => failing = failing.or(Some(combination)),
-                Search::Impossible => {}
-                Search::GaveUp => self.warnings.push(format!(
-                    "pass '{pass}' needs '{}', whose writers have too many switches to prove that one always runs first",
-                    self.resources[named].name
-                )),
-            }
-        }
-        let Some(failing) = failing else { return Ok(()) };
-        let (pass, resource, when) =
-            (pass.to_owned(), self.resources[named].name.clone(), in_words(&failing, self.switches));
+        let [outdated, unwritten] = [outdated, unwritten].map(|fault| self.example((pass, named), fault));
+        // The current half of a history has nothing from before to keep.
+        let paused = unwritten.clone().filter(|_| matches!(target.origin, Origin::HistoryCurrent(_)));
+        let is_paused = paused.is_some();
+        let Some(when) = paused.or(outdated).or(unwritten) else { return Ok(()) };
+        let (pass, resource) = (pass.to_owned(), self.resources[named].name.clone());
         Err(if written == Condition::NEVER && !target.cuts.is_empty() {
             let Range { start, end } = target.bytes(Subresources::one(mip, layer));
             GraphError::ReadOfUnwrittenBytes { pass, resource, start, end }
         } else if written == Condition::NEVER {
             GraphError::ReadOfUnwritten { pass, resource, mip, layer }
+        } else if is_paused {
+            GraphError::ReadOfPausedHistory { pass, resource, when }
         } else if target.kept_when_off {
             GraphError::NothingToKeep { pass, resource, when }
         } else {
             GraphError::NoFallback { pass, resource, when }
         })
+    }
+
+    /// Switches with which a fault happens, in words. If that cannot be decided, there is a warning and no example.
+    fn example(&mut self, (pass, named): (&str, usize), fault: Condition) -> Option<String> {
+        match (fault != Condition::NEVER).then(|| self.logic.search(fault))? {
+            Search::Found(combination) => return Some(in_words(&combination, self.switches)),
+            Search::Impossible => {}
+            Search::GaveUp => self.warnings.push(format!(
+                "pass '{pass}' needs '{}', whose writers have too many switches to prove that one always runs first",
+                self.resources[named].name
+            )),
+        }
+        None
+    }
+
+    /// The next frame reads a history whatever its own switches are. So a frame must write all that is read of
+    /// one, or none of it, and then it pauses. Returns each current half with when that is.
+    fn histories(&mut self, passes: &[Declared]) -> Result<Vec<(usize, Condition)>, GraphError> {
+        // By current half: the first part that is read, and when it is written.
+        let mut firsts = BTreeMap::new();
+        for Declared { planned, .. } in passes {
+            for access in planned.accesses.iter().filter(|access| access.condition != Condition::NEVER) {
+                let Origin::HistoryPrevious(current) = self.resources[access.resource].origin else { continue };
+                let names = (planned.name.as_str(), access.resource);
+                for part in access.range.iter() {
+                    let written = self.when_written(current, part);
+                    if written == Condition::NEVER {
+                        self.require(names, (current, part), Condition::ALWAYS)?;
+                    }
+                    let first = *firsts.entry(current).or_insert((part, written));
+                    self.require_together(names, current, [first, (part, written)])?;
+                    self.require_together(names, current, [(part, written), first])?;
+                    self.require(names, (current, part), written)?;
+                }
+            }
+        }
+        let pause = |(current, (_, written))| (current, self.logic.without(Condition::ALWAYS, written));
+        Ok(firsts.into_iter().map(pause).collect())
+    }
+
+    /// It is `ALWAYS` too where only copies of the switches hide that.
+    fn when_written(&mut self, resource: usize, mip_and_layer: (u32, u32)) -> Condition {
+        let written = self.contents[self.numbering.at(resource, mip_and_layer)].written;
+        let unwritten = self.logic.without(Condition::ALWAYS, written);
+        if self.logic.can_hold(unwritten) { written } else { Condition::ALWAYS }
+    }
+
+    /// Fails if a frame can write the first part of a history and not the second. Each comes with when it is written.
+    fn require_together(
+        &mut self,
+        names: (&str, usize),
+        current: usize,
+        parts: [((u32, u32), Condition); 2],
+    ) -> Result<(), GraphError> {
+        let alone = self.logic.without(parts[0].1, parts[1].1);
+        let Some(when) = self.example(names, alone) else { return Ok(()) };
+        let history = &self.resources[current];
+        let [written, unwritten] = parts.map(|((mip, layer), _)| match history.shape.image() {
+            Some(_) => format!("mip {mip} of layer {layer}"),
+            None => format!("bytes {:?}", history.bytes(Subresources::one(mip, layer))),
+        });
+        Err(GraphError::HistoryPausesInPart { resource: history.name.clone(), written, unwritten, when })
     }
 
     /// What comes after the frame is a reader too, of all that a switched pass writes and of what persists.

@@ -166,6 +166,7 @@ fn resource_json(resource: &Resource) -> String {
         ("last_pass", &or_null(resource.lifetime.as_ref().map(|life| life.end()))),
         ("placement", &or_null(place)),
         ("ping_pong", &or_null(turns)),
+        ("pauses", &resource.pauses.number()),
     ])
 }
 

@@ -1,7 +1,7 @@
 //! The plan for reading in a terminal.
 
 use super::mebibytes;
-use crate::graph::{Barrier, FirstFrame, Inherited, Plan, PlannedPass, batches};
+use crate::graph::{Barrier, Condition, FirstFrame, Inherited, Plan, PlannedPass, batches};
 
 impl Plan {
     /// Every pass, barrier, load and store op, what was culled, and the memory map.
@@ -120,7 +120,12 @@ impl Plan {
                 };
                 format!("{kind}heap {} bytes {}..{}", place.heap, place.offset, place.offset + place.size)
             });
-            lines.push(format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary()));
+            let mut line =
+                format!("    {:width$}  {passes:13}  {place:34}  {}", resource.name, resource.shape.summary());
+            if resource.pauses != Condition::NEVER {
+                line += &format!(", pauses{}", self.suffix(resource.pauses));
+            }
+            lines.push(line);
         }
     }
 }

@@ -4,6 +4,7 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
 mod effects;
+mod pauses;
 mod pool;
 mod shading;
 mod shapes;
@@ -36,6 +37,7 @@ pub struct RandomGraph {
     pub fillers: Fillers,
     rng: Rng,
     passes: u32,
+    steps: u32,
     /// Whether it keeps to what both software drivers can run.
     is_for_device: bool,
     switches: switches::Switches,
@@ -94,6 +96,7 @@ impl RandomGraph {
             fillers,
             rng,
             passes: 0,
+            steps: 0,
             is_for_device,
             switches,
             lasting_shapes: None,
@@ -101,11 +104,13 @@ impl RandomGraph {
             taken,
         };
         random.add_sources();
+        random.add_histories();
         for _ in 0..random.rng.u32(if seed >= CROWDED { 20..=80 } else { 1..=16 }) {
             if seed >= CROWDED && random.chance(6) {
                 random.pick(&[Self::chain_of_effects as fn(&mut Self), Self::many_readers])(&mut random);
             }
             random.taken.clear();
+            random.steps += 1;
             let step = match random.rng.u32(0..23) {
                 0..=6 => Self::draw,
                 7 => Self::accumulate,
@@ -116,10 +121,26 @@ impl RandomGraph {
                 20 => Self::gather_shapes,
                 _ => Self::raw_pass,
             };
-            random.maybe_switched(step);
+            random.maybe_grouped(|random| random.maybe_switched(step));
         }
+        random.pause_unwritten();
         random.finish();
         random
+    }
+
+    /// Runs some steps in a group, and some of those in two.
+    fn maybe_grouped(&mut self, step: impl FnOnce(&mut Self) + Copy) {
+        if !self.chance(20) {
+            return step(self);
+        }
+        // A step needs all of `self`, so the graph is moved back in for as long as the group lasts.
+        let mut graph = std::mem::replace(&mut self.graph, FrameGraph::new(extent(1, 1)));
+        graph.group(format!("group {}", self.passes), |graph| {
+            std::mem::swap(graph, &mut self.graph);
+            self.maybe_grouped(step);
+            std::mem::swap(graph, &mut self.graph);
+        });
+        self.graph = graph;
     }
 
     fn chance(&mut self, percent: u32) -> bool {

@@ -24,7 +24,7 @@ pub enum Kind {
     Upload,
     Readback,
     Persistent,
-    /// A transient that one switched step wrote. It is only read through `either`, and never written again.
+    /// A transient, or the current half of a history, that one switched step wrote. It is only read through `either`, and never written again.
     Switched,
 }
 
@@ -34,6 +34,8 @@ pub struct Image {
     pub kind: Kind,
     /// The `(mip, layer)` pairs that have contents.
     pub written: Vec<(u32, u32)>,
+    /// The number of the first step that writes it.
+    pub first_step: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +122,7 @@ impl RandomGraph {
     }
 
     /// Adds a writable image that has a part of this shape. `lasting` is the chance of an import or a history.
-    fn add_image(&mut self, shape: Shape, lasting: u32) {
+    pub(super) fn add_image(&mut self, shape: Shape, lasting: u32) {
         let (top, bottom) = match shape.multisampled || self.chance(50) {
             true => (shape.level, shape.level),
             false => (self.rng.u32(0..=shape.level), self.rng.u32(shape.level..=2)),
@@ -132,7 +134,7 @@ impl RandomGraph {
         let (name, info) = (format!("image {}", self.images.len()), desc.resolve(size));
         let image = |handle, kind, is_written: bool| {
             let all = Subresources { first_mip: 0, mips: info.mips, first_layer: 0, layers };
-            Image { handle, info, kind, written: all.iter().filter(|_| is_written).collect() }
+            Image { handle, info, kind, written: all.iter().filter(|_| is_written).collect(), first_step: None }
         };
         if !self.chance(lasting) {
             self.images.push(image(self.graph.image(name, desc), Kind::Transient, false));
@@ -149,7 +151,7 @@ impl RandomGraph {
         }
     }
 
-    fn add_buffer(&mut self, size: u64, lasting: u32) {
+    pub(super) fn add_buffer(&mut self, size: u64, lasting: u32) {
         let name = format!("buffer {}", self.buffers.len());
         let buffer = |handle, kind, written| Buffer { handle, start: 0, size, kind, written, has_commands: false };
         if size == RANGE && self.chance(40) {
@@ -242,6 +244,7 @@ impl RandomGraph {
     pub(super) fn set_written(&mut self, part: &Part, is_written: bool) {
         let had_contents = self.is_written(part);
         self.switches.note(Written::Image(*part), had_contents);
+        self.images[part.image].first_step.get_or_insert(self.steps);
         let written = &mut self.images[part.image].written;
         written.retain(|&place| part.range.iter().all(|other| other != place));
         written.extend(part.range.iter().filter(|_| is_written));
@@ -271,7 +274,8 @@ impl RandomGraph {
 
     /// The index of a buffer to write: an old one that `suits`, or a new one of `size` bytes.
     pub(super) fn target_buffer(&mut self, size: u64, suits: impl Fn(&Buffer) -> bool) -> usize {
-        let is_writable = |buffer: &Buffer| !matches!(buffer.kind, Kind::Previous | Kind::Upload) && suits(buffer);
+        let is_writable =
+            |buffer: &Buffer| !matches!(buffer.kind, Kind::Previous | Kind::Upload | Kind::Switched) && suits(buffer);
         let found: Vec<_> = (0..self.buffers.len()).filter(|&index| is_writable(&self.buffers[index])).collect();
         self.rng.choice(found).filter(|_| self.chance(60)).unwrap_or_else(|| {
             self.add_buffer(size, 20);

@@ -30,7 +30,9 @@ impl RandomGraph {
         let descs = [ImageDesc::color(RGBA8).cube(2), ImageDesc::color(RGBA8).extent(extent(2, 2)).volume(3)];
         let (is_lasting, name) = (self.chance(40), format!("shape {}", self.passes));
         let [cube, volume] = if is_lasting {
-            *self.lasting_shapes.get_or_insert_with(|| descs.map(|desc| self.graph.persistent_image(&name, desc)))
+            *self.lasting_shapes.get_or_insert_with(|| {
+                [0, 1].map(|nth| self.graph.persistent_image(["cube", "volume"][nth], descs[nth]))
+            })
         } else {
             descs.map(|desc| self.graph.image(&name, desc))
         };

@@ -27,6 +27,16 @@ pub enum Written {
     Buffer(usize),
 }
 
+impl Written {
+    pub fn is_in_same_resource(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Image(a), Self::Image(b)) => a.image == b.image,
+            (Self::Buffer(a), Self::Buffer(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
 pub struct Switches {
     all: Vec<Switch>,
     switching: Switching,
@@ -54,6 +64,22 @@ impl Switches {
         };
         let (scope, written, sometimes) = Default::default();
         Self { all: (0..count).map(switch).collect(), switching, scope, written, sometimes }
+    }
+
+    pub fn are_none(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    /// Lets later steps read what the step under way wrote, through `either`.
+    pub fn offer(&mut self, part: Part) {
+        if let [literal] = self.scope[..] {
+            self.sometimes.push((part, literal));
+        }
+    }
+
+    /// In a graph that is written out, a switch that is off if the step under way never runs.
+    pub fn never_holding(&self) -> Option<Switch> {
+        self.scope.iter().find(|&&literal| self.known(literal) == Some(false)).map(|&literal| self.switch(literal))
     }
 
     pub fn may_be_off(&self) -> bool {
@@ -94,8 +120,11 @@ impl RandomGraph {
         let old_images = self.images.len();
         (self.switches.scope, self.switches.written) = (scope.clone(), Vec::new());
         step(self);
-        for (written, had_contents) in std::mem::take(&mut self.switches.written) {
+        let all_written = std::mem::take(&mut self.switches.written);
+        let paused = self.maybe_pause(&all_written);
+        for (written, had_contents) in all_written {
             match written {
+                _ if paused.is_some_and(|paused| paused.is_in_same_resource(written)) => {}
                 Written::Image(part) if self.may_stay_unwritten(part, old_images) && scope.len() == 1 => {
                     (self.images[part.image].kind, self.images[part.image].written) = (Kind::Switched, Vec::new());
                     self.switches.sometimes.push((part, scope[0]));

@@ -64,7 +64,7 @@ impl RandomGraph {
         }
     }
 
-    fn copy_out(&mut self, source: Part, target: usize) {
+    pub(super) fn copy_out(&mut self, source: Part, target: usize) {
         let target = self.set_filled(target, false);
         self.transfer("copy").copy_to_buffer(source.handle, target);
     }

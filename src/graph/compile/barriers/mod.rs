@@ -62,7 +62,7 @@ pub fn insert(
     let mut exit = Vec::new();
     for (index, resource) in resources.iter().enumerate().filter(|(_, it)| it.origin != Origin::Transient) {
         for (subresource, mip_and_layer) in numbering.of_resource(index).zip(resource.whole().iter()) {
-            states[subresource].change(logic, Condition::ALWAYS, |logic, when, tracker| {
+            states[subresource].change(logic, resting.when(subresource), |logic, when, tracker| {
                 let transition = match resource.origin {
                     Origin::Imported(import) => (import.exit)
                         .filter(|&exit| exit != import.entry || !tracker.is_untouched())
