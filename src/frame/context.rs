@@ -1,11 +1,11 @@
 //! What passes and preparations both reach of a built frame: its handles, upload buffers and addresses.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use ash::vk;
 
 use super::compiled::CompiledFrame;
-use super::state::Versions;
+use super::state::{OrphanedUpload, Versions};
 use super::storage::Storage;
 use crate::gpu::{Error, Gpu, Result};
 use crate::graph::{Handle, Origin, Plan, Shape};
@@ -20,8 +20,8 @@ pub struct FrameContext<'a> {
     pub graph: u64,
     pub slot: usize,
     pub versions: &'a Versions,
-    /// For each of [`CompiledFrame::orphaned_uploads`]: whether anything that runs has ever written it.
-    pub written_uploads: &'a [AtomicBool],
+    /// For each of [`CompiledFrame::orphaned_uploads`].
+    pub written_uploads: &'a [OrphanedUpload],
 }
 
 /// An error here is a reason, to follow the name of the pass or the preparation.
@@ -42,7 +42,7 @@ impl<'a> FrameContext<'a> {
             return Err(format!("writes '{}', which is not an upload buffer", resource.name));
         };
         let orphaned = self.compiled.orphaned_uploads.iter().position(|(upload, _)| *upload == handle.index);
-        orphaned.into_iter().for_each(|nth| self.written_uploads[nth].store(true, Relaxed));
+        orphaned.into_iter().for_each(|nth| self.written_uploads[nth].is_written.store(true, Relaxed));
         let room = handle.select_bytes(size);
         let start = room.start.saturating_add(offset);
         let end = start.saturating_add(bytes.len() as u64);
@@ -60,7 +60,7 @@ impl<'a> FrameContext<'a> {
     }
 
     pub fn require_uploads_written(&self) -> Result<()> {
-        let unwritten = self.written_uploads.iter().position(|is_written| !is_written.load(Relaxed));
+        let unwritten = self.written_uploads.iter().position(|it| it.is_read && !it.is_written.load(Relaxed));
         let Some((upload, culled_pass)) = unwritten.map(|nth| &self.compiled.orphaned_uploads[nth]) else {
             return Ok(());
         };

@@ -203,3 +203,18 @@ fn twenty_switched_effects_give_the_product_of_those_that_are_on() {
         }
     });
 }
+
+#[test]
+fn an_upload_that_a_culled_pass_would_have_filled_is_only_missed_while_a_reader_is_on() {
+    let mut graph = row::<bool>();
+    let switch = graph.switch_if("effect", |&is_on| is_on);
+    let upload = graph.upload_buffer("upload", 4);
+    graph.compute("unused").uniform(upload).record(move |pass, _| pass.write(upload, 0, &[1u32]));
+    graph.compute("effect").when(switch).uniform(upload).pin();
+    with_gpu(|gpu| {
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        runner.submit(&mut frame, &false).unwrap();
+        let error = runner.submit(&mut frame, &true).unwrap_err().to_string();
+        assert!(error.starts_with("pass 'unused' was culled"), "{error}");
+    });
+}

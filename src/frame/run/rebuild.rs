@@ -122,7 +122,7 @@ impl<W> Frame<W> {
         (state.has_switched, state.can_take_back) = (true, false);
         state.switches.fill(true);
         state.imports.supplied.fill(None);
-        state.written_uploads.iter().for_each(|is_written| is_written.store(false, Relaxed));
+        state.written_uploads.iter().for_each(|upload| upload.is_written.store(false, Relaxed));
         Ok(())
     }
 

@@ -40,8 +40,8 @@ pub struct FrameState {
     /// Until the first recording has finished.
     pub start: Option<Arc<Start>>,
     pub versions: Versions,
-    /// For each of [`CompiledFrame::orphaned_uploads`]: whether anything that runs has ever written it.
-    pub written_uploads: Vec<AtomicBool>,
+    /// For each of [`CompiledFrame::orphaned_uploads`].
+    pub written_uploads: Vec<OrphanedUpload>,
     pub timing: Option<Timing>,
     /// By slot: what its last recording needs.
     pub held: Vec<Arc<Held>>,
@@ -50,6 +50,15 @@ pub struct FrameState {
     /// The runner that submits it, once one has.
     pub runner: Option<u64>,
     pub can_take_back: bool,
+}
+
+/// An upload buffer that a culled pass could have written.
+#[derive(Default)]
+pub struct OrphanedUpload {
+    /// Whether anything that runs has ever written it.
+    pub is_written: AtomicBool,
+    /// Whether a pass that is on in the recording under way reads it.
+    pub is_read: bool,
 }
 
 /// All that the device needs for one recording, but for what the commands capture. Fields drop in order.
@@ -86,7 +95,7 @@ impl FrameState {
             views,
             versions: Versions::new(plan, version),
             start: Some(Arc::new(Start::new(plan, storage, sources))),
-            written_uploads: compiled.orphaned_uploads.iter().map(|_| AtomicBool::new(false)).collect(),
+            written_uploads: compiled.orphaned_uploads.iter().map(|_| OrphanedUpload::default()).collect(),
             timing: None,
             held: (0..plan.frames_in_flight).map(held).collect(),
             retired: Vec::new(),
@@ -156,6 +165,9 @@ impl FrameState {
                 held.imports.push((index, supplied.clone(), supplied.image.as_ref().and_then(|it| *it.layout())));
             }
             self.objects[index] = self.imports.object(plan, storage, index, self.recordings);
+        }
+        for (upload, &(index, _)) in self.written_uploads.iter_mut().zip(&compiled.orphaned_uploads) {
+            upload.is_read = self.objects[index] != Object::default();
         }
         self.imports.require_apart(&compiled.schedule)?;
         for &(view, ref name) in &compiled.views.changing {
