@@ -150,6 +150,30 @@ impl State {
         self.implying(implied, U::empty())
     }
 
+    /// The further usage flags that it may call for in a buffer, in sets that each need one feature.
+    pub(super) fn extension_usages(self) -> impl Iterator<Item = vk::BufferUsageFlags> {
+        use vk::BufferUsageFlags as U;
+        let (structure, address) = (A::ACCELERATION_STRUCTURE_WRITE_KHR, U::SHADER_DEVICE_ADDRESS);
+        let counter = A::TRANSFORM_FEEDBACK_COUNTER_READ_EXT | A::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT;
+        let by_access = [
+            (A::CONDITIONAL_RENDERING_READ_EXT, U::CONDITIONAL_RENDERING_EXT),
+            (A::TRANSFORM_FEEDBACK_WRITE_EXT, U::TRANSFORM_FEEDBACK_BUFFER_EXT),
+            (counter, U::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT),
+            (A::ACCELERATION_STRUCTURE_READ_KHR | structure, U::ACCELERATION_STRUCTURE_STORAGE_KHR | address),
+            (A::MICROMAP_READ_EXT | A::MICROMAP_WRITE_EXT, U::MICROMAP_STORAGE_EXT),
+            // A build writes its scratch memory with the same access as its result.
+            (structure | A::MICROMAP_WRITE_EXT, U::STORAGE_BUFFER | address),
+        ];
+        // A build reads its inputs with the access of a shader, so only the stage tells them apart.
+        let by_stage = [
+            (S::ACCELERATION_STRUCTURE_BUILD_KHR, U::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR | address),
+            (S::MICROMAP_BUILD_EXT, U::MICROMAP_BUILD_INPUT_READ_ONLY_EXT | address),
+        ];
+        let inputs = by_stage.into_iter().filter(move |&(stage, _)| self.stages.contains(stage));
+        let rows = by_access.into_iter().chain(inputs.map(|(_, usage)| (A::SHADER_READ, usage)));
+        rows.filter(move |&(access, _)| self.access.intersects(access)).map(|(_, usage)| usage)
+    }
+
     fn implying<U: std::ops::BitOr<Output = U>>(self, table: impl IntoIterator<Item = (A, U)>, start: U) -> U {
         let named = table.into_iter().filter(|(access, _)| self.access.intersects(*access));
         named.fold(start, |all, (_, usage)| all | usage)

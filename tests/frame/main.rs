@@ -34,6 +34,7 @@ mod multiview;
 mod own_set;
 mod pauses;
 mod pipelines;
+mod predicates;
 mod preparations;
 mod probe;
 mod property;

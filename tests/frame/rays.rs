@@ -38,18 +38,17 @@ fn instance(tracer: &Tracer, pixel: f32, distance: f32) -> Vec<u32> {
 /// The graph, the imports of its two structures, and its pixels.
 fn graph(tracer: &Tracer) -> (FrameGraph<Tracer>, [BufferHandle; 3]) {
     let mut graph = row::<Tracer>();
-    let copy_of = |graph: &mut FrameGraph<Tracer>, name: &str, bytes: &[u8], usage| {
+    let copy_of = |graph: &mut FrameGraph<Tracer>, name: &str, bytes: &[u8]| {
         let (given, copy) = (holding(graph, "given", bytes), graph.buffer(name, bytes.len() as u64));
-        graph.buffer_usage(copy, usage);
         graph.transfer("fill").copy_buffer(given, copy);
         copy
     };
-    let (corners, input) =
-        ([0.0f32, -1.0, 0.0, 1.0, -1.0, 0.0, 0.5, 1.0, 0.0], Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR);
-    let corners = copy_of(&mut graph, "corners", bytemuck::cast_slice(&corners), input);
+    let corners = [0.0f32, -1.0, 0.0, 1.0, -1.0, 0.0, 0.5, 1.0, 0.0];
+    let corners = copy_of(&mut graph, "corners", bytemuck::cast_slice(&corners));
     let instances = [instance(tracer, 1.0, 5.0), instance(tracer, 3.0, 7.0)].concat();
-    let instances = copy_of(&mut graph, "instances", bytemuck::cast_slice(&instances), input);
-    let table = copy_of(&mut graph, "table", &tracer.table, Usage::SHADER_BINDING_TABLE_KHR);
+    let instances = copy_of(&mut graph, "instances", bytemuck::cast_slice(&instances));
+    let table = copy_of(&mut graph, "table", &tracer.table);
+    graph.buffer_usage(table, Usage::SHADER_BINDING_TABLE_KHR);
 
     let hits = graph.buffer("hits", 16);
     graph.transfer("clear").fill(hits, 0);
@@ -58,7 +57,6 @@ fn graph(tracer: &Tracer) -> (FrameGraph<Tracer>, [BufferHandle; 3]) {
     let [bottom, top] = ["bottom", "top"].map(|name| graph.import_buffer(name, SIZE, traced));
     let in_stage = |stage, access| Use::Other(State::memory(stage, access));
     let scratch = graph.buffer("scratch", SIZE);
-    graph.buffer_usage(scratch, Usage::STORAGE_BUFFER);
     for (storage, input) in [(bottom, corners), (top, instances)] {
         let is_top = storage == top;
         let pass = graph.raw("build").access(input, in_stage(BUILD, A::SHADER_READ)).by_address();

@@ -11,6 +11,7 @@ mod barriers;
 mod checker;
 mod errors;
 mod explain;
+mod extensions;
 mod groups;
 mod memory;
 mod passes;

@@ -5,6 +5,7 @@ mod barriers;
 mod contents;
 mod copies;
 mod cull;
+mod extensions;
 mod links;
 mod memory;
 mod order;
@@ -113,6 +114,7 @@ impl<'a> Draft<'a> {
             order::batch(&mut passes, &numbering);
         }
         usage::infer(&mut resources, &mut passes);
+        warnings.extend(extensions::add_usage(&mut resources, &passes, device));
         let orphaned_uploads = orphaned_uploads(&resources, &culled);
         let memory = memory::place(&mut resources, &passes, device, options.aliasing, options.frames_in_flight)?;
         if switches.len() > copies::WINDOW {
