@@ -7,6 +7,8 @@ mod storage;
 
 mod transfer;
 
+mod copy_regions;
+
 mod state;
 
 mod context;
@@ -21,7 +23,7 @@ mod run;
 
 pub use declare::body::{Body, FrameGraph};
 pub use declare::lent::{Borrows, Lent};
-pub use pass::Pass;
+pub use pass::{DrawKind, Pass};
 pub use prepare::{Prepare, Prepared};
 pub use run::frame::Frame;
 #[cfg(feature = "viewer")]

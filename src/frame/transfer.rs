@@ -19,12 +19,13 @@ pub fn length(bytes: &Range<u64>) -> u64 {
 
 /// The bytes of one mip in a buffer, or why it cannot be copied to or from one.
 pub fn packed_size(info: &ImageInfo, mip: u32, aspect: Aspect) -> Result<u64, String> {
-    packed_bytes(info, mip, aspect).ok_or_else(|| {
-        format!(
-            "{:?} cannot be copied to or from a buffer: glowgraph does not do that for formats outside Vulkan 1.0",
-            info.format
-        )
-    })
+    packed_bytes(info, mip, aspect).ok_or_else(|| unknown_blocks(info.format))
+}
+
+pub fn unknown_blocks(format: vk::Format) -> String {
+    format!(
+        "{format:?} cannot be copied to or from a buffer: glowgraph does not do that for formats outside Vulkan 1.0"
+    )
 }
 
 pub fn layers(range: Subresources, aspect_mask: Aspect) -> vk::ImageSubresourceLayers {

@@ -234,7 +234,7 @@ pub(super) fn needs(image: &Owned<vk::Image>) -> MemoryNeeds {
 
 pub(super) fn type_and_flags(info: &ImageInfo) -> (vk::ImageType, vk::ImageCreateFlags) {
     let cube = if info.is_cube() { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { vk::ImageCreateFlags::empty() };
-    (if info.is_volume() { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D }, info.flags | cube)
+    (info.image_type(), info.flags | cube)
 }
 
 pub(crate) fn subresource_range(range: Subresources, aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {

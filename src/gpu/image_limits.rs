@@ -29,7 +29,7 @@ impl Gpu {
         };
         let mut most = match answer {
             Err(vk::Result::ERROR_FORMAT_NOT_SUPPORTED) => {
-                let kind = if info.is_cube() || info.is_volume() {
+                let kind = if info.is_cube() || kind != vk::ImageType::TYPE_2D {
                     format!(" in a {:?} image", info.kind)
                 } else {
                     String::new()

@@ -73,7 +73,15 @@ impl ImageDesc {
 
     /// With this many layers, which shaders see as an array even if there is only one.
     pub const fn array(self, layers: u32) -> Self {
-        Self { kind: Kind::TYPE_2D_ARRAY, layers, ..self }
+        let is_line = matches!(self.kind, Kind::TYPE_1D | Kind::TYPE_1D_ARRAY);
+        Self { kind: if is_line { Kind::TYPE_1D_ARRAY } else { Kind::TYPE_2D_ARRAY }, layers, ..self }
+    }
+
+    /// A 1D image of `width` texels. With [`layers`](Self::layers) or [`array`](Self::array), it is a 1D array.
+    pub const fn line(self, width: u32) -> Self {
+        let is_array = matches!(self.kind, Kind::TYPE_1D_ARRAY | Kind::TYPE_2D_ARRAY);
+        let row = self.extent(vk::Extent2D { width, height: 1 });
+        Self { kind: if is_array { Kind::TYPE_1D_ARRAY } else { Kind::TYPE_1D }, ..row }
     }
 
     /// A cube map whose faces are `side` texels wide. The faces are its six layers.
@@ -134,7 +142,7 @@ pub struct ImageInfo {
     pub layers: u32,
     /// The number of samples.
     pub samples: vk::SampleCountFlags,
-    /// How shaders see all of it. `TYPE_2D` with several layers is seen as an array.
+    /// How shaders see all of it. `TYPE_1D` or `TYPE_2D` with several layers is seen as an array.
     pub kind: Kind,
     /// The number of slices in mip 0 of a 3D image, and 1 for the others.
     pub depth: u32,
@@ -172,6 +180,7 @@ impl ImageInfo {
             kind if range.layers == self.layers => kind,
             Kind::CUBE_ARRAY if range.layers == 6 => Kind::CUBE,
             Kind::CUBE_ARRAY if range.layers.is_multiple_of(6) => Kind::CUBE_ARRAY,
+            Kind::TYPE_1D | Kind::TYPE_1D_ARRAY => Kind::TYPE_1D,
             _ => Kind::TYPE_2D,
         };
         Self { extent, depth, kind, mips: range.mips, layers: range.layers, ..*self }
@@ -184,7 +193,23 @@ impl ImageInfo {
 
     /// The type of a view of all of it.
     pub(crate) fn view_type(&self) -> Kind {
-        if self.kind == Kind::TYPE_2D && self.layers > 1 { Kind::TYPE_2D_ARRAY } else { self.kind }
+        match self.kind {
+            Kind::TYPE_1D if self.layers > 1 => Kind::TYPE_1D_ARRAY,
+            Kind::TYPE_2D if self.layers > 1 => Kind::TYPE_2D_ARRAY,
+            kind => kind,
+        }
+    }
+
+    pub(crate) fn image_type(&self) -> vk::ImageType {
+        match self.kind {
+            Kind::TYPE_1D | Kind::TYPE_1D_ARRAY => vk::ImageType::TYPE_1D,
+            Kind::TYPE_3D => vk::ImageType::TYPE_3D,
+            _ => vk::ImageType::TYPE_2D,
+        }
+    }
+
+    pub(crate) fn is_line(&self) -> bool {
+        self.image_type() == vk::ImageType::TYPE_1D
     }
 
     pub(crate) fn is_volume(&self) -> bool {
@@ -216,17 +241,14 @@ impl ImageInfo {
             _ if !unknown.is_empty() => format!("has the flags {unknown:?}, which glowgraph does not make it with"),
             Kind::TYPE_3D if depth == 0 => "has no slices".into(),
             Kind::TYPE_3D if layers != 1 => format!("is 3D and has {layers} layers"),
-            Kind::TYPE_2D | Kind::TYPE_2D_ARRAY | Kind::CUBE | Kind::CUBE_ARRAY if depth != 1 => {
-                format!("is not 3D and has {depth} slices")
-            }
+            _ if !self.is_volume() && depth != 1 => format!("is not 3D and has {depth} slices"),
+            Kind::TYPE_1D | Kind::TYPE_1D_ARRAY if height != 1 => format!("is 1D and {height} texels high"),
             Kind::TYPE_2D | Kind::TYPE_2D_ARRAY => return None,
             Kind::CUBE | Kind::CUBE_ARRAY if width != height => format!("is a cube with faces of {width}x{height}"),
             Kind::CUBE if layers != 6 => format!("is a cube with {layers} faces"),
             Kind::CUBE_ARRAY if !layers.is_multiple_of(6) => format!("is an array of cubes with {layers} faces"),
-            Kind::TYPE_3D | Kind::CUBE | Kind::CUBE_ARRAY if self.samples.as_raw() > 1 => {
-                "is multisampled, which only 2D images can be".into()
-            }
-            Kind::TYPE_3D | Kind::CUBE | Kind::CUBE_ARRAY => return None,
+            _ if self.samples.as_raw() > 1 => "is multisampled, which only 2D images can be".into(),
+            Kind::TYPE_1D | Kind::TYPE_1D_ARRAY | Kind::TYPE_3D | Kind::CUBE | Kind::CUBE_ARRAY => return None,
             _ => format!("is of the kind {kind:?}, which glowgraph does not make"),
         })
     }

@@ -1,6 +1,6 @@
 //! Every draw and dispatch but those of mesh shaders, and each way to misuse one.
 
-use glowgraph::frame::{Frame, FrameGraph, Pass, Runner};
+use glowgraph::frame::{DrawKind, Frame, FrameGraph, Pass, Runner};
 use glowgraph::gpu::{Adopt, Gpu, RasterPipeline, VertexLayout};
 use glowgraph::graph::{BufferHandle, Load};
 use glowgraph::vk::{self, IndexType};
@@ -21,6 +21,9 @@ struct Buffers {
     indexed: BufferHandle,
     /// The numbers 1 and 2.
     counts: BufferHandle,
+    /// Two commands that are 28 bytes apart. As plain draws, they are of vertex 0 and of vertex 2. As indexed draws,
+    /// they are of the first index and of the third. What lies between them would draw more.
+    spaced: BufferHandle,
 }
 
 /// A frame that draws points into a row of eight pixels.
@@ -39,9 +42,10 @@ impl Points {
         let indices = holding(&mut graph, "indices", &bytes);
         // The commands pass through the device, so that their barrier matters.
         let numbers = [&[1u32, 2][..], &[1, 1, 1, 0, 1, 2, 4, 0], &[1, 1, 0, 0, 0, 1, 1, 2, 1, 0]].concat();
-        let (numbers, commands) = (holding(&mut graph, "numbers", &numbers), graph.buffer("commands", 80));
+        let numbers = [&numbers[..], &[1, 1, 0, 0, 0, 2, 2, 1, 1, 2, 0, 0]].concat();
+        let (numbers, commands) = (holding(&mut graph, "numbers", &numbers), graph.buffer("commands", 128));
         graph.transfer("copy").copy_buffer(numbers, commands);
-        let [counts, plain, indexed] = [0..8, 8..40, 40..80].map(|bytes| commands.range(bytes));
+        let [counts, plain, indexed, spaced] = [0..8, 8..40, 40..80, 80..128].map(|bytes| commands.range(bytes));
 
         let mut pipeline = RasterPipeline::new(shader!("tests/passes/points.vert"), shader!("tests/paint.frag"));
         let attributes = vec![(0, vk::Format::R32_SFLOAT, 0)];
@@ -54,7 +58,8 @@ impl Points {
             pass.bind_vertices(0, vertices);
             commands(pass);
         });
-        let (found, buffers) = (read_back(&mut graph, image), Buffers { vertices, indices, plain, indexed, counts });
+        let (found, buffers) =
+            (read_back(&mut graph, image), Buffers { vertices, indices, plain, indexed, counts, spaced });
         Self { frame: build(gpu, graph), runner: Runner::new(gpu).unwrap(), buffers, found }
     }
 
@@ -145,9 +150,48 @@ fn counted_draws_read_their_count_from_a_buffer() {
 }
 
 #[test]
+fn strided_draws_skip_what_lies_between_their_commands() {
+    let mut options = options();
+    options.optional_features.vulkan12.draw_indirect_count = vk::TRUE;
+    with_gpu_options(&options, |gpu| {
+        let mut points = Points::new(gpu);
+        let [one, two] = [0..4, 4..8].map(|bytes| Some(points.buffers.counts.range(bytes)));
+        for (kind, end, columns) in [(DrawKind::Plain, 124, [0, 2]), (DrawKind::Indexed, 128, [5, 1])] {
+            for (count, counter, drawn) in [(2, None, 2), (1, None, 1), (2, two, 2), (2, one, 1), (1, two, 1)] {
+                let found = points.draw_indexed(move |pass, it| {
+                    pass.draw_strided(kind, it.spaced.range(80..end), 28, count, counter)
+                });
+                let lit = (0..8).filter(|column| columns[..drawn].contains(column)).collect();
+                let expected = match (counter, gpu.enabled_features().vulkan12.draw_indirect_count) {
+                    (Some(_), vk::FALSE) => Err(lacks_feature(gpu, "drawIndirectCount", "draw")),
+                    _ => Ok(lit),
+                };
+                assert_eq!(found, expected, "{kind:?} {count} {counter:?}");
+            }
+        }
+    });
+}
+
+#[test]
 fn each_misuse_of_a_draw_is_named() {
     type Misuse = fn(&mut Pass<'_>, Buffers);
-    let cases: [(Misuse, &str); 12] = [
+    let cases: [(Misuse, &str); 16] = [
+        (
+            |pass, it| pass.draw_strided(DrawKind::Plain, it.plain, 18, 1, None),
+            "draws with a stride of 18, which must be a multiple of 4 from 16 up",
+        ),
+        (
+            |pass, it| pass.draw_strided(DrawKind::Indexed, it.indexed, 16, 1, None),
+            "draws with a stride of 16, which must be a multiple of 4 from 20 up",
+        ),
+        (
+            |pass, it| pass.draw_strided(DrawKind::Plain, it.plain, 20, 2, None),
+            "reads 2 indirect item(s) of 16 bytes, 20 apart, from the bytes 8..40",
+        ),
+        (
+            |pass, it| pass.draw_strided(DrawKind::Plain, it.plain, u32::MAX - 3, u32::MAX, None),
+            "reads 4294967295 indirect item(s) of 16 bytes, 4294967292 apart, from the bytes 8..40",
+        ),
         (|pass, it| pass.bind_vertices(0, it.indices), "uses 'indices' in a way that it did not declare"),
         (
             |pass, it| pass.bind_vertices(0, it.vertices.range(32..36)),

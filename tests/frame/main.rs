@@ -18,6 +18,7 @@ mod buffers;
 mod canary;
 mod compressed;
 mod control;
+mod copies;
 #[cfg(feature = "scene")]
 mod default_frame;
 mod draws;
@@ -28,7 +29,9 @@ mod images;
 mod imports;
 mod kept;
 mod lasting;
+mod lines;
 mod meshes;
+mod mips;
 mod misuse;
 mod multiview;
 mod own_set;

@@ -1,6 +1,6 @@
 //! Task and mesh shaders.
 
-use glowgraph::frame::{FrameGraph, Runner};
+use glowgraph::frame::{DrawKind, FrameGraph, Runner};
 use glowgraph::gpu::{Features, Gpu, GpuOptions, RasterPipeline, Shader};
 use glowgraph::graph::{BufferHandle, Load};
 use glowgraph::vk::{self, PipelineStageFlags2 as S};
@@ -16,6 +16,7 @@ fn options_with(task_shader: bool) -> GpuOptions {
     let mesh = vk::PhysicalDeviceMeshShaderFeaturesEXT::default().mesh_shader(true).task_shader(task_shader);
     let mut options = crate::common::options();
     options.features = Features::default().with(&[vk::EXT_MESH_SHADER_NAME], mesh);
+    options.features.vulkan12.draw_indirect_count = vk::TRUE;
     options
 }
 
@@ -28,13 +29,14 @@ fn columns(task: Option<Shader>) -> RasterPipeline {
 }
 
 /// Each mesh workgroup paints the pixel of its number. Pipeline 0 has a task shader, which starts three of them.
-/// Returns the buffer of two indirect commands, for one and for two workgroups, and the pixels.
+/// Returns the buffer of three indirect commands, for one, two and four workgroups, and the pixels.
 fn meshes(read_in: S) -> (FrameGraph<Commands>, [BufferHandle; 2]) {
     let mut graph = row::<Commands>();
     let (image, corners, commands) =
-        (graph.image("image", RGBA8), graph.buffer("corners", 48), graph.buffer("commands", 24));
+        (graph.image("image", RGBA8), graph.buffer("corners", 48), graph.buffer("commands", 36));
     let first_pixel = [[-1.0f32, -2.0, 0.0, 1.0], [-0.5, -2.0, 0.0, 1.0], [-0.75, 4.0, 0.0, 1.0]];
-    let given = [holding(&mut graph, "given", &first_pixel), holding(&mut graph, "counts", &[1u32, 1, 1, 2, 1, 1])];
+    let given =
+        [holding(&mut graph, "given", &first_pixel), holding(&mut graph, "counts", &[1u32, 1, 1, 2, 1, 1, 4, 1, 1])];
     graph.transfer("fill").copy_buffer(given[0], corners).copy_buffer(given[1], commands);
     let pass = graph.raster("draw").color(image, Load::BLACK).indirect(commands).read(corners).stages(read_in);
     let pass = pass.pipeline(columns(Some(shader!("tests/pipelines/three.task")))).pipeline(columns(None));
@@ -68,6 +70,34 @@ fn each_kind_of_mesh_draw_paints_its_pixels() {
     });
 }
 
+#[test]
+#[ignore = "needs mesh shaders: scripts/setup.sh --ci"]
+fn mesh_draws_take_a_stride_and_a_count_from_a_buffer() {
+    where_supported(options, |options| {
+        with_gpu_options(options, |gpu| {
+            let (graph, [commands, found]) = meshes(S::MESH_SHADER_EXT);
+            let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+            let (one, two) = (commands.range(0..4), commands.range(12..16));
+            let draws: [(Commands, usize); 5] = [
+                (Box::new(move |pass| pass.draw_mesh_tasks_indirect_count(commands, one)), 1),
+                (Box::new(move |pass| pass.draw_mesh_tasks_indirect_count(commands, two)), 2),
+                (Box::new(move |pass| pass.draw_strided(DrawKind::Mesh, commands, 24, 2, None)), 4),
+                (Box::new(move |pass| pass.draw_strided(DrawKind::Mesh, commands, 24, 2, Some(one))), 1),
+                (Box::new(move |pass| pass.draw_strided(DrawKind::Mesh, commands, 24, 2, Some(two))), 4),
+            ];
+            for (nth, (draw, painted)) in draws.into_iter().enumerate() {
+                let draw: Commands = Box::new(move |pass| {
+                    pass.bind_pipeline(1);
+                    draw(pass);
+                });
+                runner.submit(&mut frame, &draw).unwrap();
+                let expected = [0, 1, 2, 3].map(|column| if column < painted { WHITE } else { BLACK });
+                assert_eq!(pixels(&mut runner, &frame, found), expected, "draw {nth}");
+            }
+        })
+    });
+}
+
 fn most_task_groups(gpu: &Gpu) -> u32 {
     let mut limits = vk::PhysicalDeviceMeshShaderPropertiesEXT::default();
     let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut limits);
@@ -88,8 +118,8 @@ fn each_misuse_of_a_mesh_pipeline_is_named() {
                 "pass 'draw' draws vertices, and its pipeline has a mesh shader"
             );
             assert_eq!(
-                refusal(&mut runner, &mut frame, move |pass| pass.draw_mesh_tasks_indirect(commands, 3)),
-                "pass 'draw' reads 3 indirect item(s) of 12 bytes from the bytes 0..24"
+                refusal(&mut runner, &mut frame, move |pass| pass.draw_mesh_tasks_indirect(commands, 4)),
+                "pass 'draw' reads 4 indirect item(s) of 12 bytes from the bytes 0..36"
             );
             let (groups, most) = ([u32::MAX; 3], most_task_groups(gpu));
             assert_eq!(

@@ -2,9 +2,29 @@
 
 use ash::vk;
 
-use super::body::Body;
+use super::body::{Body, FrameGraph};
 use crate::frame::transfer::{SOURCE, TARGET, misfit, whole_blit};
 use crate::graph::{Handle, ImageHandle, PassBuilder, Use};
+
+impl<W> FrameGraph<W> {
+    /// Fills a handle's further mips from its first, in each of its layers. It adds one pass for each mip, which
+    /// [blits](PassBuilder::blit) the mip before it. With `LINEAR` that averages, in linear light for an sRGB format.
+    pub fn generate_mips(&mut self, image: ImageHandle, filter: vk::Filter) {
+        let found = self.find(image.into()).and_then(|(resource, range)| {
+            let (info, end) = (resource.shape.image()?, range.first_mip.saturating_add(range.mips));
+            let exist = range.mips > 0 && end <= info.mips.min(info.max_mips());
+            exist.then(|| (resource.name.clone(), range.first_mip + 1..end))
+        });
+        let Some((name, mips)) = found else {
+            // Compiling says what is wrong with the handle.
+            self.transfer("generate mips").access(image, Use::BlitTarget);
+            return;
+        };
+        for mip in mips {
+            self.transfer(format!("{name} mip {mip}")).blit(image.mip(mip - 1), image.mip(mip), filter);
+        }
+    }
+}
 
 impl<W> PassBuilder<'_, Body<W>> {
     /// Stretches all of one mip over all of another.

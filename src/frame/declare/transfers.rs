@@ -1,14 +1,15 @@
-//! Copies and clears, each declared and recorded by one call.
+//! Declaring copies and clears. Most come with their commands.
 
 use std::ops::Range;
 
 use ash::vk::{self, ImageAspectFlags as Aspect};
 
 use super::body::{Body, FrameGraph};
-use crate::frame::transfer::{SOURCE, TARGET, clear, layers, length, packed_size};
+use crate::frame::copy_regions;
+use crate::frame::transfer::{SOURCE, TARGET, clear, layers, length};
 use crate::graph::{
     BufferHandle, ClearValue, GraphError, Handle, ImageHandle, ImageInfo, PassBuilder, Shape, Switch, Use, aspects,
-    block_of, texel_bytes,
+    texel_bytes,
 };
 
 impl<W> FrameGraph<W> {
@@ -22,22 +23,15 @@ impl<W> FrameGraph<W> {
 }
 
 impl<W> PassBuilder<'_, Body<W>> {
-    /// Copies one mip of an image to another of the same format and size.
+    /// Copies the bytes of one mip to another of the same size.
+    ///
+    /// Colour formats may differ if their texels or blocks have the same number of bytes. Between a compressed format and
+    /// another, one texel stands for one block: 4x4 texels of `R32G32B32A32_UINT` fill 16x16 of `BC7_UNORM_BLOCK`.
     pub fn copy_image(self, source: ImageHandle, target: ImageHandle) -> Self {
         let pass = self.record_from(source.into(), |pass, one| {
             let sides = pass.one_mip(ImageHandle(one)).zip(pass.one_mip(target));
-            let region = sides.map_or_else(Default::default, |((from, source_layers), (to, target_layers))| {
-                let essence = |it: ImageInfo| (it.format, it.mip_volume(0), it.layers, it.samples, it.is_volume());
-                if essence(from) != essence(to) {
-                    pass.refuse(target.into(), format!("it is {to:?}, and the source {from:?}"));
-                } else if source_layers.aspect_mask != target_layers.aspect_mask {
-                    pass.refuse(target.into(), "the source has other aspects".into());
-                }
-                vk::ImageCopy::default()
-                    .src_subresource(source_layers)
-                    .dst_subresource(target_layers)
-                    .extent(from.mip_volume(0))
-            });
+            let region = sides.map_or(Ok(Default::default()), |(from, to)| copy_regions::whole_image(from, to));
+            let region = region.map_err(|reason| pass.refuse(target.into(), reason)).unwrap_or_default();
             move |pass, _| {
                 let (source, target) = (pass.image(source), pass.image(target));
                 // SAFETY: the graph put both in these layouts, and they were checked to match.
@@ -96,6 +90,23 @@ impl<W> PassBuilder<'_, Body<W>> {
             }
         });
         pass.declare_copy(source.into(), target.into(), false)
+    }
+
+    /// Declares the two sides of copies whose rectangles or ranges the pass's commands choose, with
+    /// [`Pass::copy_to_image`](crate::frame::Pass::copy_to_image) and its like. The rest of the target is kept.
+    ///
+    /// Nothing orders the copies of one pass, so what they write must not overlap. To give the target a second
+    /// source, declare that with [`access`](Self::access) and [`Use::CopySource`].
+    pub fn copies(mut self, source: impl Into<Handle>, target: impl Into<Handle>) -> Self {
+        let (source, target) = (source.into(), target.into());
+        self.await_commands("a copy's declaration");
+        for one in self.graph().distinct_alternatives(source) {
+            let sides = self.side(ImageHandle(one)).zip(self.side(ImageHandle(target)));
+            if let Some(reason) = sides.and_then(|(from, to)| copy_regions::misfit_of_images(&from.0, &to.0)) {
+                self.refuse(target, reason);
+            }
+        }
+        self.declare_copy(source, target, true)
     }
 
     /// Fills a buffer or a range of whole words with one word.
@@ -170,25 +181,9 @@ impl<W> PassBuilder<'_, Body<W>> {
         buffer: BufferHandle,
         target: Handle,
     ) -> Option<(vk::BufferImageCopy, u64)> {
-        let ((info, mut layers), bytes) = self.one_mip(image).zip(self.bytes_of(buffer))?;
-        if layers.aspect_mask.contains(Aspect::DEPTH) {
-            layers.aspect_mask = Aspect::DEPTH;
-        }
-        let block = block_of(info.format, layers.aspect_mask).filter(|_| layers.aspect_mask == Aspect::COLOR);
-        let (size, alignment) = (length(&bytes), block.map_or(4, |(.., bytes)| bytes));
-        let reason = match packed_size(&info, 0, layers.aspect_mask) {
-            _ if info.samples != vk::SampleCountFlags::TYPE_1 => "the image is multisampled".into(),
-            Err(reason) => reason,
-            Ok(needed) if needed > size => format!("the image takes {needed} bytes, and the buffer has {size}"),
-            Ok(_) if !bytes.start.is_multiple_of(alignment) => {
-                format!("the buffer's range starts at {}, which is no multiple of {alignment}", bytes.start)
-            }
-            Ok(needed) => {
-                let region = vk::BufferImageCopy::default().buffer_offset(bytes.start).image_subresource(layers);
-                return Some((region.image_extent(info.mip_volume(0)), size - needed));
-            }
-        };
-        self.refuse(target, reason);
-        None
+        let (side, bytes) = self.one_mip(image).zip(self.bytes_of(buffer))?;
+        let rows = copy_regions::rows(side, side.0.extent.into(), &bytes, 0);
+        let (region, needed) = rows.map_err(|reason| self.refuse(target, reason)).ok()?;
+        Some((region, length(&bytes) - needed))
     }
 }

@@ -9,41 +9,39 @@ use ash::vk;
 
 use super::Pass;
 use crate::frame::compiled::fit;
+use crate::frame::transfer::length;
 use crate::graph::{Access, BufferHandle, PassKind, Use};
 
-/// The kinds of command that need a pipeline of their own kind.
-#[derive(Clone, Copy, PartialEq)]
-enum Work {
-    Draw,
-    IndexedDraw,
-    MeshDraw,
-    Dispatch,
+/// Which of Vulkan's commands a buffer holds, for [`Pass::draw_strided`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DrawKind {
+    /// `vk::DrawIndirectCommand`.
+    Plain,
+    /// `vk::DrawIndexedIndirectCommand`, for the bound indices.
+    Indexed,
+    /// `vk::DrawMeshTasksIndirectCommandEXT`.
+    Mesh,
 }
 
-impl Work {
+impl DrawKind {
     /// The bytes of one indirect command.
-    fn stride(self) -> u32 {
+    fn size(self) -> u32 {
         let bytes = match self {
-            Self::Draw => size_of::<vk::DrawIndirectCommand>(),
-            Self::IndexedDraw => size_of::<vk::DrawIndexedIndirectCommand>(),
-            Self::MeshDraw => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
-            Self::Dispatch => size_of::<vk::DispatchIndirectCommand>(),
+            Self::Plain => size_of::<vk::DrawIndirectCommand>(),
+            Self::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
+            Self::Mesh => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
         };
         bytes as u32
     }
 }
 
-/// Indirect commands that lie one after another, with no gaps.
-#[derive(Clone, Copy)]
-struct IndirectCommands {
-    buffer: vk::Buffer,
-    offset: u64,
-    count: u32,
-    stride: u32,
+/// The kinds of command that need a pipeline of their own kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Work {
+    Draw(DrawKind),
+    Dispatch,
 }
-
-/// Either of ash's two draws that take their count from a buffer.
-type CountedDraw = unsafe fn(&ash::Device, vk::CommandBuffer, vk::Buffer, u64, vk::Buffer, u64, u32, u32);
 
 impl Pass<'_> {
     /// Binds a buffer or a range that the pass declared with [`vertices`](crate::graph::PassBuilder::vertices).
@@ -79,7 +77,7 @@ impl Pass<'_> {
 
     /// Draws without indices, from the first vertex and instance.
     pub fn draw(&mut self, vertices: u32, instances: u32) {
-        if self.is_ready_for(Work::Draw) && self.allows_instances(&(0..instances)) {
+        if self.is_ready_for(Work::Draw(DrawKind::Plain)) && self.allows_instances(&(0..instances)) {
             // SAFETY: rendering has begun, and a pipeline is bound whose shaders were vouched for.
             unsafe { self.device().cmd_draw(self.cmd(), vertices, instances, 0, 0) };
         }
@@ -89,7 +87,7 @@ impl Pass<'_> {
     pub fn draw_indexed(&mut self, indices: Range<u32>, vertex_offset: i32, instances: Range<u32>) {
         if let Some(bound) = self.indices.filter(|&bound| u64::from(indices.start.max(indices.end)) > bound) {
             self.misuse(format!("draws the indices {indices:?}, and {bound} are bound"));
-        } else if self.is_ready_for(Work::IndexedDraw) && self.allows_instances(&instances) {
+        } else if self.is_ready_for(Work::Draw(DrawKind::Indexed)) && self.allows_instances(&instances) {
             let [count, copies] = [&indices, &instances].map(|range| range.len() as u32);
             // SAFETY: as in `draw`, and the indices are within the bound buffer.
             unsafe {
@@ -101,38 +99,30 @@ impl Pass<'_> {
     /// Draws the first `count` of the `vk::DrawIndirectCommand`s in a buffer or a range that the pass declared
     /// with [`indirect`](crate::graph::PassBuilder::indirect). More than one needs the feature `multiDrawIndirect`.
     pub fn draw_indirect(&mut self, commands: BufferHandle, count: u32) {
-        if let Some(IndirectCommands { buffer, offset, count, stride }) =
-            self.commands(Work::Draw, commands, Some(count))
-        {
-            // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { self.device().cmd_draw_indirect(self.cmd(), buffer, offset, count, stride) };
-        }
+        self.draw_strided(DrawKind::Plain, commands, DrawKind::Plain.size(), count, None);
     }
 
     /// Like [`draw_indirect`](Self::draw_indirect), for `vk::DrawIndexedIndirectCommand`s and the bound indices.
     pub fn draw_indexed_indirect(&mut self, commands: BufferHandle, count: u32) {
-        if let Some(IndirectCommands { buffer, offset, count, stride }) =
-            self.commands(Work::IndexedDraw, commands, Some(count))
-        {
-            // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { self.device().cmd_draw_indexed_indirect(self.cmd(), buffer, offset, count, stride) };
-        }
+        self.draw_strided(DrawKind::Indexed, commands, DrawKind::Indexed.size(), count, None);
     }
 
     /// Like [`draw_indirect`](Self::draw_indirect), for as many commands as the first word of `count` says.
     /// That must be no more than `commands` holds. It needs the feature `drawIndirectCount`.
     pub fn draw_indirect_count(&mut self, commands: BufferHandle, count: BufferHandle) {
-        self.draw_counted(Work::Draw, commands, count, ash::Device::cmd_draw_indirect_count);
+        self.draw_counted(DrawKind::Plain, commands, count);
     }
 
     /// Like [`draw_indirect_count`](Self::draw_indirect_count), for `vk::DrawIndexedIndirectCommand`s.
     pub fn draw_indexed_indirect_count(&mut self, commands: BufferHandle, count: BufferHandle) {
-        self.draw_counted(Work::IndexedDraw, commands, count, ash::Device::cmd_draw_indexed_indirect_count);
+        self.draw_counted(DrawKind::Indexed, commands, count);
     }
 
     /// Draws this many workgroups of a [mesh pipeline](crate::gpu::RasterPipeline::mesh)'s first stage.
     pub fn draw_mesh_tasks(&mut self, groups: [u32; 3]) {
-        let Some((mesh, limits)) = self.is_ready_for(Work::MeshDraw).then(|| self.gpu.mesh_commands()).flatten() else {
+        let Some((mesh, limits)) =
+            self.is_ready_for(Work::Draw(DrawKind::Mesh)).then(|| self.gpu.mesh_commands()).flatten()
+        else {
             return;
         };
         let (most, in_all) = match self.bound.is_some_and(|bound| bound.has_task_shader()) {
@@ -149,11 +139,71 @@ impl Pass<'_> {
 
     /// Like [`draw_indirect`](Self::draw_indirect), for `vk::DrawMeshTasksIndirectCommandEXT`s.
     pub fn draw_mesh_tasks_indirect(&mut self, commands: BufferHandle, count: u32) {
-        if let Some((it, (mesh, _))) =
-            self.commands(Work::MeshDraw, commands, Some(count)).zip(self.gpu.mesh_commands())
-        {
-            // SAFETY: as in `draw`, and `commands` checked the rest.
-            unsafe { mesh.cmd_draw_mesh_tasks_indirect(self.cmd(), it.buffer, it.offset, it.count, it.stride) };
+        self.draw_strided(DrawKind::Mesh, commands, DrawKind::Mesh.size(), count, None);
+    }
+
+    /// Like [`draw_indirect_count`](Self::draw_indirect_count), for `vk::DrawMeshTasksIndirectCommandEXT`s.
+    pub fn draw_mesh_tasks_indirect_count(&mut self, commands: BufferHandle, count: BufferHandle) {
+        self.draw_counted(DrawKind::Mesh, commands, count);
+    }
+
+    /// Any of the indirect draws, for commands that are `stride` bytes apart, such as those within larger structs.
+    /// The stride is a multiple of 4, and the last command needs only its own bytes.
+    ///
+    /// It draws `count` commands, as [`draw_indirect`](Self::draw_indirect) does. With a `counter`, it draws as many as
+    /// that buffer's first word says and at most `count`, as [`draw_indirect_count`](Self::draw_indirect_count) does.
+    pub fn draw_strided(
+        &mut self,
+        kind: DrawKind,
+        commands: BufferHandle,
+        stride: u32,
+        count: u32,
+        counter: Option<BufferHandle>,
+    ) {
+        let (size, most) = (kind.size(), self.gpu.properties().limits.max_draw_indirect_count);
+        if stride < size || !stride.is_multiple_of(4) {
+            return self
+                .misuse(format!("draws with a stride of {stride}, which must be a multiple of 4 from {size} up"));
+        }
+        let counter = match counter {
+            None => None,
+            Some(_) if self.gpu.enabled_features().vulkan12.draw_indirect_count == vk::FALSE => {
+                return self.lacks("drawIndirectCount");
+            }
+            Some(counter) => {
+                let Some(word) = self.indirect(counter, 4, 4, 1) else { return };
+                Some(word)
+            }
+        };
+        let Some((buffer, offset)) = self.indirect(commands, size, stride, count) else { return };
+        if counter.is_none() && count > 1 && self.gpu.features().multi_draw_indirect == vk::FALSE {
+            return self.lacks("multiDrawIndirect");
+        } else if counter.is_none() && count > most {
+            return self.misuse(format!("makes {count} indirect draws, and the device allows {most}"));
+        } else if !self.is_ready_for(Work::Draw(kind)) {
+            return;
+        }
+        let (device, cmd, mesh) = (self.device(), self.cmd(), self.gpu.mesh_commands().map(|(mesh, _)| mesh));
+        // SAFETY: as in `draw`, and the buffers, the stride and the features were checked.
+        unsafe {
+            match (kind, counter, mesh) {
+                (DrawKind::Plain, None, _) => device.cmd_draw_indirect(cmd, buffer, offset, count, stride),
+                (DrawKind::Indexed, None, _) => device.cmd_draw_indexed_indirect(cmd, buffer, offset, count, stride),
+                (DrawKind::Mesh, None, Some(mesh)) => {
+                    mesh.cmd_draw_mesh_tasks_indirect(cmd, buffer, offset, count, stride)
+                }
+                (DrawKind::Plain, Some((counter, at)), _) => {
+                    device.cmd_draw_indirect_count(cmd, buffer, offset, counter, at, count, stride)
+                }
+                (DrawKind::Indexed, Some((counter, at)), _) => {
+                    device.cmd_draw_indexed_indirect_count(cmd, buffer, offset, counter, at, count, stride)
+                }
+                (DrawKind::Mesh, Some((counter, at)), Some(mesh)) => {
+                    mesh.cmd_draw_mesh_tasks_indirect_count(cmd, buffer, offset, counter, at, count, stride)
+                }
+                // Such a device has no mesh pipeline to be ready with.
+                (DrawKind::Mesh, _, None) => {}
+            }
         }
     }
 
@@ -174,8 +224,11 @@ impl Pass<'_> {
     /// Dispatches the `vk::DispatchIndirectCommand` at the start of a buffer or a range that the pass
     /// declared with [`indirect`](crate::graph::PassBuilder::indirect).
     pub fn dispatch_indirect(&mut self, command: BufferHandle) {
-        if let Some(IndirectCommands { buffer, offset, .. }) = self.commands(Work::Dispatch, command, Some(1)) {
-            // SAFETY: as in `dispatch`, and `commands` checked the rest.
+        let size = size_of::<vk::DispatchIndirectCommand>() as u32;
+        if let Some((buffer, offset)) = self.indirect(command, size, size, 1)
+            && self.is_ready_for(Work::Dispatch)
+        {
+            // SAFETY: as in `dispatch`, and the command is within the buffer.
             unsafe { self.device().cmd_dispatch_indirect(self.cmd(), buffer, offset) };
         }
     }
@@ -208,9 +261,11 @@ impl Pass<'_> {
         let reason = match work {
             Work::Dispatch => return true,
             _ if self.planned().kind == PassKind::Raw => "is raw: it begins its own rendering, and draws through ash",
-            Work::MeshDraw if !bound.is_mesh() => "draws mesh tasks, and its pipeline has no mesh shader",
-            Work::Draw | Work::IndexedDraw if bound.is_mesh() => "draws vertices, and its pipeline has a mesh shader",
-            Work::IndexedDraw if self.indices.is_none() => "draws with indices before `bind_indices`",
+            Work::Draw(DrawKind::Mesh) if !bound.is_mesh() => "draws mesh tasks, and its pipeline has no mesh shader",
+            Work::Draw(DrawKind::Plain | DrawKind::Indexed) if bound.is_mesh() => {
+                "draws vertices, and its pipeline has a mesh shader"
+            }
+            Work::Draw(DrawKind::Indexed) if self.indices.is_none() => "draws with indices before `bind_indices`",
             _ => return true,
         };
         self.misuse(reason.into());
@@ -234,46 +289,23 @@ impl Pass<'_> {
         Some((buffer, bytes))
     }
 
-    /// Words for indirect commands: the buffer, the offset, and how many items of `size` bytes there are room for.
-    fn indirect(&mut self, buffer: BufferHandle, size: u32, least: u32) -> Option<(vk::Buffer, u64, u32)> {
+    /// The buffer and the offset of `count` items of `size` bytes, `stride` bytes apart, if there is room for them.
+    fn indirect(&mut self, buffer: BufferHandle, size: u32, stride: u32, count: u32) -> Option<(vk::Buffer, u64)> {
         let (buffer, bytes) = self.aligned(buffer, 4, |access| access.usage == Use::Indirect)?;
-        let room = u32::try_from((bytes.end - bytes.start) / u64::from(size)).unwrap_or(u32::MAX);
-        if least > room {
-            self.misuse(format!("reads {least} indirect item(s) of {size} bytes from the bytes {bytes:?}"));
+        let needed = count.checked_sub(1).map_or(0, |last| u64::from(last) * u64::from(stride) + u64::from(size));
+        if needed > length(&bytes) {
+            let apart = if stride == size { String::new() } else { format!(", {stride} apart,") };
+            self.misuse(format!("reads {count} indirect item(s) of {size} bytes{apart} from the bytes {bytes:?}"));
             return None;
         }
-        Some((buffer, bytes.start, room))
+        Some((buffer, bytes.start))
     }
 
-    /// `count` commands, or with `None` all that there is room for.
-    fn commands(&mut self, work: Work, commands: BufferHandle, count: Option<u32>) -> Option<IndirectCommands> {
-        let (stride, most) = (work.stride(), self.gpu.properties().limits.max_draw_indirect_count);
-        let (buffer, offset, room) = self.indirect(commands, stride, count.unwrap_or(1))?;
-        match count {
-            Some(2..) if self.gpu.features().multi_draw_indirect == vk::FALSE => self.lacks("multiDrawIndirect"),
-            Some(count) if count > most => {
-                self.misuse(format!("makes {count} indirect draws, and the device allows {most}"))
-            }
-            _ => {
-                return self.is_ready_for(work).then_some(IndirectCommands {
-                    buffer,
-                    offset,
-                    count: count.unwrap_or(room),
-                    stride,
-                });
-            }
-        }
-        None
-    }
-
-    fn draw_counted(&mut self, work: Work, commands: BufferHandle, count: BufferHandle, draw: CountedDraw) {
-        if self.gpu.enabled_features().vulkan12.draw_indirect_count == vk::FALSE {
-            return self.lacks("drawIndirectCount");
-        }
-        let Some((counter, at, _)) = self.indirect(count, 4, 1) else { return };
-        if let Some(IndirectCommands { buffer, offset, count: most, stride }) = self.commands(work, commands, None) {
-            // SAFETY: as in `draw`, and both buffers were checked.
-            unsafe { draw(self.device(), self.cmd(), buffer, offset, counter, at, most, stride) };
+    /// Lets the count reach all the commands that there is room for.
+    fn draw_counted(&mut self, kind: DrawKind, commands: BufferHandle, counter: BufferHandle) {
+        if let Some((_, bytes)) = self.declared_bytes(commands, |access| access.usage == Use::Indirect) {
+            let room = u32::try_from(length(&bytes) / u64::from(kind.size())).unwrap_or(u32::MAX);
+            self.draw_strided(kind, commands, kind.size(), room.max(1), Some(counter));
         }
     }
 

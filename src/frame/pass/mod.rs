@@ -1,9 +1,12 @@
 //! What a pass's commands record through.
 
 mod blits;
+mod copies;
 mod declared;
 mod draws;
 mod rendering;
+
+pub use draws::DrawKind;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -46,14 +46,13 @@ pub(crate) fn begin_upload(
     let source = graph.import_buffer("texels", size, Import::consumed(State::UNDEFINED));
     let target = graph.import_image(name, info.into(), Import::new(State::UNDEFINED, State::SAMPLED));
     let mut start = 0;
-    for (mip, bytes) in (0..).zip(sizes) {
+    for (mip, bytes) in (0..).zip(sizes).take(if size == all { usize::MAX } else { 1 }) {
         let pass = graph.transfer(if mip == 0 { "upload".into() } else { format!("mip {mip}") });
-        if start < size {
-            pass.copy_to_image(source.range(start..start + bytes), target.mip(mip));
-        } else {
-            pass.blit(target.mip(mip - 1), target.mip(mip), vk::Filter::LINEAR);
-        }
+        pass.copy_to_image(source.range(start..start + bytes), target.mip(mip));
         start += bytes;
+    }
+    if size != all {
+        graph.generate_mips(target, vk::Filter::LINEAR);
     }
     let mut frame = graph.compile(gpu)?.build(gpu)?;
     frame.import_buffer(source, &staging)?;

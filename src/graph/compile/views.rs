@@ -34,7 +34,10 @@ pub fn flaw(access: &Access, info: &ImageInfo) -> Option<String> {
 
 fn flaw_in_kind(access: &Access, view: View, info: &ImageInfo) -> Option<String> {
     let (layers, is_attached) = (access.attached_layers(info), access.usage.is_attachment());
+    let is_line = [Kind::TYPE_1D, Kind::TYPE_1D_ARRAY].contains(&view.kind);
     Some(match view.kind {
+        _ if is_line && !info.is_line() => "declare it with `line`".into(),
+        _ if info.is_line() && !is_line => "it is a 1D image, whose `view` is TYPE_1D or TYPE_1D_ARRAY".into(),
         Kind::TYPE_3D | Kind::CUBE | Kind::CUBE_ARRAY if is_attached => "an attachment is 2D or a 2D array".into(),
         Kind::TYPE_3D if !info.is_volume() => "it is not a 3D image".into(),
         Kind::TYPE_2D | Kind::TYPE_2D_ARRAY if info.is_volume() && access.usage.descriptor(true).is_some() => {
@@ -44,10 +47,11 @@ fn flaw_in_kind(access: &Access, view: View, info: &ImageInfo) -> Option<String>
             "the slices of a 3D image are layers of one mip at a time".into()
         }
         Kind::CUBE | Kind::CUBE_ARRAY if !info.is_cube() => "declare it with `cube` or `cube_array`".into(),
-        Kind::TYPE_2D if layers != 1 => format!("that takes one layer, not {layers}"),
+        Kind::TYPE_1D | Kind::TYPE_2D if layers != 1 => format!("that takes one layer, not {layers}"),
         Kind::CUBE if layers != 6 => format!("that takes six layers, not {layers}"),
         Kind::CUBE_ARRAY if !layers.is_multiple_of(6) => format!("that takes six layers for each cube, not {layers}"),
         Kind::TYPE_2D | Kind::TYPE_2D_ARRAY | Kind::TYPE_3D | Kind::CUBE | Kind::CUBE_ARRAY => return None,
+        _ if is_line => return None,
         _ => "the graph has no images for such a view".into(),
     })
 }

@@ -112,8 +112,10 @@ impl Disguise {
         let limits = &mut properties.limits;
         (limits.max_image_dimension2_d, limits.max_image_dimension3_d) = (u32::MAX, u32::MAX);
         (limits.max_image_dimension_cube, limits.max_image_array_layers) = (u32::MAX, u32::MAX);
+        limits.max_image_dimension1_d = u32::MAX;
         (self.properties)(&mut properties);
         let side = match info.ty {
+            vk::ImageType::TYPE_1D => properties.limits.max_image_dimension1_d,
             vk::ImageType::TYPE_3D => properties.limits.max_image_dimension3_d,
             _ if info.flags.contains(vk::ImageCreateFlags::CUBE_COMPATIBLE) => {
                 properties.limits.max_image_dimension_cube
