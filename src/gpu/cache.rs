@@ -3,20 +3,26 @@
 //! Layouts and samplers are kept until the device goes. A pipeline that no frame has can be freed sooner,
 //! and takes its layout with it if that holds a set layout of the caller's.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use ash::vk;
 
 use super::layout::Identity;
-use super::{CheckCall, Gpu, Program, Result, SetLayout, Shader};
+use super::ray_pipeline::BindingTable;
+use super::{CheckCall, Gpu, LayoutBinding, LayoutKey, Program, Result, SetLayout, Shader, threads};
 use crate::graph::{Sampler, ShaderInterface};
 
-/// The fewest that a device may have.
-const PUSH_CONSTANT_BYTES: u32 = 128;
+/// A pipeline's shaders. Whoever has a clone keeps the pipeline from being freed.
+type Shaders = Arc<Vec<Arc<ShaderInterface>>>;
 
-/// Keeps a pipeline from being freed, and says what its shaders bind.
-pub(crate) type Lease = Arc<Vec<Arc<ShaderInterface>>>;
+/// Keeps a pipeline alive, with what goes with it.
+#[derive(Clone)]
+pub(crate) struct Lease {
+    pub shaders: Shaders,
+    /// It holds the device, so the device's cache cannot hold it.
+    pub binding_table: Option<Arc<BindingTable>>,
+}
 
 /// The attachments that a pipeline draws to.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,15 +36,11 @@ pub(crate) struct Targets {
 }
 
 /// All that a pipeline depends on. No size is part of it, so a resize finds its pipelines again.
-///
-/// `own_sets` take their stated numbers. `bindings` take the lowest number left, even if there are none, and a
-/// raster pipeline's `sets` the next free ones. Any gap that remains gets an empty layout.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PipelineKey {
     pub program: Program,
     pub targets: Targets,
-    /// The pass's own set: each binding's type and array length.
-    pub bindings: Vec<(vk::DescriptorType, u32)>,
+    pub layout: LayoutKey,
     /// The caller's layouts, each with its set number.
     pub own_sets: Vec<(u32, SetLayout)>,
 }
@@ -52,6 +54,11 @@ struct StoredKey {
 }
 
 impl StoredKey {
+    fn of(key: &PipelineKey) -> Self {
+        let own_sets = key.own_sets.iter().map(|(number, layout)| (*number, layout.identity())).collect();
+        Self { rest: PipelineKey { own_sets: Vec::new(), ..key.clone() }, own_sets }
+    }
+
     /// # Safety
     /// `pipeline` must be this key's and `device`'s, and no longer in use.
     unsafe fn destroy(&self, device: &ash::Device, pipeline: Pipeline) {
@@ -71,17 +78,13 @@ pub(crate) struct Pipeline {
     pub bind_point: vk::PipelineBindPoint,
 }
 
-impl Pipeline {
-    pub const PUSH_CONSTANTS: vk::PushConstantRange =
-        vk::PushConstantRange { stage_flags: vk::ShaderStageFlags::ALL, offset: 0, size: PUSH_CONSTANT_BYTES };
-}
-
 #[derive(Default)]
 pub(super) struct Cache {
     pub samplers: HashMap<Sampler, vk::Sampler>,
-    pub set_layouts: HashMap<Vec<(vk::DescriptorType, u32)>, vk::DescriptorSetLayout>,
-    pub layouts: HashMap<Vec<vk::DescriptorSetLayout>, vk::PipelineLayout>,
-    pipelines: HashMap<StoredKey, (Pipeline, Lease)>,
+    pub set_layouts: HashMap<Vec<LayoutBinding>, vk::DescriptorSetLayout>,
+    /// By sets and bytes of push constants.
+    pub layouts: HashMap<(Vec<vk::DescriptorSetLayout>, u32), vk::PipelineLayout>,
+    pipelines: HashMap<StoredKey, (Pipeline, Shaders)>,
 }
 
 impl Cache {
@@ -118,40 +121,47 @@ impl Gpu {
         unused.len()
     }
 
-    /// Finds or makes a pipeline, once `accept` has passed the bindings of its shaders.
-    pub(crate) fn pipeline(
-        &self,
-        mut key: PipelineKey,
-        accept: impl FnOnce(&[Arc<ShaderInterface>]) -> Result<()>,
-    ) -> Result<(Pipeline, Lease)> {
-        let own_sets = std::mem::take(&mut key.own_sets);
-        let identities = own_sets.iter().map(|(number, layout)| (*number, layout.identity())).collect();
-        let key = StoredKey { rest: key, own_sets: identities };
-        let program = &key.rest.program;
-        let known = self.cache().pipelines.get(&key).cloned();
-        if let Some((pipeline, lease)) = known {
-            return accept(&lease).map(|()| (pipeline, lease));
-        }
-        let mut bindings = Vec::new();
-        for (shader, stage) in program.stages() {
-            bindings.push(shader.interface(stage)?);
-        }
-        accept(&bindings)?;
+    /// Finds the pipelines that the device has, and makes the others on several threads.
+    pub(crate) fn pipelines(&self, keys: &[&PipelineKey]) -> Result<Vec<(Pipeline, Lease)>> {
+        let find = |key: &PipelineKey| self.cache().pipelines.get(&StoredKey::of(key)).cloned();
+        let (known, mut seen) = (Vec::from_iter(keys.iter().map(|key| find(key))), HashSet::new());
+        let missing = keys.iter().zip(&known).filter(|(key, known)| known.is_none() && seen.insert(**key));
+        let missing: Vec<_> = missing.map(|(key, _)| *key).collect();
+        let thread_count = if missing.len() > 1 { self.compile_threads() } else { 1 };
+        let made = threads::map(&missing, thread_count, |key| self.make_pipeline(key));
+        let made: HashMap<_, _> = missing.into_iter().zip(made.into_iter().collect::<Result<Vec<_>>>()?).collect();
+        let lease = |(key, known): (&&PipelineKey, Option<_>)| {
+            let (pipeline, shaders): (Pipeline, _) = known.unwrap_or_else(|| made[key].clone());
+            let binding_table = match &key.program {
+                // SAFETY: the pipeline is this key's, and `shaders` keeps it alive.
+                Program::Rays(rays) => Some(Arc::new(unsafe { rays.binding_table(self, pipeline.raw) }?)),
+                _ => None,
+            };
+            Ok((pipeline, Lease { shaders, binding_table }))
+        };
+        keys.iter().zip(known).map(lease).collect()
+    }
+
+    fn make_pipeline(&self, full_key: &PipelineKey) -> Result<(Pipeline, Shaders)> {
+        let (key, program) = (StoredKey::of(full_key), &full_key.program);
+        let shaders = Arc::new(program.interfaces()?);
         self.free_unused(|old| {
             program.is_revision_of(&old.rest.program) || old.own_sets.iter().any(|(_, layout)| layout.is_gone())
         });
         // Compiling is slow, so it happens outside the lock.
-        let layout = self.pipeline_layout(&key.rest, &own_sets)?;
+        let layout = self.pipeline_layout(&full_key.layout, &full_key.own_sets)?;
         let (raw, bind_point) = match program {
             Program::Raster(raster) => {
                 (raster.create(self, &key.rest.targets, layout), vk::PipelineBindPoint::GRAPHICS)
             }
             Program::Compute(shader) => (self.compute_pipeline(shader, layout), vk::PipelineBindPoint::COMPUTE),
+            Program::Rays(rays) => (rays.create(self, layout), vk::PipelineBindPoint::RAY_TRACING_KHR),
         };
         let pipeline = Pipeline { raw: raw.clone().unwrap_or_default(), layout, bind_point };
         // SAFETY: nothing has used the layout, and destroying a null pipeline does nothing.
         raw.inspect_err(|_| unsafe { key.destroy(self.device(), pipeline) })?;
-        if let Some((shader, _)) = program.stages().last() {
+        let is_rays = matches!(program, Program::Rays(_));
+        if let Some((shader, _)) = if is_rays { program.stages().next() } else { program.stages().last() } {
             // SAFETY: the pipeline is new.
             unsafe { self.set_name(pipeline.raw, shader.name()) };
         }
@@ -161,7 +171,7 @@ impl Gpu {
             unsafe { key.destroy(self.device(), pipeline) };
             return Ok(kept.clone());
         }
-        Ok(cache.pipelines.entry(key).or_insert((pipeline, Arc::new(bindings))).clone())
+        Ok(cache.pipelines.entry(key).or_insert((pipeline, shaders)).clone())
     }
 
     fn compute_pipeline(&self, shader: &Shader, layout: vk::PipelineLayout) -> Result<vk::Pipeline> {

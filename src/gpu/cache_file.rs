@@ -94,9 +94,8 @@ impl CacheFile {
         }
         // SAFETY: as above.
         let data = unsafe { device.get_pipeline_cache_data(self.cache) }.call("vkGetPipelineCacheData")?;
-        write(&self.path, self.driver, &data).map_err(|reason| {
-            Error::bad_argument(format!("cannot write the pipeline cache {}: {reason}", self.path.display()))
-        })?;
+        write(&self.path, self.driver, &data)
+            .map_err(|reason| Error::CacheFile { path: self.path.clone(), reason: reason.to_string() })?;
         *saved_size = Some(size);
         Ok(())
     }

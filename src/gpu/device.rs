@@ -10,7 +10,7 @@ use super::cache::Cache;
 use super::cache_file::CacheFile;
 use super::capabilities::Capabilities;
 use super::commands::Commands;
-use super::mesh::{self, MeshCommands};
+use super::extensions::{self, Extensions, MeshCommands, RayCommands, StructureCommands};
 use super::requirements::device_name;
 use super::{
     Adopt, Allocator, Error, Features, GpuOptions, Instance, Requirements, Result, Validation, device_list, memory,
@@ -31,7 +31,7 @@ struct Shared {
     parts: Adopt,
     api_version: u32,
     commands: Commands,
-    mesh: Option<MeshCommands>,
+    extensions: Extensions,
     capabilities: Capabilities,
     debug: Option<ext::debug_utils::Device>,
     /// The lock of the queue in `parts`.
@@ -73,11 +73,11 @@ impl Gpu {
         if parts.allocator.is_none() {
             parts.allocator = Some(memory::default_allocator(&parts)?);
         }
-        let (commands, mesh, debug) = device_list::search(|| {
+        let (commands, extensions, debug) = device_list::search(|| {
             let commands = Commands::load(&parts.instance, &parts.device, api_version);
             // SAFETY: the caller vouches for the handles.
-            let mesh = unsafe { mesh::load(&parts) };
-            (commands, mesh, parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)))
+            let extensions = unsafe { Extensions::load(&parts) };
+            (commands, extensions, parts.labels.then(|| ext::debug_utils::Device::new(&parts.instance, &parts.device)))
         });
         let path = owner.as_ref().and_then(|owner| owner.options().pipeline_cache_file.as_deref());
         // SAFETY: the caller vouches for the device. Nothing fails after this, so the drop destroys the cache.
@@ -86,7 +86,7 @@ impl Gpu {
         Ok(Self(Arc::new(Shared {
             api_version,
             commands,
-            mesh,
+            extensions,
             capabilities,
             debug,
             queue: Mutex::default(),
@@ -203,7 +203,20 @@ impl Gpu {
 
     /// The commands and limits of mesh shading, if it is enabled.
     pub(crate) fn mesh_commands(&self) -> Option<&MeshCommands> {
-        self.0.mesh.as_ref()
+        self.0.extensions.mesh.as_ref()
+    }
+
+    pub(crate) fn structure_commands(&self) -> Option<&StructureCommands> {
+        self.0.extensions.structures.as_ref()
+    }
+
+    pub(crate) fn ray_commands(&self) -> Option<&RayCommands> {
+        self.0.extensions.rays.as_ref()
+    }
+
+    pub(super) fn indexing_limits(&self) -> vk::PhysicalDeviceDescriptorIndexingProperties<'static> {
+        // SAFETY: the handles are alive, and the struct is part of Vulkan 1.2.
+        unsafe { extensions::properties(self.instance(), self.physical()) }
     }
 
     pub(crate) fn debug(&self) -> Option<&ext::debug_utils::Device> {
@@ -227,8 +240,7 @@ impl Gpu {
     }
 
     /// How many threads may compile pipelines at once.
-    #[allow(dead_code)]
-    pub(crate) fn compile_threads(&self) -> usize {
+    pub(super) fn compile_threads(&self) -> usize {
         // A lent cache may be one that its driver does not guard against threads.
         let has_lent_cache = self.0.parts.pipeline_cache != vk::PipelineCache::null();
         let cores = || std::thread::available_parallelism().ok().filter(|_| !has_lent_cache);

@@ -95,6 +95,10 @@ pub enum Error {
     #[error("{reason}")]
     BadArgument { reason: String },
 
+    /// The pipeline cache could not be written to its file, which is as it was.
+    #[error("cannot write the pipeline cache {}: {reason}", path.display())]
+    CacheFile { path: std::path::PathBuf, reason: String },
+
     /// The validation layer reported errors or warnings.
     #[error("the validation layer reported {} problem(s):\n{}", messages.len(), messages.join("\n"))]
     Validation { messages: Vec<String> },

@@ -1,12 +1,12 @@
 //! Descriptor set layouts, ours and the caller's, and the pipeline layouts that are made of them.
 
-use std::borrow::Borrow;
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
 
 use ash::vk::{self, DescriptorType as Kind};
 
-use super::{CheckCall, Error, Gpu, Pipeline, PipelineKey, Program, Result};
+use super::{CheckCall, Error, Gpu, Result};
 
 /// The least `maxPerSetDescriptors` of any device. Larger sets need the driver's consent.
 const SMALL_SET: u64 = 1024;
@@ -77,28 +77,85 @@ impl Hash for Identity {
     }
 }
 
+/// One binding of a set that we make. All stages see it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LayoutBinding {
+    pub number: u32,
+    pub kind: Kind,
+    pub count: u32,
+    pub flags: vk::DescriptorBindingFlags,
+}
+
+impl LayoutBinding {
+    pub fn new(number: u32, kind: Kind, count: u32) -> Self {
+        Self { number, kind, count, flags: vk::DescriptorBindingFlags::empty() }
+    }
+
+    /// Whether a set that has it counts against the device's far higher limits for sets that are updated after binding.
+    pub fn is_updated_after_bind(&self) -> bool {
+        self.flags.contains(vk::DescriptorBindingFlags::UPDATE_AFTER_BIND)
+    }
+}
+
+/// A pipeline layout, apart from the caller's set layouts. A set that neither has gets an empty layout.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LayoutKey {
+    /// By number.
+    pub sets: BTreeMap<u32, Vec<LayoutBinding>>,
+    /// All stages see them.
+    pub push_bytes: u32,
+}
+
+impl LayoutKey {
+    /// The fewest that a device may have. No layout has fewer, so most pipelines have compatible ones.
+    pub const USUAL_PUSH_BYTES: u32 = 128;
+
+    /// With a raster pipeline's `sets`, which follow the set for the bindings that go by position.
+    pub fn with_listed(mut self, listed: &[Vec<Kind>], own_sets: &[(u32, SetLayout)]) -> Self {
+        self.sets.extend(free_sets(own_sets).skip(1).zip(listed.iter().map(|types| one_of_each(types))));
+        self
+    }
+}
+
+/// The numbers that the caller's layouts leave.
+pub(crate) fn free_sets(own_sets: &[(u32, SetLayout)]) -> impl Iterator<Item = u32> {
+    (0..).filter(|number| own_sets.iter().all(|(taken, _)| taken != number))
+}
+
 impl Gpu {
     /// The layout of a set with one descriptor of each type, at bindings 0, 1, 2, ..., for all
     /// stages. It lives as long as the device.
     pub fn set_layout(&self, types: &[vk::DescriptorType]) -> Result<vk::DescriptorSetLayout> {
-        self.array_set_layout(&one_of_each(types))
+        self.layout_of(&one_of_each(types))
     }
 
-    /// [`set_layout`](Self::set_layout), with the length of each binding's array.
-    pub(crate) fn array_set_layout(&self, arrays: &[(Kind, u32)]) -> Result<vk::DescriptorSetLayout> {
+    /// [`set_layout`](Self::set_layout), for any bindings.
+    pub(crate) fn layout_of(&self, bindings: &[LayoutBinding]) -> Result<vk::DescriptorSetLayout> {
         let mut cache = self.cache();
-        if let Some(&layout) = cache.set_layouts.get(arrays) {
+        if let Some(&layout) = cache.set_layouts.get(bindings) {
             return Ok(layout);
         }
-        let plain = Kind::SAMPLER..=Kind::STORAGE_BUFFER_DYNAMIC;
-        if let Some((kind, _)) = arrays.iter().find(|(kind, _)| !plain.contains(kind)) {
+        let is_allowed = |kind| {
+            (Kind::SAMPLER..=Kind::STORAGE_BUFFER_DYNAMIC).contains(&kind)
+                || kind == Kind::ACCELERATION_STRUCTURE_KHR && self.structure_commands().is_some()
+        };
+        if let Some(LayoutBinding { kind, .. }) = bindings.iter().find(|it| !is_allowed(it.kind)) {
             return Err(Error::bad_argument(format!("a set layout for all stages cannot hold {kind:?}")));
         }
         let shared = vk::DescriptorSetLayoutBinding::default().stage_flags(vk::ShaderStageFlags::ALL);
-        let binding = |(index, &(kind, length))| shared.binding(index).descriptor_type(kind).descriptor_count(length);
-        let bindings: Vec<_> = (0..).zip(arrays).map(binding).collect();
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        let total: u64 = arrays.iter().map(|&(_, length)| u64::from(length)).sum();
+        let raw = |it: &LayoutBinding| {
+            (shared.binding(it.number).descriptor_type(it.kind).descriptor_count(it.count), it.flags)
+        };
+        let (raw, flags): (Vec<_>, Vec<_>) = bindings.iter().map(raw).unzip();
+        let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&raw);
+        let mut with_flags = vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&flags);
+        if flags.iter().any(|flags| !flags.is_empty()) {
+            info = info.push_next(&mut with_flags);
+        }
+        if bindings.iter().any(LayoutBinding::is_updated_after_bind) {
+            info.flags = vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL;
+        }
+        let total: u64 = bindings.iter().map(|it| u64::from(it.count)).sum();
         if total > SMALL_SET {
             let mut support = vk::DescriptorSetLayoutSupport::default();
             // SAFETY: `info` is complete.
@@ -111,99 +168,59 @@ impl Gpu {
         let layout =
             unsafe { self.device().create_descriptor_set_layout(&info, None) }.call("vkCreateDescriptorSetLayout")?;
         // SAFETY: the layout is new.
-        unsafe { self.set_name(layout, &name_of(arrays)) };
-        Ok(*cache.set_layouts.entry(arrays.to_vec()).or_insert(layout))
-    }
-
-    /// Holds arrays of descriptors that one shader stage can see against the device's limits for each stage.
-    pub(crate) fn require_room_for(
-        &self,
-        arrays: impl Iterator<Item = impl Borrow<(Kind, u32)>> + Clone,
-        owner: &str,
-    ) -> Result<()> {
-        let limits = &self.properties().limits;
-        let samplers = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
-        let mut total = 0;
-        for (kind, most) in [
-            (Kind::COMBINED_IMAGE_SAMPLER, samplers),
-            (Kind::STORAGE_IMAGE, limits.max_per_stage_descriptor_storage_images),
-            (Kind::STORAGE_BUFFER, limits.max_per_stage_descriptor_storage_buffers),
-            (Kind::UNIFORM_BUFFER, limits.max_per_stage_descriptor_uniform_buffers),
-        ] {
-            let of_kind = arrays.clone().map(|array| *array.borrow()).filter(|&(other, _)| other == kind);
-            let count: u64 = of_kind.map(|(_, length)| u64::from(length)).sum();
-            if count > most.into() {
-                return Err(self.lacks(format!("room for the {count} {kind:?} bindings of {owner} (it has {most})")));
-            }
-            total += count;
-        }
-        let most = limits.max_per_stage_resources;
-        if total > most.into() {
-            return Err(self.lacks(format!("room for the {total} bindings of {owner} (it has {most})")));
-        }
-        Ok(())
+        unsafe { self.set_name(layout, &name_of(bindings)) };
+        Ok(*cache.set_layouts.entry(bindings.to_vec()).or_insert(layout))
     }
 
     /// The cache keeps a layout of our own sets. One with any of the caller's is new, and the pipeline's to destroy.
-    pub(super) fn pipeline_layout(
-        &self,
-        key: &PipelineKey,
-        own_sets: &[(u32, SetLayout)],
-    ) -> Result<vk::PipelineLayout> {
-        let sets = self.numbered_sets(key, own_sets)?;
+    pub(super) fn pipeline_layout(&self, key: &LayoutKey, own_sets: &[(u32, SetLayout)]) -> Result<vk::PipelineLayout> {
+        let ours: Vec<_> = key.sets.values().flatten().copied().collect();
+        self.require_room_for(&ours, "a pipeline's descriptor sets")?;
+        let parts = (self.numbered_sets(key, own_sets)?, key.push_bytes);
         let mut cache = self.cache();
         let is_shared = own_sets.is_empty();
-        if let Some(&layout) = cache.layouts.get(&sets).filter(|_| is_shared) {
+        if let Some(&layout) = cache.layouts.get(&parts).filter(|_| is_shared) {
             return Ok(layout);
         }
-        let info = vk::PipelineLayoutCreateInfo::default()
-            .set_layouts(&sets)
-            .push_constant_ranges(&[Pipeline::PUSH_CONSTANTS]);
+        let push = [vk::PushConstantRange { stage_flags: vk::ShaderStageFlags::ALL, offset: 0, size: key.push_bytes }];
+        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&parts.0).push_constant_ranges(&push);
         // SAFETY: the set layouts are this device's, ours by making and the caller's by its word.
         let layout = unsafe { self.device().create_pipeline_layout(&info, None) }.call("vkCreatePipelineLayout")?;
         // SAFETY: the layout is new.
-        unsafe { self.set_name(layout, &name_of(&key.bindings)) };
+        unsafe { self.set_name(layout, &name_of(&ours)) };
         if is_shared {
-            cache.layouts.insert(sets, layout);
+            cache.layouts.insert(parts, layout);
         }
         Ok(layout)
     }
 
-    /// The layouts of sets 0, 1, 2, ..., numbered as [`PipelineKey`] says.
-    fn numbered_sets(&self, key: &PipelineKey, own_sets: &[(u32, SetLayout)]) -> Result<Vec<vk::DescriptorSetLayout>> {
-        let further = if let Program::Raster(raster) = &key.program { &raster.sets[..] } else { &[] };
-        let mut ours = vec![key.bindings.clone()];
-        ours.extend(further.iter().map(|types| one_of_each(types)));
-        let theirs = |number| own_sets.iter().filter(move |(stated, _)| u64::from(*stated) == number);
-        if let Some((number, _)) = own_sets.iter().find(|(number, _)| theirs((*number).into()).count() > 1) {
+    /// The layouts of sets 0, 1, 2, ...
+    fn numbered_sets(&self, key: &LayoutKey, own_sets: &[(u32, SetLayout)]) -> Result<Vec<vk::DescriptorSetLayout>> {
+        let theirs = |number| own_sets.iter().filter(move |(stated, _)| *stated == number);
+        if let Some((number, _)) = own_sets.iter().find(|(number, _)| theirs(*number).count() > 1) {
             return Err(Error::bad_argument(format!("a pipeline has two layouts for descriptor set {number}")));
         }
-        // A pass that binds nothing needs no set after the caller's, which may have taken all that there are.
-        let needs_none = !own_sets.is_empty() && key.bindings.is_empty() && further.is_empty();
-        let packed = (own_sets.len() + if needs_none { 0 } else { ours.len() }) as u64;
-        let count = own_sets.iter().map(|&(number, _)| u64::from(number) + 1).fold(packed, u64::max);
-        let most = self.properties().limits.max_bound_descriptor_sets;
+        let last = own_sets.iter().map(|(number, _)| number).chain(key.sets.keys()).copied().max().unwrap_or(0);
+        let (count, most) = (u64::from(last) + 1, self.properties().limits.max_bound_descriptor_sets);
         if count > most.into() {
             return Err(self.lacks(format!("room for {count} descriptor sets (it has {most})")));
         }
-        self.require_room_for(ours.iter().flatten(), "a pipeline's descriptor sets")?;
-        let mut ours = ours.into_iter();
         let layout = |number| match theirs(number).next() {
             Some((_, layout)) => Ok(layout.raw()),
-            None => self.array_set_layout(&ours.next().unwrap_or_default()),
+            None => self.layout_of(key.sets.get(&number).map_or(&[], Vec::as_slice)),
         };
-        (0..count).map(layout).collect()
+        (0..=last).map(layout).collect()
     }
 }
 
-fn one_of_each(types: &[Kind]) -> Vec<(Kind, u32)> {
-    types.iter().map(|&kind| (kind, 1)).collect()
+fn one_of_each(types: &[Kind]) -> Vec<LayoutBinding> {
+    (0..).zip(types).map(|(number, &kind)| LayoutBinding::new(number, kind, 1)).collect()
 }
 
-fn name_of(arrays: &[(Kind, u32)]) -> String {
-    let name = |&(kind, length): &(Kind, u32)| match length {
+fn name_of(bindings: &[LayoutBinding]) -> String {
+    let name = |&LayoutBinding { kind, count, .. }: &LayoutBinding| match count {
         1 => format!("{kind:?}"),
-        _ => format!("{kind:?}[{length}]"),
+        _ => format!("{kind:?}[{count}]"),
     };
-    format!("[{}]", arrays.iter().map(name).collect::<Vec<_>>().join(", "))
+    format!("[{}]", bindings.iter().map(name).collect::<Vec<_>>().join(", "))
 }

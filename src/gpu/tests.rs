@@ -25,18 +25,21 @@ fn wrapped(gpu: &Gpu, kind: Kind) -> SetLayout {
 
 /// For a shader with a storage buffer in set 1 and a uniform buffer in set 2.
 fn key(bindings: &[(Kind, u32)], own_sets: &[(u32, &SetLayout)]) -> PipelineKey {
+    let own_sets: Vec<_> = own_sets.iter().map(|&(number, layout)| (number, layout.clone())).collect();
+    let ours = || (0..).zip(bindings).map(|(number, &(kind, count))| LayoutBinding::new(number, kind, count)).collect();
+    let sets = free_sets(&own_sets).map(|number| (number, ours()));
     PipelineKey {
         program: Program::Compute(shader("tests/pipelines/sets.comp")),
         targets: Targets::default(),
-        bindings: bindings.to_vec(),
-        own_sets: own_sets.iter().map(|&(number, layout)| (number, layout.clone())).collect(),
+        layout: LayoutKey { sets: sets.take(bindings.len().min(1)).collect(), push_bytes: LayoutKey::USUAL_PUSH_BYTES },
+        own_sets: own_sets.clone(),
     }
 }
 
 #[test]
 fn our_sets_take_the_numbers_that_the_callers_leave() {
     with_gpu(|gpu| {
-        let make = |key| gpu.pipeline(key, |_| Ok(())).map(|(pipeline, _)| pipeline.raw).map_err(|it| it.to_string());
+        let make = |key| gpu.pipelines(&[&key]).map(|made| made[0].0.raw).map_err(|it| it.to_string());
         let (storage, uniform) = (wrapped(gpu, Kind::STORAGE_BUFFER), wrapped(gpu, Kind::UNIFORM_BUFFER));
         // The layer reports a layout that does not suit the shader.
         let first = make(key(&[(Kind::STORAGE_BUFFER, 2)], &[(0, &uniform), (2, &uniform)])).unwrap();
@@ -52,7 +55,7 @@ fn our_sets_take_the_numbers_that_the_callers_leave() {
         assert!(beyond.ends_with(&format!("lacks room for 4294967296 descriptor sets (it has {most})")), "{beyond}");
         let long = make(key(&[(Kind::STORAGE_BUFFER, u32::MAX); 2], &[])).unwrap_err();
         assert!(long.contains("room for the 8589934590 STORAGE_BUFFER bindings"), "{long}");
-        assert_eq!(gpu.array_set_layout(&[(Kind::STORAGE_BUFFER, 1)]), Ok(storage.raw()));
+        assert_eq!(gpu.layout_of(&[LayoutBinding::new(0, Kind::STORAGE_BUFFER, 1)]), Ok(storage.raw()));
     });
 }
 
@@ -62,7 +65,7 @@ fn a_fresh_set_layout_for_each_rebuild_leaves_nothing_behind() {
         let mut frame = None;
         for _ in 0..1000 {
             let (storage, uniform) = (wrapped(gpu, Kind::STORAGE_BUFFER), wrapped(gpu, Kind::UNIFORM_BUFFER));
-            frame.replace(gpu.pipeline(key(&[], &[(1, &storage), (2, &uniform)]), |_| Ok(())).unwrap());
+            frame.replace(gpu.pipelines(&[&key(&[], &[(1, &storage), (2, &uniform)])]).unwrap());
         }
         assert_eq!(gpu.cache().layouts.len(), 0);
         assert_eq!(gpu.free_unused_pipelines(), 1, "only the one that was in use during the last rebuild is left");

@@ -14,7 +14,12 @@ impl<B> PassBuilder<'_, B> {
     /// Adds an access. Compiling gives a handle from `either` one for each resource that it can stand for.
     pub(super) fn add(&mut self, handle: Handle, usage: Use) {
         let stages = self.pass().planned.kind.usual_stages();
+        let is_misread = usage == Use::Structure && self.graph.structure(handle).is_none();
         let Some((resource, _)) = self.find(handle) else { return };
+        if is_misread {
+            let resource = resource.name.clone();
+            return self.fail(|pass| GraphError::WrongResourceKind { pass, resource, usage });
+        }
         if handle.choice.is_some() && (usage.writes() || usage.is_attachment()) {
             let (resource, value) = (
                 resource.name.clone(),
@@ -35,7 +40,7 @@ impl<B> PassBuilder<'_, B> {
     }
 
     pub(super) fn add_attachment(&mut self, image: ImageHandle, usage: Use) -> Option<usize> {
-        self.last = self.pass().planned.accesses.len();
+        (self.last, self.last_binding) = (self.pass().planned.accesses.len(), None);
         self.add(image.0, usage);
         (self.pass().planned.accesses.len() > self.last).then_some(self.last)
     }
@@ -56,6 +61,7 @@ impl Access {
         let range = handle.select(resource.shape.whole());
         let (aspects, view) =
             resource.shape.image().map(|info| seen_as(handle, info, range, usage)).unwrap_or_default();
+        let takes_texels = matches!(usage, Use::Texture | Use::StorageRead | Use::StorageWrite | Use::StorageReadWrite);
         Self {
             resource: handle.index,
             range,
@@ -65,6 +71,7 @@ impl Access {
             spares_blank_part: false,
             aspects,
             view,
+            texel_format: handle.format.filter(|_| resource.shape.image().is_none() && takes_texels),
             binding: None,
             condition: Condition::ALWAYS,
             alternative: None,
@@ -78,7 +85,8 @@ pub(super) fn needless_view(
     handle: Handle,
     access: &Access,
 ) -> Option<impl FnOnce(String) -> GraphError + use<>> {
-    (access.view.is_none() && (handle.kind.is_some() || handle.format.is_some())).then(|| {
+    let takes_none = access.view.is_none() && access.texel_format.is_none();
+    (takes_none && (handle.kind.is_some() || handle.format.is_some())).then(|| {
         let (resource, reason) = (resource.name.clone(), format!("as {}, which takes no view", access.usage.name()));
         |pass| GraphError::BadView { pass, resource, reason }
     })
@@ -94,6 +102,8 @@ fn seen_as(handle: Handle, info: &ImageInfo, range: Subresources, usage: Use) ->
     // A shader sees one aspect: depth, where there are two.
     let usual = Some(Aspect::DEPTH).filter(|&depth| is_sampled && aspects(info.format).contains(depth));
     let kind = match (is_attached, range.layers > 1 || info.is_volume()) {
+        (true, true) if info.is_line() => Kind::TYPE_1D_ARRAY,
+        (true, false) if info.is_line() => Kind::TYPE_1D,
         (true, true) => Kind::TYPE_2D_ARRAY,
         (true, false) => Kind::TYPE_2D,
         (false, _) => info.part(range).view_type(),

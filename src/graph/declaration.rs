@@ -5,7 +5,10 @@ use ash::vk;
 use super::condition::Logic;
 use super::pass::Declared;
 use super::switch::Switching;
-use super::{Choices, ClearValue, Graph, GraphError, Import, Options, Origin, Plan, PlannedPass, Resource, Use};
+use super::{
+    Choices, ClearValue, Graph, GraphError, Import, Options, Origin, PassShaders, Plan, PlannedPass, ReadShaders,
+    Resource, Use,
+};
 
 /// All that a plan depends on, apart from the device.
 pub(crate) struct Declaration {
@@ -25,14 +28,35 @@ pub(crate) struct Payload<B> {
     /// In the order in which the passes were declared.
     pub bodies: Vec<B>,
     pub preparations: Vec<B>,
+    /// What stands behind each acceleration structure, with the index of its resource.
+    pub structures: Vec<(usize, B)>,
+    read_shaders: Option<ReadShaders<B>>,
     /// Those of the colour attachments. They decide nothing in a plan, and a sky's may change in every frame.
     pub clear_colors: Vec<ClearValue>,
+}
+
+impl<B> Payload<B> {
+    /// By pass, or empty if no pass has any.
+    pub(super) fn shaders(&mut self) -> Vec<PassShaders> {
+        self.read_shaders.map(|read| self.bodies.iter_mut().map(read).collect()).unwrap_or_default()
+    }
 }
 
 impl<B> Graph<B> {
     /// Fails with the first mistake that was made in declaring.
     pub(crate) fn split(self, options: Options) -> Result<(Declaration, Payload<B>), GraphError> {
-        let Self { id, extent, resources, mut passes, bodies, preparations, switching, first_error } = self;
+        let Self {
+            id,
+            extent,
+            resources,
+            mut passes,
+            bodies,
+            preparations,
+            structures,
+            read_shaders,
+            switching,
+            first_error,
+        } = self;
         let Switching { names: switches, logic, choices, .. } = switching;
         let (names, preparations) = preparations.into_iter().unzip();
         let mut clear_colors = Vec::new();
@@ -44,7 +68,10 @@ impl<B> Graph<B> {
         }
         let declaration =
             Declaration { options, choices, extent, resources, passes, switches, preparations: names, logic };
-        first_error.map_or(Ok((declaration, Payload { graph: id, bodies, preparations, clear_colors })), Err)
+        first_error.map_or(
+            Ok((declaration, Payload { graph: id, bodies, preparations, structures, read_shaders, clear_colors })),
+            Err,
+        )
     }
 }
 

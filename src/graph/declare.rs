@@ -8,7 +8,7 @@ use super::pass::Declared;
 use super::switch::Switching;
 use super::{
     BufferHandle, GraphError, Handle, History, ImageDesc, ImageHandle, ImageInfo, Import, Origin, PassBuilder,
-    PassKind, Resize, Resource, Shape, Subresources,
+    PassKind, ReadShaders, Resize, Resource, Shape, Subresources,
 };
 
 /// Passes and the resources between them.
@@ -23,6 +23,10 @@ pub struct Graph<B = ()> {
     pub(super) bodies: Vec<B>,
     /// The steps before any pass, each with its name.
     pub(super) preparations: Vec<(String, B)>,
+    /// What stands behind each acceleration structure, with the index of its resource.
+    pub(crate) structures: Vec<(usize, B)>,
+    /// Set once any pass has shaders or sets of its own.
+    pub(crate) read_shaders: Option<ReadShaders<B>>,
     pub(super) switching: Switching,
     pub(super) first_error: Option<GraphError>,
 }
@@ -32,8 +36,19 @@ impl<B: Default> Graph<B> {
     pub fn new(extent: vk::Extent2D) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let (resources, passes, bodies, preparations, switching) = Default::default();
-        Self { id, extent, resources, passes, bodies, preparations, switching, first_error: None }
+        let (resources, passes, bodies, preparations, structures, read_shaders, switching) = Default::default();
+        Self {
+            id,
+            extent,
+            resources,
+            passes,
+            bodies,
+            preparations,
+            structures,
+            read_shaders,
+            switching,
+            first_error: None,
+        }
     }
 
     /// Adds a pass that draws.
@@ -177,6 +192,12 @@ impl<B> Graph<B> {
     pub(crate) fn find(&self, handle: Handle) -> Option<(&Resource, Subresources)> {
         let resource = self.resources.get(handle.index).filter(|_| handle.graph == self.id)?;
         Some((resource, handle.select(resource.shape.whole())))
+    }
+
+    /// What stands behind a handle, if it is an acceleration structure of this graph.
+    pub(crate) fn structure(&self, handle: Handle) -> Option<&B> {
+        let nth = self.structures.binary_search_by_key(&handle.index, |(index, _)| *index).ok()?;
+        (handle.graph == self.id).then(|| &self.structures[nth].1)
     }
 
     /// Adds a step before any pass. Returns the graph's number and the step's.

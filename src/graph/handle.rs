@@ -39,7 +39,7 @@ impl Subresources {
     }
 }
 
-/// Either kind of handle, where a function takes both.
+/// An image's or a buffer's handle, where a function takes both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Handle {
     pub(crate) graph: u64,
@@ -195,11 +195,20 @@ impl BufferHandle {
         Self(Handle { bytes: Some((bytes.start, bytes.end)), ..self.0 })
     }
 
+    /// Seen by shaders as a texel buffer of this format.
+    pub fn format(self, format: vk::Format) -> Self {
+        Self(Handle { format: Some(format), ..self.0 })
+    }
+
     /// Its place in [`Plan::resources`](super::Plan::resources).
     pub fn index(self) -> usize {
         self.0.index
     }
 }
+
+/// An acceleration structure of a graph. The plan tracks it as the buffer that it lives in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StructureHandle(pub(crate) Handle);
 
 impl From<ImageHandle> for Handle {
     fn from(image: ImageHandle) -> Self {
@@ -213,7 +222,7 @@ impl From<BufferHandle> for Handle {
     }
 }
 
-/// Two resources that trade places after each frame.
+/// Two resources that trade places after each frame, unless the switches turned off all that writes `current`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct History<H> {
     /// What this frame writes.

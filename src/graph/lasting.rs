@@ -197,7 +197,7 @@ impl LastingContents {
 
     /// The barriers before a copy of each subresource that both have. There are none if nothing is inherited.
     fn copying(&self, index: usize, to: &Resource) -> Vec<Barrier> {
-        let kind = |shape: Shape| shape.image().map(|info| (info.format, info.samples, info.is_volume()));
+        let kind = |shape: Shape| shape.image().map(|info| (info.format, info.samples, info.image_type()));
         if kind(self.resource.shape) != kind(to.shape) || !self.has_size_of(to) && to.resize == Resize::Clear {
             return Vec::new();
         }

@@ -42,6 +42,7 @@ mod load;
 mod numbering;
 mod options;
 mod pass;
+mod pass_shaders;
 mod plan;
 mod resource;
 mod sampler;
@@ -64,7 +65,7 @@ pub(crate) use format::{
     are_compatible, aspects, block_of, is_compressed, is_integer, is_srgb, packed_bytes, texel_bytes,
 };
 pub(crate) use handle::ResourceRef;
-pub use handle::{BufferHandle, Handle, History, ImageHandle, Subresources};
+pub use handle::{BufferHandle, Handle, History, ImageHandle, StructureHandle, Subresources};
 pub use image::{ImageDesc, ImageInfo};
 pub(crate) use interface::{Reach, ShaderBinding, ShaderImage, ShaderInterface, Uses};
 pub(crate) use lasting::LastingContents;
@@ -72,7 +73,8 @@ pub use lasting::{FirstFrame, Inherited, Resize};
 pub use load::{ClearValue, Load};
 pub use options::{Options, Order};
 pub use pass::{PassBuilder, PassKind};
-pub use plan::{Access, Attachment, Binding, Plan, PlannedPass, View};
+pub(crate) use pass_shaders::{PassShaders, ReadShaders, places_named};
+pub use plan::{Access, Attachment, Binding, BindingDetail, Holds, Plan, PlannedPass, View};
 pub use resource::{Heap, Memory, Origin, PingPong, Placement, Resource, Shape};
 pub use sampler::Sampler;
 pub(crate) use schedule::batches;

@@ -37,6 +37,12 @@ pub(super) struct Declared {
     pub choices: Vec<(usize, Handle)>,
     /// The accesses that are for a range of a buffer, with their bytes.
     pub byte_ranges: Vec<(usize, Range<u64>)>,
+    /// The bindings that do not go by position, each with the number that it has until it is placed.
+    pub places: Vec<(u32, Place)>,
+    /// The accesses whose stages were set by hand.
+    pub staged: Vec<usize>,
+    /// Writes whose shaders also read, and which therefore keep earlier contents if there are sure to be any.
+    pub also_read: Vec<usize>,
     /// Attachments, by access, whose ops were set by hand.
     pub load_ops: Vec<(usize, LoadOp)>,
     pub store_ops: Vec<(usize, StoreOp)>,
@@ -44,6 +50,14 @@ pub(super) struct Declared {
     pub awaits_commands: Option<&'static str>,
     /// Whether it has commands from the caller, and not only those that come with a transfer.
     pub has_own_commands: bool,
+}
+
+/// Where a pass wants a binding.
+#[derive(Clone, PartialEq)]
+pub(super) enum Place {
+    Named(String),
+    /// A set and a number.
+    At(u32, u32),
 }
 
 impl PassKind {
@@ -81,9 +95,10 @@ impl Declared {
             view_mask,
             condition,
             joins_batch: false,
+            bindings: Vec::new(),
         };
         let (pinned, partial, byte_ranges, load_ops, store_ops, awaits_commands, has_own_commands) = Default::default();
-        let (starts_blank, choices) = Default::default();
+        let (starts_blank, choices, places, staged, also_read) = Default::default();
         Self {
             planned,
             pinned,
@@ -91,6 +106,9 @@ impl Declared {
             starts_blank,
             choices,
             byte_ranges,
+            places,
+            staged,
+            also_read,
             load_ops,
             store_ops,
             awaits_commands,
@@ -107,8 +125,8 @@ impl Declared {
 
 /// One chain of calls that declares a pass.
 ///
-/// Sampled images, storage images and buffers, and uniform buffers take the bindings 0, 1, 2, ... of
-/// the pass's descriptor set in the order of their calls. Colour attachments take locations in the same way.
+/// What shaders use goes where [`named`](Self::named) or [`at`](Self::at) says. The rest takes the bindings 0, 1, 2, ...
+/// of one set, in the order of the calls. Colour attachments take locations in the same way.
 pub struct PassBuilder<'g, B = ()> {
     pub(super) graph: &'g mut Graph<B>,
     pub(super) index: usize,
@@ -116,11 +134,13 @@ pub struct PassBuilder<'g, B = ()> {
     pub(super) last: usize,
     /// How many bindings are taken.
     pub(super) bindings: u32,
+    /// The one that the last call took.
+    pub(super) last_binding: Option<u32>,
 }
 
 impl<'g, B> PassBuilder<'g, B> {
     pub(super) fn of_last_pass(graph: &'g mut Graph<B>) -> Self {
-        Self { index: graph.passes.len() - 1, graph, last: 0, bindings: 0 }
+        Self { index: graph.passes.len() - 1, graph, last: 0, bindings: 0, last_binding: None }
     }
 
     /// Renders to a colour attachment.
@@ -266,6 +286,14 @@ impl<'g, B> PassBuilder<'g, B> {
     }
 
     pub(crate) fn graph(&self) -> &Graph<B> {
+        self.graph
+    }
+
+    pub(crate) fn is_raster(&self) -> bool {
+        self.graph.passes[self.index].planned.kind == PassKind::Raster
+    }
+
+    pub(crate) fn graph_mut(&mut self) -> &mut Graph<B> {
         self.graph
     }
 

@@ -4,7 +4,8 @@ use ash::vk;
 
 use super::condition::Decision;
 use super::{
-    Barrier, ClearValue, Condition, FirstFrame, ImageInfo, Memory, PassKind, Resource, State, Subresources, Use,
+    Barrier, ClearValue, Condition, FirstFrame, ImageInfo, Memory, PassKind, Resource, Sampler, State, Subresources,
+    Use,
 };
 
 /// Everything that a frame does. Passes and resources refer to each other by index.
@@ -95,6 +96,8 @@ pub struct PlannedPass {
     pub condition: Condition,
     /// Whether it is in the same [batch](super::Batch) as the pass before it.
     pub joins_batch: bool,
+    /// What its accesses do not say about its bindings: their names, and what holds no resource of the graph.
+    pub bindings: Vec<BindingDetail>,
 }
 
 impl PlannedPass {
@@ -132,7 +135,9 @@ pub struct Access {
     pub aspects: vk::ImageAspectFlags,
     /// The view that an image is used through. Buffers and transfers have none.
     pub view: Option<View>,
-    /// Its place in the pass's descriptor set, if it has one.
+    /// The format in which shaders see a texel buffer.
+    pub texel_format: Option<vk::Format>,
+    /// Its place in the pass's descriptor sets, if it has one.
     pub binding: Option<Binding>,
     /// When it happens. That is never while its pass is off.
     pub condition: Condition,
@@ -143,6 +148,16 @@ pub struct Access {
 impl Access {
     pub(crate) fn is_first_alternative(&self) -> bool {
         self.alternative.is_none_or(|nth| nth == 0)
+    }
+
+    /// The descriptor that a shader sees it through, if any.
+    pub(crate) fn descriptor(&self) -> Option<vk::DescriptorType> {
+        match self.usage.descriptor(!self.aspects.is_empty())? {
+            vk::DescriptorType::STORAGE_BUFFER if self.texel_format.is_some() => {
+                Some(vk::DescriptorType::STORAGE_TEXEL_BUFFER)
+            }
+            kind => Some(kind),
+        }
     }
 
     /// How many layers it has as an attachment. The slices of a 3D image are attached as layers.
@@ -161,7 +176,7 @@ pub struct View {
     pub format: vk::Format,
 }
 
-/// A descriptor in a pass's set.
+/// A descriptor in one of a pass's sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Binding {
@@ -169,6 +184,56 @@ pub struct Binding {
     pub number: u32,
     /// The index in the binding's array, or 0.
     pub element: u32,
+    /// The number of the set.
+    pub set: u32,
+}
+
+impl Binding {
+    /// Its set and number, which all elements of an array share.
+    pub(crate) fn place(self) -> (u32, u32) {
+        (self.set, self.number)
+    }
+}
+
+/// A binding that was placed by name or by number, or that holds something other than a resource of the graph.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BindingDetail {
+    /// Where it is. An array of samplers has one of these for each element.
+    pub binding: Binding,
+    /// The shader's name for it, if it was [`named`](super::PassBuilder::named).
+    pub name: Option<String>,
+    /// What is in it.
+    pub holds: Holds,
+}
+
+/// What a binding holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Holds {
+    /// The resources of the accesses that have this binding.
+    Resources,
+    /// A sampler alone.
+    Sampler(Sampler),
+    /// A [texture table](crate::gpu::TextureTable). The accesses that have this binding are in it too.
+    #[non_exhaustive]
+    Table {
+        /// The table's name.
+        name: String,
+        /// How many indices it has.
+        length: u32,
+        /// Whether the shaders take each texture together with its sampler.
+        has_samplers: bool,
+    },
+    /// Something small and blank, since the pass left the binding empty and only code that cannot run refers to it.
+    /// If that is an image or a buffer, it is among the pass's accesses.
+    #[non_exhaustive]
+    Placeholder {
+        /// The type of its descriptors.
+        kind: vk::DescriptorType,
+        /// How many of them there are.
+        count: u32,
+    },
 }
 
 /// An attachment of a raster pass.

@@ -157,7 +157,7 @@ impl Sampler {
     }
 
     /// What a format must be able to do. Any depth format that can be sampled can be compared, with any filter.
-    pub(super) fn format_needs(self) -> Features {
+    pub(crate) fn format_needs(self) -> Features {
         match self.min_or_max() {
             Some(_) => Features::SAMPLED_IMAGE | Features::SAMPLED_IMAGE_FILTER_MINMAX,
             None if self.comparison().is_none() && self.is_linear() => {

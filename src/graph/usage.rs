@@ -47,6 +47,10 @@ pub enum Use {
     /// It replaces what it covers if it names writes and no reads. Usage flags follow from the layout
     /// and the accesses where they can, and [`Graph::image_usage`](super::Graph::image_usage) adds the rest.
     Other(State),
+    /// An image that is sampled with a separate sampler or fetched from, or a uniform texel buffer.
+    Texture,
+    /// An acceleration structure that shaders trace rays through.
+    Structure,
 }
 
 impl Use {
@@ -58,6 +62,8 @@ impl Use {
             Self::DepthRead => "read-only depth attachment",
             Self::Resolve => "resolve target",
             Self::Sampled(_) => "sampled read",
+            Self::Texture => "texture read",
+            Self::Structure => "acceleration structure read",
             Self::StorageRead => "storage read",
             Self::StorageWrite => "storage write",
             Self::StorageReadWrite => "storage read and write",
@@ -108,6 +114,9 @@ impl Use {
     pub(crate) fn descriptor(self, image: bool) -> Option<vk::DescriptorType> {
         match self {
             Self::Sampled(_) => Some(vk::DescriptorType::COMBINED_IMAGE_SAMPLER),
+            Self::Texture if image => Some(vk::DescriptorType::SAMPLED_IMAGE),
+            Self::Texture => Some(vk::DescriptorType::UNIFORM_TEXEL_BUFFER),
+            Self::Structure => Some(vk::DescriptorType::ACCELERATION_STRUCTURE_KHR),
             Self::Uniform => Some(vk::DescriptorType::UNIFORM_BUFFER),
             Self::StorageRead | Self::StorageWrite | Self::StorageReadWrite => {
                 Some(if image { vk::DescriptorType::STORAGE_IMAGE } else { vk::DescriptorType::STORAGE_BUFFER })
@@ -123,7 +132,7 @@ impl Use {
             Other(_) => true,
             Color | Depth | DepthRead | Resolve | Vertex | Index => kind == PassKind::Raster,
             BlitSource(_) | BlitTarget | CopySource | CopyTarget | Clear => kind == PassKind::Transfer,
-            Sampled(_) | StorageRead | StorageWrite | StorageReadWrite | Indirect | Uniform => {
+            Sampled(_) | Texture | Structure | StorageRead | StorageWrite | StorageReadWrite | Indirect | Uniform => {
                 kind != PassKind::Transfer
             }
         }
@@ -133,22 +142,21 @@ impl Use {
     pub(crate) fn image_needs(self, depth: bool) -> Option<(vk::ImageUsageFlags, vk::FormatFeatureFlags)> {
         use vk::{FormatFeatureFlags as F, ImageUsageFlags as U};
         let filtered = |filter| if filter == vk::Filter::LINEAR { F::SAMPLED_IMAGE_FILTER_LINEAR } else { F::empty() };
+        // Depth is sampled in the layout of a read-only attachment, which needs that usage.
+        let sampled = U::SAMPLED | if depth { U::DEPTH_STENCIL_ATTACHMENT } else { U::empty() };
         Some(match self {
             Self::Resolve if depth => (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
             Self::Color | Self::Resolve => (U::COLOR_ATTACHMENT, F::COLOR_ATTACHMENT),
             Self::Depth | Self::DepthRead => (U::DEPTH_STENCIL_ATTACHMENT, F::DEPTH_STENCIL_ATTACHMENT),
-            Self::Sampled(sampler) => {
-                // Depth is sampled in the layout of a read-only attachment, which needs that usage.
-                let attached = if depth { U::DEPTH_STENCIL_ATTACHMENT } else { U::empty() };
-                (U::SAMPLED | attached, sampler.format_needs())
-            }
+            Self::Sampled(sampler) => (sampled, sampler.format_needs()),
+            Self::Texture => (sampled, F::SAMPLED_IMAGE),
             Self::StorageRead | Self::StorageWrite | Self::StorageReadWrite => (U::STORAGE, F::STORAGE_IMAGE),
             Self::BlitSource(filter) => (U::TRANSFER_SRC, F::BLIT_SRC | filtered(filter)),
             Self::BlitTarget => (U::TRANSFER_DST, F::BLIT_DST),
             Self::CopySource => (U::TRANSFER_SRC, F::TRANSFER_SRC),
             Self::CopyTarget | Self::Clear => (U::TRANSFER_DST, F::TRANSFER_DST),
             Self::Other(state) => (state.image_usage(), features_for(state.image_usage())),
-            Self::Vertex | Self::Index | Self::Indirect | Self::Uniform => return None,
+            Self::Vertex | Self::Index | Self::Indirect | Self::Uniform | Self::Structure => return None,
         })
     }
 
@@ -163,6 +171,8 @@ impl Use {
             Self::Index => U::INDEX_BUFFER,
             Self::Indirect => U::INDIRECT_BUFFER,
             Self::Uniform => U::UNIFORM_BUFFER,
+            Self::Texture => U::UNIFORM_TEXEL_BUFFER,
+            Self::Structure => U::ACCELERATION_STRUCTURE_STORAGE_KHR,
             Self::Other(state) => state.buffer_usage(),
             _ => return None,
         })
@@ -187,8 +197,11 @@ impl Use {
             Self::Depth => (L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, tests, depth_read | depth_write),
             Self::DepthRead => (L::DEPTH_STENCIL_READ_ONLY_OPTIMAL, tests, depth_read),
             // One layout for both, so that a pass can test against the depth that it samples.
-            Self::Sampled(_) if depth => (L::DEPTH_STENCIL_READ_ONLY_OPTIMAL, shader, A::SHADER_SAMPLED_READ),
-            Self::Sampled(_) => (L::SHADER_READ_ONLY_OPTIMAL, shader, A::SHADER_SAMPLED_READ),
+            Self::Sampled(_) | Self::Texture if depth => {
+                (L::DEPTH_STENCIL_READ_ONLY_OPTIMAL, shader, A::SHADER_SAMPLED_READ)
+            }
+            Self::Sampled(_) | Self::Texture => (L::SHADER_READ_ONLY_OPTIMAL, shader, A::SHADER_SAMPLED_READ),
+            Self::Structure => (L::UNDEFINED, shader, A::ACCELERATION_STRUCTURE_READ_KHR),
             Self::StorageRead => (L::GENERAL, shader, A::SHADER_STORAGE_READ),
             Self::StorageWrite => (L::GENERAL, shader, A::SHADER_STORAGE_WRITE),
             Self::StorageReadWrite => (L::GENERAL, shader, A::SHADER_STORAGE_READ | A::SHADER_STORAGE_WRITE),

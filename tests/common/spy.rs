@@ -1,6 +1,8 @@
 //! Devices behind the strict driver, which a test can steer and question.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+use std::num::NonZeroUsize;
+
 use glowgraph::Result;
 use glowgraph::gpu::{Gpu, GpuOptions, Instance};
 pub use strict_driver::*;
@@ -9,8 +11,11 @@ use crate::common::{assert_silent, messages_on, options};
 
 pub fn instance(options: &GpuOptions) -> Result<Instance> {
     with(|spy| spy.real_device = crate::common::options().device.unwrap_or_default().to_lowercase());
+    // The spy sees only the test's own thread.
+    let mut options = options.clone();
+    options.compile_threads.get_or_insert(NonZeroUsize::MIN);
     // SAFETY: the wrappers answer only what the real functions may.
-    unsafe { Instance::with_entry(entry(), options) }
+    unsafe { Instance::with_entry(entry(), &options) }
 }
 
 pub fn open(options: &GpuOptions) -> Result<Gpu> {

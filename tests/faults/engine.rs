@@ -18,7 +18,11 @@ pub fn settings(technique: Technique) -> Settings {
 
 /// What the engine lends: its device, with no queue.
 pub fn parts(theirs: &Gpu) -> Adopt {
-    Adopt::new(theirs.instance(), theirs.physical(), theirs.device(), theirs.queue_family(), theirs.api_version())
+    let mut parts =
+        Adopt::new(theirs.instance(), theirs.physical(), theirs.device(), theirs.queue_family(), theirs.api_version());
+    // The spy sees only the test's own thread.
+    parts.compile_threads = Some(std::num::NonZeroUsize::MIN);
+    parts
 }
 
 pub fn adopt(parts: Adopt) -> Gpu {

@@ -30,7 +30,7 @@ fn an_array_of_lines_is_copied_rendered_to_and_sampled_whole_or_by_layer() {
         let mut graph = row();
         let (first, copy) = (image_of(&mut graph, desc, &greys(1..=6)), graph.image("copy", desc));
         graph.transfer("copy").copy_image(first, copy);
-        graph.raster("paint").color(copy.layer(0).view(Kind::TYPE_1D), clear_to(RED));
+        graph.raster("paint").color(copy.layer(0), clear_to(RED));
         let points = [[0.25, 0.0, 0.0, 0.0], [0.75, 2.0, 0.0, 0.0]];
         let all = probe(&mut graph, shader!("tests/probes/lines.comp"), (copy, Sampler::NEAREST), &points);
         let one = probe(&mut graph, shader!("tests/probes/line.comp"), (copy.layer(1), Sampler::NEAREST), &points);

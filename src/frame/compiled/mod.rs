@@ -1,22 +1,25 @@
 //! The part of a frame that follows from its graph and the device alone: plan, barriers, bindings and pipelines.
 
 pub mod barriers;
-mod bindings;
 pub mod fit;
 mod pipelines;
+mod programs;
 mod schedule;
+mod sets;
 mod views;
 
 use std::ffi::CString;
 use std::sync::Arc;
 
-pub use bindings::{Bindings, Descriptor};
 use fit::Findings;
 pub use pipelines::BuiltPipeline;
+pub use programs::Programs;
 pub use schedule::Schedule;
+use sets::Sets;
+pub use sets::{Descriptor, Set};
 use views::Views;
 
-use crate::gpu::{Error, Gpu, Lease, PipelineKey, Program, Result, SetLayout, Shader, label};
+use crate::gpu::{Error, Gpu, LayoutKey, Lease, PipelineKey, Result, SetLayout, Shader, label};
 use crate::graph::{Declaration, DeviceInfo, Import, Plan};
 
 /// How many schedules are kept for other states of the imports.
@@ -28,6 +31,7 @@ pub struct CompiledFrame {
     /// For states that the imports had earlier, the latest last.
     pub spare_schedules: Vec<Schedule>,
     pub views: Views,
+    pub sets: Vec<Set>,
     pub passes: Vec<BuiltPass>,
     /// Those of all the pipelines, for a recording to keep.
     pub leases: Arc<Vec<Lease>>,
@@ -39,47 +43,67 @@ pub struct CompiledFrame {
 
 pub struct BuiltPass {
     pub label: CString,
-    pub bindings: Bindings,
-    /// The number of the set that holds them.
-    pub set_number: u32,
+    /// Each of its sets' number, and index in [`CompiledFrame::sets`].
+    pub sets: Vec<(u32, usize)>,
+    /// The number of the set for the bindings that go by position.
+    pub first_set: u32,
     pub pipelines: Vec<BuiltPipeline>,
     own_sets: Vec<(u32, SetLayout)>,
+    table_ids: Vec<u64>,
 }
-
-/// What a pass wants pipelines for, and the caller's set layouts that go with them.
-pub type Programs = (Vec<Program>, Vec<(u32, SetLayout)>);
 
 impl CompiledFrame {
     /// `programs` are by pass. `device` gives the same answers as `gpu`, and may remember them.
     pub fn new(
         (gpu, device): (&Gpu, &dyn DeviceInfo),
         (declaration, mut plan): (Declaration, Plan),
-        programs: Vec<Programs>,
+        mut programs: Vec<Programs>,
         orphaned_uploads: Vec<(usize, String)>,
     ) -> Result<Self> {
         fit::plan(gpu, device, &plan)?;
-        let (views, mut findings, mut passes) = (Views::of(&plan), Findings::default(), Vec::new());
-        for ((pass, views), (programs, own_sets)) in plan.passes.iter().zip(&views.of_accesses).zip(programs) {
-            let bindings = Bindings::new(gpu, &plan, pass, views)?;
-            let set_number = (0..).find(|number| own_sets.iter().all(|(taken, _)| taken != number)).unwrap_or(0);
-            let build = |program| {
-                let (targets, bindings, own_sets) =
-                    (pipelines::targets(&plan, pass), bindings.types.clone(), own_sets.clone());
-                BuiltPipeline::new(
-                    gpu,
-                    (&plan, pass),
-                    PipelineKey { program, targets, bindings, own_sets },
-                    &mut findings,
-                )
-            };
-            let pipelines = programs.into_iter().map(build).collect::<Result<_>>()?;
-            passes.push(BuiltPass { label: label(&pass.name), bindings, set_number, pipelines, own_sets });
+        let (views, mut findings, mut sets) = (Views::of(&plan), Findings::default(), Sets::default());
+        let (mut passes, mut wanted) = (Vec::new(), Vec::new());
+        for (index, (pass, programs)) in plan.passes.iter().zip(&mut programs).enumerate() {
+            let of_pass = sets.add(gpu, (&plan, pass), &views.of_accesses[index], programs)?;
+            fit::stores(gpu, pass, &programs.shaders)?;
+            if !programs.all.is_empty() {
+                let layouts = of_pass.iter().map(|&(number, set)| (number, sets.all[set].layout.clone()));
+                let layout = LayoutKey {
+                    sets: layouts.collect(),
+                    push_bytes: pipelines::push_bytes(gpu, pass, &programs.shaders)?,
+                };
+                findings.check_outputs(&plan, pass, &programs.shaders);
+                for program in std::mem::take(&mut programs.all) {
+                    let (targets, own_sets) = (pipelines::targets(&plan, pass), programs.own_sets.clone());
+                    let layout = layout.clone().with_listed(program.listed_sets(), &own_sets);
+                    wanted.push((index, PipelineKey { program, targets, layout, own_sets }));
+                }
+            }
+            let (label, first_set, table_ids) =
+                (label(&pass.name), programs.first_set(), programs.table_ids().collect());
+            let own_sets = programs.own_sets.clone();
+            passes.push(BuiltPass { label, sets: of_pass, first_set, pipelines: Vec::new(), own_sets, table_ids });
+        }
+        for (pass, built) in BuiltPipeline::all(gpu, &plan, wanted, &mut findings)? {
+            let pushed = programs[pass].pushed.take();
+            findings.warnings.extend(pushed.and_then(|pushed| built.warn_of_push(&plan.passes[pass], pushed)));
+            passes[pass].pipelines.push(built);
         }
         findings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         plan.warnings.extend(findings.warnings);
         let (schedule, leases) = (Schedule::new(plan, declaration.imports().collect()), leases(&passes));
         let (spare_schedules, need_own_view) = (Vec::new(), findings.need_own_view);
-        Ok(Self { declaration, schedule, spare_schedules, views, passes, leases, need_own_view, orphaned_uploads })
+        Ok(Self {
+            declaration,
+            schedule,
+            spare_schedules,
+            views,
+            sets: sets.all,
+            passes,
+            leases,
+            need_own_view,
+            orphaned_uploads,
+        })
     }
 
     pub fn plan(&self) -> &Plan {
@@ -112,14 +136,25 @@ impl CompiledFrame {
 
     /// Returns how many pipelines have a shader of that name. After an error, all are as they were.
     pub fn replace_shader(&mut self, gpu: &Gpu, shader: &Shader) -> Result<usize> {
-        let (plan, mut findings, mut revised) = (self.plan(), Findings::default(), Vec::new());
+        let (plan, mut findings, mut wanted, mut places) = (self.plan(), Findings::default(), Vec::new(), Vec::new());
         for (pass, built) in self.passes.iter().enumerate() {
+            let (mut shaders, revised_before) = (Vec::new(), wanted.len());
             for (nth, old) in built.pipelines.iter().enumerate() {
-                let Some(program) = old.key.program.with_shader(shader) else { continue };
-                let key = PipelineKey { program, ..old.key.clone() };
-                revised.push((pass, nth, BuiltPipeline::new(gpu, (plan, &plan.passes[pass]), key, &mut findings)?));
+                let Some(program) = old.key.program.with_shader(shader) else {
+                    shaders.extend_from_slice(&old.lease.shaders);
+                    continue;
+                };
+                shaders.extend(program.interfaces()?);
+                wanted.push((pass, PipelineKey { program, ..old.key.clone() }));
+                // Until the pipeline is made, only this keeps the code from being read twice.
+                places.push((nth, shaders.clone()));
+            }
+            if wanted.len() > revised_before {
+                fit::stores(gpu, &plan.passes[pass], &shaders)?;
+                fit::names(&plan.passes[pass], &shaders)?;
             }
         }
+        let revised = BuiltPipeline::all(gpu, plan, wanted, &mut findings)?;
         // What has been supplied for the imports was only held against the old code.
         let is_known = |index| self.need_own_view.iter().any(|(known, _)| *known == index);
         if let Some((index, reason)) = findings.need_own_view.into_iter().find(|(index, _)| !is_known(*index)) {
@@ -127,7 +162,7 @@ impl CompiledFrame {
         }
         findings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let count = revised.len();
-        revised.into_iter().for_each(|(pass, nth, new)| self.passes[pass].pipelines[nth] = new);
+        revised.into_iter().zip(places).for_each(|((pass, new), (nth, _))| self.passes[pass].pipelines[nth] = new);
         self.leases = leases(&self.passes);
         Ok(count)
     }
@@ -135,8 +170,10 @@ impl CompiledFrame {
 
 impl BuiltPass {
     /// Whether it has just the pipelines that these would give.
-    pub fn has(&self, programs: &[Program], own_sets: &[(u32, SetLayout)]) -> bool {
-        self.own_sets == own_sets && self.pipelines.iter().map(|built| &built.key.program).eq(programs)
+    pub fn has(&self, programs: &Programs) -> bool {
+        self.own_sets == programs.own_sets
+            && programs.table_ids().eq(self.table_ids.iter().copied())
+            && self.pipelines.iter().map(|built| &built.key.program).eq(&programs.all)
     }
 }
 

@@ -5,10 +5,11 @@ use std::sync::{Mutex, PoisonError};
 use ash::vk;
 use bytemuck::NoUninit;
 
+use crate::frame::compiled::Programs;
 use crate::frame::pass::Pass;
 use crate::frame::prepare::Preparation;
-use crate::gpu::{Program, RasterPipeline, SetLayout, Shader};
-use crate::graph::{Graph, GraphError, Handle, Outline, PassBuilder};
+use crate::gpu::{AccelerationStructure, Program, RasterPipeline, RayPipeline, SetLayout, Shader, TextureTable};
+use crate::graph::{Graph, GraphError, Handle, Holds, Outline, PassBuilder};
 
 /// A graph whose passes have commands. They are given a `&W`, the caller's state, in each frame.
 /// For state that borrows, `W` is a [`Lent`](crate::frame::Lent).
@@ -19,20 +20,21 @@ pub(in crate::frame) type Region<W> = Box<dyn Fn(&W) -> vk::Rect2D + Send + Sync
 
 /// A pass's pipelines and commands.
 pub struct Body<W> {
-    pub(in crate::frame) programs: Vec<Program>,
+    pub(in crate::frame) programs: Programs,
     pub(in crate::frame) commands: Vec<Commands<W>>,
     /// Whether any of the commands were written outside this crate.
     pub(in crate::frame) runs_callers_code: bool,
     pub(in crate::frame) region: Option<Region<W>>,
-    pub(in crate::frame) own_sets: Vec<(u32, SetLayout)>,
     /// All that a step before the passes has.
     pub(in crate::frame) preparation: Option<Box<Preparation<W>>>,
+    /// All that an acceleration structure has.
+    pub(in crate::frame) structure: Option<AccelerationStructure>,
 }
 
 impl<W> Default for Body<W> {
     fn default() -> Self {
-        let (programs, commands, runs_callers_code, region, own_sets, preparation) = Default::default();
-        Self { programs, commands, runs_callers_code, region, own_sets, preparation }
+        let (programs, commands, runs_callers_code, region, preparation, structure) = Default::default();
+        Self { programs, commands, runs_callers_code, region, preparation, structure }
     }
 }
 
@@ -40,7 +42,7 @@ impl<W> PassBuilder<'_, Body<W>> {
     /// Adds commands, which run after any that were added before.
     ///
     /// They find the barriers done, rendering begun, the viewport set, and the first pipeline bound
-    /// with the pass's descriptor set. What they capture lives until the device has finished with it.
+    /// with the pass's descriptor sets. What they capture lives until the device has finished with it.
     pub fn record(mut self, commands: impl Fn(&mut Pass<'_>, &W) + Send + Sync + 'static) -> Self {
         self.body().runs_callers_code = true;
         self.record_ours(commands)
@@ -105,26 +107,42 @@ impl<W> PassBuilder<'_, Body<W>> {
     /// them from 0.
     pub fn pipeline(mut self, pipeline: RasterPipeline) -> Self {
         self.await_commands("a pipeline");
-        self.body().programs.push(Program::Raster(Box::new(pipeline)));
+        self.programs().all.push(Program::Raster(Box::new(pipeline)));
         self
     }
 
     /// Adds a compute pipeline for this pass's bindings. [`Pass::bind_pipeline`] counts them from 0.
     pub fn shader(mut self, shader: Shader) -> Self {
         self.await_commands("a shader");
-        self.body().programs.push(Program::Compute(shader));
+        self.programs().all.push(Program::Compute(shader));
         self
+    }
+
+    /// Adds a ray-tracing pipeline to a compute pass, for [`Pass::trace_rays`]. [`Pass::bind_pipeline`] counts it
+    /// with the pass's other pipelines.
+    pub fn ray_pipeline(mut self, pipeline: RayPipeline) -> Self {
+        self.await_commands("a pipeline");
+        self.programs().all.push(Program::Rays(pipeline));
+        self
+    }
+
+    /// Binds a table of textures, as an array. Images of the graph get into it with [`indexed`](Self::indexed).
+    ///
+    /// Passes that have nothing else in its set share one copy of it for each frame in flight.
+    pub fn table(mut self, table: &TextureTable) -> Self {
+        self.programs().tables.push(table.clone());
+        self.bind_other([Holds::Table { name: table.name().into(), length: table.length(), has_samplers: true }])
     }
 
     /// Gives all the pass's pipelines a descriptor set layout of the caller's own, as set `number`.
     ///
-    /// The pass's own bindings take the lowest number that is left. Bind the set with [`Pass::bind_set`],
+    /// The bindings that go by position take the lowest number that is left. Bind the set with [`Pass::bind_set`],
     /// and declare the graph's resources in it with [`unbound`](Self::unbound).
     pub fn set_layout(mut self, number: u32, layout: &SetLayout) -> Self {
-        if self.body().own_sets.iter().any(|(taken, _)| *taken == number) {
+        if self.programs().own_sets.iter().any(|(taken, _)| *taken == number) {
             self.fail(|pass| GraphError::BadPass { pass, reason: format!("has two layouts for set {number}") });
         }
-        self.body().own_sets.push((number, layout.clone()));
+        self.programs().own_sets.push((number, layout.clone()));
         self
     }
 
@@ -134,11 +152,19 @@ impl<W> PassBuilder<'_, Body<W>> {
         fragment: Shader,
         constants: impl Fn(&W) -> C + Send + Sync + 'static,
     ) -> Self {
-        let index = self.body().programs.len();
+        let index = self.programs().all.len();
+        if index == 0 && self.body().commands.is_empty() {
+            self.programs().pushed = Some(size_of::<C>() as u32);
+        }
         self.pipeline(RasterPipeline::fullscreen(fragment)).record_ours(move |pass, world| {
             pass.bind_pipeline(index);
             pass.push(&constants(world));
             pass.draw_fullscreen();
         })
+    }
+
+    fn programs(&mut self) -> &mut Programs {
+        self.graph_mut().read_shaders = Some(|body| body.programs.read_shaders());
+        &mut self.body().programs
     }
 }

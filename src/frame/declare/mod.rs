@@ -4,4 +4,5 @@ mod blits;
 pub(super) mod body;
 pub(super) mod lent;
 mod preparations;
+mod structures;
 mod transfers;

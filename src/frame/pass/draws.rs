@@ -258,6 +258,7 @@ impl Pass<'_> {
             self.lacks_pipeline(kind);
             return false;
         };
+        self.check_pushed(bound);
         let reason = match work {
             Work::Dispatch => return true,
             _ if self.planned().kind == PassKind::Raw => "is raw: it begins its own rendering, and draws through ash",

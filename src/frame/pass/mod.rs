@@ -4,6 +4,7 @@ mod blits;
 mod copies;
 mod declared;
 mod draws;
+mod rays;
 mod rendering;
 
 pub use draws::DrawKind;
@@ -17,7 +18,7 @@ use super::compiled::{BuiltPass, BuiltPipeline};
 use super::context::FrameContext;
 use super::prepare::{Prepared, Value};
 use super::storage::Object;
-use crate::gpu::{Error, Gpu, Pipeline, Result};
+use crate::gpu::{Error, Gpu, LayoutKey, Pipeline, Result};
 use crate::graph::{Access, BufferHandle, Condition, Handle, ImageHandle, PassKind, Plan, PlannedPass};
 
 /// What one recording of a frame has of its own.
@@ -44,12 +45,15 @@ pub struct Pass<'a> {
     /// The render area, in a raster pass that has a region.
     region: Option<vk::Rect2D>,
     bound: Option<&'a BuiltPipeline>,
-    /// The graphics and the compute pipeline that the command buffer is known to have bound, by earlier passes too.
-    still_bound: [vk::Pipeline; 2],
+    /// By bind point: the pipeline that the command buffer is known to have bound, by earlier passes too.
+    still_bound: [vk::Pipeline; 3],
+    /// The most bytes that the pass has pushed.
+    pushed: u32,
     /// Whether the caller lent the command buffer or has asked for it, so that their commands may bind anything.
     caller_has_cmd: AtomicBool,
     /// How many indices the bound index buffer has.
     indices: Option<u64>,
+    warnings: Vec<String>,
     error: Option<Error>,
 }
 
@@ -57,14 +61,28 @@ impl<'a> Pass<'a> {
     /// The methods that record are sound because only `Frame::record` makes a `Pass`.
     pub(super) fn new(context: FrameContext<'a>, recording: Recording<'a>, is_lent: bool) -> Self {
         let (gpu, plan) = (context.gpu, context.plan());
-        let (index, region, bound, still_bound, indices, error) = Default::default();
+        let (index, region, bound, still_bound, pushed, indices, warnings, error) = Default::default();
         let caller_has_cmd = AtomicBool::new(is_lent);
-        Self { gpu, plan, recording, context, index, region, bound, still_bound, caller_has_cmd, indices, error }
+        Self {
+            gpu,
+            plan,
+            recording,
+            context,
+            index,
+            region,
+            bound,
+            still_bound,
+            pushed,
+            caller_has_cmd,
+            indices,
+            warnings,
+            error,
+        }
     }
 
     #[inline]
     pub(super) fn move_to(&mut self, index: usize) {
-        (self.index, self.bound, self.region, self.indices) = (index, None, None, None);
+        (self.index, self.bound, self.region, self.indices, self.pushed) = (index, None, None, None, 0);
     }
 
     /// Notes what the next pass can rely on being bound.
@@ -88,9 +106,9 @@ impl<'a> Pass<'a> {
         self.error.is_some()
     }
 
-    pub(super) fn finish(self) -> Result<()> {
-        self.error.map_or(Ok(()), Err)?;
-        self.context.require_uploads_written()
+    /// Returns the new warnings, and whether the recording can count.
+    pub(super) fn finish(self) -> (Vec<String>, Result<()>) {
+        (self.warnings, self.error.map_or_else(|| self.context.require_uploads_written(), Err))
     }
 
     /// The command buffer.
@@ -132,10 +150,16 @@ impl<'a> Pass<'a> {
         self.nth_pipeline(index).map(|built| built.pipeline.raw).unwrap_or_default()
     }
 
-    /// The descriptor set of the pass's bindings, or null, for a pipeline of one's own whose set 0
+    /// The descriptor set of the pass's bindings that go by position, or null, for a pipeline of one's own whose set 0
     /// has the matching [`Gpu::set_layout`].
     pub fn descriptor_set(&self) -> vk::DescriptorSet {
-        self.own_set().unwrap_or_default()
+        self.descriptor_sets().find(|&(number, _)| number == self.built().first_set).unwrap_or_default().1
+    }
+
+    /// Each descriptor set that the graph has filled for the pass, with its number, to bind in a secondary command buffer.
+    pub fn descriptor_sets(&self) -> impl Iterator<Item = (u32, vk::DescriptorSet)> + use<'a> {
+        let (sets, slot) = (&self.context.storage.sets, self.slot());
+        self.built().sets.iter().map(move |&(number, set)| (number, sets.get(set, slot)))
     }
 
     /// The image behind a handle that the pass declared.
@@ -199,7 +223,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Binds one of the pass's pipelines, with the pass's descriptor set.
+    /// Binds one of the pass's pipelines, with the pass's descriptor sets.
     pub fn bind_pipeline(&mut self, index: usize) {
         let Some(built) = self.nth_pipeline(index) else { return };
         // What a raw pass has done in between may have unbound anything.
@@ -208,17 +232,18 @@ impl<'a> Pass<'a> {
         if before.is_some_and(|before| before.pipeline.raw == raw) {
             return;
         }
-        let last =
-            std::mem::replace(&mut self.still_bound[usize::from(bind_point == vk::PipelineBindPoint::COMPUTE)], raw);
+        let last = std::mem::replace(&mut self.still_bound[bind_point.as_raw().min(2) as usize], raw);
         let is_bound = last == raw && self.planned().kind != PassKind::Raw;
-        // SAFETY: the pipeline and the set were made for this pass.
+        let before = before.map(|before| before.pipeline).filter(|before| before.bind_point == bind_point);
+        // All of a pass's layouts agree up to its first set, so that stays bound.
+        let stays = |number| before.is_some_and(|before| before.layout == layout || number == made.first_set);
+        // SAFETY: the pipeline and the sets were made for this pass.
         unsafe {
             if !is_bound {
                 self.device().cmd_bind_pipeline(self.cmd(), bind_point, raw);
             }
-            // All of a pass's layouts agree up to its own set, so that stays bound.
-            if let Some(set) = self.own_set().filter(|_| before.is_none()) {
-                self.device().cmd_bind_descriptor_sets(self.cmd(), bind_point, layout, made.set_number, &[set], &[]);
+            for (number, set) in self.descriptor_sets().filter(|&(number, _)| !stays(number)) {
+                self.device().cmd_bind_descriptor_sets(self.cmd(), bind_point, layout, number, &[set], &[]);
             }
         }
     }
@@ -238,17 +263,26 @@ impl<'a> Pass<'a> {
         };
     }
 
-    /// Sets the push constants: up to 128 bytes in whole words, seen by every stage.
+    /// Sets the push constants: whole words, seen by every stage. Every device has room for 128 bytes, and most for 256.
     pub fn push<C: NoUninit>(&mut self, constants: &C) {
-        const {
-            assert!(size_of::<C>() <= Pipeline::PUSH_CONSTANTS.size as usize && size_of::<C>().is_multiple_of(4));
+        const { assert!(size_of::<C>().is_multiple_of(4)) };
+        let Some(BuiltPipeline { pipeline, key, .. }) = self.bound else {
+            return self.lacks_pipeline(self.planned().kind);
+        };
+        let mut bytes = bytemuck::bytes_of(constants);
+        if bytes.len() > LayoutKey::USUAL_PUSH_BYTES as usize {
+            let most = self.gpu.properties().limits.max_push_constants_size;
+            if bytes.len() > most as usize {
+                return self.misuse(format!("pushes {} bytes, and the device has room for {most}", bytes.len()));
+            }
+            // No shader of the pass sees the rest.
+            bytes = &bytes[..bytes.len().min(key.layout.push_bytes as usize)];
         }
-        let Some(BuiltPipeline { pipeline, .. }) = self.bound else { return self.lacks_pipeline(self.planned().kind) };
-        if size_of::<C>() > 0 {
-            let stages = Pipeline::PUSH_CONSTANTS.stage_flags;
-            // SAFETY: every layout has this range, and the size was checked above.
+        if !bytes.is_empty() {
+            self.pushed = self.pushed.max(bytes.len() as u32);
+            // SAFETY: the layout has this range.
             unsafe {
-                self.device().cmd_push_constants(self.cmd(), pipeline.layout, stages, 0, bytemuck::bytes_of(constants))
+                self.device().cmd_push_constants(self.cmd(), pipeline.layout, vk::ShaderStageFlags::ALL, 0, bytes)
             };
         }
     }
@@ -336,8 +370,12 @@ impl<'a> Pass<'a> {
         &self.context.compiled.passes[self.index]
     }
 
-    fn own_set(&self) -> Option<vk::DescriptorSet> {
-        self.context.storage.sets.get(self.index, self.slot())
+    /// Before each draw, dispatch or trace. A caller who has the command buffer may have pushed through it.
+    #[inline]
+    fn check_pushed(&mut self, bound: &BuiltPipeline) {
+        if self.pushed < bound.reads_pushed && (self.pushed > 0 || !*self.caller_has_cmd.get_mut()) {
+            self.warnings.extend(bound.warn_of_push(self.planned(), self.pushed));
+        }
     }
 
     fn nth_pipeline(&mut self, index: usize) -> Option<&'a BuiltPipeline> {

@@ -97,10 +97,7 @@ impl<W> Frame<W> {
     fn is_declared_as(&self, declaration: &Declaration, payload: &Payload<Body<W>>) -> bool {
         let mut passes = self.plan().passes.iter().zip(&self.compiled.passes);
         self.compiled.declaration.has_structure_of(declaration)
-            && passes.all(|(pass, built)| {
-                let body = &payload.bodies[pass.declared];
-                built.has(&body.programs, &body.own_sets)
-            })
+            && passes.all(|(pass, built)| built.has(&payload.bodies[pass.declared].programs))
     }
 
     fn replace_commands(&mut self, declaration: &Declaration, payload: Payload<Body<W>>) -> Result<()>

@@ -70,9 +70,15 @@ impl<W> Frame<W> {
         self.pool.age(self.state.recordings.next);
         self.prepare(world)?;
         let (gpu, state) = (&self.gpu, &mut self.state);
+        state.imports.supply_structures(gpu, &self.commands.structures)?;
         // SAFETY: the caller vouches for `cmd`, and for the slot being free.
         unsafe {
             state.look_up(gpu, &self.compiled, &self.storage)?;
+            for &set in &self.storage.sets.changing {
+                let (copy, handles) = ((set, state.recordings.slot()), (&state.objects[..], &state.views[..]));
+                let holds = |condition: Condition| state.truth[condition.number()];
+                self.storage.sets.write(gpu, copy, &self.compiled.sets[set], handles, holds)?;
+            }
             self.compiled.schedule.barriers.point_changing_at(|index| state.objects[index].handles());
             state.timing.iter_mut().for_each(|timing| timing.begin(cmd, state.recordings.slot()));
             if let Some(start) = state.start.as_ref().filter(|_| state.recordings.is_first()) {
@@ -164,14 +170,8 @@ impl<W> Frame<W> {
                     pass.begin_rendering(area, &mut scratch.colors);
                     pass.set_viewport(area);
                 }
-                if step.kind != PassKind::Transfer {
-                    if built.bindings.changes {
-                        let holds = |condition: Condition| truth[condition.number()];
-                        self.storage.sets.write(gpu, (index, context.slot), &built.bindings, (objects, views), holds);
-                    }
-                    if !built.pipelines.is_empty() {
-                        pass.bind_pipeline(0);
-                    }
+                if !built.pipelines.is_empty() {
+                    pass.bind_pipeline(0);
                 }
                 commands.iter().for_each(|commands| commands(&mut pass, world));
                 if step.kind == PassKind::Raster {
@@ -189,6 +189,10 @@ impl<W> Frame<W> {
                 break;
             }
         }
-        pass.finish().map(|()| barriers(&schedule.exit))
+        let (warnings, result) = pass.finish();
+        let result = result.map(|()| barriers(&schedule.exit));
+        warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        self.compiled.schedule.plan.warnings.extend(warnings);
+        result
     }
 }

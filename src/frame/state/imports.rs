@@ -6,7 +6,7 @@ use super::histories::Histories;
 use super::recordings::Recordings;
 use crate::frame::compiled::Schedule;
 use crate::frame::storage::{Object, Storage};
-use crate::gpu::{Buffer, Error, Image, Result};
+use crate::gpu::{AccelerationStructure, Buffer, Error, Gpu, Image, Result};
 use crate::graph::{Origin, Plan};
 
 /// What was supplied for an import.
@@ -30,6 +30,25 @@ pub struct Imports {
 impl Imports {
     pub fn new(plan: &Plan, histories: Histories) -> Self {
         Self { supplied: vec![None; plan.resources.len()], are_known_apart: false, histories }
+    }
+
+    /// A graph brings its acceleration structures along, each with the index of its resource.
+    pub fn supply_structures(&mut self, gpu: &Gpu, structures: &[(usize, AccelerationStructure)]) -> Result<()> {
+        for (index, structure) in structures {
+            if self.supplied[*index].is_none() {
+                if !structure.0.buffer.gpu().is(gpu) {
+                    return Err(Error::BadImport {
+                        resource: structure.0.name.clone(),
+                        reason: "it belongs to another device".into(),
+                    });
+                }
+                let object =
+                    Object { buffer: structure.0.buffer.raw(), structure: structure.raw(), ..Object::default() };
+                (self.supplied[*index], self.are_known_apart) =
+                    (Some(Supplied { object, ..Supplied::default() }), false);
+            }
+        }
+        Ok(())
     }
 
     /// The object that a resource has in the next recording. It is null for one that has none, or was not supplied.

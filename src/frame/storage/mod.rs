@@ -82,9 +82,9 @@ impl Storage {
 
         let storage = Self { sets: DescriptorSets::new(gpu, compiled)?, stored, host, views, reuses_memory };
         let (objects, views) = storage.first_handles();
-        for (index, pass) in compiled.passes.iter().enumerate().filter(|(_, pass)| !pass.bindings.changes) {
+        for (index, set) in compiled.sets.iter().enumerate().filter(|(_, set)| !set.changes) {
             // SAFETY: the set is new, and holds only what this storage owns.
-            unsafe { storage.sets.write(gpu, (index, 0), &pass.bindings, (&objects, &views), |_| true) };
+            unsafe { storage.sets.write(gpu, (index, 0), set, (&objects, &views), |_| true) }?;
         }
         Ok(storage)
     }

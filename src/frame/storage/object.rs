@@ -7,11 +7,13 @@ use ash::vk;
 use crate::gpu::{Block, Gpu, Owned, Result, ViewCache, ViewDesc, label};
 use crate::graph::{Resource, Shape};
 
-/// The handle that stands for a resource in one recording. The other kind is null.
+/// The handle that stands for a resource in one recording. The other kinds are null, but an acceleration structure
+/// has its buffer too.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Object {
     pub image: vk::Image,
     pub buffer: vk::Buffer,
+    pub structure: vk::AccelerationStructureKHR,
 }
 
 impl Object {
@@ -61,6 +63,7 @@ impl Stored {
         Object {
             image: self.image.as_deref().copied().unwrap_or_default(),
             buffer: self.buffer.as_deref().copied().unwrap_or_default(),
+            ..Object::default()
         }
     }
 

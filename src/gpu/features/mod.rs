@@ -58,6 +58,40 @@ impl Features {
         self
     }
 
+    /// Adds what a [`TextureTable`](super::TextureTable) needs, and what lets shaders index it freely.
+    #[must_use]
+    pub fn with_texture_tables(mut self) -> Self {
+        self.vulkan12 = (self.vulkan12.descriptor_binding_partially_bound(true))
+            .descriptor_binding_sampled_image_update_after_bind(true)
+            .runtime_descriptor_array(true)
+            .shader_sampled_image_array_non_uniform_indexing(true);
+        self.core.shader_sampled_image_array_dynamic_indexing = vk::TRUE;
+        self
+    }
+
+    /// Adds acceleration structures, and ray queries in any shader.
+    #[must_use]
+    pub fn with_ray_queries(self) -> Self {
+        self.with_structures(vk::KHR_RAY_QUERY_NAME, vk::PhysicalDeviceRayQueryFeaturesKHR::default().ray_query(true))
+    }
+
+    /// Adds acceleration structures and [ray-tracing pipelines](super::RayPipeline).
+    #[must_use]
+    pub fn with_ray_pipelines(self) -> Self {
+        let pipelines = vk::PhysicalDeviceRayTracingPipelineFeaturesKHR::default().ray_tracing_pipeline(true);
+        self.with_structures(vk::KHR_RAY_TRACING_PIPELINE_NAME, pipelines)
+    }
+
+    fn with_structures<T>(mut self, extension: &'static CStr, features: T) -> Self
+    where
+        T: ExtendsPhysicalDeviceFeatures2 + TaggedStructure + Copy + Debug,
+    {
+        let needed = [vk::KHR_ACCELERATION_STRUCTURE_NAME, vk::KHR_DEFERRED_HOST_OPERATIONS_NAME, extension];
+        let structures = vk::PhysicalDeviceAccelerationStructureFeaturesKHR::default().acceleration_structure(true);
+        self.vulkan12.buffer_device_address = vk::TRUE;
+        self.with(&needed[..2], structures).with(&needed, features)
+    }
+
     /// One of ash's feature structs, in which the features of this set are true and all others false.
     pub fn get<T>(&self) -> T
     where

@@ -98,7 +98,8 @@ impl Effect {
                 // Depth is resolved in the colour output stage too, with the colour access flags.
                 Self::writing(COLOR_WRITE, if is_color { COLOR } else { DEPTH })
             }
-            Use::Sampled(_) => Self::reading(shader(A::SHADER_SAMPLED_READ), SAMPLED),
+            Use::Sampled(_) | Use::Texture => Self::reading(shader(A::SHADER_SAMPLED_READ), SAMPLED),
+            Use::Structure => Self::reading(shader(A::ACCELERATION_STRUCTURE_READ_KHR), &[]),
             Use::StorageRead => Self::reading(shader(A::SHADER_STORAGE_READ), &[]),
             Use::StorageWrite => Self::writing(shader(A::SHADER_STORAGE_WRITE), &[]),
             Use::StorageReadWrite => Self {
@@ -125,7 +126,7 @@ impl Effect {
     }
 }
 
-/// Only the user knows which shaders use a descriptor, so this one fact is taken on trust.
+/// A plan has no shaders, so which of them use a descriptor is taken on trust.
 fn shader_stages(pass: &PlannedPass, nth: usize) -> Stages {
     match scopes::named(pass.accesses[nth].state.stages) & scopes::SHADERS {
         0 if pass.kind == PassKind::Compute => bits!(S: COMPUTE_SHADER),

@@ -96,7 +96,7 @@ impl Table<'_> {
             places[attachment.access].clone().map(move |access| Attachment { access, resolve, ..*attachment })
         });
         planned.attachments = attachments.collect();
-        for marked in [&mut pass.partial, &mut pass.starts_blank] {
+        for marked in [&mut pass.partial, &mut pass.starts_blank, &mut pass.also_read] {
             *marked = marked.iter().flat_map(|&access| places[access].clone()).collect();
         }
         pass.load_ops =

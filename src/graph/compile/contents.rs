@@ -75,6 +75,9 @@ impl Walk<'_> {
             let spares_part = (pass.planned.has_region && access.usage.is_attachment())
                 || target.shape.image().is_some_and(|info| aspects(info.format) != access.aspects);
             let is_partial = pass.partial.binary_search(&index).is_ok();
+            if !is_partial && pass.also_read.binary_search(&index).is_ok() {
+                pass.planned.accesses[index].keeps_contents = self.can_keep(&pass.planned.name, &access);
+            }
             let has_contents = (spares_part || is_partial)
                 && access.range.iter().any(|mip_and_layer| self.has_contents(&access, mip_and_layer));
             let reads = settle_access(pass, index, target, is_partial && has_contents);
@@ -92,6 +95,23 @@ impl Walk<'_> {
             self.write(access, is_dropped);
         }
         Ok(())
+    }
+
+    /// For a write whose shader also reads: whether it always finds contents in all that it covers. Such a shader may
+    /// read only what it has written, so less than that is no error.
+    fn can_keep(&mut self, pass: &str, access @ &Access { resource, range, condition, .. }: &Access) -> bool {
+        if !range.iter().any(|mip_and_layer| self.has_contents(access, mip_and_layer)) {
+            return false;
+        }
+        let can = range.iter().all(|it| self.require((pass, resource), (resource, it), condition).is_ok());
+        if !can {
+            self.warnings.push(format!(
+                "pass '{pass}' declares `write` for '{}', and its shader also reads it, so what earlier passes wrote there \
+                 is lost; declare `read_write`, and add `scratch` if the shader reads only its own writes",
+                self.resources[resource].name
+            ));
+        }
+        can
     }
 
     fn has_contents(&mut self, access: &Access, mip_and_layer: (u32, u32)) -> bool {

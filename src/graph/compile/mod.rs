@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod barriers;
+mod bindings;
 mod contents;
 mod copies;
 mod cull;
@@ -11,8 +12,10 @@ mod memory;
 mod order;
 mod pieces;
 mod ping_pong;
+mod placeholders;
 mod restate;
 mod scopes;
+mod stages;
 mod usage;
 mod validate;
 mod views;
@@ -24,7 +27,7 @@ use links::Links;
 use super::condition::Logic;
 use super::numbering::Numbering;
 use super::pass::Declared;
-use super::{Declaration, DeviceInfo, Graph, GraphError, Options, Order, Origin, Payload, Plan, Resource};
+use super::{Declaration, DeviceInfo, Graph, GraphError, Options, Order, Origin, PassShaders, Payload, Plan, Resource};
 
 /// Each one has its own host buffers and descriptor sets.
 const MAX_FRAMES_IN_FLIGHT: usize = 64;
@@ -59,14 +62,19 @@ impl<B> Graph<B> {
 }
 
 impl Declaration {
-    pub(crate) fn compile<B>(self, payload: Payload<B>, device: &dyn DeviceInfo) -> Result<Compiled<B>, GraphError> {
+    pub(crate) fn compile<B>(
+        self,
+        mut payload: Payload<B>,
+        device: &dyn DeviceInfo,
+    ) -> Result<Compiled<B>, GraphError> {
         let count = self.options.frames_in_flight;
         if !(1..=MAX_FRAMES_IN_FLIGHT).contains(&count) {
             return Err(GraphError::FramesInFlight { count, most: MAX_FRAMES_IN_FLIGHT });
         }
-        let mut draft = Draft::of(&self);
-        let with_turns =
-            (self.options.aliasing && draft.take_turns()).then(|| std::mem::replace(&mut draft, Draft::of(&self)));
+        let shaders = payload.shaders();
+        let mut draft = Draft::of(&self, &shaders)?;
+        let plain = (self.options.aliasing && draft.take_turns()).then(|| Draft::of(&self, &shaders)).transpose()?;
+        let with_turns = plain.map(|plain| std::mem::replace(&mut draft, plain));
         // An error is reported of the graph as it was declared, in which every output has its own name.
         let with_turns = with_turns.and_then(|draft| draft.compile(device).ok());
         let (mut plan, orphaned_uploads) = with_turns.map_or_else(|| draft.compile(device), Ok)?;
@@ -86,11 +94,20 @@ struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    fn of(declaration: &'a Declaration) -> Self {
+    /// `shaders` are by pass, or empty if no pass has any.
+    fn of(declaration: &'a Declaration, shaders: &[PassShaders]) -> Result<Self, GraphError> {
         let Declaration { resources, passes, logic, choices, .. } = declaration;
-        let (resources, mut passes, mut logic) = (resources.clone(), passes.clone(), logic.clone());
+        let (mut resources, mut passes, mut logic) = (resources.clone(), passes.clone(), logic.clone());
+        let (none, mut placeholders) = (PassShaders::default(), placeholders::Placeholders::default());
+        for (index, pass) in passes.iter_mut().enumerate() {
+            let shaders = shaders.get(index).unwrap_or(&none);
+            let placed = bindings::place(pass, shaders);
+            placed.map_err(|reason| GraphError::BadPass { pass: pass.planned.name.clone(), reason })?;
+            placeholders.fill(&mut pass.planned, shaders, &mut resources);
+            stages::infer(pass, shaders);
+        }
         let links = Links::find(&resources, &mut passes, choices, &mut logic);
-        Self { declaration, resources, passes, logic, links }
+        Ok(Self { declaration, resources, passes, logic, links })
     }
 
     /// Lets the outputs of chained effects take turns, and returns whether any do.

@@ -22,6 +22,9 @@ pub fn infer(resources: &mut [Resource], passes: &mut [PlannedPass]) {
                     *usage |= access.usage.image_needs(depth).unwrap_or_default().0;
                     access.view.into_iter().for_each(|view| allow_view(info, view));
                 }
+                Shape::Buffer(_, usage) if access.descriptor() == Some(vk::DescriptorType::STORAGE_TEXEL_BUFFER) => {
+                    *usage |= vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER;
+                }
                 Shape::Buffer(_, usage) => *usage |= access.usage.buffer_needs().unwrap_or_default(),
             }
             let attachment = pass.attachments.iter().find(|attachment| attachment.access == nth);

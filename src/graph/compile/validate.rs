@@ -141,6 +141,10 @@ impl Check<'_> {
                 }
                 self.fail(access, |pass, resource| GraphError::UnsupportedFormat { pass, resource, format, missing })
             }
+            (None, _) if usage == Use::Texture && access.texel_format.is_none() => {
+                let reason = "as a texture: give the buffer's handle a `format`".into();
+                self.fail(access, |pass, resource| GraphError::BadView { pass, resource, reason })
+            }
             (None, _) if usage.buffer_needs().is_some() => Ok(()),
             _ => self.fail(access, |pass, resource| GraphError::WrongResourceKind { pass, resource, usage }),
         }
@@ -191,7 +195,10 @@ impl Check<'_> {
             });
         }
         if range.mips > 1
-            && !matches!(usage, Use::Sampled(_) | Use::CopySource | Use::CopyTarget | Use::Clear | Use::Other(_))
+            && !matches!(
+                usage,
+                Use::Sampled(_) | Use::Texture | Use::CopySource | Use::CopyTarget | Use::Clear | Use::Other(_)
+            )
         {
             return self.fail(access, |pass, resource| GraphError::SeveralMips { pass, resource, usage });
         }

@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use super::flags;
-use crate::graph::{Barrier, Batch, Condition, Party, Plan, PlannedPass, Resource, State, Submission, Subresources};
+use crate::graph::{
+    Barrier, Batch, BindingDetail, Condition, Holds, Party, Plan, PlannedPass, Resource, State, Submission,
+    Subresources,
+};
 
 impl Plan {
     /// The plan as one JSON object. `docs/graph.md` lists the keys.
@@ -55,6 +58,7 @@ impl Plan {
                     ("view_mask", &pass.view_mask),
                     ("barriers", &barriers(&pass.barriers)),
                     ("accesses", &array((0..pass.accesses.len()).map(|access| self.access_json(pass, access)))),
+                    ("bindings", &array(pass.bindings_in_order().map(binding_json))),
                 ],
             )
         });
@@ -119,6 +123,8 @@ impl Plan {
                 ("range", &self.range_json(access.resource, access.range)),
                 ("aspects", &string(flags(access.aspects))),
                 ("view", &or_null(view)),
+                ("texel_format", &or_null(access.texel_format.map(|format| string(format!("{format:?}"))))),
+                ("set", &or_null(access.binding.map(|binding| binding.set))),
                 ("binding", &or_null(access.binding.map(|binding| binding.number))),
                 ("element", &or_null(access.binding.map(|binding| binding.element))),
                 ("use", &string(access.usage.name())),
@@ -167,6 +173,18 @@ fn resource_json(resource: &Resource) -> String {
         ("placement", &or_null(place)),
         ("ping_pong", &or_null(turns)),
         ("pauses", &resource.pauses.number()),
+    ])
+}
+
+fn binding_json(BindingDetail { binding, name, holds }: &BindingDetail) -> String {
+    let table = if let Holds::Table { name, .. } = holds { Some(string(name)) } else { None };
+    object(&[
+        ("set", &binding.set),
+        ("binding", &binding.number),
+        ("element", &binding.element),
+        ("name", &or_null(name.as_ref().map(string))),
+        ("holds", &string(holds.name())),
+        ("table", &or_null(table)),
     ])
 }
 

@@ -10,8 +10,8 @@ use std::fmt::Debug;
 use ash::vk;
 
 use super::{
-    Access, Barrier, Binding, Inherited, Origin, Party, PassKind, Plan, Reason, Shape, State, Subresources, Use,
-    aspects,
+    Access, Barrier, Binding, BindingDetail, Holds, Inherited, Origin, Party, PassKind, Plan, PlannedPass, Reason,
+    Shape, State, Subresources, Use, aspects,
 };
 
 impl Plan {
@@ -51,11 +51,14 @@ impl Plan {
             );
             found.extend((access.aspects != aspects(info.format)).then(|| format!("{:?} alone", access.aspects)));
         }
+        found.extend(access.texel_format.map(|format| format!("as {format:?}")));
         found.extend(
             (access.usage.reads() && !access.usage.is_attachment() && !access.keeps_contents).then(|| "scratch".into()),
         );
         match (access.binding, access.usage) {
-            (Some(Binding { number, element: element @ 1.. }), _) => found.push(format!("binding {number}[{element}]")),
+            (Some(Binding { number, element: element @ 1.., .. }), _) => {
+                found.push(format!("binding {number}[{element}]"))
+            }
             (None, Use::Other(state)) => found.push(state.scope()),
             (None, usage) if usage.descriptor(true).is_some() => found.push("no binding".into()),
             _ => {}
@@ -89,6 +92,25 @@ impl Reason {
             Self::MemoryReuse => "memory reuse",
             Self::Handover => "handover",
             Self::Requested => "requested",
+        }
+    }
+}
+
+impl PlannedPass {
+    fn bindings_in_order(&self) -> impl Iterator<Item = &BindingDetail> {
+        let mut details = Vec::from_iter(&self.bindings);
+        details.sort_by_key(|detail| detail.binding.place());
+        details.into_iter()
+    }
+}
+
+impl Holds {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Resources => "resources",
+            Self::Sampler(_) => "sampler",
+            Self::Table { .. } => "table",
+            Self::Placeholder { .. } => "placeholder",
         }
     }
 }
@@ -137,6 +159,8 @@ impl Shape {
                     counts.iter().filter(|(n, _)| *n > 1).map(|(n, word)| format!(", {n} {word}")).collect();
                 let kind = match info.kind {
                     vk::ImageViewType::TYPE_3D => format!("x{}", info.depth),
+                    vk::ImageViewType::TYPE_1D => " 1D".into(),
+                    vk::ImageViewType::TYPE_1D_ARRAY => " 1D array".into(),
                     vk::ImageViewType::CUBE => " cube".into(),
                     vk::ImageViewType::CUBE_ARRAY => " cube array".into(),
                     vk::ImageViewType::TYPE_2D_ARRAY => " array".into(),

@@ -1,7 +1,9 @@
 //! The plan for reading in a terminal.
 
 use super::mebibytes;
-use crate::graph::{Barrier, Condition, FirstFrame, Inherited, Plan, PlannedPass, batches};
+use crate::graph::{
+    Access, Barrier, BindingDetail, Condition, FirstFrame, Holds, Inherited, Plan, PlannedPass, batches,
+};
 
 impl Plan {
     /// Every pass, barrier, load and store op, what was culled, and the memory map.
@@ -59,6 +61,7 @@ impl Plan {
                 lines.push(format!("\n{index}. {} ({}){region}{views}{when}", pass.name, pass.kind.name()));
                 self.barrier_lines(if passes.len() > 1 { &[] } else { &pass.barriers }, &mut lines);
                 self.access_lines(pass, &mut lines);
+                lines.extend(pass.bindings_in_order().map(|detail| self.binding_line(pass, detail)));
             }
         }
         if !self.exit_barriers.is_empty() {
@@ -95,6 +98,22 @@ impl Plan {
             let when = if access.alternative.is_some() { self.suffix(access.condition) } else { String::new() };
             lines.push(format!("    {} {part}{particulars}{}{when}", access.usage.name(), ops.unwrap_or_default()));
         }
+    }
+
+    fn binding_line(&self, pass: &PlannedPass, BindingDetail { binding, name, holds }: &BindingDetail) -> String {
+        let is_there = |access: &&Access| access.binding.is_some_and(|it| it.place() == binding.place());
+        let mut contents: Vec<_> = (pass.accesses.iter().filter(is_there))
+            .map(|access| format!("'{}'", self.resources[access.resource].name))
+            .collect();
+        contents.dedup();
+        match holds {
+            Holds::Resources => {}
+            Holds::Sampler(sampler) => contents.push(format!("a sampler, {:?} {:?}", sampler.filter, sampler.address)),
+            Holds::Table { name, length, .. } => contents.insert(0, format!("the table '{name}' of {length}")),
+            Holds::Placeholder { .. } => contents = vec!["left empty, so a placeholder".into()],
+        }
+        let name = name.as_ref().map_or(String::new(), |name| format!(" (`{name}`)"));
+        format!("    set {} binding {}{name}: {}", binding.set, binding.number, contents.join(", "))
     }
 
     fn memory_lines(&self, lines: &mut Vec<String>) {

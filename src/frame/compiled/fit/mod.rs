@@ -6,9 +6,9 @@ mod shaders;
 
 use std::collections::HashMap;
 
-use ash::vk::{self, PipelineStageFlags2 as S};
+use ash::vk;
 pub use pipeline::pipeline;
-pub use shaders::{Findings, Sets};
+pub use shaders::{Findings, names, stores};
 
 use crate::gpu::{Error, Gpu, Result};
 use crate::graph::{Access, DeviceInfo, GraphError, PassKind, Plan, PlannedPass, Resource, Shape, Use};
@@ -19,7 +19,6 @@ pub fn plan(gpu: &Gpu, device: &dyn DeviceInfo, plan: &Plan) -> Result<()> {
     for pass in &plan.passes {
         framebuffer(gpu, plan, pass)?;
         for access in &pass.accesses {
-            stores(gpu, pass, access)?;
             let resource = &plan.resources[access.resource];
             let Some(info) = resource.shape.image() else { continue };
             let (_, needed) = access.usage.image_needs(resource.is_depth()).unwrap_or_default();
@@ -72,22 +71,6 @@ fn require_feature(gpu: &Gpu, pass: &PlannedPass, name: &str, enabled: vk::Bool3
 
 pub fn missing_feature(gpu: &Gpu, pass: &PlannedPass, name: &str) -> Error {
     gpu.lacks(format!("the feature {name}, which pass '{}' needs", pass.name))
-}
-
-/// Only compute, task and mesh shaders may write storage without a feature.
-fn stores(gpu: &Gpu, pass: &PlannedPass, access: &Access) -> Result<()> {
-    // A raw pass's stages say what may write, not what does.
-    if pass.kind != PassKind::Raster || !matches!(access.usage, Use::StorageWrite | Use::StorageReadWrite) {
-        return Ok(());
-    }
-    if access.state.stages.contains(S::FRAGMENT_SHADER) {
-        require_feature(gpu, pass, "fragmentStoresAndAtomics", gpu.features().fragment_stores_and_atomics)?;
-    }
-    if !(S::FRAGMENT_SHADER | S::TASK_SHADER_EXT | S::MESH_SHADER_EXT).contains(access.state.stages) {
-        let enabled = gpu.features().vertex_pipeline_stores_and_atomics;
-        require_feature(gpu, pass, "vertexPipelineStoresAndAtomics", enabled)?;
-    }
-    Ok(())
 }
 
 fn framebuffer(gpu: &Gpu, plan: &Plan, pass: &PlannedPass) -> Result<()> {

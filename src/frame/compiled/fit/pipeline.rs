@@ -12,6 +12,10 @@ use crate::graph::{DeviceInfo, PassKind, Plan, PlannedPass, Use, texel_bytes};
 pub fn pipeline(gpu: &Gpu, plan: &Plan, pass: &PlannedPass, program: &Program, view_mask: u32) -> Result<()> {
     let pipeline = match (program, pass.kind) {
         (Program::Compute(_), PassKind::Compute | PassKind::Raw) => return Ok(()),
+        (Program::Rays(rays), PassKind::Compute | PassKind::Raw) => {
+            let lacks = |what| Err(gpu.lacks(format!("{what}, which pass '{}' needs", pass.name)));
+            return rays.lacks_on(gpu).map_or(Ok(()), lacks);
+        }
         (Program::Raster(pipeline), PassKind::Raster | PassKind::Raw) => pipeline,
         _ => return Err(misfit(pass, "has a pipeline for another kind of pass")),
     };

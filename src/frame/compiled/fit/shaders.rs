@@ -1,14 +1,14 @@
-//! What a pipeline's shaders bind, against what its pass declares.
+//! What a pipeline's shaders bind and write, against what its pass declares.
 
 use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType as Kind, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
 
-use super::misfit;
-use crate::gpu::Result;
+use super::{misfit, require_feature};
+use crate::gpu::{Gpu, PipelineKey, Result, free_sets};
 use crate::graph::{
-    Access, Condition, ImageInfo, Origin, Plan, PlannedPass, Reach, ShaderBinding, ShaderImage, ShaderInterface,
-    is_integer,
+    Access, Condition, Holds, Origin, PassKind, Plan, PlannedPass, Reach, Resource, ShaderBinding, ShaderImage,
+    ShaderInterface, Use, is_integer, places_named,
 };
 
 /// What is amiss, and is no reason to refuse the frame.
@@ -19,104 +19,112 @@ pub struct Findings {
     pub need_own_view: Vec<(usize, String)>,
 }
 
-/// Who fills each of a pipeline's descriptor sets.
-pub struct Sets<'a> {
-    /// The numbers of the caller's own layouts, of which nothing is known.
-    pub foreign: &'a [u32],
-    /// The type and array length of each of the pass's bindings.
-    pub bindings: &'a [(vk::DescriptorType, u32)],
-    /// A raster pipeline's `sets`.
-    pub listed: &'a [Vec<vk::DescriptorType>],
+/// One variable of a shader, in a pass.
+#[derive(Clone, Copy)]
+struct Wanted<'a> {
+    plan: &'a Plan,
+    pass: &'a PlannedPass,
+    shader: &'a ShaderInterface,
+    variable: &'a ShaderBinding,
 }
 
 impl Findings {
-    pub fn check(
-        &mut self,
-        plan: &Plan,
-        pass: &PlannedPass,
-        sets: &Sets,
-        shaders: &[Arc<ShaderInterface>],
-    ) -> Result<()> {
-        let bindings = shaders.iter().flat_map(|shader| shader.bindings.iter().map(move |wanted| (shader, wanted)));
-        for (shader, wanted) in
-            bindings.filter(|(_, wanted)| wanted.is_referred_to && !sets.foreign.contains(&wanted.set))
-        {
-            let is_there = |access: &&Access| {
-                access.binding.is_some_and(|binding| binding.number == wanted.binding)
-                    && access.condition != Condition::NEVER
-            };
-            // The pass's set and then the listed ones take the numbers that are left.
-            let set = wanted.set as usize - sets.foreign.iter().filter(|&&number| number < wanted.set).count();
-            let mut accesses = pass.accesses.iter().filter(|_| set == 0).filter(is_there).peekable();
-            let index = wanted.binding as usize;
-            let found = match set.checked_sub(1) {
-                None => sets.bindings.get(index).copied(),
-                Some(set) => sets.listed.get(set).and_then(|set| set.get(index)).map(|&kind| (kind, 1)),
-            };
-            let problem = match (found, accesses.peek()) {
-                (None, _) if set == 0 => format!("the pass declares {} binding(s)", sets.bindings.len()),
-                (None, _) => "the pipeline's `sets` have no such binding".into(),
-                (Some((found, _)), Some(access)) if !is_served_by(wanted.kind, found) => {
-                    format!("the pass declares {found:?} there, for '{}'", plan.resources[access.resource].name)
+    pub fn check(&mut self, plan: &Plan, pass: &PlannedPass, key: &PipelineKey) -> Result<()> {
+        for shader in &key.program.interfaces()? {
+            if shader.push_bytes > key.layout.push_bytes {
+                let (name, bytes) = (&shader.shader, shader.push_bytes);
+                let problem = format!("it was built with room for {}; rebuild the frame", key.layout.push_bytes);
+                return Err(misfit(
+                    pass,
+                    format!("has a shader, '{name}', with {bytes} bytes of push constants, but {problem}"),
+                ));
+            }
+            let is_ours = |it: &&ShaderBinding| it.is_referred_to && key.own_sets.iter().all(|(set, _)| *set != it.set);
+            for variable in shader.bindings.iter().filter(is_ours) {
+                let wanted = Wanted { plan, pass, shader, variable };
+                if let Some(problem) = wanted.problem(key) {
+                    let kind = match variable.kind {
+                        Kind::ACCELERATION_STRUCTURE_KHR => "an acceleration structure".into(),
+                        kind => format!("{kind:?}"),
+                    };
+                    return Err(misfit(
+                        pass,
+                        wanted.that(format!("needs {kind} at {}, but {problem}", wanted.place())),
+                    ));
                 }
-                (Some((found, _)), None) if !is_served_by(wanted.kind, found) => {
-                    format!("the pipeline's `sets` have {found:?} there")
-                }
-                (Some((_, length)), _) if wanted.count > length => {
-                    format!("it is an array of {}, and the binding holds {length}", wanted.count)
-                }
-                _ => {
-                    accesses.try_for_each(|access| self.check_use(plan, pass, shader, wanted, access))?;
-                    continue;
-                }
-            };
-            return Err(misfit(pass, format!("has a shader, {}, but {problem}", needs(shader, wanted))));
+                wanted.accesses().try_for_each(|access| self.check_use(wanted, access))?;
+            }
         }
         Ok(())
     }
 
-    fn check_use(
-        &mut self,
-        plan: &Plan,
-        pass: &PlannedPass,
-        interface: &ShaderInterface,
-        wanted: &ShaderBinding,
-        access: &Access,
-    ) -> Result<()> {
-        let resource = &plan.resources[access.resource];
-        let (shader, place, name) = (&interface.shader, place(wanted), &resource.name);
-        if !access.usage.writes() {
-            let verb = if wanted.uses.written == Reach::Always { "writes" } else { "may write" };
-            let reason = || format!("has a shader, '{shader}', that {verb} {place}, but the pass only reads '{name}'");
-            self.report(pass, wanted.uses.written, reason)?;
+    /// Finds the colour attachments that would be stored with nothing in them.
+    pub fn check_outputs(&mut self, plan: &Plan, pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) {
+        let outputs = shaders.iter().filter(|it| it.stage == Stage::FRAGMENT).fold(0, |all, it| all | it.outputs);
+        let draws = shaders.iter().any(|it| [Stage::VERTEX, Stage::MESH_EXT].contains(&it.stage));
+        let attached = pass.attachments.iter().map(|attachment| (attachment, &pass.accesses[attachment.access]));
+        let colors = attached.filter(|(_, access)| access.usage == Use::Color && access.is_first_alternative());
+        for (location, (attachment, access)) in (0..u32::BITS).zip(colors) {
+            let is_needed = attachment.store == vk::AttachmentStoreOp::STORE || attachment.resolve.is_some();
+            if draws && is_needed && attachment.load == vk::AttachmentLoadOp::DONT_CARE && outputs >> location & 1 == 0
+            {
+                let name = &plan.resources[access.resource].name;
+                self.warn(pass, format!("overwrites '{name}', but none of its shaders writes location {location}"));
+            }
         }
-        if let Some((view, info)) = wanted.view.zip(resource.shape.image())
-            && let Some(given) = view_misfit(view, access, info)
+    }
+
+    fn check_use(&mut self, wanted: Wanted, access: &Access) -> Result<()> {
+        let Wanted { plan, pass, shader, variable } = wanted;
+        let resource @ Resource { name, .. } = &plan.resources[access.resource];
+        let (uses, place) = (variable.uses, || wanted.place());
+        if !access.usage.writes() {
+            let verb = if uses.written == Reach::Always { "writes" } else { "may write" };
+            self.report(pass, uses.written, || {
+                wanted.that(format!("{verb} {}, but the pass only reads '{name}'", place()))
+            })?;
+        }
+        if uses.accessed == Reach::Never {
+            return Ok(());
+        }
+        if let Some((view, given)) = variable.view.and_then(|view| Some((view, view_misfit(view, access, resource)?)))
+            && !wanted.is_for_an_alias(access)
         {
-            let reason = format!("has a shader, '{shader}', that takes {view} at {place}, but '{name}' is {given}");
-            // A raw import comes with a view of all of it, which can be a cube, an array or in another format.
-            let is_whole_import = matches!(resource.origin, Origin::Imported(_))
-                && access.range == info.whole()
-                && access.view.is_some_and(|view| (view.kind, view.format) == (info.view_type(), info.format));
-            let could_suit = view.is_multisampled == (info.samples.as_raw() > 1)
-                && (view.kind != vk::ImageViewType::TYPE_2D || info.layers == 1);
-            if !(is_whole_import && could_suit) {
-                self.report(pass, wanted.uses.accessed, || reason)?;
-            } else if wanted.uses.accessed == Reach::Always {
+            let reason = wanted.that(format!("takes {view} at {}, but '{name}' is {given}", place()));
+            if !could_bring_view(view, access, resource) {
+                self.report(pass, uses.accessed, || reason)?;
+            } else if uses.accessed == Reach::Always {
                 self.need_own_view.push((access.resource, format!("pass '{}' {reason}", pass.name)));
             }
         }
-        let stages = pipeline_stages(interface.stage);
-        // With no barrier for the resource, the stages decide nothing.
-        let has_barrier = || plan.barriers().any(|barrier| barrier.resource == Some(access.resource));
-        if !access.state.stages.intersects(stages) && wanted.uses.accessed != Reach::Never && has_barrier() {
-            let (stage, declared) = (interface.stage, access.state.stages);
-            self.report(pass, Reach::Sometimes, || {
-                format!(
-                    "has a {stage:?} shader, '{shader}', that uses '{name}', whose barriers are for {declared:?} \
-                     alone; name its stages with `stages`"
-                )
-            })?;
+        let format = access.view.map(|view| view.format).or(access.texel_format);
+        if let Some(format) = format.filter(|&it| ![it, vk::Format::UNDEFINED].contains(&variable.format))
+            && !wanted.is_for_an_alias(access)
+        {
+            self.warn(
+                pass,
+                wanted.that(format!("takes {:?} at {}, but '{name}' is {format:?}", variable.format, place())),
+            );
+        }
+        let bytes = resource.bytes(access.range);
+        if format.is_none() && bytes.end - bytes.start < variable.bytes {
+            let (needed, given) = (variable.bytes, bytes.end - bytes.start);
+            self.warn(
+                pass,
+                wanted.that(format!("has a block of {needed} bytes at {}, but '{name}' gives it {given}", place())),
+            );
+        }
+        // Only a replaced shader can get here. With no barrier for the resource, the stages decide nothing.
+        if !shader.is_within(access.state.stages)
+            && plan.barriers().any(|barrier| barrier.resource == Some(access.resource))
+        {
+            let (stage, known) = (shader.stage, access.state.stages);
+            self.warn(
+                pass,
+                wanted.that(format!(
+                    "now uses '{name}' in {stage:?}, and its barriers are for {known:?}; rebuild the frame"
+                )),
+            );
         }
         Ok(())
     }
@@ -125,31 +133,131 @@ impl Findings {
     fn report(&mut self, pass: &PlannedPass, reach: Reach, reason: impl FnOnce() -> String) -> Result<()> {
         match reach {
             Reach::Never => {}
+            Reach::Sometimes => self.warn(pass, reason()),
             Reach::Always => return Err(misfit(pass, reason())),
-            Reach::Sometimes => {
-                let warning = misfit(pass, reason()).to_string();
-                if !self.warnings.contains(&warning) {
-                    self.warnings.push(warning);
-                }
-            }
         }
         Ok(())
     }
+
+    fn warn(&mut self, pass: &PlannedPass, reason: String) {
+        let warning = misfit(pass, reason).to_string();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
 }
 
-/// The stage flags of a barrier that include a shader's stage.
-fn pipeline_stages(stage: Stage) -> S {
-    let before_rasterization = match stage {
-        Stage::FRAGMENT => return S::FRAGMENT_SHADER,
-        Stage::COMPUTE => return S::COMPUTE_SHADER,
-        Stage::TESSELLATION_CONTROL => S::TESSELLATION_CONTROL_SHADER,
-        Stage::TESSELLATION_EVALUATION => S::TESSELLATION_EVALUATION_SHADER,
-        Stage::GEOMETRY => S::GEOMETRY_SHADER,
-        Stage::TASK_EXT => S::TASK_SHADER_EXT,
-        Stage::MESH_EXT => S::MESH_SHADER_EXT,
-        _ => S::VERTEX_SHADER,
-    };
-    before_rasterization | S::PRE_RASTERIZATION_SHADERS
+/// Holds the shaders of a pass, some of which have been replaced, against the places that its names had.
+pub fn names(pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()> {
+    let named = pass.bindings.iter().filter(|detail| !matches!(detail.holds, Holds::Placeholder { .. }));
+    for (name, place) in named.filter_map(|detail| Some((detail.name.as_ref()?, detail.binding.place()))) {
+        let is_used = |it: &ShaderBinding| it.is_referred_to && (it.set, it.binding) == place;
+        let fits = match places_named(shaders, name)[..] {
+            [] => !shaders.iter().flat_map(|shader| &shader.bindings).any(|it| is_used(it) && !it.names.is_empty()),
+            ref places => places == [place],
+        };
+        if !fits {
+            let (set, number) = place;
+            let reason =
+                format!("binds `{name}` at binding {number} of set {set}, where the new shader does not have it");
+            return Err(misfit(pass, format!("{reason}; rebuild the frame")));
+        }
+    }
+    Ok(())
+}
+
+/// Only compute, task and mesh shaders may write storage without a feature. `shaders` are all that the pass has.
+pub fn stores(gpu: &Gpu, pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()> {
+    let is_store = |access: &&Access| matches!(access.usage, Use::StorageWrite | Use::StorageReadWrite);
+    // A raw pass's stages say what may write, not what does.
+    let stores = pass.accesses.iter().filter(|_| pass.kind == PassKind::Raster).filter(is_store);
+    let mut stages = stores.fold(S::NONE, |all, access| all | access.state.stages);
+    if !shaders.is_empty() {
+        let writes = |it: &ShaderInterface| {
+            it.bindings.iter().map(|it| it.uses).chain([it.addresses]).any(|it| it.written != Reach::Never)
+        };
+        let writers = shaders.iter().filter(|shader| shader.is_within(stages) && writes(shader));
+        stages = writers.fold(S::NONE, |all, shader| all | shader.pipeline_stage());
+    }
+    if stages.contains(S::FRAGMENT_SHADER) {
+        require_feature(gpu, pass, "fragmentStoresAndAtomics", gpu.features().fragment_stores_and_atomics)?;
+    }
+    if !(S::FRAGMENT_SHADER | S::TASK_SHADER_EXT | S::MESH_SHADER_EXT).contains(stages) {
+        require_feature(
+            gpu,
+            pass,
+            "vertexPipelineStoresAndAtomics",
+            gpu.features().vertex_pipeline_stores_and_atomics,
+        )?;
+    }
+    Ok(())
+}
+
+impl<'a> Wanted<'a> {
+    /// Those that the variable can reach.
+    fn accesses(self) -> impl Iterator<Item = &'a Access> {
+        let ShaderBinding { set, binding: number, elements, .. } = self.variable;
+        self.pass.accesses.iter().filter(move |access| {
+            let binding =
+                access.binding.filter(|it| it.place() == (*set, *number) && access.condition != Condition::NEVER);
+            binding.is_some_and(|it| elements.as_ref().is_none_or(|elements| elements.contains(&it.element)))
+        })
+    }
+
+    /// Why the pipeline's layout cannot serve it, if it cannot.
+    fn problem(self, key: &PipelineKey) -> Option<String> {
+        let ShaderBinding { set, binding: number, kind, count, uses, .. } = *self.variable;
+        let bindings = key.layout.sets.get(&set).map_or(&[][..], Vec::as_slice);
+        let nth_free = free_sets(&key.own_sets).take(key.program.listed_sets().len() + 1).position(|free| free == set);
+        let detail = self.pass.bindings.iter().find(|detail| detail.binding.place() == (set, number));
+        let is_listed = nth_free.is_some_and(|nth| nth > 0);
+        Some(match bindings.iter().find(|binding| binding.number == number) {
+            None if is_listed => "the pipeline's `sets` have no such binding".into(),
+            None if nth_free.is_some() && self.pass.bindings.is_empty() => {
+                format!("the pass declares {} binding(s)", bindings.len())
+            }
+            None => "the pass binds nothing there".into(),
+            Some(found) if !is_served_by(kind, found.kind) => match self.accesses().next() {
+                _ if is_listed => format!("the pipeline's `sets` have {:?} there", found.kind),
+                Some(access) => format!(
+                    "the pass declares {:?} there, for '{}'",
+                    found.kind, self.plan.resources[access.resource].name
+                ),
+                None => format!("the pass declares {:?} there", found.kind),
+            },
+            Some(found) if count > found.count => {
+                format!("it is an array of {count}, and the binding holds {}", found.count)
+            }
+            _ if uses.accessed != Reach::Never
+                && detail.is_some_and(|it| matches!(it.holds, Holds::Placeholder { .. })) =>
+            {
+                "the pass binds nothing there".into()
+            }
+            _ => return None,
+        })
+    }
+
+    /// Whether an array's element may be meant for another variable on the same binding, which it suits.
+    fn is_for_an_alias(self, access: &Access) -> bool {
+        let (own, resource) = (self.variable, &self.plan.resources[access.resource]);
+        let suits = |other: &ShaderBinding| {
+            (other.set, other.binding) == (own.set, own.binding)
+                && other.view.is_some_and(|view| view_misfit(view, access, resource).is_none())
+                && access.view.is_none_or(|view| [view.format, vk::Format::UNDEFINED].contains(&other.format))
+        };
+        own.elements.is_none() && self.shader.bindings.iter().filter(|other| !std::ptr::eq(*other, own)).any(suits)
+    }
+
+    fn that(self, does: String) -> String {
+        format!("has a shader, '{}', that {does}", self.shader.shader)
+    }
+
+    fn place(self) -> String {
+        let ShaderBinding { set, binding, names, .. } = self.variable;
+        let set = if *set == 0 { String::new() } else { format!(" of set {set}") };
+        let name = names.first().map(|name| format!(" (`{name}`)")).unwrap_or_default();
+        format!("binding {binding}{set}{name}")
+    }
 }
 
 fn is_served_by(wanted: Kind, given: Kind) -> bool {
@@ -161,28 +269,25 @@ fn is_served_by(wanted: Kind, given: Kind) -> bool {
     }
 }
 
-fn needs(shader: &ShaderInterface, wanted: &ShaderBinding) -> String {
-    let kind = match wanted.kind {
-        Kind::ACCELERATION_STRUCTURE_KHR => "an acceleration structure".into(),
-        kind => format!("{kind:?}"),
-    };
-    format!("'{}', that needs {kind} at {}", shader.shader, place(wanted))
-}
-
-fn place(ShaderBinding { set, binding, names, .. }: &ShaderBinding) -> String {
-    let set = if *set == 0 { String::new() } else { format!(" of set {set}") };
-    let name = names.first().map(|name| format!(" (`{name}`)")).unwrap_or_default();
-    format!("binding {binding}{set}{name}")
-}
-
 /// The view that an access gets, if that is not what the shader takes.
-fn view_misfit(wanted: ShaderImage, access: &Access, info: &ImageInfo) -> Option<ShaderImage> {
-    let view = access.view?;
-    let given = ShaderImage {
-        kind: view.kind,
-        is_multisampled: info.samples.as_raw() > 1,
-        is_integer: is_integer(view.format) || access.aspects == vk::ImageAspectFlags::STENCIL,
-        ..wanted
+fn view_misfit(wanted: ShaderImage, access: &Access, resource: &Resource) -> Option<ShaderImage> {
+    let given = match access.view.zip(resource.shape.image()) {
+        None => ShaderImage { is_integer: is_integer(access.texel_format?), ..wanted },
+        Some((view, info)) => ShaderImage {
+            kind: view.kind,
+            is_multisampled: info.samples.as_raw() > 1,
+            is_integer: is_integer(view.format) || access.aspects == vk::ImageAspectFlags::STENCIL,
+            ..wanted
+        },
     };
     (given != wanted).then_some(given)
+}
+
+/// A raw import comes with a view of all of it, which can be a cube, an array or in another format.
+fn could_bring_view(wanted: ShaderImage, access: &Access, resource: &Resource) -> bool {
+    let (Origin::Imported(_), Some(info)) = (resource.origin, resource.shape.image()) else { return false };
+    access.range == info.whole()
+        && access.view.is_some_and(|view| (view.kind, view.format) == (info.view_type(), info.format))
+        && wanted.is_multisampled == (info.samples.as_raw() > 1)
+        && (wanted.kind != vk::ImageViewType::TYPE_2D || info.layers == 1)
 }

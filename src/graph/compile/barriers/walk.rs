@@ -13,7 +13,9 @@ pub fn accesses(passes: &[PlannedPass]) -> impl Iterator<Item = (Party, &Access)
 
 /// Neighbours in an array that are parts of one resource count as its first, so that their barriers can be joined.
 pub fn parties(pass: usize, accesses: &[Access]) -> impl Iterator<Item = (Party, &Access)> {
-    let array = |access: &Access| access.binding.map(|binding| (binding.number, access.resource, access.condition));
+    let array = |access: &Access| {
+        access.binding.map(|binding| (binding.place(), access.resource, access.condition, access.state))
+    };
     let mut first = 0;
     accesses.iter().enumerate().map(move |(nth, access)| {
         if access.binding.is_none() || array(access) != array(&accesses[first]) {
