@@ -97,4 +97,6 @@ mod manual {
     struct Halo;
     #[doc = include_str!("../docs/recipes.md")]
     struct Recipes;
+    #[doc = include_str!("../docs/shaders.md")]
+    struct Shaders;
 }

@@ -112,6 +112,8 @@ impl glowgraph_context_info {
         parts.allocator = callbacks.map(|callbacks| Arc::new(callbacks) as _);
         parts.more_features.vulkan11.multiview = (self.multiview != 0).into();
         (parts.pipeline_cache, parts.labels) = (self.pipeline_cache, labels);
+        // The header promises that the library starts no thread.
+        parts.compile_threads = Some(std::num::NonZeroUsize::MIN);
         Ok(parts)
     }
 }

@@ -66,8 +66,8 @@ impl<B: Default> Graph<B> {
         self.pass(name.into(), PassKind::Transfer)
     }
 
-    /// Adds a pass that may declare any use, and whose commands do the rest themselves: begin rendering,
-    /// run secondary command buffers, build acceleration structures or trace rays.
+    /// Adds a pass that may declare any use, and whose commands do the rest themselves, such as begin
+    /// rendering or run secondary command buffers.
     pub fn raw(&mut self, name: impl Into<String>) -> PassBuilder<'_, B> {
         self.pass(name.into(), PassKind::Raw)
     }

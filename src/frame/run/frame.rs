@@ -59,7 +59,7 @@ impl<W> Compiled<Body<W>> {
     }
 
     /// Creates what the plan lists, on the device that it was compiled for. Pipelines that the
-    /// device has made before are reused. Nothing is submitted.
+    /// device has made before are reused, and the others are compiled on several threads. Nothing is submitted.
     ///
     /// Each shader is held against the bindings of its pass. What is certainly wrong is an error, and
     /// what is only suspect joins the plan's [`warnings`](Plan::warnings).
