@@ -30,6 +30,7 @@ mod images;
 mod imports;
 mod inferred;
 mod kept;
+mod languages;
 mod lasting;
 mod lines;
 mod meshes;
