@@ -1,6 +1,6 @@
 //! What the graph costs: recording beside hand-written ash, compiling and checking as graphs grow, and memory.
 //!
-//! `cargo bench --no-default-features --bench graph [record|flip|compile|switches|check|shader|memory]`.
+//! `cargo bench --no-default-features --bench graph [record|flip|compile|switches|check|shader|threads|memory]`.
 //! It fails if a target is missed.
 
 mod blits;
@@ -9,25 +9,29 @@ mod branches;
 mod by_hand;
 mod shapes;
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use blits::{Chain, Compiled, FORMAT, median, race};
 use by_hand::ByHand;
+use glowgraph::bloom::{Bloom, Settings, Technique};
 use glowgraph::frame::{FrameGraph, Runner};
+use glowgraph::gpu::{Gpu, GpuOptions};
 use glowgraph::graph::{Graph, ImageDesc, ImageHandle, Load, NominalDevice, Sampler};
 use glowgraph::{Result, vk};
 
 /// A part's name, what measures its worst ratio, and the most that this may be.
 type Part = (&'static str, fn() -> Result<f64>, f64);
 
-const PARTS: [Part; 8] = [
+const PARTS: [Part; 9] = [
     ("record", record, 1.2),
     ("flip", flip, 1.25),
     ("compile", compile, 15.0),
     ("switches", switches, 20.0),
     ("check", check, 20.0),
     ("shader", shader, 5.0),
+    ("threads", threads, 0.8),
     ("memory", || memory("median", 50), 1.03),
     ("memory", || memory("worst", 99), 1.2),
 ];
@@ -145,6 +149,36 @@ fn shader() -> Result<f64> {
     let [large, small] = times.map(median);
     println!("A pass whose shader has 2000 branches: {large:.0} microseconds to compile, and {small:.0} with 500");
     Ok(large / small)
+}
+
+/// Builds a frame with every technique of the bloom on new devices. Run it with the driver's own cache off.
+fn threads() -> Result<f64> {
+    let mut times = [Vec::new(), Vec::new()];
+    for _ in 0..11 {
+        for (count, times) in [2, 1].into_iter().zip(&mut times) {
+            let mut options = GpuOptions::default();
+            options.compile_threads = NonZeroUsize::new(count);
+            let (gpu, mut graph) =
+                (Gpu::new(&options)?, FrameGraph::<()>::new(vk::Extent2D { width: 256, height: 256 }));
+            let hdr = ImageDesc::color(vk::Format::R16G16B16A16_SFLOAT);
+            let scene = graph.image("scene", hdr);
+            graph.raster("scene").color(scene, Load::BLACK);
+            for &technique in Technique::ALL {
+                let mut settings = Settings::default();
+                settings.technique = technique;
+                graph.group(technique.name(), |graph| {
+                    let target = graph.persistent_image("target", hdr);
+                    Bloom::new(&settings, scene, target).glow(scene).add_passes(graph, &gpu)
+                })?;
+            }
+            let compiled = graph.compile(&gpu)?;
+            let (frame, time) = timed(|| compiled.build(&gpu));
+            frame.map(|_| times.push(time))?;
+        }
+    }
+    let [two, one] = times.map(median);
+    println!("Building a frame with every technique: {two:.0} microseconds on two threads, and {one:.0} on one");
+    Ok(two / one)
 }
 
 /// The ratio that has this place among those of 100 graphs.

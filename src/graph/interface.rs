@@ -19,7 +19,7 @@ pub(crate) struct ShaderInterface {
     /// A bit for each output location that a fragment shader may write.
     pub outputs: u32,
     /// What it does through device addresses.
-    pub addresses: Uses,
+    pub addresses: ShaderUses,
 }
 
 /// One variable of a shader that stands for a descriptor.
@@ -42,17 +42,19 @@ pub(crate) struct ShaderBinding {
     pub bytes: u64,
     /// Whether any code refers to it, even code that cannot run. Vulkan then wants a descriptor for it.
     pub is_referred_to: bool,
-    pub uses: Uses,
+    pub uses: ShaderUses,
 }
 
 /// What code does with a variable.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Uses {
+pub(crate) struct ShaderUses {
     /// In any way, which includes asking for its size.
     pub accessed: Reach,
     /// Its contents, by an atomic operation too.
     pub read: Reach,
     pub written: Reach,
+    /// Whether there is code that writes it, even if that cannot run.
+    pub has_write: bool,
 }
 
 /// Whether some code can run.

@@ -67,7 +67,7 @@ pub(crate) use format::{
 pub(crate) use handle::ResourceRef;
 pub use handle::{BufferHandle, Handle, History, ImageHandle, StructureHandle, Subresources};
 pub use image::{ImageDesc, ImageInfo};
-pub(crate) use interface::{Reach, ShaderBinding, ShaderImage, ShaderInterface, Uses};
+pub(crate) use interface::{Reach, ShaderBinding, ShaderImage, ShaderInterface, ShaderUses};
 pub(crate) use lasting::LastingContents;
 pub use lasting::{FirstFrame, Inherited, Resize};
 pub use load::{ClearValue, Load};

@@ -52,7 +52,7 @@ fn what_one_device_compiled_reaches_the_next() {
 fn a_stale_or_damaged_file_never_reaches_the_driver_and_is_replaced() {
     let ((_folder, path), data) = (folder(), [7; 100]);
     set_contents(&data);
-    assert_eq!(loaded_from(&path), []);
+    assert_eq!(loaded_from(&path), [0u8; 0]);
     let good = fs::read(&path).unwrap();
     // The mark, vendor, device, driver version, pointer size, UUID, length, checksum, and both ends of the data.
     let flipped = [0, 16, 20, 24, 28, 47, 48, 55, 56, 64, good.len() - 1].map(|byte| {
@@ -63,18 +63,18 @@ fn a_stale_or_damaged_file_never_reaches_the_driver_and_is_replaced() {
     let cut = [0, 63, 64, good.len() - 1].map(|length| good[..length].to_vec());
     for (nth, bad) in flipped.into_iter().chain(cut).chain([[&good[..], &[0]].concat(), data.to_vec()]).enumerate() {
         fs::write(&path, bad).unwrap();
-        assert_eq!(loaded_from(&path), [], "case {nth}");
+        assert_eq!(loaded_from(&path), [0u8; 0], "case {nth}");
         assert_eq!(fs::read(&path).unwrap(), good, "case {nth}");
     }
 
     let huge = 1u64 << 31;
     fs::write(&path, [&good[..48], &huge.to_ne_bytes(), &good[56..]].concat()).unwrap();
     fs::File::options().write(true).open(&path).unwrap().set_len(64 + huge).unwrap();
-    assert_eq!(loaded_from(&path), []);
+    assert_eq!(loaded_from(&path), [0u8; 0]);
     assert_eq!(loaded_from(&path), data);
 
     spy::plan("vkCreatePipelineCache", vk::Result::ERROR_INITIALIZATION_FAILED, 1);
-    assert_eq!(loaded_from(&path), [], "a driver that refuses its data gets an empty cache");
+    assert_eq!(loaded_from(&path), [0u8; 0], "a driver that refuses its data gets an empty cache");
 }
 
 #[test]

@@ -1,15 +1,16 @@
-//! One thread opens and closes a device while others work on theirs.
+//! One thread opens and closes a device while others work on theirs, and several compile one frame's pipelines.
 
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{self, TryRecvError};
 use std::thread;
 use std::time::Duration;
 
+use glowgraph::bloom::{BloomRecorder, Technique};
 use glowgraph::gpu::{Buffer, Gpu};
 use glowgraph::vk;
 
-use crate::common::options;
-use crate::engine::{adopt, parts};
+use crate::common::{assert_silent, messages_on, options};
+use crate::engine::{IN_FLIGHT, View, adopt, parts, settings};
 use crate::spy;
 
 /// The calls that change the loader's list of drivers and devices.
@@ -62,4 +63,24 @@ fn the_loader_never_searches_its_devices_while_another_thread_changes_them() {
     let undisturbed = CHANGES.map(|call| (call, 0));
     assert_eq!(searches_during_changes("vkSetDebugUtilsObjectNameEXT", name_a_buffer), undisturbed);
     assert_eq!(searches_during_changes("vkGetDeviceProcAddr", load_functions), undisturbed);
+}
+
+#[test]
+fn a_pipeline_that_fails_on_one_of_several_threads_fails_the_build_and_leaks_nothing() {
+    let mut options = options();
+    options.compile_threads = std::num::NonZeroUsize::new(3);
+    let (_, messages) = messages_on(spy::open(&options), |gpu| {
+        let view = View::new(gpu, 48, 32);
+        let prepare =
+            || BloomRecorder::new(gpu, IN_FLIGHT).prepare(&settings(Technique::Natural), &view.images()).map(drop);
+        spy::plan("vkCreateGraphicsPipelines", vk::Result::ERROR_OUT_OF_HOST_MEMORY, 1);
+        // The spy sees only this thread, and the others may take all the work.
+        let failure = (0..100).find_map(|_| {
+            gpu.free_unused_pipelines();
+            prepare().err()
+        });
+        assert_eq!(failure, Some(glowgraph::Error::OutOfMemory { during: "vkCreateGraphicsPipelines".into() }));
+        assert_eq!(prepare(), Ok(()));
+    });
+    assert_silent(&messages);
 }

@@ -85,9 +85,8 @@ fn what_a_variant_never_uses_can_be_left_empty() {
         let (graph, result) = one_word(shader!("tests/names/optional.comp"), ());
         let mut frame = build(gpu, graph);
         let pass = &frame.plan().passes[0];
-        assert_eq!(pass.bindings.iter().filter(|it| matches!(it.holds, Holds::Placeholder { .. })).count(), 11);
-        let is_written = |resource| pass.accesses.iter().any(|it| Some(it.resource) == resource && it.usage.writes());
-        assert!(pass.barriers.iter().all(|barrier| is_written(barrier.resource)));
+        assert_eq!(pass.bindings.iter().filter(|it| matches!(it.holds, Holds::Placeholder { .. })).count(), 12);
+        assert_eq!(pass.barriers.len(), 3, "only the placeholders that have code to write them");
         assert!(frame.plan().to_text().contains("set 1 binding 1 (`Camera`): left empty, so a placeholder"));
         assert_eq!(frame.plan().warnings, [""; 0]);
 

@@ -7,7 +7,7 @@ use ash::vk::{DescriptorType as Kind, Format, ImageViewType as ViewType};
 use super::*;
 use crate::gpu::Shader;
 use crate::graph::Reach::{Always, Never, Sometimes};
-use crate::graph::Uses;
+use crate::graph::ShaderUses;
 
 const POINTERS: (&str, &[&str]) = ("reader/pointers.spvasm", &["--target-env=vulkan1.1"]);
 
@@ -26,7 +26,7 @@ fn names(shader: Shader, stage: Stage) -> Vec<String> {
     interface.bindings.iter().filter(|it| it.is_referred_to).map(|it| it.names.join(" ")).collect()
 }
 
-fn reaches(Uses { accessed, read, written }: Uses) -> [Reach; 3] {
+fn reaches(ShaderUses { accessed, read, written, .. }: ShaderUses) -> [Reach; 3] {
     [accessed, read, written]
 }
 

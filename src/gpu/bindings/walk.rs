@@ -12,15 +12,16 @@ use super::module::{EntryPoint, Instruction, Module};
 use super::operands::{Role, roles};
 use super::values::Values;
 use crate::graph::Reach::{self, Always, Never, Sometimes};
-use crate::graph::Uses;
+use crate::graph::ShaderUses;
 
-/// Whether an id is accessed, read, written and sampled with a comparison.
+/// Whether an id is accessed, read, written and sampled with a comparison. Then whether there is code that writes it,
+/// even if that cannot run.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Effects([Reach; 4]);
+struct Effects([Reach; 4], bool);
 
 impl Effects {
     fn of(role: Role) -> Self {
-        Self(match role {
+        let reaches = match role {
             Role::Source | Role::Choice | Role::Named => [Never; 4],
             Role::Queried => [Always, Never, Never, Never],
             Role::Read => [Always, Always, Never, Never],
@@ -28,18 +29,19 @@ impl Effects {
             Role::Written => [Always, Never, Always, Never],
             Role::Updated => [Always, Always, Always, Never],
             Role::Unclear => [Sometimes, Sometimes, Never, Never],
-        })
+        };
+        Self(reaches, matches!(role, Role::Written | Role::Updated))
     }
 
     /// Adds `other`, at most as surely as `limit`. Says whether that was news.
     fn add(&mut self, other: Self, limit: Reach) -> bool {
-        let sum = Self(std::array::from_fn(|index| self.0[index].max(other.0[index].min(limit))));
+        let sum = Self(std::array::from_fn(|index| self.0[index].max(other.0[index].min(limit))), self.1 || other.1);
         std::mem::replace(self, sum) != sum
     }
 
-    fn uses(self) -> Uses {
+    fn uses(self) -> ShaderUses {
         let [accessed, read, written, _] = self.0;
-        Uses { accessed, read, written }
+        ShaderUses { accessed, read, written, has_write: self.1 }
     }
 }
 
@@ -97,12 +99,12 @@ impl<'m> Walk<'m> {
         walk
     }
 
-    pub fn uses(&self, id: u32) -> Uses {
+    pub fn uses(&self, id: u32) -> ShaderUses {
         self.effects.get(&id).copied().unwrap_or_default().uses()
     }
 
     pub fn is_compared(&self, id: u32) -> bool {
-        self.effects.get(&id).is_some_and(|&Effects([.., compared])| compared != Never)
+        self.effects.get(&id).is_some_and(|&Effects([.., compared], _)| compared != Never)
     }
 
     pub fn mentions(&self, variable: u32) -> &[Instruction<'m>] {
@@ -113,7 +115,7 @@ impl<'m> Walk<'m> {
         !self.mentions(variable).is_empty() || self.uses(variable).accessed != Never
     }
 
-    pub fn addresses(&self) -> Uses {
+    pub fn addresses(&self) -> ShaderUses {
         self.addresses.uses()
     }
 

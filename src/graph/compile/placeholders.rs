@@ -1,7 +1,7 @@
 //! Fills the bindings that a pass leaves empty because its variant of a shader never uses them.
 //!
 //! Vulkan wants a valid descriptor for whatever the code refers to, even behind a constant that is false.
-//! So the plan gains a few tiny persistent resources, which start as zeros and then need no barrier.
+//! So the plan gains a few tiny resources. Those that are only read are persistent, and need no barrier.
 
 use std::collections::{HashMap, HashSet};
 
@@ -40,7 +40,7 @@ impl Placeholders {
             let (name, holds) = (variable.names.first().cloned(), Holds::Placeholder { kind, count });
             pass.bindings.push(BindingDetail { binding, name, holds });
 
-            let Some((shape, usage)) = stand_in(variable, kind) else { continue };
+            let Some((shape, usage)) = stand_in(variable, kind, there().any(|it| it.uses.has_write)) else { continue };
             for element in 0..count {
                 let mut handle = Handle::new(0, self.resource(shape, usage, resources));
                 handle.kind = shape.image().and(variable.view).map(|view| view.kind);
@@ -67,7 +67,7 @@ impl Placeholders {
 }
 
 /// `None` for a sampler and for an acceleration structure, which building makes.
-fn stand_in(variable: &ShaderBinding, kind: Kind) -> Option<(Shape, Use)> {
+fn stand_in(variable: &ShaderBinding, kind: Kind, has_write: bool) -> Option<(Shape, Use)> {
     // It holds the widest texel too.
     let buffer = Shape::Buffer(variable.bytes.max(32).next_multiple_of(4), vk::BufferUsageFlags::empty());
     let image = || {
@@ -82,7 +82,7 @@ fn stand_in(variable: &ShaderBinding, kind: Kind) -> Option<(Shape, Use)> {
         };
         Some(Shape::Image(desc.resolve(one), vk::ImageUsageFlags::empty()))
     };
-    let storage = Use::StorageReadWrite;
+    let storage = if has_write { Use::StorageReadWrite } else { Use::StorageRead };
     Some(match kind {
         Kind::COMBINED_IMAGE_SAMPLER => (image()?, Use::Sampled(Sampler::NEAREST)),
         Kind::SAMPLED_IMAGE => (image()?, Use::Texture),
