@@ -22,7 +22,7 @@ pub struct Shader {
     spirv: Cow<'static, [u8]>,
     entry_point: Option<Cow<'static, str>>,
     /// By id.
-    constants: BTreeMap<u32, u32>,
+    constants: BTreeMap<u32, u64>,
 }
 
 /// One of this crate's shaders, by its path under `shaders/`.
@@ -54,13 +54,13 @@ impl Shader {
 
     /// With the 32-bit specialization constants 0, 1, 2, ... set to these values, in place of any that were set before.
     pub fn specialized(mut self, constants: impl Into<Vec<u32>>) -> Self {
-        self.constants = (0..).zip(constants.into()).collect();
+        self.constants = (0..).zip(constants.into().into_iter().map(u64::from)).collect();
         self
     }
 
-    /// With the 32-bit specialization constant that has this id set to `bits`: an integer, 0 or 1 for a boolean, or
+    /// With the specialization constant that has this id, of any width, set to `bits`: an integer, 0 or 1 for a boolean, or
     /// [`f32::to_bits`]. The others stay as they are, so ids can have gaps.
-    pub fn constant(mut self, id: u32, bits: u32) -> Self {
+    pub fn constant(mut self, id: u32, bits: u64) -> Self {
         self.constants.insert(id, bits);
         self
     }
@@ -124,23 +124,21 @@ impl Shader {
     }
 
     pub(super) fn load(&self, gpu: &Gpu, stage: vk::ShaderStageFlags) -> Result<Module> {
-        let entry_point =
-            CString::new(&*self.interface(stage)?.entry_point).map_err(|error| self.flaw(error.to_string()))?;
+        let interface = self.interface(stage)?;
+        let entry_point = CString::new(&*interface.entry_point).map_err(|error| self.flaw(error.to_string()))?;
         let words = self.words()?;
         let info = vk::ShaderModuleCreateInfo::default().code(&words);
         // SAFETY: the code was vouched for in `from_spirv`, and a pipeline does not need its modules to live on.
         let raw = unsafe {
             Owned::new(gpu, gpu.device().create_shader_module(&info, None).call("vkCreateShaderModule")?, &self.name)
         };
-        let entry =
-            |(&id, index): (&u32, u32)| vk::SpecializationMapEntry { constant_id: id, offset: 4 * index, size: 4 };
-        Ok(Module {
-            raw,
-            stage,
-            entry_point,
-            entries: self.constants.keys().zip(0..).map(entry).collect(),
-            constants: self.constants.values().copied().collect(),
-        })
+        let (mut entries, mut constants) = (Vec::new(), Vec::new());
+        for (&constant_id, bits) in &self.constants {
+            let size = interface.constant_bytes.get(&constant_id).copied().unwrap_or(4);
+            entries.push(vk::SpecializationMapEntry { constant_id, offset: constants.len() as u32, size });
+            constants.extend(bits.to_le_bytes());
+        }
+        Ok(Module { raw, stage, entry_point, entries, constants })
     }
 }
 
@@ -162,12 +160,12 @@ pub(super) struct Module {
     stage: vk::ShaderStageFlags,
     entry_point: CString,
     entries: Vec<vk::SpecializationMapEntry>,
-    constants: Vec<u32>,
+    constants: Vec<u8>,
 }
 
 impl Module {
     pub fn specialization(&self) -> vk::SpecializationInfo<'_> {
-        vk::SpecializationInfo::default().map_entries(&self.entries).data(bytemuck::cast_slice(&self.constants))
+        vk::SpecializationInfo::default().map_entries(&self.entries).data(&self.constants)
     }
 
     pub fn stage<'a>(

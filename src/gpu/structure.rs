@@ -1,7 +1,6 @@
 //! Acceleration structures, with the memory that they live in.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::vk::{
     self, AccelerationStructureTypeKHR as Level, BufferUsageFlags as Usage, BuildAccelerationStructureFlagsKHR as Flags,
@@ -9,8 +8,6 @@ use ash::vk::{
 
 use super::extensions::StructureCommands;
 use super::{Buffer, CheckCall, Error, Geometry, Gpu, Result, StructureInstance};
-
-const NEVER_BUILT: u64 = u64::MAX;
 
 /// What rays are traced through. A graph [imports](crate::graph::Graph::import_structure) it, and its passes build, refit and
 /// read it. It keeps its contents and its address from one graph to the next.
@@ -29,8 +26,7 @@ pub(crate) struct Structure {
     pub info: vk::AccelerationStructureBuildGeometryInfoKHR<'static>,
     pub sizes: vk::AccelerationStructureBuildSizesInfoKHR<'static>,
     address: vk::DeviceAddress,
-    /// How many primitives the first geometry had in the last build that was recorded.
-    built: AtomicU64,
+    built: Mutex<Option<u32>>,
 }
 
 impl AccelerationStructure {
@@ -109,7 +105,7 @@ impl AccelerationStructure {
             let of = vk::AccelerationStructureDeviceAddressInfoKHR::default().acceleration_structure(raw);
             (raw, commands.get_acceleration_structure_device_address(&of))
         };
-        let (info, built) = (info.dst_acceleration_structure(raw), AtomicU64::new(NEVER_BUILT));
+        let (info, built) = (info.dst_acceleration_structure(raw), Mutex::default());
         Ok(Self(Arc::new(Structure { name: name.into(), raw, buffer, geometries, info, sizes, address, built })))
     }
 }
@@ -119,13 +115,9 @@ impl Structure {
         self.info.ty == Level::TOP_LEVEL
     }
 
-    /// How many primitives its first geometry had in the last build that was recorded, if there was one.
-    pub fn built(&self) -> Option<u32> {
-        self.built.load(Relaxed).try_into().ok()
-    }
-
-    pub fn note_build(&self, primitives: u32) {
-        self.built.store(primitives.into(), Relaxed);
+    /// How many primitives its first geometry had in the last build, if there has been one.
+    pub fn built(&self) -> MutexGuard<'_, Option<u32>> {
+        self.built.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn commands(&self) -> &StructureCommands {

@@ -194,6 +194,11 @@ impl<B> Graph<B> {
         Some((resource, handle.select(resource.shape.whole())))
     }
 
+    /// For all of a resource.
+    pub(crate) fn handle(&self, index: usize) -> Handle {
+        Handle::new(self.id, index)
+    }
+
     /// What stands behind a handle, if it is an acceleration structure of this graph.
     pub(crate) fn structure(&self, handle: Handle) -> Option<&B> {
         let nth = self.structures.binary_search_by_key(&handle.index, |(index, _)| *index).ok()?;

@@ -103,6 +103,15 @@ pub(crate) fn is_srgb(format: Format) -> bool {
 
 /// Whether shaders see a colour format's texels as integers, which cannot be filtered or averaged.
 pub(crate) fn is_integer(format: Format) -> bool {
+    integer_sign(format).is_some()
+}
+
+pub(crate) fn is_signed_integer(format: Format) -> bool {
+    integer_sign(format) == Some(true)
+}
+
+/// For a colour format of integers, whether they are signed.
+fn integer_sign(format: Format) -> Option<bool> {
     // Each family lists its unsigned form just before its signed one.
     const UNSIGNED: [Format; 21] = [
         Format::R8_UINT,
@@ -127,5 +136,9 @@ pub(crate) fn is_integer(format: Format) -> bool {
         Format::R64G64B64_UINT,
         Format::R64G64B64A64_UINT,
     ];
-    UNSIGNED.iter().any(|unsigned| (0..=1).contains(&(format.as_raw() - unsigned.as_raw())))
+    UNSIGNED
+        .iter()
+        .map(|unsigned| format.as_raw().wrapping_sub(unsigned.as_raw()))
+        .find(|step| (0..=1).contains(step))
+        .map(|step| step == 1)
 }

@@ -1,5 +1,6 @@
 //! What a shader's code says about its descriptors, as plain data. `gpu` reads it from SPIR-V.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use ash::vk::{self, ImageViewType as ViewType};
@@ -18,6 +19,8 @@ pub(crate) struct ShaderInterface {
     pub pushed: Reach,
     /// A bit for each output location that a fragment shader may write.
     pub outputs: u32,
+    /// The bytes of each specialization constant that is a number, by its id.
+    pub constant_bytes: BTreeMap<u32, usize>,
     /// What it does through device addresses.
     pub addresses: ShaderUses,
 }

@@ -62,7 +62,7 @@ pub use device::{DeviceInfo, MemoryNeeds, NominalDevice, Refusal};
 pub use error::GraphError;
 use explain::flags as flag_names;
 pub(crate) use format::{
-    are_compatible, aspects, block_of, is_compressed, is_integer, is_srgb, packed_bytes, texel_bytes,
+    are_compatible, aspects, block_of, is_compressed, is_integer, is_signed_integer, is_srgb, packed_bytes, texel_bytes,
 };
 pub(crate) use handle::ResourceRef;
 pub use handle::{BufferHandle, Handle, History, ImageHandle, StructureHandle, Subresources};

@@ -212,6 +212,7 @@ pub struct Built {
 impl Built {
     pub fn draw(&mut self, world: &World) -> Result<Light> {
         self.runner.submit(&mut self.frame, world)?;
+        assert_eq!(self.frame.plan().warnings, [""; 0]);
         let view = world.view_size().filter(|_| self.halo_width.is_some());
         let (width, height) = view.map_or(self.size, |view| (view.width as usize, view.height as usize));
         let pixels = bytemuck::cast_slice(self.runner.read(&self.frame, self.pixels)?)[..width * height].to_vec();

@@ -5,7 +5,7 @@ use glowgraph::gpu::{Gpu, Shader};
 use glowgraph::graph::{BufferHandle, ClearValue, Holds, Sampler, Use};
 use glowgraph::vk::{self, BufferUsageFlags as Usage};
 
-use crate::common::{shader, with_gpu};
+use crate::common::{shader, with_gpu, with_gpu_options};
 use crate::heap::allocations_in;
 use crate::probe::*;
 use crate::support::*;
@@ -53,7 +53,7 @@ fn texel_buffers_that_cannot_be_are_named() {
             (error_with(|it| it.format(FORMAT), Use::Uniform), "as uniform read, which takes no view"),
             (
                 error_with(|it| it.format(vk::Format::BC7_UNORM_BLOCK), Use::Texture),
-                "lacks a UNIFORM_TEXEL_BUFFER of 16 bytes in BC7",
+                "lacks UNIFORM_TEXEL_BUFFER for BC7",
             ),
             (error_with(|it| it.range(0..3).format(FORMAT), Use::Texture), "lacks a UNIFORM_TEXEL_BUFFER of 3 bytes"),
             (error_with(|it| it.format(vk::Format::R32_UINT), Use::Texture), "but 'source' is a 1D image of integers"),
@@ -77,6 +77,21 @@ fn one_word<C: bytemuck::NoUninit + Send + Sync>(shader: Shader, constants: C) -
         pass.dispatch([1; 3]);
     });
     (graph, result)
+}
+
+#[test]
+#[ignore = "needs integers of 16 and 64 bits: scripts/setup.sh --ci"]
+fn specialization_constants_can_have_any_width() {
+    let options = || {
+        let mut options = crate::common::options();
+        options.features.core = vk::PhysicalDeviceFeatures::default().shader_int64(true).shader_int16(true);
+        options
+    };
+    let shader = shader!("tests/names/wide_constant.comp").constant(3, 1 << 32).constant(4, 20).constant(5, 100);
+    let (graph, result) = one_word(shader, ());
+    crate::driver::where_supported(options, |options| {
+        assert_eq!(with_gpu_options(options, |gpu| results(gpu, graph, [result])), [[[121, 0, 0, 0]]]);
+    });
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! What compiling takes from a pass's shaders, and the mistakes that they show.
 
 use glowgraph::frame::{FrameGraph, Runner};
-use glowgraph::gpu::{Gpu, RasterPipeline};
-use glowgraph::graph::{BufferHandle, ImageHandle, Load, Plan};
-use glowgraph::vk::PipelineStageFlags2 as S;
+use glowgraph::gpu::{Gpu, RasterPipeline, Shader};
+use glowgraph::graph::{BufferHandle, ImageDesc, ImageHandle, Import, Load, Plan, Sampler, State};
+use glowgraph::vk::{self, PipelineStageFlags2 as S};
 
 use crate::common::{shader, with_gpu};
 use crate::heap::allocations_in;
@@ -38,6 +38,39 @@ fn such_a_write_is_a_warning_where_contents_are_not_always_there() {
     let warnings = with_gpu(|gpu| build(gpu, graph).plan().warnings.clone());
     let start = "pass 'tally' declares `write` for 'count', and its shader also reads it";
     assert!(matches!(&warnings[..], [only] if only.starts_with(start)), "{warnings:?}");
+}
+
+#[test]
+fn such_a_write_saves_no_other_pass_from_culling() {
+    let mut graph = row();
+    let (count, absent) =
+        (graph.readback_buffer("count", 4), graph.import_buffer("absent", 4, Import::kept_in(State::UNDEFINED)));
+    graph.transfer("copy").copy_buffer(absent, count);
+    tally(&mut graph, count);
+    let plan = with_gpu(|gpu| build(gpu, graph).plan().clone());
+    assert!(plan.culled == ["copy"] && plan.warnings[0].contains("declare `read_write`"), "{:?}", plan.warnings);
+}
+
+#[test]
+fn a_rebuild_takes_in_what_a_replaced_shader_does() {
+    let graph_with = |path| {
+        // SAFETY: glslc compiled it, and the validation layer checks how it is used.
+        let shader = unsafe { Shader::from_spirv("live", crate::common::spirv::of(path)) };
+        let mut graph = row();
+        let count = graph.readback_buffer("count", 4);
+        graph.transfer("reset").fill(count, 0);
+        graph.compute("pass").write(count).shader(shader.clone()).record(|pass, _| pass.dispatch([5, 1, 1]));
+        (graph, count, shader)
+    };
+    with_gpu(|gpu| {
+        let (mut frame, (graph, count, tally)) =
+            (build(gpu, graph_with("tests/names/optional.comp").0), graph_with("tests/names/tally.comp"));
+        assert_eq!((frame.replace_shader(&tally), frame.plan().culled.len()), (Ok(1), 1));
+        assert!(frame.plan().warnings[0].ends_with("now reads 'count', which the pass only writes; rebuild the frame"));
+        frame.rebuild(graph).unwrap();
+        assert_eq!(frame.plan().warnings, [""; 0]);
+        assert_eq!(results_of(gpu, frame, [count]), [[[5, 0, 0, 0]]]);
+    });
 }
 
 #[test]
@@ -90,6 +123,20 @@ fn a_small_buffer_and_another_format_are_named() {
 }
 
 #[test]
+fn integers_of_the_other_sign_are_named() {
+    let declare = |graph: &mut FrameGraph, image| {
+        let source = image_of(graph, ImageDesc::color(vk::Format::R8G8B8A8_SINT), &[RED; 4]);
+        let pass = graph.raster("pass").sample(source, Sampler::NEAREST).color(image, Load::Overwrite);
+        pass.fullscreen(shader!("tests/bindings/integer.frag"), |_| ());
+    };
+    let found = with_gpu(|gpu| warnings(gpu, declare));
+    assert!(
+        found[0].ends_with("takes unsigned integers at binding 0 (`source`), but 'image' is R8G8B8A8_SINT"),
+        "{found:?}"
+    );
+}
+
+#[test]
 fn an_overwritten_attachment_that_no_shader_writes_is_named() {
     let with = |load| {
         move |graph: &mut FrameGraph, image| {
@@ -110,8 +157,7 @@ fn too_few_push_constants_are_named_once() {
     with_gpu(|gpu| {
         let found = warnings(gpu, |graph, image| {
             let source = image_of(graph, RGBA8, &[RED; 4]);
-            let pass =
-                graph.raster("pass").sample(source, glowgraph::graph::Sampler::NEAREST).color(image, Load::Overwrite);
+            let pass = graph.raster("pass").sample(source, Sampler::NEAREST).color(image, Load::Overwrite);
             pass.fullscreen(shader!("tests/tint.frag"), |_| 1.0f32);
         });
         assert_eq!(found, ["pass 'pass' pushes 4 bytes, but its shader 'tests/tint.frag' has a block of 16"]);

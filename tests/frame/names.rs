@@ -2,7 +2,7 @@
 
 use glowgraph::frame::{Body, FrameGraph, Runner};
 use glowgraph::gpu::{RasterPipeline, Shader};
-use glowgraph::graph::{BufferHandle, ImageHandle, Load, NominalDevice, PassBuilder, Sampler};
+use glowgraph::graph::{BufferHandle, ImageHandle, Load, NominalDevice, PassBuilder, Sampler, Use};
 use glowgraph::vk;
 
 use crate::common::{shader, with_gpu};
@@ -71,6 +71,28 @@ fn a_texture_and_a_sampler_in_one_place_are_combined() {
         pass.sampler(REPEAT).named("taps").texture(inputs.albedo).named("source")
     });
     assert_eq!(with_gpu(|gpu| run(gpu, graph, [target])), [greys([1, 2, 3, 4])]);
+}
+
+#[test]
+fn arrays_of_textures_and_samplers_in_one_place_are_combined_in_pairs() {
+    let (graph, _) = shading(shader!("tests/passes/red.frag"), |pass, Inputs { albedo, normal, .. }| {
+        pass.array([albedo, normal], Use::Texture).at(0, 7).samplers([REPEAT, Sampler::LINEAR]).at(0, 7)
+    });
+    let compiled = graph.compile(&NominalDevice::default()).unwrap();
+    let uses = compiled.plan().passes[2].accesses.iter().map(|access| access.usage);
+    assert!(uses.eq([Use::Sampled(REPEAT), Use::Sampled(Sampler::LINEAR), Use::Color]));
+}
+
+#[test]
+fn a_name_that_only_shares_the_place_of_what_is_used_is_a_warning() {
+    let (graph, _) = shading(shader!("tests/names/shared_place.frag"), |pass, inputs| {
+        pass.sample(inputs.normal, REPEAT).named("unused")
+    });
+    let warnings = with_gpu(|gpu| build(gpu, graph).plan().warnings.clone());
+    assert_eq!(
+        warnings,
+        ["pass 'shade' binds `unused`, which its shaders do not use; they have `source` in its place"]
+    );
 }
 
 #[test]

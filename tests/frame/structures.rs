@@ -81,6 +81,11 @@ fn moving(gpu: &Gpu) -> (FrameGraph<World>, BufferHandle) {
     graph.compute("refit mesh").when(refits).refit(mesh, &[vertices, indices]);
     graph.compute("build scene").when(!refits).build_instances(scene, instances, |world| world.instances);
     graph.compute("refit scene").when(refits).refit(scene, &[instances]);
+    graph.transfer("fail").pin().record(|pass, world| {
+        if world.bend.is_nan() {
+            pass.fail(glowgraph::Error::NoQueue);
+        }
+    });
     let found = query(&mut graph, scene);
     (graph, found)
 }
@@ -103,6 +108,9 @@ fn a_query_follows_builds_and_refits() {
         assert_eq!(submit(2.0, 3, true), Ok((vec![0, 0x707, 0, 0x90a], 0)));
         assert_eq!(submit(1.0, 1, false), Ok((vec![0, 0x706, 0, 0], 0)));
         assert_eq!(submit(3.0, 3, true), Ok((vec![0, 0x708, 0, 0], 0)));
+        // The build of a recording that fails does not count.
+        assert!(submit(f32::NAN, 3, false).is_err());
+        assert_eq!(submit(4.0, 3, true), Ok((vec![0, 0x709, 0, 0], 0)));
         assert_eq!(submit(3.0, 0, false), Ok((vec![0; 4], 0)));
         assert_eq!(
             submit(0.0, 4, false).unwrap_err(),
@@ -194,6 +202,27 @@ fn a_pipeline_reaches_each_kind_of_shader_through_its_table() {
         assert_eq!(pixels(&mut runner, &frame, found)[0], [0, 0, 255, 77]);
         let error = runner.submit(&mut frame, &[u32::MAX; 3]).unwrap_err().to_string();
         assert!(error.contains("rays, and the device allows"), "{error}");
+    });
+}
+
+#[test]
+#[ignore = "needs ray tracing: scripts/setup.sh --ci"]
+fn a_structure_keeps_its_contents_while_its_build_is_off() {
+    with(queries, |gpu| {
+        let (mut graph, mesh) = (row::<bool>(), bottom(gpu, &[TRIANGLE], Flags::empty()).unwrap());
+        let (vertices, instances) = (
+            holding(&mut graph, "corners", &corners(0.0)),
+            holding(&mut graph, "instances", &[before(&mesh, 2.0, 6.0)]),
+        );
+        let [first, again, scene] = [&mesh, &mesh, &top(gpu, 1)].map(|it| graph.import_structure(it));
+        assert_eq!(first, again);
+        let is_dirty = graph.switch_if("dirty", |&is_dirty| is_dirty);
+        graph.compute("mesh").when(is_dirty).build(first, &[vertices]);
+        graph.compute("scene").when(is_dirty).build(scene, &[instances]);
+        let found = query(&mut graph, scene);
+        let (mut frame, mut runner) = (build(gpu, graph), Runner::new(gpu).unwrap());
+        [true, false, false].iter().for_each(|is_dirty| runner.submit(&mut frame, is_dirty).unwrap());
+        assert_eq!(words(&pixels(&mut runner, &frame, found)), [0, 0, 6, 0]);
     });
 }
 

@@ -3,6 +3,7 @@
 
 layout(binding = 0) uniform texture2D source;
 layout(binding = 0) uniform sampler taps;
+layout(binding = 0) uniform sampler2D unused;
 layout(location = 0) in vec2 uv;
 layout(location = 0) out vec4 color;
 

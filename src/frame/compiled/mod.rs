@@ -16,7 +16,7 @@ pub use pipelines::BuiltPipeline;
 pub use programs::Programs;
 pub use schedule::Schedule;
 use sets::Sets;
-pub use sets::{Descriptor, Set};
+pub use sets::{Descriptor, Set, require_texels};
 use views::Views;
 
 use crate::gpu::{Error, Gpu, LayoutKey, Lease, PipelineKey, Result, SetLayout, Shader, label};
@@ -39,6 +39,8 @@ pub struct CompiledFrame {
     pub need_own_view: Vec<(usize, String)>,
     /// The upload buffers that passes read and that a culled pass could have written, each with that pass's name.
     pub orphaned_uploads: Vec<(usize, String)>,
+    /// Whether any shader is no longer the one that the plan was compiled with.
+    pub has_replaced_shader: bool,
 }
 
 pub struct BuiltPass {
@@ -72,6 +74,7 @@ impl CompiledFrame {
                     sets: layouts.collect(),
                     push_bytes: pipelines::push_bytes(gpu, pass, &programs.shaders)?,
                 };
+                findings.check_names(pass, &programs.shaders);
                 findings.check_outputs(&plan, pass, &programs.shaders);
                 for program in std::mem::take(&mut programs.all) {
                     let (targets, own_sets) = (pipelines::targets(&plan, pass), programs.own_sets.clone());
@@ -103,6 +106,7 @@ impl CompiledFrame {
             leases,
             need_own_view,
             orphaned_uploads,
+            has_replaced_shader: false,
         })
     }
 
@@ -162,8 +166,12 @@ impl CompiledFrame {
         }
         findings.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let count = revised.len();
+        let known = &mut self.schedule.plan.warnings;
+        findings.warnings.retain(|warning| !known.contains(warning));
+        known.extend(findings.warnings);
         revised.into_iter().zip(places).for_each(|((pass, new), (nth, _))| self.passes[pass].pipelines[nth] = new);
         self.leases = leases(&self.passes);
+        self.has_replaced_shader |= count > 0;
         Ok(count)
     }
 }

@@ -8,7 +8,7 @@ use ash::vk::{self, DescriptorBindingFlags as Flags, DescriptorType as Kind};
 
 use super::programs::Programs;
 use crate::gpu::{Gpu, LayoutBinding, Result, TextureTable, label};
-use crate::graph::{Binding, BindingDetail, Condition, Holds, Plan, PlannedPass, Sampler, Use, texel_bytes};
+use crate::graph::{Binding, BindingDetail, Condition, Holds, Plan, PlannedPass, Sampler, Shape, Use, texel_bytes};
 
 pub struct Descriptor {
     pub binding: Binding,
@@ -99,7 +99,7 @@ impl Sets {
                 bytes: resource.bytes(access.range),
                 texel_format: access.texel_format,
             };
-            descriptor.fit_bytes(gpu, || format!("'{}' in pass '{}'", resource.name, pass.name))?;
+            descriptor.fit_bytes(gpu, resource.shape, || format!("'{}' in pass '{}'", resource.name, pass.name))?;
             set.changes |= !resource.origin.is_fixed() || access.alternative.is_some();
             set.add(descriptor);
         }
@@ -184,15 +184,13 @@ impl Set {
 
 impl Descriptor {
     /// Holds a buffer's range against the device, and cuts a texel buffer to whole texels. `whose` names it and its pass.
-    fn fit_bytes(&mut self, gpu: &Gpu, whose: impl Fn() -> String) -> Result<()> {
+    fn fit_bytes(&mut self, gpu: &Gpu, shape: Shape, whose: impl Fn() -> String) -> Result<()> {
+        let Shape::Buffer(_, usage) = shape else { return Ok(()) };
         let (limits, kind, Range { start, end }) = (&gpu.properties().limits, self.kind, self.bytes.clone());
         let (most, alignment) = match (kind, self.texel_format) {
             (_, Some(format)) => {
-                let is_storage = kind == Kind::STORAGE_TEXEL_BUFFER;
-                let feature =
-                    [vk::FormatFeatureFlags::UNIFORM_TEXEL_BUFFER, vk::FormatFeatureFlags::STORAGE_TEXEL_BUFFER];
-                let has_it = gpu.format_properties(format).buffer_features.contains(feature[usize::from(is_storage)]);
-                let texel = texel_bytes(format).filter(|&texel| has_it && texel <= end - start);
+                require_texels(gpu, format, usage, &whose)?;
+                let texel = texel_bytes(format).filter(|&texel| texel <= end - start);
                 let lacks = || gpu.lacks(format!("a {kind:?} of {} bytes in {format:?}, for {}", end - start, whose()));
                 let texel = texel.ok_or_else(lacks)?;
                 self.bytes.end -= (end - start) % texel;
@@ -216,4 +214,23 @@ impl Descriptor {
         }
         Ok(())
     }
+}
+
+/// A view's format must allow each use as a texel buffer that its buffer was made for, and not only the view's own.
+pub fn require_texels(
+    gpu: &Gpu,
+    format: vk::Format,
+    usage: vk::BufferUsageFlags,
+    whose: impl Fn() -> String,
+) -> Result<()> {
+    use vk::{BufferUsageFlags as U, FormatFeatureFlags as F};
+    let features = gpu.format_properties(format).buffer_features;
+    for (flag, feature) in
+        [(U::UNIFORM_TEXEL_BUFFER, F::UNIFORM_TEXEL_BUFFER), (U::STORAGE_TEXEL_BUFFER, F::STORAGE_TEXEL_BUFFER)]
+    {
+        if usage.contains(flag) && !features.contains(feature) {
+            return Err(gpu.lacks(format!("{feature:?} for {format:?}, which the usage of {} calls for", whose())));
+        }
+    }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! The pipelines and commands that a pass carries from its declaration to its recording.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk;
 use bytemuck::NoUninit;
@@ -8,7 +8,8 @@ use bytemuck::NoUninit;
 use crate::frame::compiled::Programs;
 use crate::frame::pass::Pass;
 use crate::frame::prepare::Preparation;
-use crate::gpu::{AccelerationStructure, Program, RasterPipeline, RayPipeline, SetLayout, Shader, TextureTable};
+use crate::frame::state::ImportedStructure;
+use crate::gpu::{Program, RasterPipeline, RayPipeline, SetLayout, Shader, TextureTable};
 use crate::graph::{Graph, GraphError, Handle, Holds, Outline, PassBuilder};
 
 /// A graph whose passes have commands. They are given a `&W`, the caller's state, in each frame.
@@ -28,7 +29,7 @@ pub struct Body<W> {
     /// All that a step before the passes has.
     pub(in crate::frame) preparation: Option<Box<Preparation<W>>>,
     /// All that an acceleration structure has.
-    pub(in crate::frame) structure: Option<AccelerationStructure>,
+    pub(in crate::frame) structure: Option<Arc<ImportedStructure>>,
 }
 
 impl<W> Default for Body<W> {

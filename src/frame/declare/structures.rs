@@ -1,11 +1,12 @@
 //! Acceleration structures in a graph: importing, building and reading them.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk::{self, AccessFlags2 as A, BufferUsageFlags as Usage, PipelineStageFlags2 as S};
 
 use super::body::{Body, FrameGraph};
 use crate::frame::pass::Pass;
+use crate::frame::state::ImportedStructure;
 use crate::gpu::AccelerationStructure;
 use crate::graph::{BufferHandle, GraphError, Handle, Import, PassBuilder, Shape, State, StructureHandle, Use};
 
@@ -17,15 +18,22 @@ fn in_build(access: A) -> Use {
 }
 
 impl<W> FrameGraph<W> {
-    /// Adds an acceleration structure, which needs no supplying later. Between frames it is ready for any shader to read.
+    /// Adds an acceleration structure, which needs no supplying later. Between frames it is ready for any shader to read,
+    /// and it keeps its contents while its builds are switched off. Importing it again gives the same handle.
     ///
     /// The graph cannot see which bottom-level structures a top-level one holds. So a pass that builds or reads a
     /// top-level one also reads all the bottom-level ones that have been imported so far. Those that the graph does not
     /// build need no import.
     pub fn import_structure(&mut self, structure: &AccelerationStructure) -> StructureHandle {
+        let is_it = |body: &Body<W>| body.structure.as_ref().is_some_and(|it| it.structure.raw() == structure.raw());
+        if let Some(&(index, _)) = self.structures.iter().find(|(_, body)| is_it(body)) {
+            return StructureHandle(self.handle(index));
+        }
         let readable = Import::kept_in(State::memory(S::ALL_COMMANDS, READ));
         let buffer = self.import_buffer(&structure.0.name, structure.0.buffer.size(), readable);
-        self.structures.push((buffer.index(), Body { structure: Some(structure.clone()), ..Body::default() }));
+        self.keep_when_off(buffer);
+        let structure = Some(Arc::new(ImportedStructure::new(structure.clone())));
+        self.structures.push((buffer.index(), Body { structure, ..Body::default() }));
         StructureHandle(buffer.0)
     }
 }
@@ -39,13 +47,8 @@ impl<W> PassBuilder<'_, Body<W>> {
     /// Binds an array of top-level acceleration structures.
     pub fn structures(mut self, tops: impl IntoIterator<Item = StructureHandle>) -> Self {
         let tops: Vec<_> = tops.into_iter().collect();
-        for &top in &tops {
-            if let Some(bottom) = self.behind(top).filter(|structure| !structure.0.is_top()) {
-                self.refuse_structure(&bottom, "a binding, which is for a top-level structure".into());
-            }
-        }
-        let pass = tops.first().into_iter().fold(self, |pass, &top| pass.read_bottoms(top, Use::Structure));
-        pass.array(tops.iter().map(|top| top.0), Use::Structure)
+        tops.iter().for_each(|&top| self.require_top(top, "a binding"));
+        self.read_bottoms(Use::Structure).array(tops.iter().map(|top| top.0), Use::Structure)
     }
 
     /// Builds an acceleration structure, with scratch memory that the graph shares among its transients.
@@ -63,9 +66,7 @@ impl<W> PassBuilder<'_, Body<W>> {
         instances: BufferHandle,
         count: impl Fn(&W) -> u32 + Send + Sync + 'static,
     ) -> Self {
-        if let Some(bottom) = self.behind(top).filter(|structure| !structure.0.is_top()) {
-            self.refuse_structure(&bottom, "`build_instances`, which is for a top-level structure".into());
-        }
+        self.require_top(top, "`build_instances`");
         self.add_build(top, &[instances], false, move |world| Some(count(world)))
     }
 
@@ -83,7 +84,8 @@ impl<W> PassBuilder<'_, Body<W>> {
         is_refit: bool,
         count: impl Fn(&W) -> Option<u32> + Send + Sync + 'static,
     ) -> Self {
-        let Some(structure) = self.behind(handle) else { return self.access(handle.0, in_build(WRITE)) };
+        let Some(imported) = self.behind(handle) else { return self.access(handle.0, in_build(WRITE)) };
+        let structure = imported.structure.clone();
         if let Some(flaw) = self.flaw_in_build(&structure, inputs, is_refit) {
             self.refuse_structure(&structure, flaw);
         }
@@ -101,10 +103,10 @@ impl<W> PassBuilder<'_, Body<W>> {
         let scratch = self.graph_mut().buffer(format!("{} scratch", structure.0.name), size.max(4));
         self.graph_mut().buffer_usage(scratch, Usage::STORAGE_BUFFER);
         let pass = self.access(scratch, in_build(READ | WRITE)).scratch().by_address();
-        let pass = if structure.0.is_top() { pass.read_bottoms(handle, in_build(READ)) } else { pass };
+        let pass = if structure.0.is_top() { pass.read_bottoms(in_build(READ)) } else { pass };
         let pass = pass.access(handle.0, in_build(if is_refit { READ | WRITE } else { WRITE }));
         let room = Mutex::new((Vec::with_capacity(inputs.len()), Vec::with_capacity(inputs.len())));
-        let build = Build { structure, inputs: inputs.to_vec(), scratch, is_refit, room };
+        let build = Build { imported, inputs: inputs.to_vec(), scratch, is_refit, room };
         pass.record_built_in(move |pass, world| build.record(pass, count(world)))
     }
 
@@ -137,17 +139,23 @@ impl<W> PassBuilder<'_, Body<W>> {
         })
     }
 
-    /// Declares a read of every bottom-level structure of the graph that `top` is of.
-    fn read_bottoms(self, top: StructureHandle, usage: Use) -> Self {
-        let is_bottom = |body: &Body<W>| body.structure.as_ref().is_some_and(|structure| !structure.0.is_top());
+    /// Declares a read of every bottom-level structure of the graph.
+    fn read_bottoms(self, usage: Use) -> Self {
+        let is_bottom = |body: &Body<W>| body.structure.as_ref().is_some_and(|it| !it.structure.0.is_top());
         let bottoms = self.graph().structures.iter().filter(|(_, body)| is_bottom(body));
-        let bottoms: Vec<Handle> = bottoms.map(|&(index, _)| top.0.of_resource(index)).collect();
+        let bottoms: Vec<Handle> = bottoms.map(|&(index, _)| self.graph().handle(index)).collect();
         bottoms.into_iter().fold(self, |pass, bottom| pass.access(bottom, usage).unbound())
     }
 
     /// `None` for a handle of another graph, which declaring the access reports.
-    fn behind(&self, handle: StructureHandle) -> Option<AccelerationStructure> {
+    fn behind(&self, handle: StructureHandle) -> Option<Arc<ImportedStructure>> {
         self.graph().structure(handle.0)?.structure.clone()
+    }
+
+    fn require_top(&mut self, handle: StructureHandle, what: &str) {
+        if let Some(bottom) = self.behind(handle).filter(|it| !it.structure.0.is_top()) {
+            self.refuse_structure(&bottom.structure, format!("{what}, which is for a top-level structure"));
+        }
     }
 
     fn refuse_structure(&mut self, structure: &AccelerationStructure, value: String) {
@@ -156,7 +164,7 @@ impl<W> PassBuilder<'_, Body<W>> {
 }
 
 struct Build {
-    structure: AccelerationStructure,
+    imported: Arc<ImportedStructure>,
     inputs: Vec<BufferHandle>,
     scratch: BufferHandle,
     is_refit: bool,
@@ -166,9 +174,9 @@ struct Build {
 
 impl Build {
     fn record(&self, pass: &mut Pass<'_>, count: Option<u32>) {
-        let (structure, mut inputs) = (&*self.structure.0, self.inputs.iter());
+        let (structure, mut inputs) = (&*self.imported.structure.0, self.inputs.iter());
         let (name, most) = (&structure.name, structure.geometries[0].primitives);
-        let first = match if self.is_refit { structure.built() } else { count.or(Some(most)) } {
+        let first = match if self.is_refit { self.imported.built() } else { count.or(Some(most)) } {
             None => return pass.misuse(format!("refits '{name}', which has never been built")),
             Some(count) if count > most => {
                 return pass.misuse(format!("builds '{name}' of {count} instances, and it has room for {most}"));
@@ -196,6 +204,6 @@ impl Build {
         unsafe {
             (structure.commands().0.fp().cmd_build_acceleration_structures_khr)(pass.cmd(), 1, &info, &ranges.as_ptr())
         };
-        structure.note_build(first);
+        self.imported.note_build(first);
     }
 }

@@ -1,9 +1,11 @@
 //! The caller's code in a frame, in the order in which it runs.
 
+use std::sync::Arc;
+
 use crate::frame::compiled::Programs;
 use crate::frame::declare::body::{Body, Commands, Region};
 use crate::frame::prepare::{Routine, Value};
-use crate::gpu::AccelerationStructure;
+use crate::frame::state::ImportedStructure;
 use crate::graph::{Payload, Plan};
 
 /// What it captures lives until the device has finished with it.
@@ -16,7 +18,7 @@ pub struct FrameCommands<W> {
     /// By pass.
     pub regions: Vec<Option<Region<W>>>,
     /// Each with the index of its resource.
-    pub structures: Vec<(usize, AccelerationStructure)>,
+    pub structures: Vec<(usize, Arc<ImportedStructure>)>,
 }
 
 impl<W> FrameCommands<W> {

@@ -3,6 +3,7 @@
 use ash::vk;
 
 use super::frame::Frame;
+use crate::frame::compiled::require_texels;
 use crate::frame::state::Supplied;
 use crate::frame::storage::Object;
 use crate::gpu::{Buffer, Error, Image, Result};
@@ -33,6 +34,18 @@ impl<W> Frame<W> {
                 format!("it lacks the usage {:?}", usage & !buffer.usage())
             }
             _ => {
+                // It may have more usage flags than the plan knows of.
+                if buffer
+                    .usage()
+                    .intersects(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER | vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER)
+                {
+                    let descriptors = self.compiled.sets.iter().flat_map(|set| &set.descriptors);
+                    for format in
+                        descriptors.filter(|it| it.resource == Some(handle.index())).filter_map(|it| it.texel_format)
+                    {
+                        require_texels(&self.gpu, format, buffer.usage(), || format!("'{}'", resource.name))?;
+                    }
+                }
                 let object = Object { buffer: buffer.raw(), ..Object::default() };
                 return self
                     .supply(handle.into(), Supplied { object, buffer: Some(buffer.clone()), ..Supplied::default() });

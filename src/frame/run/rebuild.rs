@@ -96,7 +96,8 @@ impl<W> Frame<W> {
 
     fn is_declared_as(&self, declaration: &Declaration, payload: &Payload<Body<W>>) -> bool {
         let mut passes = self.plan().passes.iter().zip(&self.compiled.passes);
-        self.compiled.declaration.has_structure_of(declaration)
+        !self.compiled.has_replaced_shader
+            && self.compiled.declaration.has_structure_of(declaration)
             && passes.all(|(pass, built)| built.has(&payload.bodies[pass.declared].programs))
     }
 

@@ -1,12 +1,14 @@
 //! Replays a plan into a command buffer.
 
+use std::sync::Arc;
+
 use ash::vk;
 
 use super::frame::Frame;
 use crate::frame::context::FrameContext;
 use crate::frame::pass::{Pass, Recording};
 use crate::frame::prepare::Prepare;
-use crate::frame::state::FrameState;
+use crate::frame::state::{FrameState, Held};
 use crate::gpu::{Error, Result};
 use crate::graph::{BufferHandle, Condition, Origin, PassKind};
 
@@ -39,7 +41,7 @@ impl<W> Frame<W> {
     pub unsafe fn record(&mut self, cmd: vk::CommandBuffer, world: &W) -> Result<()> {
         // SAFETY: passed on to the caller.
         unsafe { self.record_uncounted(cmd, true, world) }?;
-        self.state.count_recording(&self.compiled);
+        self.count_recording();
         self.state.can_take_back = true;
         Ok(())
     }
@@ -58,7 +60,14 @@ impl<W> Frame<W> {
             ));
         }
         self.state.take_back();
+        self.commands.structures.iter().for_each(|(_, structure)| structure.swap());
         Ok(())
+    }
+
+    /// Makes the recording that has just been made count, and returns what it needs.
+    pub(super) fn count_recording(&mut self) -> &Arc<Held> {
+        self.commands.structures.iter().for_each(|(_, structure)| structure.swap());
+        self.state.count_recording(&self.compiled)
     }
 
     /// Leaves the frame as it was, in case the recording cannot be submitted. `is_lent` says that `cmd` is the caller's.

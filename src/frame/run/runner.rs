@@ -83,7 +83,7 @@ impl Runner {
         // SAFETY: the command buffer is complete, the queue is locked, and the caller vouches for the semaphores.
         let submitted = unsafe { (self.gpu.commands().queue_submit)(*self.gpu.queue()?, 1, &info, *slot.fence) };
         submitted.result().call("vkQueueSubmit2")?;
-        let held = frame.state.count_recording(&frame.compiled).clone();
+        let held = frame.count_recording().clone();
         // Only a first recording reads what the frame inherits, so that can go as soon as this has finished.
         let start = frame.state.start.take().map(|start| start as _);
         slot.in_use = Some([Some(held), Some(frame.commands.clone()), start]);

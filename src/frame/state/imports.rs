@@ -1,12 +1,15 @@
 //! What the caller has supplied and how the histories lie, and so which object each resource is in a recording.
 
+use std::sync::Arc;
+
 use ash::vk;
 
 use super::histories::Histories;
 use super::recordings::Recordings;
+use super::structures::ImportedStructure;
 use crate::frame::compiled::Schedule;
 use crate::frame::storage::{Object, Storage};
-use crate::gpu::{AccelerationStructure, Buffer, Error, Gpu, Image, Result};
+use crate::gpu::{Buffer, Error, Gpu, Image, Result};
 use crate::graph::{Origin, Plan};
 
 /// What was supplied for an import.
@@ -33,8 +36,10 @@ impl Imports {
     }
 
     /// A graph brings its acceleration structures along, each with the index of its resource.
-    pub fn supply_structures(&mut self, gpu: &Gpu, structures: &[(usize, AccelerationStructure)]) -> Result<()> {
-        for (index, structure) in structures {
+    pub fn supply_structures(&mut self, gpu: &Gpu, structures: &[(usize, Arc<ImportedStructure>)]) -> Result<()> {
+        for (index, imported) in structures {
+            let structure = &imported.structure;
+            imported.begin_recording();
             if self.supplied[*index].is_none() {
                 if !structure.0.buffer.gpu().is(gpu) {
                     return Err(Error::BadImport {

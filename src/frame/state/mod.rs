@@ -4,6 +4,7 @@ mod histories;
 mod imports;
 mod recordings;
 mod start;
+mod structures;
 mod timing;
 mod versions;
 
@@ -16,6 +17,7 @@ use histories::Histories;
 pub use imports::{Imports, Supplied};
 pub use recordings::Recordings;
 pub use start::{InheritedSource, Start};
+pub use structures::ImportedStructure;
 pub use timing::Timing;
 pub use versions::Versions;
 

@@ -31,7 +31,7 @@ pub(super) fn interface(
     words: &[u32],
     stage: Stage,
     name: Option<&str>,
-    constants: &BTreeMap<u32, u32>,
+    constants: &BTreeMap<u32, u64>,
 ) -> Result<ShaderInterface, String> {
     let module = &Module::parse(words);
     let (entry_point, mut values) = (entry_point(module, stage, name)?, Values::new(module, constants));
@@ -53,8 +53,15 @@ pub(super) fn interface(
         push_bytes: pushed().map(bytes).max().unwrap_or(0).try_into().unwrap_or(u32::MAX),
         pushed: pushed().map(|block| reader.walk.uses(block.id).read).max().unwrap_or_default(),
         outputs: outputs.fold(0, |bits, output| bits | reader.locations(output)),
+        constant_bytes: module.globals.iter().filter_map(|&global| constant_bytes(module, global)).collect(),
         addresses: reader.walk.addresses(),
     })
+}
+
+/// The id and the size of a specialization constant, if that is what a global is and it is a number.
+fn constant_bytes(module: &Module<'_>, global: module::Instruction<'_>) -> Option<(u32, usize)> {
+    let [kind, id] = global.first().filter(|_| global.op == spirv::Op::SpecConstant)?;
+    Some((module.decoration(id, Decoration::SpecId)?, (module.definition(kind)?.operand(1)? as usize / 8).min(8)))
 }
 
 /// The execution modes of an entry point, such as the primitive that a geometry shader takes.

@@ -35,11 +35,11 @@ pub struct Values<'m> {
 
 impl<'m> Values<'m> {
     /// Starts with the module's constants and inputs.
-    pub fn new(module: &'m Module<'m>, specialized: &BTreeMap<u32, u32>) -> Self {
+    pub fn new(module: &'m Module<'m>, specialized: &BTreeMap<u32, u64>) -> Self {
         let mut values = Self { module, of: HashMap::new() };
         for &global in &module.globals {
             let (Some(id), third) = (global.operand(1), global.operand(2)) else { continue };
-            let given = || specialized.get(&module.decoration(id, Decoration::SpecId)?).copied();
+            let given = || specialized.get(&module.decoration(id, Decoration::SpecId)?).map(|&bits| bits as u32);
             let flag = |default: bool| Known(given().map_or(default, |word| word != 0).into());
             let value = match (global.op, third) {
                 (Op::ConstantTrue | Op::SpecConstantTrue, _) => flag(true),

@@ -40,7 +40,15 @@ pub fn place(Declared { planned, places: wishes, .. }: &mut Declared, shaders: &
         let Some(other) = taken.insert(place, number) else { continue };
         if !combine(planned, other, number) && !combine(planned, number, other) {
             let name = |number| planned.bindings.iter().find(|it| it.binding.number == number)?.name.as_ref();
-            return Err(format!("has two bindings at {}", in_words(place, name(number).or(name(other)))));
+            let is_table = |it: &BindingDetail| {
+                places[it.binding.number as usize] == place && matches!(it.holds, Holds::Table { .. })
+            };
+            let advice = if planned.bindings.iter().any(is_table) {
+                "; a table's textures bring their own samplers"
+            } else {
+                ""
+            };
+            return Err(format!("has two bindings at {}{advice}", in_words(place, name(number).or(name(other)))));
         }
     }
     bindings(planned).for_each(|binding| (binding.set, binding.number) = places[binding.number as usize]);
@@ -80,21 +88,24 @@ fn in_words((set, number): (u32, u32), name: Option<&String>) -> String {
     format!("binding {number} of set {set}{}", name.map_or(String::new(), |name| format!(" (`{name}`)")))
 }
 
-/// Makes one binding of textures and one of a sampler into combined ones, if that is what the two are.
+/// Makes one binding of textures and one of samplers into combined ones, element by element, if that is what they are.
 /// HLSL's registers `t0` and `s0` end up in one place unless the compiler is told to shift them.
-fn combine(pass: &mut PlannedPass, textures: u32, sampler: u32) -> bool {
+fn combine(pass: &mut PlannedPass, textures: u32, samplers: u32) -> bool {
     let holds = |number| pass.bindings.iter().filter(move |it| it.binding.number == number).map(|it| &it.holds);
-    let [&Holds::Sampler(found)] = holds(sampler).collect::<Vec<_>>()[..] else { return false };
-    if holds(textures).any(|holds| *holds != Holds::Resources) {
+    let found = Vec::from_iter(
+        holds(samplers).filter_map(|it| if let Holds::Sampler(sampler) = it { Some(*sampler) } else { None }),
+    );
+    if found.is_empty() || holds(textures).any(|holds| *holds != Holds::Resources) {
         return false;
     }
-    for access in pass.accesses.iter_mut().filter(|it| it.binding.is_some_and(|binding| binding.number == textures)) {
+    for access in &mut pass.accesses {
+        let Some(Binding { element, .. }) = access.binding.filter(|it| it.number == textures) else { continue };
         if access.descriptor() != Some(Kind::SAMPLED_IMAGE) {
             return false;
         }
-        access.usage = Use::Sampled(found);
+        access.usage = Use::Sampled(*found.get(element as usize).unwrap_or(&found[0]));
     }
-    pass.bindings.retain(|detail| detail.binding.number != sampler);
+    pass.bindings.retain(|detail| detail.binding.number != samplers);
     true
 }
 

@@ -18,6 +18,8 @@ struct Contents {
     written: Condition,
     /// When one of its latest writers ran. Elsewhere a reader would get older contents.
     current: Condition,
+    /// Whether they come from before the frame, or from passes that only clear.
+    is_plain: bool,
 }
 
 struct Walk<'a> {
@@ -47,7 +49,8 @@ pub fn settle(
             _ => false,
         };
         let written = if is_written { Condition::ALWAYS } else { Condition::NEVER };
-        contents.resize(numbering.of_resource(index).end, Contents { written, current: Condition::ALWAYS });
+        contents
+            .resize(numbering.of_resource(index).end, Contents { written, current: Condition::ALWAYS, is_plain: true });
     }
     let mut walk = Walk { resources, numbering, logic, switches, contents, warnings: Vec::new() };
     passes.iter_mut().try_for_each(|pass| walk.pass(pass))?;
@@ -90,24 +93,29 @@ impl Walk<'_> {
                 }
             }
         }
+        let only_clears = pass.planned.accesses.iter().all(|access| access.usage == Use::Clear);
         for (index, access) in pass.planned.accesses.iter().enumerate().filter(|(_, access)| access.usage.writes()) {
             let is_dropped = last_set(&pass.store_ops, index).is_some_and(|op| op != StoreOp::STORE);
-            self.write(access, is_dropped);
+            self.write(access, is_dropped, only_clears);
         }
         Ok(())
     }
 
     /// For a write whose shader also reads: whether it always finds contents in all that it covers. Such a shader may
-    /// read only what it has written, so less than that is no error.
+    /// read only what it has written, so less than that is no error. For the same reason no pass but a clear is saved from
+    /// culling by it: another might need an import that the caller, rightly, does not supply.
     fn can_keep(&mut self, pass: &str, access @ &Access { resource, range, condition, .. }: &Access) -> bool {
         if !range.iter().any(|mip_and_layer| self.has_contents(access, mip_and_layer)) {
             return false;
         }
-        let can = range.iter().all(|it| self.require((pass, resource), (resource, it), condition).is_ok());
+        let can = range.iter().all(|it| {
+            self.contents[self.numbering.at(resource, it)].is_plain
+                && self.require((pass, resource), (resource, it), condition).is_ok()
+        });
         if !can {
             self.warnings.push(format!(
                 "pass '{pass}' declares `write` for '{}', and its shader also reads it, so what earlier passes wrote there \
-                 is lost; declare `read_write`, and add `scratch` if the shader reads only its own writes",
+                 may be lost; declare `read_write`, and add `scratch` if the shader reads only its own writes",
                 self.resources[resource].name
             ));
         }
@@ -120,11 +128,12 @@ impl Walk<'_> {
         self.logic.can_hold(both)
     }
 
-    fn write(&mut self, access: &Access, is_dropped: bool) {
+    fn write(&mut self, access: &Access, is_dropped: bool, only_clears: bool) {
         let (logic, when, is_kept) =
             (&mut *self.logic, access.condition, self.resources[access.resource].kept_when_off);
         for subresource in self.numbering.of_access(access).filter(|_| when != Condition::NEVER) {
-            let Contents { written, current } = &mut self.contents[subresource];
+            let Contents { written, current, is_plain } = &mut self.contents[subresource];
+            *is_plain = only_clears && (*is_plain || when == Condition::ALWAYS && !access.keeps_contents);
             *written = logic.choose(when, Condition::of(!is_dropped), *written);
             // A writer that can run when the latest ones do not is their stand-in. Any other replaces them.
             // Of what is kept, it only matters whether any writer is switched.
@@ -141,7 +150,7 @@ impl Walk<'_> {
         when: Condition,
     ) -> Result<(), GraphError> {
         let (target, logic) = (&self.resources[resource], &mut *self.logic);
-        let Contents { written, current } = self.contents[self.numbering.at(resource, (mip, layer))];
+        let Contents { written, current, .. } = self.contents[self.numbering.at(resource, (mip, layer))];
         let unwritten = logic.without(when, written);
         // A reader that never runs together with the latest writers is not theirs.
         let together = if target.kept_when_off { Condition::NEVER } else { logic.and(when, current) };

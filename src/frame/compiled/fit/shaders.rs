@@ -8,7 +8,7 @@ use super::{misfit, require_feature};
 use crate::gpu::{Gpu, PipelineKey, Result, free_sets};
 use crate::graph::{
     Access, Condition, Holds, Origin, PassKind, Plan, PlannedPass, Reach, Resource, ShaderBinding, ShaderImage,
-    ShaderInterface, Use, is_integer, places_named,
+    ShaderInterface, Use, is_integer, is_signed_integer, places_named,
 };
 
 /// What is amiss, and is no reason to refuse the frame.
@@ -56,6 +56,21 @@ impl Findings {
             }
         }
         Ok(())
+    }
+
+    /// Finds the names of unused variables that share their place with a used one, which would get the resource.
+    pub fn check_names(&mut self, pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) {
+        for (name, place) in pass.bindings.iter().filter_map(|it| Some((it.name.as_ref()?, it.binding.place()))) {
+            let used = || used_at(shaders, place);
+            if let Some(other) =
+                used().find_map(|it| it.names.first()).filter(|_| !used().any(|it| it.names.contains(name)))
+            {
+                self.warn(
+                    pass,
+                    format!("binds `{name}`, which its shaders do not use; they have `{other}` in its place"),
+                );
+            }
+        }
     }
 
     /// Finds the colour attachments that would be stored with nothing in them.
@@ -114,7 +129,19 @@ impl Findings {
                 wanted.that(format!("has a block of {needed} bytes at {}, but '{name}' gives it {given}", place())),
             );
         }
-        // Only a replaced shader can get here. With no barrier for the resource, the stages decide nothing.
+        let has_other_sign = |view: ShaderImage| view.is_signed != format.is_some_and(is_signed_integer);
+        if let Some((view, format)) =
+            variable.view.zip(format).filter(|&(view, it)| view.is_integer && is_integer(it) && has_other_sign(view))
+            && !wanted.is_for_an_alias(access)
+        {
+            let sign = if view.is_signed { "signed" } else { "unsigned" };
+            self.warn(pass, wanted.that(format!("takes {sign} integers at {}, but '{name}' is {format:?}", place())));
+        }
+        // Compiling has seen to the rest, unless the shader has been replaced since.
+        if access.usage == Use::StorageWrite && uses.read != Reach::Never {
+            self.warn(pass, wanted.that(format!("now reads '{name}', which the pass only writes; rebuild the frame")));
+        }
+        // With no barrier for the resource, the stages decide nothing.
         if !shader.is_within(access.state.stages)
             && plan.barriers().any(|barrier| barrier.resource == Some(access.resource))
         {
@@ -151,9 +178,8 @@ impl Findings {
 pub fn names(pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()> {
     let named = pass.bindings.iter().filter(|detail| !matches!(detail.holds, Holds::Placeholder { .. }));
     for (name, place) in named.filter_map(|detail| Some((detail.name.as_ref()?, detail.binding.place()))) {
-        let is_used = |it: &ShaderBinding| it.is_referred_to && (it.set, it.binding) == place;
         let fits = match places_named(shaders, name)[..] {
-            [] => !shaders.iter().flat_map(|shader| &shader.bindings).any(|it| is_used(it) && !it.names.is_empty()),
+            [] => used_at(shaders, place).all(|it| it.names.is_empty()),
             ref places => places == [place],
         };
         if !fits {
@@ -164,6 +190,13 @@ pub fn names(pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()>
         }
     }
     Ok(())
+}
+
+fn used_at(shaders: &[Arc<ShaderInterface>], place: (u32, u32)) -> impl Iterator<Item = &ShaderBinding> {
+    shaders
+        .iter()
+        .flat_map(|shader| &shader.bindings)
+        .filter(move |it| it.is_referred_to && (it.set, it.binding) == place)
 }
 
 /// Only compute, task and mesh shaders may write storage without a feature. `shaders` are all that the pass has.
@@ -243,6 +276,7 @@ impl<'a> Wanted<'a> {
         let suits = |other: &ShaderBinding| {
             (other.set, other.binding) == (own.set, own.binding)
                 && other.view.is_some_and(|view| view_misfit(view, access, resource).is_none())
+                && other.view.zip(access.view).is_none_or(|(it, view)| it.is_signed == is_signed_integer(view.format))
                 && access.view.is_none_or(|view| [view.format, vk::Format::UNDEFINED].contains(&other.format))
         };
         own.elements.is_none() && self.shader.bindings.iter().filter(|other| !std::ptr::eq(*other, own)).any(suits)
