@@ -44,7 +44,7 @@ pub fn g_buffer(
     let visibility = graph.persistent_buffer("visibility", 4 * u64::from(geometry.count));
     let [early, late] = ["early", "late"].map(|name| DrawList::new(graph, common, name, geometry));
 
-    early.fill(graph.compute("early cull"), common, "cull_early.comp", 0).read(visibility);
+    early.fill(graph.compute("early cull"), common, "cull_early.comp", 0).read(visibility).named("Visibility");
     draw(graph, "early G-buffer", early, Load::ZERO);
 
     graph.when(wants_culling, |graph| {
@@ -56,7 +56,9 @@ pub fn g_buffer(
         };
         late.fill(graph.compute("late cull"), common, "cull_late.comp", reach)
             .read_write(visibility)
-            .sample(pyramid, sampler.mip_filter(vk::SamplerMipmapMode::NEAREST));
+            .named("Visibility")
+            .sample(pyramid, sampler.mip_filter(vk::SamplerMipmapMode::NEAREST))
+            .named("pyramid");
         draw(graph, "late G-buffer", late, Load::Keep);
     });
     // With the culling off, the early phase draws everything, and its results stand.
@@ -78,7 +80,9 @@ fn depth_pyramid(graph: &mut Graph, common: &Common, depth: ImageHandle, storage
         graph
             .compute("depth pyramid")
             .sample(depth, Sampler::NEAREST)
+            .named("source")
             .array((0..MIPS).map(|mip| pyramid.mip(mip)), Use::StorageWrite)
+            .named("mips")
             .shader(common.shaders.get("pyramid.comp"))
             .record(|pass, _| pass.dispatch_over(PYRAMID, 1 << (MIPS - 1)));
         return pyramid;
@@ -87,7 +91,9 @@ fn depth_pyramid(graph: &mut Graph, common: &Common, depth: ImageHandle, storage
         graph
             .compute(format!("depth pyramid mip {mip}"))
             .sample(if mip == 0 { depth } else { pyramid.mip(mip - 1) }, Sampler::NEAREST)
+            .named("source")
             .write(pyramid.mip(mip))
+            .named("mip")
             .shader(common.shaders.get("pyramid_mip.comp"))
             .record(move |pass, _| pass.dispatch_over(PYRAMID, 8 << mip));
     }

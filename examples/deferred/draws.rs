@@ -2,7 +2,7 @@
 
 use glowgraph::gpu::{RasterPipeline, VertexLayout};
 use glowgraph::graph::BufferHandle;
-use glowgraph::vk::{self, Format, PipelineStageFlags2 as Stages};
+use glowgraph::vk::{self, Format};
 
 use crate::frame::{Common, Graph, Pass};
 use crate::uploads::Geometry;
@@ -27,22 +27,25 @@ impl DrawList {
 
     /// Runs a shader for each object. It takes the bindings of `draws.glsl`, and `option` as its second constant.
     pub fn fill<'g>(self, pass: Pass<'g>, common: &Common, shader: &str, option: u32) -> Pass<'g> {
-        pass.uniform(common.constants)
+        common
+            .bind(pass)
             .read(self.geometry.objects)
+            .named("Objects")
             .write(self.commands)
+            .named("Commands")
             .read_write(self.count)
+            .named("Count")
             .shader(common.shaders.get(shader).specialized([self.is_compact.into(), option]))
             .record(move |pass, _| pass.dispatch([self.geometry.count.div_ceil(64), 1, 1]))
     }
 
-    /// Draws the list, with the constants and the objects as the first two bindings.
+    /// Draws the list, with shaders that take the constants and the objects.
     pub fn draw<'g>(self, pass: Pass<'g>, common: &Common, mut pipeline: RasterPipeline) -> Pass<'g> {
         let Geometry { objects, vertices, indices, count } = self.geometry;
         let attributes = vec![(0, Format::R32G32B32_SFLOAT, 0), (1, Format::R32G32B32_SFLOAT, 12)];
         pipeline.vertex_layouts = vec![VertexLayout { stride: 24, rate: vk::VertexInputRate::VERTEX, attributes }];
         (pipeline.depth_test, pipeline.depth_write) = (Some(vk::CompareOp::GREATER), true);
-        let stages = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
-        let pass = pass.uniform(common.constants).stages(stages).read(objects).stages(Stages::VERTEX_SHADER);
+        let pass = common.bind(pass).read(objects).named("Objects");
         let pass = if self.is_compact { pass.indirect(self.count) } else { pass };
         pass.indirect(self.commands).vertices(vertices).indices(indices).pipeline(pipeline).record(move |pass, _| {
             pass.bind_vertices(0, vertices);

@@ -41,7 +41,14 @@ pub struct Common<'a> {
     pub gpu: &'a Gpu,
     pub shaders: &'a Shaders,
     /// The uniforms in `common.glsl`.
-    pub constants: BufferHandle,
+    constants: BufferHandle,
+}
+
+impl Common<'_> {
+    /// Declares the binding of `common.glsl`.
+    pub fn bind<'g>(&self, pass: Pass<'g>) -> Pass<'g> {
+        pass.uniform(self.constants).named("Constants")
+    }
 }
 
 /// Declares all that leads to `output`. Returns the readback buffer that counts each phase's draws.

@@ -22,14 +22,16 @@ pub struct Lights {
 impl Lights {
     /// Declares the bindings of `lighting.glsl`.
     fn bind<'g>(self, pass: Pass<'g>, common: &Common) -> Pass<'g> {
-        let pass = pass.uniform(common.constants).read(self.list).read(self.clusters);
-        pass.sample(self.moon_shadows, shadows::SAMPLER).sample(self.lamp_shadows, shadows::SAMPLER)
+        let pass = common.bind(pass).read(self.list).named("Lights").read(self.clusters).named("Clusters");
+        let pass = pass.sample(self.moon_shadows, shadows::SAMPLER).named("moon_shadows");
+        pass.sample(self.lamp_shadows, shadows::SAMPLER).named("lamp_shadows")
     }
 }
 
 pub fn clusters(graph: &mut Graph, common: &Common, lights: BufferHandle) -> BufferHandle {
     let clusters = graph.buffer("clusters", u64::from(CLUSTERS) * MAX_LIGHTS as u64 / 8);
-    let pass = graph.compute("cluster lights").uniform(common.constants).read(lights).write(clusters);
+    let pass =
+        common.bind(graph.compute("cluster lights")).read(lights).named("Lights").write(clusters).named("Clusters");
     pass.shader(common.shaders.get("clusters.comp")).record(|pass, _| pass.dispatch([CLUSTERS / 64, 1, 1]));
     clusters
 }
@@ -37,12 +39,13 @@ pub fn clusters(graph: &mut Graph, common: &Common, lights: BufferHandle) -> Buf
 pub fn ambient_occlusion(graph: &mut Graph, common: &Common, surfaces: Surfaces, is_wanted: Switch) -> ImageHandle {
     let desc = ImageDesc::color(Format::R8_UNORM);
     let occlusion = graph.image("occlusion", desc.half_res());
-    graph
-        .raster("ambient occlusion")
+    common
+        .bind(graph.raster("ambient occlusion"))
         .when(is_wanted)
-        .uniform(common.constants)
         .sample(surfaces.depth, Sampler::NEAREST)
+        .named("depths")
         .sample(surfaces.normal, Sampler::NEAREST)
+        .named("normals")
         .color(occlusion, Load::Overwrite)
         .fullscreen(common.shaders.get("occlusion.frag"), |_| ());
     // While it is off, one white texel stands in for it.
@@ -56,10 +59,15 @@ pub fn shade(graph: &mut Graph, common: &Common, at: Surfaces, lights: Lights, o
     lights
         .bind(graph.raster("shade"), common)
         .sample(at.depth, Sampler::NEAREST)
+        .named("depths")
         .sample(at.normal, Sampler::NEAREST)
+        .named("normals")
         .sample(at.albedo, Sampler::NEAREST)
+        .named("albedos")
         .sample(at.glow, Sampler::NEAREST)
+        .named("glows")
         .sample(occlusion, Sampler::LINEAR)
+        .named("occlusion")
         .color(lit, Load::Overwrite)
         .fullscreen(common.shaders.get("shade.frag"), |_| ());
     lit
@@ -69,7 +77,7 @@ pub fn shade(graph: &mut Graph, common: &Common, at: Surfaces, lights: Lights, o
 pub fn haze(graph: &mut Graph, common: &Common, lights: Lights) -> ImageHandle {
     let desc = HDR.divided(8).volume(48);
     let (haze, extent) = (graph.image("haze", desc), desc.resolve(graph.extent()).extent);
-    let pass = lights.bind(graph.compute("haze"), common).write(haze);
+    let pass = lights.bind(graph.compute("haze"), common).write(haze).named("haze");
     pass.shader(common.shaders.get("haze.comp")).record(move |pass, _| pass.dispatch_over(extent, 8));
     haze
 }
@@ -82,13 +90,16 @@ pub fn reflect_and_veil(
     haze: ImageHandle,
 ) -> ImageHandle {
     let scene = graph.image("scene", HDR);
-    graph
-        .raster("reflect and veil")
-        .uniform(common.constants)
+    common
+        .bind(graph.raster("reflect and veil"))
         .sample(at.depth, Sampler::NEAREST)
+        .named("depths")
         .sample(at.normal, Sampler::NEAREST)
+        .named("normals")
         .sample(lit, Sampler::NEAREST)
+        .named("lit")
         .sample(haze, Sampler::LINEAR)
+        .named("haze")
         .color(scene, Load::Overwrite)
         .fullscreen(common.shaders.get("reflect.frag"), |_| ());
     scene

@@ -12,10 +12,10 @@ pub fn antialias(graph: &mut Graph, common: &Common, images: [ImageHandle; 2], d
     // A rebuilt frame finds these by their names.
     let histories = ["steady scene", "steady glow"].map(|name| graph.history_image(name, HDR));
     histories.iter().for_each(|history| graph.on_resize(history.current, Resize::Stretch));
-    let mut pass = graph.raster("TAA").uniform(common.constants).sample(depth, Sampler::NEAREST);
-    for (image, history) in images.into_iter().zip(histories) {
-        pass = pass.sample(image, Sampler::NEAREST).sample(history.previous, Sampler::LINEAR);
-        pass = pass.color(history.current, Load::Overwrite);
+    let mut pass = common.bind(graph.raster("TAA")).sample(depth, Sampler::NEAREST).named("depths");
+    for ((image, history), name) in images.into_iter().zip(histories).zip(["scene", "glow"]) {
+        pass = pass.sample(image, Sampler::NEAREST).named(name).color(history.current, Load::Overwrite);
+        pass = pass.sample(history.previous, Sampler::LINEAR).named(format!("{name}_before"));
     }
     pass.fullscreen(common.shaders.get("taa.frag"), |_| ());
     histories.map(|history| history.current)
@@ -29,7 +29,7 @@ pub fn colour_table(graph: &mut Graph, common: &Common) -> ImageHandle {
         let is_blank = prepare.is_blank(table);
         prepare.set(is_stale, is_blank || view.get().has_new_shaders);
     });
-    let pass = graph.compute("make colour table").when(is_stale).write(table);
+    let pass = graph.compute("make colour table").when(is_stale).write(table).named("table");
     pass.shader(common.shaders.get("colour_table.comp")).record(|pass, _| pass.dispatch([TABLE_SIDE / 4; 3]));
     table
 }
@@ -40,7 +40,9 @@ pub fn grade(graph: &mut Graph, common: &Common, picture: ImageHandle, table: Im
     graph
         .raster("grade")
         .sample(picture, Sampler::LINEAR)
+        .named("picture")
         .sample(table, Sampler::LINEAR)
+        .named("table")
         .color(output, Load::Overwrite)
         .fullscreen(common.shaders.get("grade.frag").specialized([output_encodes.into()]), |_| ());
 }

@@ -48,7 +48,7 @@ fn name(light: u32) -> String {
 
 fn cull(graph: &mut Graph, common: &Common, geometry: Geometry, lights: BufferHandle, light: u32) -> DrawList {
     let casters = DrawList::new(graph, common, &name(light), geometry);
-    casters.fill(graph.compute(name(light) + " cull"), common, "cull_casters.comp", light).read(lights);
+    casters.fill(graph.compute(name(light) + " cull"), common, "cull_casters.comp", light).read(lights).named("Lights");
     casters
 }
 
@@ -65,7 +65,7 @@ fn cast(
     let mut draw = |name: String, views: ImageHandle, first_view: u32| {
         let pass = graph.raster(name).depth(views, Load::ZERO).multiview();
         let pass = pass.record(move |pass, _| pass.push(&first_view));
-        casters.draw(pass, common, pipeline.clone()).read(lights).stages(vk::PipelineStageFlags2::VERTEX_SHADER);
+        casters.draw(pass, common, pipeline.clone()).read(lights).named("Lights");
     };
     if loses_clipped_triangles(common.gpu) {
         (0..)
