@@ -25,6 +25,7 @@ mod support;
 mod trial;
 
 mod advice;
+mod bindings;
 mod compilers;
 mod examples;
 mod frames;

@@ -57,7 +57,8 @@ fn any_image(gpu: &Gpu, info: ImageInfo) -> Image {
 
 fn buffer_usage() -> B {
     let draws = B::VERTEX_BUFFER | B::INDEX_BUFFER | B::INDIRECT_BUFFER;
-    draws | B::UNIFORM_BUFFER | B::STORAGE_BUFFER | B::TRANSFER_SRC | B::TRANSFER_DST
+    let texels = B::UNIFORM_TEXEL_BUFFER | B::STORAGE_TEXEL_BUFFER;
+    draws | texels | B::UNIFORM_BUFFER | B::STORAGE_BUFFER | B::TRANSFER_SRC | B::TRANSFER_DST
 }
 
 /// What every graph on a device is given for its [`Fillers`].
@@ -91,7 +92,11 @@ impl Bench {
     }
 
     pub fn prepare_with(&mut self, seed: u64, options: Options, switching: Switching) -> Trial {
-        let RandomGraph { graph, images, buffers, fillers, .. } = RandomGraph::generate(seed, true, switching);
+        self.prepare_graph(seed, RandomGraph::generate(seed, true, switching), options)
+    }
+
+    pub fn prepare_graph(&mut self, seed: u64, random: RandomGraph, options: Options) -> Trial {
+        let RandomGraph { graph, images, buffers, fillers, .. } = random;
         let gpu = &self.gpu;
         let mut frame = graph.compile_with(gpu, options).unwrap().build(gpu).unwrap();
         assert_eq!(frame.plan().check(), [], "seed {seed}");

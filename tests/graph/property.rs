@@ -1,12 +1,12 @@
 //! Seeded random graphs, through the compiler and the checker.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::mem::discriminant;
 
 use glowgraph::graph::{Condition, DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
 use glowgraph::vk;
 
-use crate::random::{CROWDED, RandomGraph, options};
+use crate::random::{CROWDED, RandomGraph, kinds, options};
 use crate::support::Device;
 
 const GRAPHS: u64 = 10_000;
@@ -116,7 +116,7 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     let reasons: HashSet<_> = barriers().map(|barrier| discriminant(&barrier.reason)).collect();
     let used = plans.iter().flat_map(|plan| &plan.resources).filter(|resource| resource.lifetime.is_some());
     let origins: HashSet<_> = used.map(|resource| discriminant::<Origin>(&resource.origin)).collect();
-    assert_eq!((uses.len(), reasons.len(), origins.len()), (19, 7, 7));
+    assert_eq!((uses.len(), reasons.len(), origins.len()), (20, 7, 7));
 
     let resolves_depth = |access: &glowgraph::graph::Access| {
         access.usage.name() == "resolve target" && access.state.layout != vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL
@@ -142,6 +142,16 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     let paused: Vec<_> = plans.iter().flat_map(|plan| paused(plan).map(|index| &plan.resources[index])).collect();
     let images = paused.iter().filter(|resource| resource.shape.image().is_some()).count();
     assert!(images > 15 && paused.len() - images > 5, "{images} of {}", paused.len());
+}
+
+#[test]
+fn the_graphs_that_also_run_on_a_device_need_barriers_for_each_kind_of_binding_and_copy() {
+    let mut found = BTreeMap::new();
+    for seed in 0..200 {
+        let compiled = RandomGraph::for_device(seed).graph.compile_with(&Device::PLAIN, options(seed, false));
+        kinds::lose_barriers(seed, compiled.unwrap().plan(), &mut found);
+    }
+    assert!(kinds::USUAL.iter().all(|kind| found.get(kind) > Some(&2)), "{found:?}");
 }
 
 #[test]

@@ -12,7 +12,7 @@ void main() {
     for (uint index = gl_GlobalInvocationID.x; gl_WorkGroupID.x == 0u && index < target.length(); index += 16u) {
         bool is_command = writes_commands && index < 11u;
         uint hash = stir_late(stir_early(stir(seed + gl_NumWorkGroups.x, is_command ? 0u : index)));
-        if (reads_target) {
+        if (MAY_READ && reads_target) {
             hash = stir(hash, target[index]);
         }
         if (is_command) {

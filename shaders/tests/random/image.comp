@@ -10,7 +10,7 @@ void main() {
     for (int index = int(gl_GlobalInvocationID.x); gl_WorkGroupID.x == 0u && index < size.x * size.y; index += 16) {
         ivec2 place = ivec2(index % size.x, index / size.x);
         uint hash = stir_late(stir_early(stir(seed + gl_NumWorkGroups.x, uint(index))));
-        if (reads_target) {
+        if (MAY_READ && reads_target) {
             hash = stir(hash, imageLoad(target, place));
         }
         if (!leaves_gaps || hash % 3u != 0u) {

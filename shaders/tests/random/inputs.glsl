@@ -14,6 +14,9 @@ layout(push_constant) uniform Constants {
     uint mips;
 };
 
+// Only with this can the graph see that the target may be read.
+layout(constant_id = 0) const bool MAY_READ = false;
+
 #include "stir.glsl"
 
 uint stir_words(uint hash) {

@@ -3,7 +3,11 @@
 //! No result depends on undefined contents, so any two sound plans of one graph give the same bytes.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+mod copies;
 mod effects;
+pub mod kinds;
+mod named;
+mod optional;
 mod pauses;
 mod pool;
 mod shading;
@@ -14,6 +18,7 @@ mod transfers;
 
 use fastrand::Rng;
 use glowgraph::frame::FrameGraph;
+use glowgraph::gpu::Gpu;
 use glowgraph::graph::{BufferHandle, ImageDesc, ImageHandle, Import, Options, Order, State};
 use glowgraph::vk::{self, ImageLayout as L};
 pub use pool::{Buffer, Image, Kind, RGBA8};
@@ -41,6 +46,7 @@ pub struct RandomGraph {
     /// Whether it keeps to what both software drivers can run.
     is_for_device: bool,
     switches: switches::Switches,
+    optional: Option<optional::Optional>,
     /// The cube and the 3D image that persist, once a step has wanted them.
     lasting_shapes: Option<[ImageHandle; 2]>,
     /// The buffers that are used in ranges, each with the first of its ranges among `buffers`.
@@ -80,6 +86,15 @@ impl RandomGraph {
 
     /// The same seed gives the same passes, whatever is done with the switches.
     pub fn generate(seed: u64, is_for_device: bool, switching: Switching) -> Self {
+        Self::with_steps(seed, is_for_device, switching, None)
+    }
+
+    /// Like [`for_device`](Self::for_device), with the steps that need texture tables and ray queries as well.
+    pub fn with_features(seed: u64, gpu: &Gpu) -> Self {
+        Self::with_steps(seed, true, Switching::Changing, Some(gpu))
+    }
+
+    fn with_steps(seed: u64, is_for_device: bool, switching: Switching, featured: Option<&Gpu>) -> Self {
         let mut graph = FrameGraph::new(extent(4, 3));
         let desc = ImageDesc::color(RGBA8);
         let fillers = Fillers {
@@ -99,19 +114,21 @@ impl RandomGraph {
             steps: 0,
             is_for_device,
             switches,
+            optional: None,
             lasting_shapes: None,
             wholes,
             taken,
         };
         random.add_sources();
         random.add_histories();
+        featured.inspect(|gpu| random.add_optional(gpu));
         for _ in 0..random.rng.u32(if seed >= CROWDED { 20..=80 } else { 1..=16 }) {
             if seed >= CROWDED && random.chance(6) {
                 random.pick(&[Self::chain_of_effects as fn(&mut Self), Self::many_readers])(&mut random);
             }
             random.taken.clear();
             random.steps += 1;
-            let step = match random.rng.u32(0..23) {
+            let step = match random.rng.u32(0..if featured.is_some() { 50 } else { 30 }) {
                 0..=6 => Self::draw,
                 7 => Self::accumulate,
                 8..=12 => Self::dispatch,
@@ -119,7 +136,14 @@ impl RandomGraph {
                 15..=18 => Self::copy,
                 19 => Self::clear,
                 20 => Self::gather_shapes,
-                _ => Self::raw_pass,
+                21..=22 => Self::raw_pass,
+                23..=25 => Self::look_up,
+                26..=27 => Self::copy_rectangle,
+                28 => Self::copy_as_integers,
+                29 => Self::generate_mips,
+                30..=35 => Self::index_table,
+                36..=41 => Self::move_mesh,
+                _ => Self::query,
             };
             random.maybe_grouped(|random| random.maybe_switched(step));
         }

@@ -27,6 +27,8 @@ struct Inputs {
     mips: u32,
     /// `leaves_gaps`, `reads_target` and `writes_commands`.
     flags: [bool; 3],
+    /// Otherwise the graph takes them from the shaders.
+    states_stages: bool,
     pinned: bool,
     own_barrier: bool,
 }
@@ -81,6 +83,7 @@ impl RandomGraph {
             seed: self.rng.u32(..),
             mips,
             flags,
+            states_stages: self.chance(30),
             pinned: self.chance(8),
             own_barrier: self.chance(3),
         }
@@ -220,10 +223,12 @@ impl RandomGraph {
             (_, buffer) => (self.set_filled(buffer.unwrap(), commands).into(), shader!("tests/random/buffer.comp")),
         };
         let target: Handle = target;
-        let usage = if reads { Use::StorageReadWrite } else { Use::StorageWrite };
+        let (may_read, says_so) = (reads || self.chance(10), reads && self.rng.bool());
+        let usage = if says_so { Use::StorageReadWrite } else { Use::StorageWrite };
+        let what = if reads && !says_so { "unsaid read" } else { "dispatch" };
         let pass = inputs
-            .declare(self.pass(|graph, name| graph.compute(name), "dispatch"), false)
-            .shader(shader)
+            .declare(self.pass(|graph, name| graph.compute(name), what), false)
+            .shader(shader.specialized([may_read.into()]))
             .access(target, usage);
         if partial {
             pass.partial();
@@ -248,13 +253,15 @@ pub fn fill_upload(pass: Builder<'_>, upload: BufferHandle) -> Builder<'_> {
 }
 
 impl Inputs {
-    fn declare(self, pass: Builder<'_>, raster: bool) -> Builder<'_> {
+    fn declare<'g>(self, pass: Builder<'g>, raster: bool) -> Builder<'g> {
         let [storage, uniform, indirect, vertices, indices] = self.buffers;
         let (early, late) =
             if raster { (S::VERTEX_SHADER, S::FRAGMENT_SHADER) } else { (S::COMPUTE_SHADER, S::COMPUTE_SHADER) };
         let mut pass = pass.sample(self.plain, Sampler::NEAREST);
-        pass = pass.sample(self.layered, Sampler::NEAREST).stages(early).read(self.stored);
-        pass = pass.read(storage).stages(early | late).uniform(uniform).stages(early).indirect(indirect);
+        let staged = |pass: Builder<'g>, stages| if self.states_stages { pass.stages(stages) } else { pass };
+        pass = staged(pass.sample(self.layered, Sampler::NEAREST), early).read(self.stored);
+        pass = staged(pass.read(storage), early | late);
+        pass = staged(pass.uniform(uniform), early).indirect(indirect);
         if raster {
             pass = pass.vertices(vertices).indices(indices);
         }

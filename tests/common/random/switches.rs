@@ -91,11 +91,28 @@ impl Switches {
     }
 
     pub fn apply<'g>(&self, pass: Builder<'g>) -> Builder<'g> {
-        self.scope.iter().fold(pass, |pass, &literal| match self.known(literal) {
-            None => pass.when(self.switch(literal)),
-            Some(true) => pass,
-            Some(false) => pass.when(self.all[0]).when(!self.all[0]),
-        })
+        self.needed().into_iter().fold(pass, Builder::when)
+    }
+
+    /// Like [`apply`](Self::apply), for the passes that a function of the graph adds.
+    pub fn around(&self, graph: &mut FrameGraph<u32>, add: impl FnOnce(&mut FrameGraph<u32>)) {
+        fn nest(graph: &mut FrameGraph<u32>, switches: &[Switch], add: impl FnOnce(&mut FrameGraph<u32>)) {
+            match switches {
+                [] => add(graph),
+                [first, rest @ ..] => graph.when(*first, |graph| nest(graph, rest, add)),
+            }
+        }
+        nest(graph, &self.needed(), add);
+    }
+
+    /// The switches that the passes of the step under way are behind.
+    fn needed(&self) -> Vec<Switch> {
+        let of = |&literal: &Literal| match self.known(literal) {
+            None => vec![self.switch(literal)],
+            Some(true) => vec![],
+            Some(false) => vec![self.all[0], !self.all[0]],
+        };
+        self.scope.iter().flat_map(of).collect()
     }
 
     fn switch(&self, (index, is_on): Literal) -> Switch {

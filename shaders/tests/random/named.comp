@@ -1,0 +1,3 @@
+#version 460
+#include "named.glsl"
+#include "look.glsl"

@@ -1,0 +1,4 @@
+#version 460
+#define IN_VERTICES
+#include "query.glsl"
+#include "look.glsl"

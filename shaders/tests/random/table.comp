@@ -1,0 +1,3 @@
+#version 460
+#include "table.glsl"
+#include "look.glsl"
