@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::mem::discriminant;
 
-use glowgraph::graph::{Condition, DeviceInfo, MemoryNeeds, Origin, Plan, Reason, Shape};
+use glowgraph::graph::{Condition, DeviceInfo, Holds, MemoryNeeds, Origin, Plan, PlannedPass, Reason, Shape};
 use glowgraph::vk;
 
 use crate::random::{CROWDED, RandomGraph, kinds, options};
@@ -131,6 +131,9 @@ fn the_graphs_that_also_run_on_a_device_reach_every_feature() {
     assert!(accesses().any(|access| access.view.is_some_and(|view| view.format == vk::Format::R32_UINT)));
     assert!(accesses().any(|access| access.aspects == vk::ImageAspectFlags::STENCIL && access.usage.writes()));
     assert!(accesses().any(|access| access.binding.is_some_and(|binding| binding.element > 0)));
+    let left_empty =
+        |pass: &PlannedPass| pass.bindings.iter().filter(|it| matches!(it.holds, Holds::Placeholder { .. })).count();
+    assert_eq!(passes().map(left_empty).collect::<HashSet<_>>(), [0, 1, 2, 3].into());
     assert!(passes().any(|pass| pass.view_mask != 0));
     assert!(plans.iter().flat_map(|plan| &plan.resources).filter(|it| it.cuts.len() > 1).count() > 10);
     assert!(passes().filter(|pass| pass.condition != Condition::ALWAYS).count() > 200);

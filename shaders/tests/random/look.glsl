@@ -13,6 +13,9 @@ void main() {
 layout(local_size_x = 16) in;
 layout(constant_id = 1) const bool ADDS = false;
 layout(set = 1, binding = 7, r32ui) uniform uimageBuffer target;
+// No pass sets this, so the buffer gets a placeholder that counts as written.
+layout(constant_id = 2) const bool COUNTS = false;
+layout(set = 1, binding = 8) buffer Count { uint count; };
 
 void main() {
     for (int index = int(gl_GlobalInvocationID.x); index < imageSize(target); index += 16) {
@@ -21,6 +24,9 @@ void main() {
             hash += imageLoad(target, index).x;
         }
         imageStore(target, index, uvec4(hash));
+        if (COUNTS) {
+            atomicAdd(count, 1u);
+        }
     }
 }
 #endif
