@@ -61,6 +61,13 @@ fn buffer_usage() -> B {
     draws | texels | B::UNIFORM_BUFFER | B::STORAGE_BUFFER | B::TRANSFER_SRC | B::TRANSFER_DST
 }
 
+/// lavapipe 22.3 skips a barrier that is the first or the last command of a command buffer. A frame's first pass can then
+/// overlap the last draw of the frame before, which matters where the two share memory.
+fn skips_outer_barriers(gpu: &Gpu) -> bool {
+    let vk::PhysicalDeviceProperties { vendor_id, api_version, .. } = *gpu.properties();
+    vendor_id == vk::VendorId::MESA.as_raw() as u32 && api_version < vk::make_api_version(0, 1, 4, 0)
+}
+
 /// What every graph on a device is given for its [`Fillers`].
 pub struct Bench {
     gpu: Gpu,
@@ -100,6 +107,10 @@ impl Bench {
         let gpu = &self.gpu;
         let mut frame = graph.compile_with(gpu, options).unwrap().build(gpu).unwrap();
         assert_eq!(frame.plan().check(), [], "seed {seed}");
+        if skips_outer_barriers(gpu) {
+            // The queries come before the frame's first barrier, and order nothing themselves.
+            frame.enable_timing().unwrap();
+        }
         frame.import_image(fillers.sampled, &self.sampled).unwrap();
         frame.import_image(fillers.stored, &self.stored).unwrap();
         frame.import_buffer(fillers.buffer, &self.commands).unwrap();
