@@ -3,12 +3,11 @@
 use glowgraph::frame::upload;
 use glowgraph::glam::{Mat4, Vec3};
 use glowgraph::gpu::{AccelerationStructure, Geometry, Gpu, TextureTable};
-use glowgraph::graph::{BufferHandle, ImageInfo, Sampler, StructureHandle, Switch};
+use glowgraph::graph::{BufferHandle, ImageInfo, Sampler, StructureHandle};
 use glowgraph::vk::{self, BuildAccelerationStructureFlagsKHR as Flags};
 
 use super::named::Target;
 use super::pool::RGBA8;
-use super::shading::Builder;
 use super::{Kind, RandomGraph};
 use crate::common::{extent, shader};
 
@@ -19,12 +18,10 @@ pub struct Optional {
     mesh: StructureHandle,
     scene: StructureHandle,
     instances: BufferHandle,
-    /// It holds in the first frame, and in some of the others.
-    builds: Switch,
 }
 
 impl RandomGraph {
-    /// Makes the table and the structures. Those are built in the first frame, before any query.
+    /// Makes the table and the structures. Those are built in the first frame and in some others.
     pub(super) fn add_optional(&mut self, gpu: &Gpu) {
         let (table, texels) = (TextureTable::new(gpu, "table", 4).unwrap(), Vec::from_iter(0..48));
         let own = upload(gpu, "own", ImageInfo::new(RGBA8, extent(4, 3)), vk::ImageUsageFlags::SAMPLED, &texels);
@@ -43,10 +40,12 @@ impl RandomGraph {
         self.graph.prepare("instances", move |prepare, _| prepare.write(instances, 0, &placed));
         let [mesh, scene] = [mesh, scene].map(|structure| self.graph.import_structure(&structure));
 
-        let pattern = self.rng.u32(..) | 1;
+        self.optional = Some(Optional { table, mesh, scene, instances });
+
+        let (corners, pattern) = (self.corners(), self.rng.u32(..) | 1);
         let builds = self.graph.switch_if("builds", move |frame| pattern >> frame & 1 == 1);
-        self.optional = Some(Optional { table, mesh, scene, instances, builds });
-        self.shape_structures(false);
+        self.graph.compute("first mesh").when(builds).build(mesh, &[corners]);
+        self.graph.compute("first scene").when(builds).build(scene, &[instances]);
     }
 
     /// A new buffer with a triangle that depends on an old one.
@@ -61,25 +60,14 @@ impl RandomGraph {
         corners
     }
 
-    pub(super) fn move_mesh(&mut self) {
-        self.behind(&[], |random| random.shape_structures(true));
-    }
-
     /// Builds or refits the mesh, and then the scene that holds it.
-    fn shape_structures(&mut self, are_built: bool) {
-        let Optional { mesh, scene, instances, builds, .. } = self.optional.clone().unwrap();
+    pub(super) fn move_mesh(&mut self) {
+        let Optional { mesh, scene, instances, .. } = self.optional.clone().unwrap();
         for (structure, input) in [(mesh, self.corners()), (scene, instances)] {
-            let both = [(false, Some(builds)), (true, Some(!builds))];
-            let ways = match self.rng.u32(0..3) {
-                0 => &[(false, None)][..],
-                1 if are_built => &[(true, None)],
-                _ => &both,
+            match self.rng.bool() {
+                true => self.pass(|graph, name| graph.compute(name), "build").build(structure, &[input]),
+                false => self.pass(|graph, name| graph.compute(name), "refit").refit(structure, &[input]),
             };
-            for &(refits, switch) in ways {
-                let pass = self.pass(|graph, name| graph.compute(name), if refits { "refit" } else { "build" });
-                let pass = switch.into_iter().fold(pass, Builder::when);
-                _ = if refits { pass.refit(structure, &[input]) } else { pass.build(structure, &[input]) };
-            }
         }
     }
 
