@@ -179,7 +179,8 @@ impl<W> Frame<W> {
                     pass.begin_rendering(area, &mut scratch.colors);
                     pass.set_viewport(area);
                 }
-                if !built.pipelines.is_empty() {
+                // Asking the step first spares a long run of transfers a cache miss each.
+                if step.kind != PassKind::Transfer && !built.pipelines.is_empty() {
                     pass.bind_pipeline(0);
                 }
                 commands.iter().for_each(|commands| commands(&mut pass, world));
