@@ -56,6 +56,7 @@ impl<B> Graph<B> {
             read_shaders,
             switching,
             first_error,
+            ..
         } = self;
         let Switching { names: switches, logic, choices, .. } = switching;
         let (names, preparations) = preparations.into_iter().unzip();

@@ -28,6 +28,8 @@ pub struct Graph<B = ()> {
     /// Set once any pass has shaders or sets of its own.
     pub(crate) read_shaders: Option<ReadShaders<B>>,
     pub(super) switching: Switching,
+    /// The [groups](Self::group) that things are being added in, each followed by a slash.
+    pub(super) prefix: String,
     pub(super) first_error: Option<GraphError>,
 }
 
@@ -36,7 +38,7 @@ impl<B: Default> Graph<B> {
     pub fn new(extent: vk::Extent2D) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        let (resources, passes, bodies, preparations, structures, read_shaders, switching) = Default::default();
+        let (resources, passes, bodies, preparations, structures, read_shaders, switching, prefix) = Default::default();
         Self {
             id,
             extent,
@@ -47,6 +49,7 @@ impl<B: Default> Graph<B> {
             structures,
             read_shaders,
             switching,
+            prefix,
             first_error: None,
         }
     }

@@ -11,15 +11,15 @@ impl<B> Graph<B> {
     /// a pass called `clear left/glow` is named `left/clear glow`.
     pub fn group<T>(&mut self, name: impl Into<String>, declare: impl FnOnce(&mut Self) -> T) -> T {
         let inner = self.full_name(name.into()) + "/";
-        let outer = std::mem::replace(&mut self.switching.prefix, inner);
+        let outer = std::mem::replace(&mut self.prefix, inner);
         let result = declare(self);
-        self.switching.prefix = outer;
+        self.prefix = outer;
         result
     }
 
     /// The name of something that is being added.
     pub(super) fn full_name(&self, mut name: String) -> String {
-        let prefix = &self.switching.prefix;
+        let prefix = &self.prefix;
         if prefix.is_empty() {
             return name;
         }

@@ -34,15 +34,12 @@ pub(super) struct Switching {
     pub logic: Logic,
     /// When the passes that are being added run.
     pub scope: Condition,
-    /// The [groups](Graph::group) that they are added in, each followed by a slash.
-    pub prefix: String,
     pub choices: Choices,
 }
 
 impl Default for Switching {
     fn default() -> Self {
-        let (names, logic, prefix, choices) = Default::default();
-        Self { names, logic, scope: Condition::ALWAYS, prefix, choices }
+        Self { names: Vec::new(), logic: Logic::default(), scope: Condition::ALWAYS, choices: Choices::default() }
     }
 }
 

@@ -57,7 +57,11 @@ fn sampled_combinations_of_crowded_graphs_are_sound_and_hide_no_lost_barrier_fro
 #[test]
 fn the_checker_finds_whatever_trying_each_combination_finds() {
     let (mut found, mut only_across_frames) = (0, 0);
-    for (seed, plan) in switched(60, |seed| options(seed, false)) {
+    for (seed, plan) in switched(400, |seed| options(seed, false)) {
+        // Few graphs have a barrier that only a change of switches needs, so this goes on until one has.
+        if seed >= 60 && only_across_frames > 0 {
+            break;
+        }
         // Every third barrier keeps this quick.
         for nth in (seed as usize % 3..plan.barriers().count()).step_by(3) {
             let mut broken = plan.clone();

@@ -18,8 +18,8 @@ struct Contents {
     written: Condition,
     /// When one of its latest writers ran. Elsewhere a reader would get older contents.
     current: Condition,
-    /// Whether they come from before the frame, or from passes that only clear.
-    is_plain: bool,
+    /// When they are sure to come from before the frame, or from a pass that only clears.
+    plain: Condition,
 }
 
 struct Walk<'a> {
@@ -49,8 +49,10 @@ pub fn settle(
             _ => false,
         };
         let written = if is_written { Condition::ALWAYS } else { Condition::NEVER };
-        contents
-            .resize(numbering.of_resource(index).end, Contents { written, current: Condition::ALWAYS, is_plain: true });
+        contents.resize(
+            numbering.of_resource(index).end,
+            Contents { written, current: Condition::ALWAYS, plain: Condition::ALWAYS },
+        );
     }
     let mut walk = Walk { resources, numbering, logic, switches, contents, warnings: Vec::new() };
     passes.iter_mut().try_for_each(|pass| walk.pass(pass))?;
@@ -109,8 +111,8 @@ impl Walk<'_> {
             return false;
         }
         let can = range.iter().all(|it| {
-            self.contents[self.numbering.at(resource, it)].is_plain
-                && self.require((pass, resource), (resource, it), condition).is_ok()
+            let otherwise = self.logic.without(condition, self.contents[self.numbering.at(resource, it)].plain);
+            !self.logic.can_hold(otherwise) && self.require((pass, resource), (resource, it), condition).is_ok()
         });
         if !can {
             self.warnings.push(format!(
@@ -132,8 +134,8 @@ impl Walk<'_> {
         let (logic, when, is_kept) =
             (&mut *self.logic, access.condition, self.resources[access.resource].kept_when_off);
         for subresource in self.numbering.of_access(access).filter(|_| when != Condition::NEVER) {
-            let Contents { written, current, is_plain } = &mut self.contents[subresource];
-            *is_plain = only_clears && (*is_plain || when == Condition::ALWAYS && !access.keeps_contents);
+            let Contents { written, current, plain } = &mut self.contents[subresource];
+            *plain = if only_clears && !access.keeps_contents { logic.or(*plain, when) } else { Condition::NEVER };
             *written = logic.choose(when, Condition::of(!is_dropped), *written);
             // A writer that can run when the latest ones do not is their stand-in. Any other replaces them.
             // Of what is kept, it only matters whether any writer is switched.

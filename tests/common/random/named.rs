@@ -68,7 +68,11 @@ impl RandomGraph {
             Target::Texels(index) => {
                 // The pass declares a plain write either way.
                 let adds = self.buffers[index].written && self.chance(70);
-                let texels = self.set_filled(index, false).format(Format::R32_UINT);
+                let words = self.set_filled(index, false);
+                if adds {
+                    self.reset(words.into());
+                }
+                let texels = words.format(Format::R32_UINT);
                 let pass = self.pass(|graph, name| graph.compute(name), what).write(texels).named("target");
                 pass.shader(shader.specialized([option.into(), adds.into()]))
             }

@@ -226,6 +226,9 @@ impl RandomGraph {
         let (may_read, says_so) = (reads || self.chance(10), reads && self.rng.bool());
         let usage = if says_so { Use::StorageReadWrite } else { Use::StorageWrite };
         let what = if reads && !says_so { "unsaid read" } else { "dispatch" };
+        if reads && !says_so {
+            self.reset(target);
+        }
         let pass = inputs
             .declare(self.pass(|graph, name| graph.compute(name), what), false)
             .shader(shader.specialized([may_read.into()]))

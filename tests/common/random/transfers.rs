@@ -1,6 +1,6 @@
 //! Random transfer passes, and the ones that end a random graph.
 
-use glowgraph::graph::{ClearValue, Subresources};
+use glowgraph::graph::{ClearValue, Handle, Subresources};
 use glowgraph::vk;
 
 use super::pool::{DEPTH, Part, RANGE, RANGES, RGBA8, RGBA16, STENCIL, Shape};
@@ -103,6 +103,12 @@ impl RandomGraph {
     pub(super) fn fill(&mut self, buffer: usize) {
         let (target, word) = (self.set_filled(buffer, false), self.rng.u32(..));
         self.transfer("fill").fill(target, word);
+    }
+
+    /// For a pass that reads what it declares as a plain write, which is sure to keep only what a clear has put there.
+    pub(super) fn reset(&mut self, target: Handle) {
+        let value = self.rng.f32();
+        self.transfer("reset").clear(target, ClearValue::Float([value; 4]));
     }
 
     pub(super) fn clear_part(&mut self, target: Part) {
