@@ -127,6 +127,7 @@ impl Gpu {
         let (known, mut seen) = (Vec::from_iter(keys.iter().map(|key| find(key))), HashSet::new());
         let missing = keys.iter().zip(&known).filter(|(key, known)| known.is_none() && seen.insert(**key));
         let missing: Vec<_> = missing.map(|(key, _)| *key).collect();
+        // Counting cores asks the system, which a build with nothing to share out need not do.
         let thread_count = if missing.len() > 1 { self.compile_threads() } else { 1 };
         let made = threads::map(&missing, thread_count, |key| self.make_pipeline(key));
         let made: HashMap<_, _> = missing.into_iter().zip(made.into_iter().collect::<Result<Vec<_>>>()?).collect();

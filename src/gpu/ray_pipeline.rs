@@ -15,13 +15,13 @@ const REGIONS: [Stage; 4] = [Stage::RAYGEN_KHR, Stage::MISS_KHR, Stage::CLOSEST_
 /// It needs [`Features::with_ray_pipelines`](super::Features::with_ray_pipelines).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct RayPipeline {
-    groups: Vec<Group>,
+    groups: Vec<ShaderGroup>,
     depth: u32,
 }
 
 /// One entry of a binding table.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Group {
+struct ShaderGroup {
     /// One of [`REGIONS`].
     region: Stage,
     shaders: Vec<(Shader, Stage)>,
@@ -69,11 +69,11 @@ impl RayPipeline {
 
     fn group<const N: usize>(mut self, region: Stage, shaders: [(Option<Shader>, Stage); N]) -> Self {
         let shaders = shaders.into_iter().filter_map(|(shader, stage)| Some((shader?, stage))).collect();
-        self.groups.push(Group { region, shaders, data: Vec::new() });
+        self.groups.push(ShaderGroup { region, shaders, data: Vec::new() });
         self
     }
 
-    fn last(&mut self) -> &mut Group {
+    fn last(&mut self) -> &mut ShaderGroup {
         self.groups.last_mut().expect("it starts with one")
     }
 
@@ -116,7 +116,7 @@ impl RayPipeline {
         let constants: Vec<_> = modules.iter().map(|module| module.specialization()).collect();
         let stages: Vec<_> =
             modules.iter().zip(&constants).map(|(module, constants)| module.stage(constants)).collect();
-        let info = |group: &Group| {
+        let info = |group: &ShaderGroup| {
             let number = |stages: Stage| {
                 let (shader, stage) = group.shaders.iter().find(|(_, stage)| stages.contains(*stage))?;
                 distinct.iter().position(|known| *known == (shader, *stage)).map(|nth| nth as u32)

@@ -48,6 +48,13 @@ pub(crate) struct ShaderBinding {
     pub uses: ShaderUses,
 }
 
+impl ShaderBinding {
+    /// Its set and its number there.
+    pub fn place(&self) -> (u32, u32) {
+        (self.set, self.binding)
+    }
+}
+
 /// What code does with a variable.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ShaderUses {

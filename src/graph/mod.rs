@@ -73,7 +73,7 @@ pub use lasting::{FirstFrame, Inherited, Resize};
 pub use load::{ClearValue, Load};
 pub use options::{Options, Order};
 pub use pass::{PassBuilder, PassKind};
-pub(crate) use pass_shaders::{PassShaders, ReadShaders, places_named};
+pub(crate) use pass_shaders::{PassShaders, ReadShaders, places_named, variables, variables_at};
 pub use plan::{Access, Attachment, Binding, BindingDetail, Holds, Plan, PlannedPass, View};
 pub use resource::{Heap, Memory, Origin, PingPong, Placement, Resource, Shape};
 pub use sampler::Sampler;

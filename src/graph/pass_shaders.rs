@@ -21,17 +21,18 @@ pub(crate) struct PassShaders {
     pub callers_sets: Vec<u32>,
 }
 
-impl PassShaders {
-    /// The variables at a set and number, each with its shader.
-    pub fn at(&self, place: (u32, u32)) -> impl Iterator<Item = (&ShaderInterface, &ShaderBinding)> {
-        self.variables().filter(move |(_, variable)| (variable.set, variable.binding) == place)
-    }
+/// The variables that code refers to, each with its shader.
+pub(crate) fn variables(shaders: &[Arc<ShaderInterface>]) -> impl Iterator<Item = (&ShaderInterface, &ShaderBinding)> {
+    let all = shaders.iter().flat_map(|shader| shader.bindings.iter().map(|variable| (&**shader, variable)));
+    all.filter(|(_, variable)| variable.is_referred_to)
+}
 
-    /// The variables that code refers to, each with its shader.
-    pub fn variables(&self) -> impl Iterator<Item = (&ShaderInterface, &ShaderBinding)> {
-        let all = self.all.iter().flat_map(|shader| shader.bindings.iter().map(|variable| (&**shader, variable)));
-        all.filter(|(_, variable)| variable.is_referred_to)
-    }
+/// Those of the [`variables`] that are at a set and number.
+pub(crate) fn variables_at(
+    shaders: &[Arc<ShaderInterface>],
+    place: (u32, u32),
+) -> impl Iterator<Item = (&ShaderInterface, &ShaderBinding)> {
+    variables(shaders).filter(move |(_, variable)| variable.place() == place)
 }
 
 /// Each set and number that a name can mean. A variable that code refers to goes before one that is only declared,
@@ -39,7 +40,7 @@ impl PassShaders {
 pub(crate) fn places_named(shaders: &[Arc<ShaderInterface>], name: &str) -> Vec<(u32, u32)> {
     let ranked = |it: &ShaderBinding| {
         let nth = it.names.iter().position(|known| known == name)?;
-        Some(((!it.is_referred_to, nth > 0), (it.set, it.binding)))
+        Some(((!it.is_referred_to, nth > 0), it.place()))
     };
     let mut found: Vec<_> = shaders.iter().flat_map(|shader| &shader.bindings).filter_map(ranked).collect();
     found.sort_unstable();

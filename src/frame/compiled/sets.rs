@@ -8,7 +8,9 @@ use ash::vk::{self, DescriptorBindingFlags as Flags, DescriptorType as Kind};
 
 use super::programs::Programs;
 use crate::gpu::{Gpu, LayoutBinding, Result, TextureTable, label};
-use crate::graph::{Binding, BindingDetail, Condition, Holds, Plan, PlannedPass, Sampler, Shape, Use, texel_bytes};
+use crate::graph::{
+    Binding, BindingDetail, Condition, Holds, Plan, PlannedPass, Sampler, ShaderInterface, Shape, Use, texel_bytes,
+};
 
 pub struct Descriptor {
     pub binding: Binding,
@@ -105,13 +107,9 @@ impl Sets {
         }
         // Where variables of several types share an array, each reads only some of it. This flag tells a layer so.
         if gpu.enabled_features().vulkan12.descriptor_binding_partially_bound != vk::FALSE {
-            for pair in shaders.iter().flat_map(|shader| shader.bindings.windows(2)) {
-                let [a, b] = [0, 1].map(|nth| (pair[nth].set, pair[nth].binding, pair[nth].view));
-                let set = sets
-                    .get_mut(&a.0)
-                    .filter(|_| (a.0, a.1) == (b.0, b.1) && a.2.zip(b.2).is_some_and(|(a, b)| a != b));
-                let arrays =
-                    set.into_iter().flat_map(|set| &mut set.layout).filter(|it| it.number == a.1 && it.count > 1);
+            for (set, number) in shaders.iter().flat_map(|shader| places_with_several_views(shader)) {
+                let layout = sets.get_mut(&set).into_iter().flat_map(|set| &mut set.layout);
+                let arrays = layout.filter(|it| it.number == number && it.count > 1);
                 arrays.for_each(|array| array.flags |= Flags::PARTIALLY_BOUND);
             }
         }
@@ -137,6 +135,12 @@ impl Sets {
         self.all.push(set);
         self.all.len() - 1
     }
+}
+
+/// Each set and number where a shader has variables that take different kinds of view. Those are next to each other.
+fn places_with_several_views(shader: &ShaderInterface) -> impl Iterator<Item = (u32, u32)> {
+    let neighbours = shader.bindings.iter().zip(shader.bindings.iter().skip(1));
+    neighbours.filter_map(|(one, next)| (one.place() == next.place() && one.view? != next.view?).then_some(one.place()))
 }
 
 impl Set {

@@ -106,7 +106,7 @@ impl<W> PassBuilder<'_, Body<W>> {
         let pass = if structure.0.is_top() { pass.read_bottoms(in_build(READ)) } else { pass };
         let pass = pass.access(handle.0, in_build(if is_refit { READ | WRITE } else { WRITE }));
         let room = Mutex::new((Vec::with_capacity(inputs.len()), Vec::with_capacity(inputs.len())));
-        let build = Build { imported, inputs: inputs.to_vec(), scratch, is_refit, room };
+        let build = StructureBuild { imported, inputs: inputs.to_vec(), scratch, is_refit, room };
         pass.record_built_in(move |pass, world| build.record(pass, count(world)))
     }
 
@@ -163,7 +163,7 @@ impl<W> PassBuilder<'_, Body<W>> {
     }
 }
 
-struct Build {
+struct StructureBuild {
     imported: Arc<ImportedStructure>,
     inputs: Vec<BufferHandle>,
     scratch: BufferHandle,
@@ -172,7 +172,7 @@ struct Build {
     room: Mutex<(Vec<vk::AccelerationStructureGeometryKHR<'static>>, Vec<vk::AccelerationStructureBuildRangeInfoKHR>)>,
 }
 
-impl Build {
+impl StructureBuild {
     fn record(&self, pass: &mut Pass<'_>, count: Option<u32>) {
         let (structure, mut inputs) = (&*self.imported.structure.0, self.inputs.iter());
         let (name, most) = (&structure.name, structure.geometries[0].primitives);

@@ -34,24 +34,23 @@ impl<W> Frame<W> {
                 format!("it lacks the usage {:?}", usage & !buffer.usage())
             }
             _ => {
-                // It may have more usage flags than the plan knows of.
-                if buffer
-                    .usage()
-                    .intersects(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER | vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER)
-                {
-                    let descriptors = self.compiled.sets.iter().flat_map(|set| &set.descriptors);
-                    for format in
-                        descriptors.filter(|it| it.resource == Some(handle.index())).filter_map(|it| it.texel_format)
-                    {
-                        require_texels(&self.gpu, format, buffer.usage(), || format!("'{}'", resource.name))?;
-                    }
-                }
+                self.require_texel_formats(handle, buffer.usage(), &resource.name)?;
                 let object = Object { buffer: buffer.raw(), ..Object::default() };
                 return self
                     .supply(handle.into(), Supplied { object, buffer: Some(buffer.clone()), ..Supplied::default() });
             }
         };
         Err(Error::BadImport { resource: resource.name.clone(), reason })
+    }
+
+    /// An import may have more usage flags than the plan knows of, and the formats of its views must allow them all.
+    fn require_texel_formats(&self, handle: BufferHandle, usage: vk::BufferUsageFlags, name: &str) -> Result<()> {
+        if !usage.intersects(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER | vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER) {
+            return Ok(());
+        }
+        let descriptors = self.compiled.sets.iter().flat_map(|set| &set.descriptors);
+        let mut formats = descriptors.filter(|it| it.resource == Some(handle.index())).filter_map(|it| it.texel_format);
+        formats.try_for_each(|format| require_texels(&self.gpu, format, usage, || format!("'{name}'")))
     }
 
     /// Supplies an image of the caller's own. `view` covers all of it, or is null. Any view that a

@@ -39,7 +39,7 @@ pub(super) fn interface(
     let reader = Reader { module, values, walk };
 
     let mut bindings: Vec<_> = module.variables().filter_map(|variable| reader.binding(variable)).collect();
-    bindings.sort_by_key(|binding| (binding.set, binding.binding));
+    bindings.sort_by_key(ShaderBinding::place);
     names::settle(&mut bindings);
     let of_class = |class| module.variables().filter(move |variable| variable.class == class);
     let pushed = || of_class(StorageClass::PushConstant).filter(|block| reader.walk.is_referred_to(block.id));

@@ -33,7 +33,7 @@ pub fn settle(bindings: &mut [ShaderBinding]) {
     // The one place that has each name, or `None` if there are several.
     let mut places = HashMap::new();
     for binding in &*bindings {
-        let place = Some((binding.set, binding.binding));
+        let place = Some(binding.place());
         for name in &binding.names {
             let first = places.entry(name.clone()).or_insert(place);
             *first = place.filter(|_| *first == place);

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use ash::vk::DescriptorType as Kind;
 
 use crate::graph::pass::{Declared, Place};
-use crate::graph::{Binding, BindingDetail, Holds, PassShaders, PlannedPass, Use, places_named};
+use crate::graph::{Binding, BindingDetail, Holds, PassShaders, PlannedPass, Use, places_named, variables_at};
 
 /// An error is a reason, to follow the name of the pass.
 pub fn place(Declared { planned, places: wishes, .. }: &mut Declared, shaders: &PassShaders) -> Result<(), String> {
@@ -113,7 +113,8 @@ fn combine(pass: &mut PlannedPass, textures: u32, samplers: u32) -> bool {
 fn fit_tables(PlannedPass { bindings, accesses, .. }: &mut PlannedPass, shaders: &PassShaders) -> Result<(), String> {
     for BindingDetail { binding, holds, .. } in bindings {
         let Holds::Table { name, has_samplers, .. } = holds else { continue };
-        *has_samplers = shaders.at(binding.place()).any(|(_, variable)| variable.kind != Kind::SAMPLED_IMAGE);
+        *has_samplers =
+            variables_at(&shaders.all, binding.place()).any(|(_, variable)| variable.kind != Kind::SAMPLED_IMAGE);
         let mut indices = BTreeSet::new();
         for access in accesses.iter() {
             let Some(Binding { element, .. }) = access.binding.filter(|it| it.place() == binding.place()) else {

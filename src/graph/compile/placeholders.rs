@@ -9,7 +9,7 @@ use ash::vk::{self, DescriptorType as Kind, Format, ImageViewType as ViewType};
 
 use crate::graph::{
     Access, Binding, BindingDetail, Handle, Holds, ImageDesc, Origin, PassShaders, PlannedPass, Reach, Resource,
-    Sampler, ShaderBinding, ShaderImage, Shape, Use,
+    Sampler, ShaderBinding, ShaderImage, Shape, Use, variables, variables_at,
 };
 
 /// The resource for each shape and kind of read, which all passes share.
@@ -21,14 +21,14 @@ impl Placeholders {
         let is_idle = |variable: &ShaderBinding| variable.uses.accessed == Reach::Never;
         let mut filled = None;
         for (_, variable) in
-            shaders.variables().filter(|(_, it)| is_idle(it) && !shaders.callers_sets.contains(&it.set))
+            variables(&shaders.all).filter(|(_, it)| is_idle(it) && !shaders.callers_sets.contains(&it.set))
         {
             let filled = filled.get_or_insert_with(|| {
                 let of_accesses = pass.accesses.iter().filter_map(|access| access.binding);
                 of_accesses.chain(pass.bindings.iter().map(|it| it.binding)).map(Binding::place).collect::<HashSet<_>>()
             });
-            let place @ (set, number) = (variable.set, variable.binding);
-            let there = || shaders.at(place).map(|(_, variable)| variable);
+            let place @ (set, number) = variable.place();
+            let there = || variables_at(&shaders.all, place).map(|(_, variable)| variable);
             if !there().all(is_idle) || variable.kind == Kind::INPUT_ATTACHMENT || !filled.insert(place) {
                 continue;
             }
@@ -40,7 +40,9 @@ impl Placeholders {
             let (name, holds) = (variable.names.first().cloned(), Holds::Placeholder { kind, count });
             pass.bindings.push(BindingDetail { binding, name, holds });
 
-            let Some((shape, usage)) = stand_in(variable, kind, there().any(|it| it.uses.has_write)) else { continue };
+            let Some((shape, usage)) = shape_and_use(variable, kind, there().any(|it| it.uses.has_write)) else {
+                continue;
+            };
             for element in 0..count {
                 let mut handle = Handle::new(0, self.resource(shape, usage, resources));
                 handle.kind = shape.image().and(variable.view).map(|view| view.kind);
@@ -67,7 +69,7 @@ impl Placeholders {
 }
 
 /// `None` for a sampler and for an acceleration structure, which building makes.
-fn stand_in(variable: &ShaderBinding, kind: Kind, has_write: bool) -> Option<(Shape, Use)> {
+fn shape_and_use(variable: &ShaderBinding, kind: Kind, has_write: bool) -> Option<(Shape, Use)> {
     // It holds the widest texel too.
     let buffer = Shape::Buffer(variable.bytes.max(32).next_multiple_of(4), vk::BufferUsageFlags::empty());
     let image = || {

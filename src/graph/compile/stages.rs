@@ -3,7 +3,7 @@
 use ash::vk::{DescriptorType as Kind, PipelineStageFlags2 as S};
 
 use crate::graph::pass::Declared;
-use crate::graph::{Access, PassKind, PassShaders, Reach, ShaderInterface, Use};
+use crate::graph::{Access, PassKind, PassShaders, Reach, ShaderInterface, Use, variables_at};
 
 pub fn infer(Declared { planned, staged, also_read, .. }: &mut Declared, shaders: &PassShaders) {
     if shaders.all.is_empty() {
@@ -19,7 +19,7 @@ pub fn infer(Declared { planned, staged, also_read, .. }: &mut Declared, shaders
         let mut users: Vec<&ShaderInterface> = Vec::new();
         if let Some(binding) = access.binding {
             // Code that cannot run counts too, as it does for a validation layer.
-            let used = || shaders.at(binding.place());
+            let used = || variables_at(&shaders.all, binding.place());
             users.extend(used().map(|(shader, _)| shader));
             // A raw pass may use its set with any pipeline.
             if !users.is_empty() && !is_staged && planned.kind != PassKind::Raw {

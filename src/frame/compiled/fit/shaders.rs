@@ -8,7 +8,7 @@ use super::{misfit, require_feature};
 use crate::gpu::{Gpu, PipelineKey, Result, free_sets};
 use crate::graph::{
     Access, Condition, Holds, Origin, PassKind, Plan, PlannedPass, Reach, Resource, ShaderBinding, ShaderImage,
-    ShaderInterface, Use, is_integer, is_signed_integer, places_named,
+    ShaderInterface, Use, is_integer, is_signed_integer, places_named, variables_at,
 };
 
 /// What is amiss, and is no reason to refuse the frame.
@@ -61,7 +61,7 @@ impl Findings {
     /// Finds the names of unused variables that share their place with a used one, which would get the resource.
     pub fn check_names(&mut self, pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) {
         for (name, place) in pass.bindings.iter().filter_map(|it| Some((it.name.as_ref()?, it.binding.place()))) {
-            let used = || used_at(shaders, place);
+            let used = || variables_at(shaders, place).map(|(_, variable)| variable);
             if let Some(other) =
                 used().find_map(|it| it.names.first()).filter(|_| !used().any(|it| it.names.contains(name)))
             {
@@ -102,24 +102,9 @@ impl Findings {
         if uses.accessed == Reach::Never {
             return Ok(());
         }
-        if let Some((view, given)) = variable.view.and_then(|view| Some((view, view_misfit(view, access, resource)?)))
-            && !wanted.is_for_an_alias(access)
-        {
-            let reason = wanted.that(format!("takes {view} at {}, but '{name}' is {given}", place()));
-            if !could_bring_view(view, access, resource) {
-                self.report(pass, uses.accessed, || reason)?;
-            } else if uses.accessed == Reach::Always {
-                self.need_own_view.push((access.resource, format!("pass '{}' {reason}", pass.name)));
-            }
-        }
         let format = access.view.map(|view| view.format).or(access.texel_format);
-        if let Some(format) = format.filter(|&it| ![it, vk::Format::UNDEFINED].contains(&variable.format))
-            && !wanted.is_for_an_alias(access)
-        {
-            self.warn(
-                pass,
-                wanted.that(format!("takes {:?} at {}, but '{name}' is {format:?}", variable.format, place())),
-            );
+        if let Some(format) = format.filter(|_| !wanted.is_for_an_alias(access)) {
+            self.check_view(wanted, access, format)?;
         }
         let bytes = resource.bytes(access.range);
         if format.is_none() && bytes.end - bytes.start < variable.bytes {
@@ -128,14 +113,6 @@ impl Findings {
                 pass,
                 wanted.that(format!("has a block of {needed} bytes at {}, but '{name}' gives it {given}", place())),
             );
-        }
-        let has_other_sign = |view: ShaderImage| view.is_signed != format.is_some_and(is_signed_integer);
-        if let Some((view, format)) =
-            variable.view.zip(format).filter(|&(view, it)| view.is_integer && is_integer(it) && has_other_sign(view))
-            && !wanted.is_for_an_alias(access)
-        {
-            let sign = if view.is_signed { "signed" } else { "unsigned" };
-            self.warn(pass, wanted.that(format!("takes {sign} integers at {}, but '{name}' is {format:?}", place())));
         }
         // Compiling has seen to the rest, unless the shader has been replaced since.
         if access.usage == Use::StorageWrite && uses.read != Reach::Never {
@@ -152,6 +129,34 @@ impl Findings {
                     "now uses '{name}' in {stage:?}, and its barriers are for {known:?}; rebuild the frame"
                 )),
             );
+        }
+        Ok(())
+    }
+
+    /// Holds the view of an image or a texel buffer, which has this format, against what the variable takes.
+    fn check_view(&mut self, wanted: Wanted, access: &Access, format: vk::Format) -> Result<()> {
+        let Wanted { plan, pass, variable, .. } = wanted;
+        let resource @ Resource { name, .. } = &plan.resources[access.resource];
+        let place = || wanted.place();
+        if let Some((view, given)) = variable.view.and_then(|view| Some((view, view_misfit(view, access, resource)?))) {
+            let reason = wanted.that(format!("takes {view} at {}, but '{name}' is {given}", place()));
+            if !could_bring_view(view, access, resource) {
+                self.report(pass, variable.uses.accessed, || reason)?;
+            } else if variable.uses.accessed == Reach::Always {
+                self.need_own_view.push((access.resource, format!("pass '{}' {reason}", pass.name)));
+            }
+        }
+        if ![format, vk::Format::UNDEFINED].contains(&variable.format) {
+            self.warn(
+                pass,
+                wanted.that(format!("takes {:?} at {}, but '{name}' is {format:?}", variable.format, place())),
+            );
+        }
+        if let Some(view) = variable.view.filter(|view| view.is_integer && is_integer(format))
+            && view.is_signed != is_signed_integer(format)
+        {
+            let sign = if view.is_signed { "signed" } else { "unsigned" };
+            self.warn(pass, wanted.that(format!("takes {sign} integers at {}, but '{name}' is {format:?}", place())));
         }
         Ok(())
     }
@@ -179,7 +184,7 @@ pub fn names(pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()>
     let named = pass.bindings.iter().filter(|detail| !matches!(detail.holds, Holds::Placeholder { .. }));
     for (name, place) in named.filter_map(|detail| Some((detail.name.as_ref()?, detail.binding.place()))) {
         let fits = match places_named(shaders, name)[..] {
-            [] => used_at(shaders, place).all(|it| it.names.is_empty()),
+            [] => variables_at(shaders, place).all(|(_, it)| it.names.is_empty()),
             ref places => places == [place],
         };
         if !fits {
@@ -190,13 +195,6 @@ pub fn names(pass: &PlannedPass, shaders: &[Arc<ShaderInterface>]) -> Result<()>
         }
     }
     Ok(())
-}
-
-fn used_at(shaders: &[Arc<ShaderInterface>], place: (u32, u32)) -> impl Iterator<Item = &ShaderBinding> {
-    shaders
-        .iter()
-        .flat_map(|shader| &shader.bindings)
-        .filter(move |it| it.is_referred_to && (it.set, it.binding) == place)
 }
 
 /// Only compute, task and mesh shaders may write storage without a feature. `shaders` are all that the pass has.
@@ -274,7 +272,7 @@ impl<'a> Wanted<'a> {
     fn is_for_an_alias(self, access: &Access) -> bool {
         let (own, resource) = (self.variable, &self.plan.resources[access.resource]);
         let suits = |other: &ShaderBinding| {
-            (other.set, other.binding) == (own.set, own.binding)
+            other.place() == own.place()
                 && other.view.is_some_and(|view| view_misfit(view, access, resource).is_none())
                 && other.view.zip(access.view).is_none_or(|(it, view)| it.is_signed == is_signed_integer(view.format))
                 && access.view.is_none_or(|view| [view.format, vk::Format::UNDEFINED].contains(&other.format))
